@@ -1,0 +1,70 @@
+//! One Chebyshev interpolant with its error.
+
+use crate::Estimate;
+use std::f64::consts::PI;
+use std::sync::LazyLock;
+
+const POINTS: usize = 20;
+/// The Lebesgue constant of 20 Chebyshev points.
+const NOISE_GAIN: f64 = 2.9;
+
+/// Row n holds T_n at the nodes.
+static BASIS: LazyLock<[[f64; POINTS]; POINTS]> = LazyLock::new(|| {
+    let angle = |n: usize, k: usize| PI * ((n * (2 * k + 1)) % (4 * POINTS)) as f64 / (2 * POINTS) as f64;
+    std::array::from_fn(|n| std::array::from_fn(|k| angle(n, k).cos()))
+});
+
+#[derive(Clone, Debug)]
+pub(crate) struct Chebyshev {
+    centre: f64,
+    inverse_radius: f64,
+    coefficients: [f64; POINTS],
+    /// The error of interpolating, which a narrower piece would reduce.
+    pub(crate) truncation: f64,
+    /// The error inherited from the samples.
+    pub(crate) noise: f64,
+    pub(crate) largest: f64,
+}
+
+impl Chebyshev {
+    pub(crate) fn fit(mut f: impl FnMut(f64) -> Estimate, low: f64, high: f64) -> Self {
+        let basis = &*BASIS;
+        let (centre, radius) = (0.5 * low + 0.5 * high, 0.5 * (high - low));
+        let samples = basis[1].map(|u| f(centre + radius * u));
+        let mut coefficients =
+            basis.map(|row| row.iter().zip(&samples).map(|(t, y)| t * y.value).sum::<f64>() * 2.0 / POINTS as f64);
+        coefficients[0] /= 2.0;
+        let largest = samples.iter().fold(0.0, |m, y| y.value.abs().max(m));
+        let noise = NOISE_GAIN * samples.iter().fold(0.0, |m, y| y.error.max(m)) + 8.0 * f64::EPSILON * largest;
+        let size = |terms: &[f64]| terms.iter().map(|c| c.abs()).sum::<f64>();
+        let (tail, before) = (size(&coefficients[POINTS - 4..]), size(&coefficients[POINTS - 8..POINTS - 4]));
+        // Coefficients that fall slowly leave a long tail unseen.
+        let truncation = tail * (16.0 * tail / before).clamp(0.5, 8.0);
+        let mut fit = Self { centre, inverse_radius: 1.0 / radius, coefficients, truncation, noise, largest };
+        if tail == 0.0 {
+            fit.truncation = 0.0;
+        } else if !tail.is_finite() {
+            (fit.coefficients, fit.truncation, fit.noise, fit.largest) = ([0.0; POINTS], f64::INFINITY, 0.0, 0.0);
+        }
+        fit
+    }
+
+    /// Holds the interpolant against one more sample.
+    pub(crate) fn confirm(&mut self, x: f64, sample: Estimate) {
+        let excess = (self.at(x).value - sample.value).abs() - sample.error - self.noise;
+        self.truncation = if excess.is_nan() { f64::INFINITY } else { self.truncation.max(2.0 * excess) };
+    }
+
+    /// Clenshaw's recurrence, on the even and the odd terms side by side to halve its latency.
+    #[inline]
+    pub(crate) fn at(&self, x: f64) -> Estimate {
+        let u = (x - self.centre) * self.inverse_radius;
+        let twice = 4.0 * u * u - 2.0;
+        let (mut near, mut far) = ([0.0; 2], [0.0; 2]);
+        for pair in self.coefficients.chunks_exact(2).rev() {
+            (near, far) = ([pair[0] - far[0] + twice * near[0], pair[1] - far[1] + twice * near[1]], near);
+        }
+        let value = near[0] - 0.5 * twice * far[0] + u * (near[1] - far[1]);
+        Estimate::new(value, self.truncation + self.noise)
+    }
+}

@@ -1,0 +1,14 @@
+use gauss_quad::GaussLegendre;
+use std::num::NonZeroUsize;
+use std::sync::OnceLock;
+
+/// Nodes, ascending, and weights of the Gauss-Legendre rule on [−1, 1] with 1 to 32 points.
+pub fn gauss_legendre(points: usize) -> &'static [(f64, f64)] {
+    static RULES: [OnceLock<Vec<(f64, f64)>>; 33] = [const { OnceLock::new() }; 33];
+    RULES[points].get_or_init(|| {
+        let degree = NonZeroUsize::new(points).unwrap_or(NonZeroUsize::MIN);
+        let mut rule = GaussLegendre::new(degree).as_node_weight_pairs().to_vec();
+        rule.sort_by(|a, b| a.0.total_cmp(&b.0));
+        rule
+    })
+}

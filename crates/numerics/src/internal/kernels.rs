@@ -1,0 +1,169 @@
+//! Inner loops, compiled once per vector width and chosen at run time.
+//!
+//! None fuses a multiplication with an addition or reorders a sum, so every width gives the same bits.
+
+use num_complex::Complex64 as C;
+
+/// Defines `$name` for each vector width, and `portable::$name` for the baseline alone.
+macro_rules! kernels {
+    ($($(#[$doc:meta])* fn $name:ident($($arg:ident: $type:ty),*) $(-> $output:ty)? $body:block)*) => {
+        $($(#[$doc])*
+        #[multiversion::multiversion(targets("x86_64+avx2+avx512f+avx512dq+avx512vl", "x86_64+avx2"))]
+        pub fn $name($($arg: $type),*) $(-> $output)? {
+            portable::$name($($arg),*)
+        })*
+
+        mod portable {
+            use super::*;
+            $(#[inline(always)]
+            pub(super) fn $name($($arg: $type),*) $(-> $output)? $body)*
+        }
+    };
+}
+
+/// The lanes of every blocked loop.
+pub const LANES: usize = 16;
+
+/// Consecutive complex coefficients of two power series.
+#[derive(Clone, Copy, Debug, Default)]
+#[repr(align(64))]
+pub struct SeriesBlock {
+    pub re: [[f64; LANES]; 2],
+    pub im: [[f64; LANES]; 2],
+}
+
+/// Rows of a matrix that [`multiply`] sums together.
+pub const ROWS: usize = 48;
+
+/// A column of such a matrix.
+#[derive(Clone, Copy, Debug)]
+#[repr(align(64))]
+pub struct Column(pub [f64; ROWS]);
+
+#[inline(always)]
+fn fold(lanes: [f64; LANES]) -> f64 {
+    let half: [f64; 8] = std::array::from_fn(|i| lanes[i] + lanes[i + 8]);
+    let quarter: [f64; 4] = std::array::from_fn(|i| half[i] + half[i + 4]);
+    (quarter[0] + quarter[2]) + (quarter[1] + quarter[3])
+}
+
+kernels! {
+    /// The least non-zero and the greatest bit pattern. Doubles that are not negative order as their bits do.
+    fn bit_range(values: &[f64]) -> (u64, u64) {
+        let (mut least, mut greatest) = (u64::MAX, 0);
+        for value in values {
+            least = least.min(value.to_bits().wrapping_sub(1));
+            greatest = greatest.max(value.to_bits());
+        }
+        (least.wrapping_add(1), greatest)
+    }
+
+    fn dot(a: &[f64], b: &[f64]) -> f64 {
+        let ((a_blocks, a_rest), (b_blocks, b_rest)) = (a.as_chunks::<LANES>(), b.as_chunks::<LANES>());
+        let mut lanes = [0.0; LANES];
+        for (a, b) in a_blocks.iter().zip(b_blocks) {
+            for i in 0..LANES {
+                lanes[i] += a[i] * b[i];
+            }
+        }
+        a_rest.iter().zip(b_rest).fold(fold(lanes), |sum, (a, b)| sum + a * b)
+    }
+
+    /// The matrix with these columns, times `vector`.
+    fn multiply(columns: &[Column], vector: &[f64]) -> [f64; ROWS] {
+        let mut product = [0.0; ROWS];
+        for (column, factor) in columns.iter().zip(vector) {
+            for (sum, entry) in product.iter_mut().zip(&column.0) {
+                *sum += entry * factor;
+            }
+        }
+        product
+    }
+
+    /// Both series at z = e^(iθ), by Horner's rule in z^LANES.
+    fn series_on_circle(blocks: &[SeriesBlock], theta: f64) -> [C; 2] {
+        let leap = C::cis(LANES as f64 * theta);
+        let mut sum = SeriesBlock::default();
+        for block in blocks.iter().rev() {
+            for series in 0..2 {
+                for i in 0..LANES {
+                    let (re, im) = (sum.re[series][i], sum.im[series][i]);
+                    sum.re[series][i] = (block.re[series][i] + re * leap.re) - im * leap.im;
+                    sum.im[series][i] = (block.im[series][i] + re * leap.im) + im * leap.re;
+                }
+            }
+        }
+        let z = C::cis(theta);
+        let mut totals = [C::ZERO; 2];
+        for i in (0..LANES).rev() {
+            for (series, total) in totals.iter_mut().enumerate() {
+                *total = *total * z + C::new(sum.re[series][i], sum.im[series][i]);
+            }
+        }
+        totals
+    }
+
+    /// The power series b = 1/(a₀ − a₁z − a₂z² − …), to as many terms as `a` has.
+    fn reciprocal_series(a: &[f64]) -> Vec<f64> {
+        let count = a.len().next_multiple_of(LANES);
+        let mut ratios = vec![0.0; count + LANES];
+        for (ratio, term) in ratios.iter_mut().zip(a).skip(1) {
+            *ratio = term / a[0];
+        }
+        let mut b = vec![0.0; count];
+        // A block of terms takes in all earlier blocks at once, and only then depends on itself.
+        for start in (0..count).step_by(LANES) {
+            let mut sums = [[0.0; LANES]; 2];
+            for (pair, windows) in b[..start].chunks_exact(2).zip(ratios[1..start + LANES].windows(LANES + 1).rev().step_by(2)) {
+                for i in 0..LANES {
+                    sums[0][i] += pair[0] * windows[i + 1];
+                    sums[1][i] += pair[1] * windows[i];
+                }
+            }
+            let mut block: [f64; LANES] = std::array::from_fn(|i| sums[0][i] + sums[1][i]);
+            if start == 0 {
+                block[0] = 1.0 / a[0];
+            }
+            for i in 0..LANES {
+                for j in i + 1..LANES {
+                    block[j] += block[i] * ratios[j - i];
+                }
+            }
+            b[start..start + LANES].copy_from_slice(&block);
+        }
+        b.truncate(a.len());
+        b
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn numbers(count: usize) -> Vec<f64> {
+        (0..count).map(|i| 1.0 / (1.0 + (i * i) as f64)).collect()
+    }
+
+    #[test]
+    fn every_width_gives_the_portable_bits() {
+        let a = numbers(101);
+        assert_eq!(dot(&a, &a), portable::dot(&a, &a));
+        assert_eq!(bit_range(&a), portable::bit_range(&a));
+        assert_eq!(reciprocal_series(&a), portable::reciprocal_series(&a));
+        let columns: Vec<_> = (0..40).map(|j| Column(std::array::from_fn(|i| a[i + j]))).collect();
+        assert_eq!(multiply(&columns, &a), portable::multiply(&columns, &a));
+        let lanes = |j: usize| [std::array::from_fn(|i| a[i + j]); 2];
+        let blocks: Vec<_> = (0..9).map(|j| SeriesBlock { re: lanes(j), im: lanes(2 * j) }).collect();
+        assert_eq!(series_on_circle(&blocks, 0.3), portable::series_on_circle(&blocks, 0.3));
+    }
+
+    #[test]
+    fn the_reciprocal_series_undoes_its_input() {
+        let a = numbers(70);
+        let b = reciprocal_series(&a);
+        for n in 1..70 {
+            let convolution: f64 = (1..=n).map(|j| a[j] * b[n - j]).sum();
+            assert!((a[0] * b[n] - convolution).abs() < 1e-14 * convolution);
+        }
+    }
+}

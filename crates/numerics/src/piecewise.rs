@@ -1,0 +1,129 @@
+//! Adaptive Chebyshev tables, graded toward a singular left end.
+
+use crate::chebyshev::Chebyshev;
+use crate::internal::UNKNOWN;
+use crate::{Estimate, Tolerance};
+use std::collections::VecDeque;
+
+/// The most interpolants tried for one table.
+const MAX_FITS: usize = 400;
+/// The share of the interval, at its left end, that is tabulated in the logarithm of the distance if need be.
+const GRADED_SHARE: f64 = 1.0 / 8.0;
+/// Closer to a singular end than this share, accuracy is given up in proportion: integrals do not feel it.
+const RELAXED_SHARE: f64 = 1.0 / 256.0;
+
+/// A function on an interval, tabulated by Chebyshev pieces.
+///
+/// The function may be singular at the left end. Each value comes with the error of its piece, so the caller
+/// sees where the tolerance was not reached: very near a singularity, or once 400 pieces have been tried.
+///
+/// ```
+/// # use first_passage_numerics::{Estimate, Piecewise, Tolerance};
+/// let root = Piecewise::new(|x| Estimate::exact(x.sqrt()), 0.0, 4.0, Tolerance::default());
+/// assert!(root.at(0.25).covers(0.5) && root.at(0.25).error < 1e-9);
+/// ```
+#[derive(Clone, Debug)]
+pub struct Piecewise {
+    start: f64,
+    end: f64,
+    first: Estimate,
+    /// The least distance from `start` that the pieces reach.
+    closest: f64,
+    pieces: Vec<Piece>,
+}
+
+#[derive(Clone, Debug)]
+struct Piece {
+    low: f64,
+    logarithmic: bool,
+    fit: Chebyshev,
+}
+
+impl Piecewise {
+    /// Tabulates `f` on `[start, end)`. The tolerance is relative to the largest value on each piece.
+    pub fn new(mut f: impl FnMut(f64) -> Estimate, start: f64, end: f64, tolerance: Tolerance) -> Self {
+        let width = end - start;
+        let closest = (width * 1e-18).max(64.0 * f64::EPSILON * start.abs()).max(f64::MIN_POSITIVE);
+        let farthest = width - 64.0 * f64::EPSILON * end.abs();
+        let mut table = Self { start, end, first: f(start), closest, pieces: Vec::new() };
+        if !(farthest > 8.0 * closest && width.is_finite()) {
+            return table;
+        }
+        // No node lies at an end, where a boundary layer could hide.
+        let ends = [f(start + closest), f(start + farthest)];
+        let mut pending = VecDeque::from([(0.0, width, false)]);
+        let mut fits = 0;
+        while let Some((low, high, logarithmic)) = pending.pop_front() {
+            let variable = |distance: f64| if logarithmic { (distance / width).ln() } else { distance };
+            let distance = |v: f64| if logarithmic { width * v.exp() } else { v };
+            let mut fit = Chebyshev::fit(|v| f(start + distance(v)), variable(low), variable(high));
+            if low <= closest {
+                fit.confirm(variable(closest), ends[0]);
+            }
+            if high == width {
+                fit.confirm(farthest, ends[1]);
+            }
+            fits += 1;
+            let relaxation = if logarithmic { (RELAXED_SHARE * width / high).max(1.0) } else { 1.0 };
+            let allowed = (tolerance.allowed(fit.largest) * relaxation).max(fit.noise);
+            let narrowest = high - low < 1e-9 * high;
+            if fit.truncation <= allowed || narrowest || fits + pending.len() >= MAX_FITS {
+                table.pieces.push(Piece { low, logarithmic, fit });
+            } else if low == 0.0 && high > GRADED_SHARE * width {
+                let graded = GRADED_SHARE * width;
+                let inner = if high == width { 0.5 * width } else { graded };
+                pending.extend([(0.0, inner, false), (inner, high, false)]);
+            } else if low == 0.0 {
+                pending.push_back((closest, high, true));
+            } else {
+                let share = if logarithmic && low == closest { 0.65 } else { 0.5 };
+                let middle = distance(variable(low) + share * (variable(high) - variable(low)));
+                pending.extend([(low, middle, logarithmic), (middle, high, logarithmic)]);
+            }
+        }
+        table.pieces.sort_by(|a, b| a.low.total_cmp(&b.low));
+        table
+    }
+
+    /// The tabulated value. Outside the interval the error is infinite.
+    #[inline]
+    pub fn at(&self, x: f64) -> Estimate {
+        if !(x >= self.start && x <= self.end) {
+            return UNKNOWN;
+        }
+        let distance = x - self.start;
+        if distance == 0.0 || self.pieces.is_empty() {
+            let spread = if distance == 0.0 { 0.0 } else { self.first.value.abs() };
+            return Estimate::new(self.first.value, self.first.error + spread);
+        }
+        let piece = &self.pieces[self.pieces.partition_point(|p| p.low <= distance).saturating_sub(1)];
+        if !piece.logarithmic {
+            return piece.fit.at(distance);
+        }
+        let found = piece.fit.at((distance.max(self.closest) / (self.end - self.start)).ln());
+        if distance >= self.closest {
+            return found;
+        }
+        let spread = if self.first.value.is_finite() { found.value - self.first.value } else { found.value };
+        Estimate::new(found.value, found.error + spread.abs())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn tables_cover_singular_ends_layers_and_ripples() {
+        let functions: [fn(f64) -> f64; 4] =
+            [|x| x.powf(0.1), |x| 2.0 - (-1e7 * x).exp(), |x| 2.0 + (40.0 * x).sin(), |x| 1.0 + (x - 0.4).abs()];
+        for f in functions {
+            let table = Piecewise::new(|x| Estimate::exact(f(x)), 0.0, 1.0, Tolerance::default());
+            for x in (0..400).map(|i| 0.9f64.powi(i)) {
+                let found = table.at(x);
+                assert!(found.covers(f(x)), "{found} against {} at {x}", f(x));
+                assert!(x < 0.01 || found.error < 1e-9, "{found} at {x}");
+            }
+        }
+    }
+}

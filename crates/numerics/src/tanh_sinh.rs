@@ -1,0 +1,181 @@
+//! Tanh-sinh quadrature (Takahasi and Mori) that keeps the distances to the end points.
+
+use crate::internal::{Compensated, UNKNOWN};
+use crate::{Estimate, Tolerance};
+use std::f64::consts::PI;
+use std::sync::LazyLock;
+
+/// A quadrature node. Near an end `x` has rounded onto it, but the distance has not.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Point {
+    /// The abscissa.
+    pub x: f64,
+    /// `x` minus the lower limit.
+    pub from_start: f64,
+    /// The upper limit minus `x`.
+    pub to_end: f64,
+}
+
+/// Nodes per unit of the transformed variable at the finest level, and at the first.
+const FINEST: usize = 32;
+const COARSEST: usize = 4;
+/// Every integral goes out to 1e-17 of the width from each end, and further while the terms matter.
+const LEAST_REACH: usize = 13 * FINEST / 4;
+const MAX_BISECTIONS: usize = 200;
+
+/// Distance to the nearer end and weight, on an interval of width 1.
+static NODES: LazyLock<Vec<(f64, f64)>> = LazyLock::new(|| {
+    let node = |k: usize| {
+        let u = k as f64 / FINEST as f64;
+        let distance = 1.0 / (1.0 + (PI * u.sinh()).exp());
+        (distance, PI * u.cosh() * distance * (1.0 - distance))
+    };
+    (0..=6 * FINEST).map(node).collect()
+});
+
+/// The integral of `f` over `[start, end]`, which may be singular at either end.
+///
+/// The errors of the samples carry into the result. The caller compares the result with `tolerance`: it is
+/// missed if 200 bisections do not suffice. A non-finite sample or limit makes the error infinite.
+///
+/// ```
+/// # use first_passage_numerics::{Estimate, Tolerance, integrate};
+/// let area = integrate(|p| Estimate::exact(p.x.ln()), 0.0, 1.0, Tolerance::default());
+/// assert!(area.covers(-1.0));
+/// ```
+pub fn integrate(mut f: impl FnMut(Point) -> Estimate, start: f64, end: f64, tolerance: Tolerance) -> Estimate {
+    let width = end - start;
+    if width == 0.0 {
+        return Estimate::exact(0.0);
+    }
+    if !(width > 0.0 && width.is_finite()) {
+        return UNKNOWN;
+    }
+    let mut rule = |low: f64, high: f64, tolerance| {
+        let at = |left: f64, right: f64| {
+            let (from_start, to_end) = (low + left, (width - high) + right);
+            Point { x: if from_start < to_end { start + from_start } else { end - to_end }, from_start, to_end }
+        };
+        let (sum, truncation) = panel(|left, right| f(at(left, right)), high - low, tolerance);
+        Panel { low, high, sum, truncation }
+    };
+    let whole = rule(0.0, width, tolerance);
+    if whole.truncation <= tolerance.allowed(whole.sum.value).max(whole.sum.error) {
+        return Estimate::new(whole.sum.value, whole.sum.error + whole.truncation);
+    }
+    let mut panels = vec![whole];
+    loop {
+        let sum: Estimate = panels.iter().map(|p| p.sum).sum();
+        let truncation: f64 = panels.iter().map(|p| p.truncation).sum();
+        let allowed = tolerance.allowed(sum.value).max(sum.error);
+        if truncation <= allowed || panels.len() > MAX_BISECTIONS {
+            return Estimate::new(sum.value, sum.error + truncation);
+        }
+        let by_truncation = |&a: &usize, &b: &usize| panels[a].truncation.total_cmp(&panels[b].truncation);
+        let worst = (0..panels.len()).max_by(by_truncation).unwrap_or(0);
+        let Panel { low, high, .. } = panels.swap_remove(worst);
+        let share = Tolerance { relative: 0.0, absolute: allowed / 32.0 };
+        let middle = 0.5 * (low + high);
+        panels.extend([rule(low, middle, share), rule(middle, high, share)]);
+    }
+}
+
+struct Panel {
+    low: f64,
+    high: f64,
+    sum: Estimate,
+    truncation: f64,
+}
+
+#[derive(Default)]
+struct Terms {
+    sum: Compensated,
+    size: f64,
+    error: f64,
+}
+
+/// One panel: the sum with the error that refinement cannot reduce, and the error that it can.
+fn panel(mut f: impl FnMut(f64, f64) -> Estimate, width: f64, tolerance: Tolerance) -> (Estimate, f64) {
+    let nodes = &*NODES;
+    let mut add = |terms: &mut Terms, k: usize, side: usize| {
+        let (near, weight) = (nodes[k].0 * width, nodes[k].1 * width);
+        let sample = if side == 0 { f(near, width - near) } else { f(width - near, near) };
+        terms.sum.add(weight * sample.value);
+        terms.size += weight * sample.value.abs();
+        terms.error += weight * sample.error;
+        weight * sample.value.abs()
+    };
+    let mut terms = Terms::default();
+    add(&mut terms, 0, 0);
+    let mut stride = FINEST / COARSEST;
+    let (mut reach, mut beyond) = ([0; 2], 0.0);
+    for (side, k) in reach.iter_mut().enumerate() {
+        let mut last = f64::INFINITY;
+        while *k + stride < nodes.len()
+            && nodes[*k + stride].0 * width > f64::MIN_POSITIVE
+            && (*k < LEAST_REACH || last > 2e-16 * terms.size)
+        {
+            *k += stride;
+            last = add(&mut terms, *k, side);
+        }
+        beyond += last;
+    }
+    let mut previous = terms.sum.value() / COARSEST as f64;
+    let mut earlier_change = 0.0;
+    loop {
+        stride /= 2;
+        for (side, &limit) in reach.iter().enumerate() {
+            for k in (stride..limit).step_by(2 * stride) {
+                add(&mut terms, k, side);
+            }
+        }
+        let step = stride as f64 / FINEST as f64;
+        let (value, size) = (terms.sum.value() * step, terms.size * step);
+        let floor = terms.error * step + 2.0 * f64::EPSILON * size + beyond;
+        if !(value.is_finite() && floor.is_finite()) {
+            return (Estimate::new(if value.is_finite() { value } else { 0.0 }, f64::INFINITY), 0.0);
+        }
+        // Digits at best double from level to level, so a smaller change is an accident.
+        let change = (value - previous).abs();
+        let believable = change.max(earlier_change * (earlier_change / size));
+        let converged = believable <= tolerance.allowed(value).max(floor);
+        if converged && stride < FINEST / COARSEST / 2 {
+            // Slow convergence means a kink inside, where one change says little.
+            let slow = change > 1e-3 * earlier_change && earlier_change > floor;
+            return (Estimate::new(value, floor), if slow { change + earlier_change } else { believable });
+        }
+        if stride == 1 {
+            return (Estimate::new(value, floor), 2.0 * (change + earlier_change));
+        }
+        (previous, earlier_change) = (value, change);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn unit(f: impl Fn(Point) -> f64) -> Estimate {
+        integrate(|p| Estimate::exact(f(p)), 0.0, 1.0, Tolerance::default())
+    }
+
+    #[test]
+    fn errors_cover_and_meet_the_tolerance() {
+        let cases = [
+            (unit(|p| p.from_start.powf(-0.9)), 10.0),
+            (unit(|p| 1.0 / (p.from_start * p.to_end).sqrt()), PI),
+            (unit(|p| (p.x - 0.3).abs()), 0.29),
+            (unit(|p| f64::from(p.x > 0.3)), 0.7),
+            (unit(|p| (200.0 * p.x).cos()), 200f64.sin() / 200.0),
+        ];
+        for (found, truth) in cases {
+            assert!(found.covers(truth) && found.error < 2e-10 * truth.abs(), "{found} against {truth}");
+        }
+    }
+
+    #[test]
+    fn a_nan_sample_is_never_zero() {
+        assert_eq!(unit(|p| (p.x - 0.5).sqrt()).error, f64::INFINITY);
+    }
+}

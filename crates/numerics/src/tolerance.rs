@@ -1,0 +1,67 @@
+use crate::internal::check;
+use crate::{Estimate, Missed, OutOfRange};
+
+/// The accuracy asked for: met when `error <= max(absolute, relative * |value|)`.
+///
+/// The default is `relative = 1e-10`, `absolute = 0`. Zero for both asks for the best that can be had, which
+/// then comes back inside a [`Missed`].
+///
+/// ```
+/// # use first_passage_numerics::{Estimate, Tolerance};
+/// let tolerance = Tolerance::new(1e-6, 0.0)?;
+/// assert!(tolerance.is_met_by(Estimate::new(100.0, 1e-5)));
+/// # Ok::<(), first_passage_numerics::OutOfRange>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Tolerance {
+    pub(crate) relative: f64,
+    pub(crate) absolute: f64,
+}
+
+impl Default for Tolerance {
+    fn default() -> Self {
+        Self { relative: 1e-10, absolute: 0.0 }
+    }
+}
+
+impl Tolerance {
+    /// A tolerance from two finite numbers that are not negative.
+    pub fn new(relative: f64, absolute: f64) -> Result<Self, OutOfRange> {
+        Ok(Self {
+            relative: check::non_negative("tol", relative)?,
+            absolute: check::non_negative("atol", absolute)?,
+        })
+    }
+
+    /// The error allowed per unit of value.
+    pub fn relative(self) -> f64 {
+        self.relative
+    }
+
+    /// The error allowed whatever the value.
+    pub fn absolute(self) -> f64 {
+        self.absolute
+    }
+
+    /// The error allowed at `value`.
+    #[inline]
+    pub fn allowed(self, value: f64) -> f64 {
+        let relative = self.relative * value.abs();
+        if relative > self.absolute { relative } else { self.absolute }
+    }
+
+    /// Whether `estimate` is accurate enough. A NaN or an infinite error never is.
+    #[inline]
+    pub fn is_met_by(self, estimate: Estimate) -> bool {
+        (estimate.error <= self.allowed(estimate.value)) & (estimate.error < f64::INFINITY) & !estimate.value.is_nan()
+    }
+
+    /// Passes `estimates` through if all are accurate enough.
+    pub fn require(self, estimates: Vec<Estimate>) -> Result<Vec<Estimate>, Missed> {
+        if estimates.iter().fold(true, |met, &estimate| met & self.is_met_by(estimate)) {
+            Ok(estimates)
+        } else {
+            Err(Missed { estimates, tolerance: self })
+        }
+    }
+}
