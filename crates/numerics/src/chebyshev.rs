@@ -31,11 +31,12 @@ impl Chebyshev {
         let basis = &*BASIS;
         let (centre, radius) = (0.5 * low + 0.5 * high, 0.5 * (high - low));
         let samples = basis[1].map(|u| f(centre + radius * u));
-        let mut coefficients =
-            basis.map(|row| row.iter().zip(&samples).map(|(t, y)| t * y.value).sum::<f64>() * 2.0 / POINTS as f64);
+        let mut coefficients = basis
+            .map(|row| row.iter().zip(&samples).map(|(t, y)| t * y.value).sum::<f64>() * 2.0 / POINTS as f64);
         coefficients[0] /= 2.0;
         let largest = samples.iter().fold(0.0, |m, y| y.value.abs().max(m));
-        let noise = NOISE_GAIN * samples.iter().fold(0.0, |m, y| y.error.max(m)) + 8.0 * f64::EPSILON * largest;
+        let noise =
+            NOISE_GAIN * samples.iter().fold(0.0, |m, y| y.error.max(m)) + 8.0 * f64::EPSILON * largest;
         let size = |terms: &[f64]| terms.iter().map(|c| c.abs()).sum::<f64>();
         let (tail, before) = (size(&coefficients[POINTS - 4..]), size(&coefficients[POINTS - 8..POINTS - 4]));
         // Coefficients that fall slowly leave a long tail unseen.
@@ -44,7 +45,8 @@ impl Chebyshev {
         if tail == 0.0 {
             fit.truncation = 0.0;
         } else if !tail.is_finite() {
-            (fit.coefficients, fit.truncation, fit.noise, fit.largest) = ([0.0; POINTS], f64::INFINITY, 0.0, 0.0);
+            (fit.coefficients, fit.truncation, fit.noise, fit.largest) =
+                ([0.0; POINTS], f64::INFINITY, 0.0, 0.0);
         }
         fit
     }

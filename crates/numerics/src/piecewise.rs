@@ -115,8 +115,12 @@ mod tests {
 
     #[test]
     fn tables_cover_singular_ends_layers_and_ripples() {
-        let functions: [fn(f64) -> f64; 4] =
-            [|x| x.powf(0.1), |x| 2.0 - (-1e7 * x).exp(), |x| 2.0 + (40.0 * x).sin(), |x| 1.0 + (x - 0.4).abs()];
+        let functions: [fn(f64) -> f64; 4] = [
+            |x| x.powf(0.1),
+            |x| 2.0 - (-1e7 * x).exp(),
+            |x| 2.0 + (40.0 * x).sin(),
+            |x| 1.0 + (x - 0.4).abs(),
+        ];
         for f in functions {
             let table = Piecewise::new(|x| Estimate::exact(f(x)), 0.0, 1.0, Tolerance::default());
             for x in (0..400).map(|i| 0.9f64.powi(i)) {

@@ -44,7 +44,12 @@ static NODES: LazyLock<Vec<(f64, f64)>> = LazyLock::new(|| {
 /// let area = integrate(|p| Estimate::exact(p.x.ln()), 0.0, 1.0, Tolerance::default());
 /// assert!(area.covers(-1.0));
 /// ```
-pub fn integrate(mut f: impl FnMut(Point) -> Estimate, start: f64, end: f64, tolerance: Tolerance) -> Estimate {
+pub fn integrate(
+    mut f: impl FnMut(Point) -> Estimate,
+    start: f64,
+    end: f64,
+    tolerance: Tolerance,
+) -> Estimate {
     let width = end - start;
     if width == 0.0 {
         return Estimate::exact(0.0);
@@ -55,7 +60,11 @@ pub fn integrate(mut f: impl FnMut(Point) -> Estimate, start: f64, end: f64, tol
     let mut rule = |low: f64, high: f64, tolerance| {
         let at = |left: f64, right: f64| {
             let (from_start, to_end) = (low + left, (width - high) + right);
-            Point { x: if from_start < to_end { start + from_start } else { end - to_end }, from_start, to_end }
+            Point {
+                x: if from_start < to_end { start + from_start } else { end - to_end },
+                from_start,
+                to_end,
+            }
         };
         let (sum, truncation) = panel(|left, right| f(at(left, right)), high - low, tolerance);
         Panel { low, high, sum, truncation }

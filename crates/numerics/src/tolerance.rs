@@ -53,7 +53,9 @@ impl Tolerance {
     /// Whether `estimate` is accurate enough. A NaN or an infinite error never is.
     #[inline]
     pub fn is_met_by(self, estimate: Estimate) -> bool {
-        (estimate.error <= self.allowed(estimate.value)) & (estimate.error < f64::INFINITY) & !estimate.value.is_nan()
+        (estimate.error <= self.allowed(estimate.value))
+            & (estimate.error < f64::INFINITY)
+            & !estimate.value.is_nan()
     }
 
     /// Passes `estimates` through if all are accurate enough.

@@ -6,7 +6,12 @@ use std::f64::consts::PI;
 /// The first `count` numbers (−λ)^n f⁽ⁿ⁾(λ)/n!, by Cauchy's formula on a circle inside Re s > 0.
 ///
 /// `f` is real on the real axis, with relative error `accuracy`.
-pub fn taylor_by_cauchy(mut f: impl FnMut(C) -> C, lambda: f64, count: usize, accuracy: f64) -> Vec<Estimate> {
+pub fn taylor_by_cauchy(
+    mut f: impl FnMut(C) -> C,
+    lambda: f64,
+    count: usize,
+    accuracy: f64,
+) -> Vec<Estimate> {
     let order = count.max(4);
     // Rounding grows by e^2.5 at the last coefficient, and aliasing is e^−40.
     let (points, radius) = (16 * order, (-2.5 / order as f64).exp());

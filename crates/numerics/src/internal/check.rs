@@ -35,7 +35,10 @@ pub fn points(name: &'static str, values: &[f64]) -> Result<(f64, f64), OutOfRan
     that(values.len() <= MAX_POINTS, "the number of points", values.len() as f64, "at most 50,000,000")?;
     let (least, greatest) = super::kernels::bit_range(values);
     if greatest < f64::INFINITY.to_bits() {
-        return Ok((if greatest == 0 { f64::INFINITY } else { f64::from_bits(least) }, f64::from_bits(greatest)));
+        return Ok((
+            if greatest == 0 { f64::INFINITY } else { f64::from_bits(least) },
+            f64::from_bits(greatest),
+        ));
     }
     values.iter().try_fold((f64::INFINITY, 0.0), |(least, greatest): (f64, f64), &value| {
         let value = non_negative(name, value)?;

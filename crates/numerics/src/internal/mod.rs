@@ -29,7 +29,10 @@ pub fn within(value: f64, relative_error: f64) -> Estimate {
 /// The estimate of a number known to lie between two others.
 pub fn between(a: Estimate, b: Estimate) -> Estimate {
     let middle = (a + b) * 0.5;
-    Estimate::new(middle.value, 0.5 * (a.value - b.value).abs() + a.error.max(b.error) + f64::EPSILON * middle.value.abs())
+    Estimate::new(
+        middle.value,
+        0.5 * (a.value - b.value).abs() + a.error.max(b.error) + f64::EPSILON * middle.value.abs(),
+    )
 }
 
 /// The estimate with the smaller error; a NaN loses.

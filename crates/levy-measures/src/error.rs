@@ -1,0 +1,47 @@
+use first_passage_numerics::OutOfRange;
+
+/// Why a model could not be built.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A parameter is outside its range.
+    #[error(transparent)]
+    OutOfRange(#[from] OutOfRange),
+    /// A density or weight is negative or not finite somewhere.
+    #[error("the density is {value:?} at {at:?}: it must be finite and not negative")]
+    #[non_exhaustive]
+    InvalidDensity {
+        /// Where it was sampled.
+        at: f64,
+        /// What it gave.
+        value: f64,
+    },
+    /// ∫min(1, x)Π(dx) is infinite, or converges too slowly to tell.
+    #[error("the integral of min(1, x) times the density diverges near x = {near}")]
+    #[non_exhaustive]
+    Divergent {
+        /// The end of the support at fault.
+        near: f64,
+    },
+    /// A density is too rough to tabulate.
+    #[error(
+        "the density cannot be resolved near {near:?}: it is too rough, or its formula loses its digits there"
+    )]
+    #[non_exhaustive]
+    Unresolved {
+        /// Where tabulation gave up.
+        near: f64,
+    },
+    /// No jump of positive size was found.
+    #[error("the measure has no mass at positive sizes; if it is a narrow peak, state its support")]
+    NoMass,
+    /// A function is not the exponent of a subordinator.
+    #[error("this is not the exponent of a subordinator: {cause} at s = {at:?}")]
+    #[non_exhaustive]
+    NotAnExponent {
+        /// The property that fails.
+        cause: &'static str,
+        /// Where it fails.
+        at: f64,
+    },
+}

@@ -1,0 +1,68 @@
+use super::{ELEMENTARY, coefficients};
+use crate::{Analyticity, Complex64, Error, Estimate, Subordinator};
+use first_passage_numerics::internal::check;
+
+/// The deterministic subordinator D(x) = μx, with φ(s) = μs.
+///
+/// ```
+/// use levy_measures::{Drift, Subordinator};
+/// assert_eq!(Drift::new(2.0)?.mean(), Some(2.0));
+/// # Ok::<(), levy_measures::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Drift {
+    mu: f64,
+}
+
+impl Drift {
+    /// A drift `mu` ≥ 0. A drift of 0 is of use only in a sum.
+    pub fn new(mu: f64) -> Result<Self, Error> {
+        Ok(Self { mu: check::non_negative("mu", mu)? })
+    }
+}
+
+impl Subordinator for Drift {
+    fn exponent(&self, s: Complex64) -> Complex64 {
+        self.mu * s
+    }
+
+    fn exponent_error(&self, _modulus: f64) -> f64 {
+        ELEMENTARY
+    }
+
+    fn analyticity(&self) -> Analyticity {
+        Analyticity::OffNegativeAxis
+    }
+
+    fn tail_decay(&self) -> f64 {
+        f64::INFINITY
+    }
+
+    fn drift(&self) -> f64 {
+        self.mu
+    }
+
+    fn total_mass(&self) -> f64 {
+        0.0
+    }
+
+    fn mean(&self) -> Option<f64> {
+        Some(self.mu)
+    }
+
+    fn levy_density(&self, _x: f64) -> Option<f64> {
+        Some(0.0)
+    }
+
+    fn tail(&self, _x: f64) -> Option<f64> {
+        Some(0.0)
+    }
+
+    fn taylor_coefficients(&self, lambda: f64, count: usize) -> Vec<Estimate> {
+        coefficients(self, lambda, count, |j| if j == 1.0 { self.mu * lambda } else { 0.0 })
+    }
+
+    fn jump_transform(&self, _s: Complex64) -> Option<Complex64> {
+        Some(Complex64::ZERO)
+    }
+}

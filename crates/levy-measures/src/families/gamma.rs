@@ -1,0 +1,79 @@
+use super::{ELEMENTARY, coefficients};
+use crate::{Analyticity, ClosedForm, Complex64, Error, Estimate, Growth, Subordinator};
+use first_passage_numerics::internal::check;
+use first_passage_numerics::internal::complex::{ln, ln_1p};
+
+/// The gamma process: φ(s) = shape·ln(1 + s/rate), with Lévy density shape·e^(−rate·x)/x.
+///
+/// ```
+/// use levy_measures::{Gamma, Subordinator};
+/// assert_eq!(Gamma::new(1.0, 0.5)?.mean(), Some(2.0));
+/// # Ok::<(), levy_measures::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Gamma {
+    shape: f64,
+    rate: f64,
+}
+
+impl Gamma {
+    /// The process whose value at 1 is gamma distributed with `shape` > 0 and `rate` > 0.
+    pub fn new(shape: f64, rate: f64) -> Result<Self, Error> {
+        Ok(Self { shape: check::positive("shape", shape)?, rate: check::positive("rate", rate)? })
+    }
+}
+
+impl Subordinator for Gamma {
+    fn exponent(&self, s: Complex64) -> Complex64 {
+        let ratio = s * (1.0 / self.rate);
+        self.shape * if ratio.l1_norm() < 1e300 { ln_1p(ratio) } else { ln(s) - self.rate.ln() }
+    }
+
+    fn exponent_error(&self, _modulus: f64) -> f64 {
+        ELEMENTARY
+    }
+
+    fn analyticity(&self) -> Analyticity {
+        Analyticity::OffNegativeAxis
+    }
+
+    fn tail_decay(&self) -> f64 {
+        self.rate
+    }
+
+    fn drift(&self) -> f64 {
+        0.0
+    }
+
+    fn total_mass(&self) -> f64 {
+        f64::INFINITY
+    }
+
+    fn mean(&self) -> Option<f64> {
+        Some(self.shape / self.rate)
+    }
+
+    fn levy_density(&self, x: f64) -> Option<f64> {
+        Some(self.shape * (-self.rate * x).exp() / x)
+    }
+
+    fn tail(&self, x: f64) -> Option<f64> {
+        Some(self.shape * xsf::exp1(self.rate * x))
+    }
+
+    fn taylor_coefficients(&self, lambda: f64, count: usize) -> Vec<Estimate> {
+        let (ratio, mut power) = (lambda / (lambda + self.rate), self.shape);
+        coefficients(self, lambda, count, |j| {
+            power *= ratio;
+            power / j
+        })
+    }
+
+    fn growth_near_infinity(&self) -> Option<Growth> {
+        Some(Growth::power(self.shape, 0.0).with_logarithm(1.0, -self.rate.ln()))
+    }
+
+    fn closed_form(&self) -> Option<ClosedForm> {
+        Some(ClosedForm::Gamma { shape: self.shape, rate: self.rate })
+    }
+}

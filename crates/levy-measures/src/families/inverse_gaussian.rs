@@ -1,0 +1,94 @@
+use super::TemperedStable;
+use super::stable::binomial_series;
+use super::{ELEMENTARY, coefficients};
+use crate::{Analyticity, ClosedForm, Complex64, Error, Estimate, Growth, Subordinator};
+use first_passage_numerics::internal::check;
+use first_passage_numerics::internal::complex::{recip, sqrt};
+use std::f64::consts::{SQRT_2, TAU};
+
+/// The inverse Gaussian subordinator: φ(s) = δ(√(γ² + 2s) − γ).
+///
+/// D(x) is the time that a Brownian motion with drift γ takes to reach δx.
+///
+/// ```
+/// use levy_measures::{InverseGaussian, Subordinator};
+/// assert_eq!(InverseGaussian::new(3.0, 2.0)?.mean(), Some(1.5));
+/// # Ok::<(), levy_measures::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct InverseGaussian {
+    delta: f64,
+    gamma: f64,
+}
+
+impl InverseGaussian {
+    /// Parameters `delta` > 0 and `gamma` ≥ 0.
+    pub fn new(delta: f64, gamma: f64) -> Result<Self, Error> {
+        let (delta, gamma) = (check::positive("delta", delta)?, check::non_negative("gamma", gamma)?);
+        check::that(gamma < 1e150, "gamma", gamma, "below 1e150")?;
+        Ok(Self { delta, gamma })
+    }
+}
+
+impl Subordinator for InverseGaussian {
+    fn exponent(&self, s: Complex64) -> Complex64 {
+        if s == Complex64::ZERO {
+            return s;
+        }
+        2.0 * self.delta * (s * recip(sqrt(self.gamma * self.gamma + 2.0 * s) + self.gamma))
+    }
+
+    fn exponent_error(&self, _modulus: f64) -> f64 {
+        ELEMENTARY
+    }
+
+    fn analyticity(&self) -> Analyticity {
+        Analyticity::OffNegativeAxis
+    }
+
+    fn tail_decay(&self) -> f64 {
+        0.5 * self.gamma * self.gamma
+    }
+
+    fn drift(&self) -> f64 {
+        0.0
+    }
+
+    fn total_mass(&self) -> f64 {
+        f64::INFINITY
+    }
+
+    fn mean(&self) -> Option<f64> {
+        Some(self.delta / self.gamma)
+    }
+
+    fn levy_density(&self, x: f64) -> Option<f64> {
+        Some(self.delta / TAU.sqrt() * x.powf(-1.5) * (-self.tail_decay() * x).exp())
+    }
+
+    fn tail(&self, x: f64) -> Option<f64> {
+        Some(SQRT_2 * self.delta * TemperedStable::new(0.5, self.tail_decay()).ok()?.tail(x)?)
+    }
+
+    fn taylor_coefficients(&self, lambda: f64, count: usize) -> Vec<Estimate> {
+        let shifted = lambda + self.tail_decay();
+        coefficients(
+            self,
+            lambda,
+            count,
+            binomial_series(0.5, self.delta * (2.0 * shifted).sqrt(), lambda / shifted),
+        )
+    }
+
+    fn growth_near_zero(&self) -> Option<Growth> {
+        Growth::linear(self.mean()?).or(self.growth_near_infinity())
+    }
+
+    fn growth_near_infinity(&self) -> Option<Growth> {
+        Some(Growth::power(SQRT_2 * self.delta, 0.5))
+    }
+
+    fn closed_form(&self) -> Option<ClosedForm> {
+        Some(ClosedForm::InverseGaussian { delta: self.delta, gamma: self.gamma })
+    }
+}

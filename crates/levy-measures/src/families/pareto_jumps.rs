@@ -1,0 +1,99 @@
+use super::coefficients;
+use crate::special::{EULER_GAMMA, ExponentialIntegral, PowerTail, poisson_probabilities};
+use crate::{Complex64, Error, Estimate, Growth, Subordinator};
+use first_passage_numerics::internal::complex::abs;
+use first_passage_numerics::internal::{check, within};
+
+/// Jumps at rate 1 with the Pareto density αx^(−α−1) on x ≥ 1: φ(s) = 1 − αE_(1+α)(s).
+///
+/// Integer and nearly integer α lose no accuracy.
+///
+/// ```
+/// use levy_measures::{ParetoJumps, Subordinator};
+/// assert_eq!(ParetoJumps::new(2.0)?.mean(), Some(2.0));
+/// # Ok::<(), levy_measures::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct ParetoJumps {
+    law: PowerTail,
+}
+
+impl ParetoJumps {
+    /// Pareto jumps of index `alpha` > 0.
+    pub fn new(alpha: f64) -> Result<Self, Error> {
+        Ok(Self { law: PowerTail::new(check::positive("alpha", alpha)?) })
+    }
+}
+
+impl Subordinator for ParetoJumps {
+    fn exponent(&self, s: Complex64) -> Complex64 {
+        self.law.exponent(s)
+    }
+
+    fn exponent_error(&self, modulus: f64) -> f64 {
+        f64::EPSILON * (8.0 - 0.5 * modulus.ln().min(0.0))
+    }
+
+    fn drift(&self) -> f64 {
+        0.0
+    }
+
+    fn total_mass(&self) -> f64 {
+        1.0
+    }
+
+    fn mean(&self) -> Option<f64> {
+        Some(self.law.alpha / (self.law.alpha - 1.0).max(0.0))
+    }
+
+    fn levy_density(&self, x: f64) -> Option<f64> {
+        Some(if x < 1.0 { 0.0 } else { self.law.alpha * x.powf(-self.law.alpha - 1.0) })
+    }
+
+    fn tail(&self, x: f64) -> Option<f64> {
+        Some(x.max(1.0).powf(-self.law.alpha))
+    }
+
+    fn taylor_coefficients(&self, lambda: f64, count: usize) -> Vec<Estimate> {
+        let alpha = self.law.alpha;
+        let (probabilities, error) = poisson_probabilities(lambda, count);
+        let mut term = 0.0;
+        // a_j = αλ^j E_(1+α−j)(λ)/j!, whose recurrence is stable once the order is below 1.
+        let series = coefficients(self, lambda, count, |j| {
+            term = if j <= alpha + 1.0 {
+                alpha
+                    * probabilities[j as usize]
+                    * ExponentialIntegral::new(alpha, 1.0 - j).scaled(lambda.into()).re
+            } else {
+                ((j - 1.0 - alpha) * term + alpha * probabilities[j as usize - 1]) / j
+            };
+            term
+        });
+        series.into_iter().enumerate().map(|(j, a)| if j == 0 { a } else { a * within(1.0, error) }).collect()
+    }
+
+    fn jump_transform(&self, s: Complex64) -> Option<Complex64> {
+        Some(self.law.transform(s))
+    }
+
+    fn delays(&self) -> Vec<f64> {
+        vec![1.0]
+    }
+
+    fn split_exponent(&self, s: Complex64, delayed: &mut [Complex64]) -> Complex64 {
+        delayed.fill(self.law.undelayed_transform(s));
+        Complex64::ONE
+    }
+
+    fn damping(&self, frequency: f64) -> f64 {
+        1.0 - abs(self.law.undelayed_transform(Complex64::new(0.0, frequency)))
+    }
+
+    fn growth_near_zero(&self) -> Option<Growth> {
+        match self.law.alpha {
+            1.0 => Some(Growth::power(1.0, 1.0).with_logarithm(1.0, 1.0 - EULER_GAMMA)),
+            alpha if alpha < 1.0 => Some(Growth::power(xsf::gamma(1.0 - alpha), alpha)),
+            _ => Growth::linear(self.mean()?),
+        }
+    }
+}

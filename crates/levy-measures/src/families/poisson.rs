@@ -1,0 +1,25 @@
+use super::DiscreteJumps;
+use crate::subordinator::delegate;
+use crate::{Atom, Error, Subordinator};
+use first_passage_numerics::internal::check;
+
+/// The Poisson process: jumps of size 1, with φ(s) = rate·(1 − e^−s).
+///
+/// ```
+/// use levy_measures::{Poisson, Subordinator};
+/// assert_eq!(Poisson::new(2.0)?.tail(0.5), Some(2.0));
+/// # Ok::<(), levy_measures::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+pub struct Poisson(DiscreteJumps);
+
+impl Poisson {
+    /// The Poisson process of `rate` > 0.
+    pub fn new(rate: f64) -> Result<Self, Error> {
+        DiscreteJumps::new([Atom::new(1.0, check::positive("rate", rate)?)]).map(Self)
+    }
+}
+
+impl Subordinator for Poisson {
+    delegate!(this => this.0);
+}

@@ -1,0 +1,82 @@
+use super::{ELEMENTARY, coefficients};
+use crate::{Analyticity, ClosedForm, Complex64, Error, Estimate, Growth, Subordinator};
+use first_passage_numerics::internal::check;
+use first_passage_numerics::internal::complex::powf;
+
+/// The α-stable subordinator: φ(s) = s^α, with Lévy density αx^(−α−1)/Γ(1 − α).
+///
+/// ```
+/// use levy_measures::{Stable, Subordinator};
+/// assert_eq!(Stable::new(0.5)?.exponent(9.0.into()).re, 3.0);
+/// # Ok::<(), levy_measures::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Stable {
+    alpha: f64,
+}
+
+impl Stable {
+    /// The stable subordinator of index 0 < `alpha` < 1.
+    pub fn new(alpha: f64) -> Result<Self, Error> {
+        Ok(Self { alpha: check::inside_unit_interval("alpha", alpha)? })
+    }
+}
+
+impl Subordinator for Stable {
+    fn exponent(&self, s: Complex64) -> Complex64 {
+        powf(s, self.alpha)
+    }
+
+    fn exponent_error(&self, _modulus: f64) -> f64 {
+        ELEMENTARY
+    }
+
+    fn analyticity(&self) -> Analyticity {
+        Analyticity::OffNegativeAxis
+    }
+
+    fn drift(&self) -> f64 {
+        0.0
+    }
+
+    fn total_mass(&self) -> f64 {
+        f64::INFINITY
+    }
+
+    fn mean(&self) -> Option<f64> {
+        Some(f64::INFINITY)
+    }
+
+    fn levy_density(&self, x: f64) -> Option<f64> {
+        Some(self.alpha * self.tail(x)? / x)
+    }
+
+    fn tail(&self, x: f64) -> Option<f64> {
+        Some(x.powf(-self.alpha) * xsf::rgamma(1.0 - self.alpha))
+    }
+
+    fn taylor_coefficients(&self, lambda: f64, count: usize) -> Vec<Estimate> {
+        coefficients(self, lambda, count, binomial_series(self.alpha, lambda.powf(self.alpha), 1.0))
+    }
+
+    fn growth_near_zero(&self) -> Option<Growth> {
+        Some(Growth::power(1.0, self.alpha))
+    }
+
+    fn growth_near_infinity(&self) -> Option<Growth> {
+        self.growth_near_zero()
+    }
+
+    fn closed_form(&self) -> Option<ClosedForm> {
+        Some(ClosedForm::Stable { alpha: self.alpha, weight: 1.0 })
+    }
+}
+
+/// The terms, for j = 1, 2, …, of scale·(1 − (1 − ratio)^α).
+pub(super) fn binomial_series(alpha: f64, scale: f64, ratio: f64) -> impl FnMut(f64) -> f64 {
+    let mut term = -scale;
+    move |j| {
+        term *= ratio * (j - 1.0 - alpha) / j;
+        term
+    }
+}

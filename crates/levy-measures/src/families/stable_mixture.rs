@@ -1,0 +1,133 @@
+use super::coefficients;
+use super::stable::binomial_series;
+use crate::tabulated::{Fitter, Panel};
+use crate::{Analyticity, Complex64, Error, Estimate, Growth, Subordinator};
+use first_passage_numerics::internal::complex::ln;
+
+/// A mixture of stable subordinators, φ(s) = ∫₀¹ p(β)s^β dβ: the clock of distributed-order diffusion.
+///
+/// The weight is tabulated once. One that is unbounded at β = 1 limits the accuracy, since doubles cannot come
+/// closer to 1 than 1e-16; the reported errors include that.
+///
+/// ```
+/// use levy_measures::{StableMixture, Subordinator};
+/// let model = StableMixture::new(|b| 6.0 * b * (1.0 - b))?;
+/// assert!((model.exponent(1.0.into()).re - 1.0).abs() < 1e-14);
+/// # Ok::<(), levy_measures::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct StableMixture {
+    panels: Vec<Panel>,
+    unresolved: f64,
+}
+
+impl StableMixture {
+    /// The mixture with an integrable `weight` p(β) ≥ 0 on (0, 1), which need not integrate to 1.
+    pub fn new(weight: impl Fn(f64) -> f64) -> Result<Self, Error> {
+        let mut fitter = Fitter::new(&weight, 0.0);
+        let mut panels = fitter.fit(0.0, 0.5)?;
+        panels.extend(fitter.fit(0.5, 1.0)?);
+        let mass: f64 = panels.iter().map(|panel| panel.mass).sum();
+        let heaviest_end = panels
+            .first()
+            .zip(panels.last())
+            .map(|(a, b)| if a.density(a.centre) > b.density(b.centre) { 0.0 } else { 1.0 });
+        match heaviest_end {
+            None => Err(Error::NoMass),
+            Some(near) if fitter.unresolved > 1e-3 * mass => Err(Error::Divergent { near }),
+            Some(_) => Ok(Self { panels, unresolved: fitter.unresolved / mass }),
+        }
+    }
+
+    fn nodes(&self, scale: f64) -> impl Iterator<Item = (f64, f64)> {
+        self.panels.iter().flat_map(move |panel| panel.nodes(scale.ln().abs() + 10.0))
+    }
+
+    /// Watson's lemma at the greatest (`side` 1) or least (−1) index, if the weight is smooth there.
+    fn growth(&self, side: f64) -> Option<Growth> {
+        let panel = if side > 0.0 { self.panels.last() } else { self.panels.first() }?;
+        let (order, derivative) = panel.leading_derivative(side).filter(|_| panel.radius > 1e-4)?;
+        Some(
+            Growth::power(derivative.abs(), panel.centre + side * panel.radius)
+                .with_logarithm(-1.0 - order as f64, 0.0),
+        )
+    }
+}
+
+impl Subordinator for StableMixture {
+    fn exponent(&self, s: Complex64) -> Complex64 {
+        let logarithm = -ln(s);
+        self.panels.iter().map(|panel| panel.transform(logarithm)).sum()
+    }
+
+    fn exponent_error(&self, modulus: f64) -> f64 {
+        let stretch = 1.0 + modulus.ln().abs();
+        // A weight that vanishes at an end is known there only to the rounding of its peak.
+        let peak = self
+            .panels
+            .iter()
+            .map(|panel| {
+                panel.mass / panel.radius * modulus.powf(panel.centre + panel.radius.copysign(modulus - 1.0))
+            })
+            .fold(0.0, f64::max);
+        let cancellation =
+            if self.unresolved > 0.0 { 0.0 } else { peak / (stretch * self.exponent(modulus.into()).re) };
+        f64::EPSILON * (6.0 + stretch + 2.0 * cancellation) + self.unresolved * stretch
+    }
+
+    fn analyticity(&self) -> Analyticity {
+        Analyticity::OffNegativeAxis
+    }
+
+    fn drift(&self) -> f64 {
+        0.0
+    }
+
+    fn total_mass(&self) -> f64 {
+        f64::INFINITY
+    }
+
+    fn mean(&self) -> Option<f64> {
+        Some(f64::INFINITY)
+    }
+
+    fn levy_density(&self, x: f64) -> Option<f64> {
+        Some(mixed_density(self.nodes(x), x))
+    }
+
+    fn tail(&self, x: f64) -> Option<f64> {
+        Some(mixed_tail(self.nodes(x), x))
+    }
+
+    fn taylor_coefficients(&self, lambda: f64, count: usize) -> Vec<Estimate> {
+        mixed_coefficients(self, self.nodes(lambda), lambda, count)
+    }
+
+    fn growth_near_zero(&self) -> Option<Growth> {
+        self.growth(-1.0)
+    }
+
+    fn growth_near_infinity(&self) -> Option<Growth> {
+        self.growth(1.0)
+    }
+}
+
+/// ∫ p(β) βx^(−β−1)/Γ(1 − β) dβ, by a rule of (β, weight) pairs.
+pub(super) fn mixed_density(nodes: impl Iterator<Item = (f64, f64)>, x: f64) -> f64 {
+    mixed_tail(nodes.map(|(beta, weight)| (beta, beta * weight)), x) / x
+}
+
+pub(super) fn mixed_tail(nodes: impl Iterator<Item = (f64, f64)>, x: f64) -> f64 {
+    nodes.map(|(beta, weight)| weight * x.powf(-beta) * xsf::rgamma(1.0 - beta)).sum()
+}
+
+pub(super) fn mixed_coefficients(
+    model: &impl Subordinator,
+    nodes: impl Iterator<Item = (f64, f64)>,
+    lambda: f64,
+    count: usize,
+) -> Vec<Estimate> {
+    let mut series: Vec<_> =
+        nodes.map(|(beta, weight)| binomial_series(beta, weight * lambda.powf(beta), 1.0)).collect();
+    coefficients(model, lambda, count, |j| series.iter_mut().map(|next| next(j)).sum())
+}

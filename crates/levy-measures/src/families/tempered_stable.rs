@@ -1,0 +1,106 @@
+use super::stable::binomial_series;
+use super::{ELEMENTARY, coefficients};
+use crate::special::PowerTail;
+use crate::{Analyticity, ClosedForm, Complex64, Error, Estimate, Growth, Subordinator};
+use first_passage_numerics::internal::check;
+use first_passage_numerics::internal::complex::{exp_m1, ln_1p, powf};
+
+/// The tempered stable subordinator: φ(s) = (s + θ)^α − θ^α, with Lévy density αx^(−α−1)e^(−θx)/Γ(1 − α).
+///
+/// ```
+/// use levy_measures::{TemperedStable, Subordinator};
+/// assert_eq!(TemperedStable::new(0.5, 4.0)?.mean(), Some(0.25));
+/// # Ok::<(), levy_measures::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct TemperedStable {
+    alpha: f64,
+    theta: f64,
+    theta_power: f64,
+}
+
+impl TemperedStable {
+    /// Index 0 < `alpha` < 1 and tempering `theta` ≥ 0.
+    pub fn new(alpha: f64, theta: f64) -> Result<Self, Error> {
+        let (alpha, theta) =
+            (check::inside_unit_interval("alpha", alpha)?, check::non_negative("theta", theta)?);
+        Ok(Self { alpha, theta, theta_power: theta.powf(alpha) })
+    }
+}
+
+impl Subordinator for TemperedStable {
+    fn exponent(&self, s: Complex64) -> Complex64 {
+        if self.theta > 0.0 {
+            let logarithm = self.alpha * ln_1p(s / self.theta);
+            if logarithm.re < 2.0 {
+                return self.theta_power * exp_m1(logarithm);
+            }
+        }
+        powf(s + self.theta, self.alpha) - self.theta_power
+    }
+
+    fn exponent_error(&self, _modulus: f64) -> f64 {
+        2.0 * ELEMENTARY
+    }
+
+    fn analyticity(&self) -> Analyticity {
+        Analyticity::OffNegativeAxis
+    }
+
+    fn tail_decay(&self) -> f64 {
+        self.theta
+    }
+
+    fn drift(&self) -> f64 {
+        0.0
+    }
+
+    fn total_mass(&self) -> f64 {
+        f64::INFINITY
+    }
+
+    fn mean(&self) -> Option<f64> {
+        Some(self.alpha * self.theta.powf(self.alpha - 1.0))
+    }
+
+    fn levy_density(&self, x: f64) -> Option<f64> {
+        Some(self.alpha * x.powf(-self.alpha - 1.0) * (-self.theta * x).exp() * xsf::rgamma(1.0 - self.alpha))
+    }
+
+    fn tail(&self, x: f64) -> Option<f64> {
+        let tempering = if self.theta == 0.0 {
+            1.0
+        } else {
+            PowerTail::new(self.alpha).transform((self.theta * x).into()).re
+        };
+        Some(tempering * x.powf(-self.alpha) * xsf::rgamma(1.0 - self.alpha))
+    }
+
+    fn taylor_coefficients(&self, lambda: f64, count: usize) -> Vec<Estimate> {
+        let shifted = lambda + self.theta;
+        coefficients(
+            self,
+            lambda,
+            count,
+            binomial_series(self.alpha, shifted.powf(self.alpha), lambda / shifted),
+        )
+    }
+
+    fn growth_near_zero(&self) -> Option<Growth> {
+        Growth::linear(self.mean()?).or(self.growth_near_infinity())
+    }
+
+    fn growth_near_infinity(&self) -> Option<Growth> {
+        Some(Growth::power(1.0, self.alpha))
+    }
+
+    fn closed_form(&self) -> Option<ClosedForm> {
+        match (self.theta, self.alpha) {
+            (0.0, alpha) => Some(ClosedForm::Stable { alpha, weight: 1.0 }),
+            (theta, 0.5) => {
+                Some(ClosedForm::InverseGaussian { delta: 0.5f64.sqrt(), gamma: (2.0 * theta).sqrt() })
+            }
+            _ => None,
+        }
+    }
+}

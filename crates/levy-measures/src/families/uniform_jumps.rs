@@ -1,0 +1,111 @@
+use super::{ELEMENTARY, coefficients};
+use crate::{Complex64, Error, Estimate, Subordinator};
+use first_passage_numerics::internal::check;
+use first_passage_numerics::internal::complex::{exp_m1, exprel, recip};
+
+/// Jumps at rate 1, uniform on an interval.
+///
+/// ```
+/// use levy_measures::{UniformJumps, Subordinator};
+/// assert_eq!(UniformJumps::new(1.0, 3.0)?.tail(2.5), Some(0.25));
+/// # Ok::<(), levy_measures::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct UniformJumps {
+    low: f64,
+    high: f64,
+}
+
+impl UniformJumps {
+    /// Jumps uniform between 0 ≤ `low` < `high`.
+    pub fn new(low: f64, high: f64) -> Result<Self, Error> {
+        let low = check::non_negative("low", low)?;
+        Ok(Self {
+            low,
+            high: check::that(high > low && high.is_finite(), "high", high, "finite and greater than low")?,
+        })
+    }
+
+    fn width(&self) -> f64 {
+        self.high - self.low
+    }
+}
+
+impl Subordinator for UniformJumps {
+    fn exponent(&self, s: Complex64) -> Complex64 {
+        let z = self.width() * s;
+        // 1 − (1 − e^−z)/z = z/2! − z²/3! + …
+        let from_zero = if z.l1_norm() < 1.0 {
+            (2..21).rev().fold(Complex64::ZERO, |sum, k| z * (1.0 - sum) / f64::from(k))
+        } else {
+            1.0 - exprel(-z)
+        };
+        (-self.low * s).exp() * from_zero - exp_m1(-self.low * s)
+    }
+
+    fn exponent_error(&self, _modulus: f64) -> f64 {
+        2.0 * ELEMENTARY
+    }
+
+    fn tail_decay(&self) -> f64 {
+        f64::INFINITY
+    }
+
+    fn drift(&self) -> f64 {
+        0.0
+    }
+
+    fn total_mass(&self) -> f64 {
+        1.0
+    }
+
+    fn mean(&self) -> Option<f64> {
+        Some(0.5 * (self.low + self.high))
+    }
+
+    fn levy_density(&self, x: f64) -> Option<f64> {
+        Some(f64::from((self.low..self.high).contains(&x)) / self.width())
+    }
+
+    fn tail(&self, x: f64) -> Option<f64> {
+        Some(((self.high - x) / self.width()).clamp(0.0, 1.0))
+    }
+
+    fn taylor_coefficients(&self, lambda: f64, count: usize) -> Vec<Estimate> {
+        let (low, high, width) = (lambda * self.low, lambda * self.high, lambda * self.width());
+        let mut series = coefficients(self, lambda, count.min(1), |_| 0.0);
+        series.extend((1..count).map(|j| {
+            let order = j as f64 + 1.0;
+            let (more, less) = if low > order {
+                (xsf::gammaincc(order, low), xsf::gammaincc(order, high))
+            } else {
+                (xsf::gammainc(order, high), xsf::gammainc(order, low))
+            };
+            Estimate::new(
+                (more - less) / width,
+                f64::EPSILON * (16.0 + 4.0 * order - 2.0 * more.max(1e-300).ln()) * more / width,
+            )
+        }));
+        series
+    }
+
+    fn jump_transform(&self, s: Complex64) -> Option<Complex64> {
+        Some((-self.low * s).exp() * exprel(-self.width() * s))
+    }
+
+    fn delays(&self) -> Vec<f64> {
+        if self.low > 0.0 { vec![self.high, self.low] } else { vec![self.high] }
+    }
+
+    fn split_exponent(&self, s: Complex64, delayed: &mut [Complex64]) -> Complex64 {
+        let edge = recip(self.width() * s);
+        for (part, sign) in delayed.iter_mut().zip([-1.0, 1.0]) {
+            *part = sign * edge;
+        }
+        if self.low > 0.0 { Complex64::ONE } else { 1.0 - edge }
+    }
+
+    fn damping(&self, frequency: f64) -> f64 {
+        (1.0 - 2.0 / (self.width() * frequency)).max(0.0)
+    }
+}

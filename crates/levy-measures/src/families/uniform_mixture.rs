@@ -1,0 +1,78 @@
+use super::ELEMENTARY;
+use super::stable_mixture::{mixed_coefficients, mixed_density, mixed_tail};
+use crate::tabulated::gauss_nodes;
+use crate::{Analyticity, Complex64, Estimate, Growth, Subordinator};
+use first_passage_numerics::internal::complex::{ln, ln_1p, recip};
+
+/// The uniform mixture of stable subordinators: φ(s) = ∫₀¹ s^β dβ = (s − 1)/ln s. Its U grows like ln t.
+///
+/// ```
+/// use levy_measures::{UniformMixture, Subordinator};
+/// assert_eq!(UniformMixture::new().exponent(1.0.into()).re, 1.0);
+/// # Ok::<(), levy_measures::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Default)]
+#[non_exhaustive]
+pub struct UniformMixture;
+
+impl UniformMixture {
+    /// The uniform mixture, which has no parameters.
+    pub fn new() -> Self {
+        Self
+    }
+}
+
+impl Subordinator for UniformMixture {
+    fn exponent(&self, s: Complex64) -> Complex64 {
+        let excess = s - 1.0;
+        if excess.l1_norm() < 1e-9 {
+            1.0 + 0.5 * excess
+        } else {
+            excess * recip(if excess.l1_norm() < 0.5 { ln_1p(excess) } else { ln(s) })
+        }
+    }
+
+    fn exponent_error(&self, _modulus: f64) -> f64 {
+        ELEMENTARY
+    }
+
+    fn analyticity(&self) -> Analyticity {
+        Analyticity::OffNegativeAxis
+    }
+
+    fn drift(&self) -> f64 {
+        0.0
+    }
+
+    fn total_mass(&self) -> f64 {
+        f64::INFINITY
+    }
+
+    fn mean(&self) -> Option<f64> {
+        Some(f64::INFINITY)
+    }
+
+    fn levy_density(&self, x: f64) -> Option<f64> {
+        Some(mixed_density(uniform_nodes(x), x))
+    }
+
+    fn tail(&self, x: f64) -> Option<f64> {
+        Some(mixed_tail(uniform_nodes(x), x))
+    }
+
+    fn taylor_coefficients(&self, lambda: f64, count: usize) -> Vec<Estimate> {
+        mixed_coefficients(self, uniform_nodes(lambda), lambda, count)
+    }
+
+    fn growth_near_zero(&self) -> Option<Growth> {
+        Some(Growth::power(1.0, 0.0).with_logarithm(-1.0, 0.0))
+    }
+
+    fn growth_near_infinity(&self) -> Option<Growth> {
+        Some(Growth::power(1.0, 1.0).with_logarithm(-1.0, 0.0))
+    }
+}
+
+fn uniform_nodes(scale: f64) -> impl Iterator<Item = (f64, f64)> {
+    gauss_nodes(0.0, 1.0, scale.ln().abs() + 10.0)
+}

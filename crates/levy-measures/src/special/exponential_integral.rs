@@ -1,0 +1,131 @@
+//! The generalised exponential integral E_p(z) = ∫₁^∞ e^(−zx)x^(−p)dx.
+
+use super::{harmonic_slope, ln_gamma_slope};
+use first_passage_numerics::internal::complex::{abs, exp_m1, exprel, ln, powf, recip};
+use num_complex::Complex64 as C;
+
+const SERIES_TERMS: usize = 40;
+
+#[derive(Clone, Debug)]
+pub(crate) struct ExponentialIntegral {
+    order: f64,
+    /// p − 1 = n + ε with |ε| ≤ ½. Term n of the series and Γ(1 − p)z^(p−1) have poles in ε that cancel.
+    n: f64,
+    epsilon: f64,
+    /// [ln Γ(1 − ε) − Σ ln(1 + ε/i)]/ε.
+    pair_slope: f64,
+}
+
+impl ExponentialIntegral {
+    /// The order is `real + integer`, kept apart so that a tiny `real` is not rounded.
+    pub(crate) fn new(real: f64, integer: f64) -> Self {
+        let (epsilon, n) = (real - real.round(), real.round() + integer - 1.0);
+        let paired = (0.0..SERIES_TERMS as f64).contains(&n);
+        let pair_slope =
+            if paired { -ln_gamma_slope(-epsilon) - harmonic_slope(epsilon, n as usize) } else { 0.0 };
+        Self { order: real + integer, n, epsilon, pair_slope }
+    }
+
+    fn prefers_series(z: C) -> bool {
+        let modulus = abs(z);
+        modulus + z.re < 2.5 && modulus < 5.0
+    }
+
+    /// e^z·E_p(z).
+    pub(crate) fn scaled(&self, z: C) -> C {
+        if Self::prefers_series(z) { z.exp() * self.series(z) } else { self.continued_fraction(z) }
+    }
+
+    pub(crate) fn at(&self, z: C) -> C {
+        if Self::prefers_series(z) { self.series(z) } else { (-z).exp() * self.continued_fraction(z) }
+    }
+
+    /// DLMF 8.19.10.
+    fn series(&self, z: C) -> C {
+        let (mut sum, mut power) = (C::ZERO, C::ONE);
+        for k in (0..SERIES_TERMS).map(|k| k as f64) {
+            if k == self.n {
+                let slope = ln(z) + self.pair_slope;
+                sum -= power * slope * exprel(self.epsilon * slope);
+            } else {
+                sum += power / (self.n - k + self.epsilon);
+            }
+            power *= -z / (k + 1.0);
+            if power.l1_norm() < 1e-21 * sum.l1_norm() && (k >= self.n || k >= 2.0) {
+                break;
+            }
+        }
+        if self.n < 0.0 { sum + xsf::gamma(1.0 - self.order) * powf(z, self.order) * recip(z) } else { sum }
+    }
+
+    /// DLMF 8.19.17, contracted, summed backward with no division; the scale keeps it in range.
+    fn continued_fraction(&self, z: C) -> C {
+        let p = self.order;
+        let depth = (8.0 + (190.0 - 4.0 * p.min(0.0)) / (abs(z) + z.re) + (-p).max(0.0)).min(500.0).floor();
+        let scale = 1.0 / (z.l1_norm() + p.abs() + depth);
+        let (mut above, mut below) = (C::ZERO, C::ONE);
+        for k in (1..=depth as usize).rev().map(|k| k as f64) {
+            (above, below) =
+                ((k * scale) * ((p + k - 1.0) * scale) * below, (z + (p + 2.0 * k)) * scale * below - above);
+        }
+        scale * below * recip((z + p) * scale * below - above)
+    }
+}
+
+/// The jump law αx^(−α−1) on x ≥ 1.
+#[derive(Clone, Debug)]
+pub(crate) struct PowerTail {
+    pub(crate) alpha: f64,
+    lower_order: ExponentialIntegral,
+    upper_order: ExponentialIntegral,
+}
+
+impl PowerTail {
+    pub(crate) fn new(alpha: f64) -> Self {
+        Self {
+            alpha,
+            lower_order: ExponentialIntegral::new(alpha, 0.0),
+            upper_order: ExponentialIntegral::new(alpha, 1.0),
+        }
+    }
+
+    /// 1 − αE_(1+α)(z), after an integration by parts that removes the subtraction.
+    pub(crate) fn exponent(&self, z: C) -> C {
+        z * self.lower_order.at(z) - exp_m1(-z)
+    }
+
+    pub(crate) fn transform(&self, z: C) -> C {
+        self.alpha * self.upper_order.at(z)
+    }
+
+    /// The transform times e^z.
+    pub(crate) fn undelayed_transform(&self, z: C) -> C {
+        self.alpha * self.upper_order.scaled(z)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn order_one_half_is_the_error_function() {
+        for z in
+            [C::new(1e-9, 2e-9), C::new(0.1, 2.3), C::new(0.1, 2.6), C::new(1.3, 0.0), C::new(3.0, 400.0)]
+        {
+            let truth = (std::f64::consts::PI / z).sqrt() * xsf::erfcx(z.sqrt());
+            assert!((ExponentialIntegral::new(0.5, 0.0).scaled(z) / truth - 1.0).norm() < 3e-14, "{z}");
+        }
+    }
+
+    #[test]
+    fn neighbouring_orders_obey_the_recurrence() {
+        for p in [1e-3, 0.7, 1.0, 1.000001, 2.0, 2.5, 12.0, 300.0] {
+            for z in [C::new(1e-6, 1e-6), C::new(0.2, 2.0), C::new(0.2, 2.6), C::new(40.0, -7.0)] {
+                let sum = p * ExponentialIntegral::new(p, 1.0).scaled(z)
+                    + z * ExponentialIntegral::new(p, 0.0).scaled(z);
+                assert!((sum - 1.0).norm() < 1e-14, "{p} {z} {sum}");
+            }
+        }
+    }
+}

@@ -1,0 +1,43 @@
+//! Special functions that the dependencies lack.
+
+mod bessel_profile;
+mod exponential_integral;
+
+pub(crate) use bessel_profile::BesselProfile;
+pub(crate) use exponential_integral::{ExponentialIntegral, PowerTail};
+
+use std::sync::LazyLock;
+
+pub(crate) const EULER_GAMMA: f64 = 0.577_215_664_901_532_9;
+
+/// ln Γ(1 + ε)/ε for |ε| ≤ ½, by its series in ζ(k).
+fn ln_gamma_slope(epsilon: f64) -> f64 {
+    static ZETA_OVER_K: LazyLock<Vec<f64>> =
+        LazyLock::new(|| (2..56).map(|k| spfunc::zeta::zeta(f64::from(k)) / f64::from(k)).collect());
+    epsilon * ZETA_OVER_K.iter().rev().fold(0.0, |sum, term| term - epsilon * sum) - EULER_GAMMA
+}
+
+/// Σ ln(1 + ε/i)/ε over i = 1…n, which tends to the harmonic number.
+fn harmonic_slope(epsilon: f64, n: usize) -> f64 {
+    (1..=n)
+        .map(|i| if epsilon == 0.0 { 1.0 / i as f64 } else { (epsilon / i as f64).ln_1p() / epsilon })
+        .sum()
+}
+
+/// The Poisson probabilities of 0…count − 1, and their relative error.
+pub(crate) fn poisson_probabilities(mean: f64, count: usize) -> (Vec<f64>, f64) {
+    let mut probabilities = vec![0.0; count];
+    // e^−mean underflows beyond 700, so start further up.
+    let start = if mean < 700.0 { 0 } else { (mean as usize).min(count.saturating_sub(1)) };
+    let logarithm = if start == 0 { 0.0 } else { start as f64 * mean.ln() };
+    if count > 0 && mean.is_finite() {
+        probabilities[start] = (logarithm - mean - xsf::gammaln(start as f64 + 1.0)).exp();
+        for j in start + 1..count {
+            probabilities[j] = probabilities[j - 1] * mean / j as f64;
+        }
+        for j in (0..start).rev() {
+            probabilities[j] = probabilities[j + 1] * (j + 1) as f64 / mean;
+        }
+    }
+    (probabilities, f64::EPSILON * (4.0 + 2.0 * logarithm + mean.min(1e4) + (count as f64).sqrt()))
+}

@@ -1,0 +1,244 @@
+use crate::{Growth, probe};
+use first_passage_numerics::Estimate;
+use first_passage_numerics::internal::taylor_by_cauchy;
+use num_complex::Complex64;
+use std::sync::Arc;
+
+/// A subordinator D, with 𝔼e^(−sD(x)) = e^(−xφ(s)) and φ(s) = μs + ∫(1 − e^(−sy))Π(dy).
+///
+/// Only [`exponent`](Self::exponent) is required. The other methods have safe defaults, and each one that a type
+/// overrides buys speed or accuracy. Solvers trust what they are told.
+///
+/// ```
+/// use levy_measures::{Complex64, Subordinator};
+///
+/// struct ExponentialJumps;
+/// impl Subordinator for ExponentialJumps {
+///     fn exponent(&self, s: Complex64) -> Complex64 {
+///         s / (1.0 + s)
+///     }
+/// }
+/// assert_eq!(ExponentialJumps.total_mass(), 1.0);
+/// ```
+pub trait Subordinator: Send + Sync {
+    /// φ(s), drift included, for Re s > 0 and wherever else the description says that it is analytic.
+    fn exponent(&self, s: Complex64) -> Complex64;
+
+    /// The relative error of the exponent where |s| is about `modulus`. The default measures its rounding noise.
+    fn exponent_error(&self, modulus: f64) -> f64 {
+        probe::noise(|s| self.exponent(s.into()).re, modulus)
+    }
+
+    /// Where φ is analytic. The default claims only the right half-plane.
+    fn analyticity(&self) -> Analyticity {
+        Analyticity::RightHalfPlane
+    }
+
+    /// A rate θ such that [`exponent`](Self::exponent) also holds for Re s > −θ. It gives far tails their
+    /// relative accuracy.
+    fn tail_decay(&self) -> f64 {
+        0.0
+    }
+
+    /// The drift μ. The default is the limit of φ(s)/s, if one shows.
+    fn drift(&self) -> f64 {
+        probe::limit(|s| self.exponent(s.into()).re / s).unwrap_or(0.0)
+    }
+
+    /// Π(0, ∞), which is finite for a compound Poisson process. The default is the limit of φ, or else infinite.
+    fn total_mass(&self) -> f64 {
+        probe::limit(|s| self.exponent(s.into()).re).unwrap_or(f64::INFINITY)
+    }
+
+    /// The rate of jumps, counting those of size 0, which Π leaves out.
+    fn jump_rate(&self) -> f64 {
+        self.total_mass()
+    }
+
+    /// 𝔼D(1), which may be infinite; `None` if it is not known.
+    fn mean(&self) -> Option<f64> {
+        None
+    }
+
+    /// The density of Π at `x` > 0, atoms apart; `None` if it is not known.
+    fn levy_density(&self, _x: f64) -> Option<f64> {
+        None
+    }
+
+    /// Π(x, ∞) for `x` > 0, atoms included; `None` if it is not known.
+    fn tail(&self, _x: f64) -> Option<f64> {
+        None
+    }
+
+    /// The atoms of Π. Each size should also be among the [`delays`](Self::delays).
+    fn atoms(&self) -> Vec<Atom> {
+        Vec::new()
+    }
+
+    /// The first `count` numbers |λʲφ⁽ʲ⁾(λ)/j!|, for λ > 0. The default uses Cauchy's formula.
+    fn taylor_coefficients(&self, lambda: f64, count: usize) -> Vec<Estimate> {
+        let series = taylor_by_cauchy(|s| self.exponent(s), lambda, count, self.exponent_error(lambda));
+        series.into_iter().enumerate().map(|(j, term)| if j == 0 { term } else { -term }).collect()
+    }
+
+    /// ∫e^(−sy)Π(dy) of a finite measure, to a relative accuracy that subtracting φ from the mass loses.
+    /// `None` leaves solvers to subtract.
+    fn jump_transform(&self, _s: Complex64) -> Option<Complex64> {
+        None
+    }
+
+    /// The positive aⱼ in φ(s) = φ₀(s) − Σ e^(−aⱼs)Gⱼ(s): atoms, and edges of the density.
+    fn delays(&self) -> Vec<f64> {
+        Vec::new()
+    }
+
+    /// Returns φ₀(s) and writes Gⱼ(s), one for each of the [`delays`](Self::delays), for Re s > 0.
+    ///
+    /// A type that states delays must override this too. No zero of φ₀ may lie right of its greatest real one.
+    fn split_exponent(&self, s: Complex64, delayed: &mut [Complex64]) -> Complex64 {
+        delayed.fill(Complex64::ZERO);
+        self.exponent(s)
+    }
+
+    /// A lower bound on Re φ(iω) for all ω beyond `frequency`. It ends the search for ripples of U early.
+    fn damping(&self, frequency: f64) -> f64 {
+        match self.analyticity() {
+            Analyticity::OffNegativeAxis => self.exponent(Complex64::new(0.0, frequency)).re,
+            Analyticity::RightHalfPlane => 0.0,
+        }
+    }
+
+    /// The leading term of φ as s → 0. The default follows from a finite mean.
+    fn growth_near_zero(&self) -> Option<Growth> {
+        Growth::linear(self.mean()?)
+    }
+
+    /// The leading term of φ as s → ∞. The default follows from a drift or a finite mass.
+    fn growth_near_infinity(&self) -> Option<Growth> {
+        Growth::linear(self.drift()).or_else(|| Growth::bounded(self.total_mass()))
+    }
+
+    /// The law of the increments, if it is one with an exact sampler.
+    fn closed_form(&self) -> Option<ClosedForm> {
+        None
+    }
+
+    /// The weighted terms of a sum; empty for anything else.
+    fn summands(&self) -> &[(f64, Arc<dyn Subordinator>)] {
+        &[]
+    }
+}
+
+/// Where an exponent is analytic.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Analyticity {
+    /// Re s > 0, as for every subordinator.
+    RightHalfPlane,
+    /// Off the negative real axis, with Im φ ≥ 0 above it: a complete Bernstein function. Equivalently, the Lévy
+    /// density is completely monotone. U is then smooth, and contours apply.
+    OffNegativeAxis,
+}
+
+/// Jumps of one size.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Atom {
+    size: f64,
+    rate: f64,
+}
+
+impl Atom {
+    /// Jumps of `size` that come at `rate`.
+    pub fn new(size: f64, rate: f64) -> Self {
+        Self { size, rate }
+    }
+
+    /// The size of the jumps.
+    pub fn size(self) -> f64 {
+        self.size
+    }
+
+    /// Their rate: the mass of the atom.
+    pub fn rate(self) -> f64 {
+        self.rate
+    }
+}
+
+/// An exponent whose first passages can be sampled exactly.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum ClosedForm {
+    /// φ(s) = weight·s^α.
+    Stable {
+        /// The index α.
+        alpha: f64,
+        /// The factor before the power.
+        weight: f64,
+    },
+    /// φ(s) = shape·ln(1 + s/rate).
+    Gamma {
+        /// The shape of D(1).
+        shape: f64,
+        /// The rate of D(1).
+        rate: f64,
+    },
+    /// φ(s) = δ(√(γ² + 2s) − γ).
+    InverseGaussian {
+        /// δ.
+        delta: f64,
+        /// γ.
+        gamma: f64,
+    },
+}
+
+impl ClosedForm {
+    pub(crate) fn times(self, factor: f64) -> Self {
+        match self {
+            Self::Stable { alpha, weight } => Self::Stable { alpha, weight: weight * factor },
+            Self::Gamma { shape, rate } => Self::Gamma { shape: shape * factor, rate },
+            Self::InverseGaussian { delta, gamma } => Self::InverseGaussian { delta: delta * factor, gamma },
+        }
+    }
+}
+
+/// Passes the listed methods, or all of them, on to an inner subordinator.
+macro_rules! delegate {
+    ($this:ident => $inner:expr) => {
+        $crate::subordinator::delegate!($this => $inner;
+            exponent(s: $crate::Complex64) -> $crate::Complex64,
+            exponent_error(modulus: f64) -> f64,
+            analyticity() -> $crate::Analyticity,
+            tail_decay() -> f64,
+            drift() -> f64,
+            total_mass() -> f64,
+            jump_rate() -> f64,
+            mean() -> Option<f64>,
+            levy_density(x: f64) -> Option<f64>,
+            tail(x: f64) -> Option<f64>,
+            atoms() -> Vec<$crate::Atom>,
+            taylor_coefficients(lambda: f64, count: usize) -> Vec<$crate::Estimate>,
+            jump_transform(s: $crate::Complex64) -> Option<$crate::Complex64>,
+            delays() -> Vec<f64>,
+            split_exponent(s: $crate::Complex64, delayed: &mut [$crate::Complex64]) -> $crate::Complex64,
+            damping(frequency: f64) -> f64,
+            growth_near_zero() -> Option<$crate::Growth>,
+            growth_near_infinity() -> Option<$crate::Growth>,
+            closed_form() -> Option<$crate::ClosedForm>,
+            summands() -> &[(f64, std::sync::Arc<dyn $crate::Subordinator>)]);
+    };
+    ($this:ident => $inner:expr; $($name:ident($($arg:ident: $type:ty),*) -> $output:ty),*) => {
+        $(fn $name(&self, $($arg: $type),*) -> $output {
+            let $this = self;
+            $inner.$name($($arg),*)
+        })*
+    };
+}
+pub(crate) use delegate;
+
+impl<S: Subordinator + ?Sized> Subordinator for Box<S> {
+    delegate!(this => **this);
+}
+
+impl<S: Subordinator + ?Sized> Subordinator for Arc<S> {
+    delegate!(this => **this);
+}

@@ -1,0 +1,172 @@
+use crate::{Analyticity, Atom, ClosedForm, Error, Growth, Subordinator};
+use first_passage_numerics::Estimate;
+use first_passage_numerics::internal::check;
+use num_complex::Complex64;
+use std::fmt;
+use std::sync::Arc;
+
+/// A sum of multiples of independent subordinators: their exponents, and so their Lévy measures, add.
+///
+/// A multiple of a compound Poisson process has that multiple of its rate.
+///
+/// ```
+/// use levy_measures::{Drift, ParetoJumps, Subordinator, Sum};
+///
+/// let model = Sum::new().plus(3.0, ParetoJumps::new(1.5)?)?.plus(1.0, Drift::new(0.25)?)?;
+/// assert_eq!((model.total_mass(), model.mean()), (3.0, Some(9.25)));
+/// # Ok::<(), levy_measures::Error>(())
+/// ```
+#[derive(Clone, Default)]
+pub struct Sum {
+    terms: Vec<(f64, Arc<dyn Subordinator>)>,
+    delay_counts: Vec<usize>,
+}
+
+impl Sum {
+    /// The empty sum: the zero subordinator, which solvers refuse.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Adds `weight` ≥ 0 times the exponent of `model`.
+    pub fn plus(mut self, weight: f64, model: impl Subordinator + 'static) -> Result<Self, Error> {
+        let weight = check::non_negative("weight", weight)?;
+        let terms = match model.summands() {
+            [] => vec![(1.0, Arc::new(model) as Arc<dyn Subordinator>)],
+            nested => nested.to_vec(),
+        };
+        for (inner, term) in terms {
+            let weight = check::finite("weight", weight * inner)?;
+            if weight > 0.0 && (term.total_mass() > 0.0 || term.drift() > 0.0) {
+                self.delay_counts.push(term.delays().len());
+                self.terms.push((weight, term));
+            }
+        }
+        Ok(self)
+    }
+
+    fn models(&self) -> impl Iterator<Item = &dyn Subordinator> {
+        self.terms.iter().map(|(_, model)| &**model)
+    }
+
+    fn total(&self, of: impl Fn(&dyn Subordinator) -> f64) -> f64 {
+        self.terms.iter().fold(0.0, |sum, (weight, model)| sum + weight * of(&**model))
+    }
+
+    fn total_if_known(&self, of: impl Fn(&dyn Subordinator) -> Option<f64>) -> Option<f64> {
+        self.terms.iter().map(|(weight, model)| Some(weight * of(&**model)?)).sum()
+    }
+
+    fn growth(&self, of: impl Fn(&dyn Subordinator) -> Option<Growth>, direction: f64) -> Option<Growth> {
+        let each: Option<Vec<_>> =
+            self.terms.iter().map(|(weight, model)| Some(of(&**model)?.times(*weight))).collect();
+        each?.into_iter().reduce(|a, b| a.plus(b, direction))
+    }
+}
+
+impl fmt::Debug for Sum {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let weights: Vec<f64> = self.terms.iter().map(|term| term.0).collect();
+        f.debug_struct("Sum").field("weights", &weights).finish_non_exhaustive()
+    }
+}
+
+impl Subordinator for Sum {
+    fn exponent(&self, s: Complex64) -> Complex64 {
+        self.terms.iter().map(|(weight, model)| weight * model.exponent(s)).sum()
+    }
+
+    fn exponent_error(&self, modulus: f64) -> f64 {
+        self.models().fold(0.0, |worst, model| model.exponent_error(modulus).max(worst)) + f64::EPSILON
+    }
+
+    fn analyticity(&self) -> Analyticity {
+        let smooth = self.models().all(|model| model.analyticity() == Analyticity::OffNegativeAxis);
+        if smooth { Analyticity::OffNegativeAxis } else { Analyticity::RightHalfPlane }
+    }
+
+    fn tail_decay(&self) -> f64 {
+        self.models().fold(f64::INFINITY, |least, model| least.min(model.tail_decay()))
+    }
+
+    fn drift(&self) -> f64 {
+        self.total(|model| model.drift())
+    }
+
+    fn total_mass(&self) -> f64 {
+        self.total(|model| model.total_mass())
+    }
+
+    fn jump_rate(&self) -> f64 {
+        self.total(|model| model.jump_rate())
+    }
+
+    fn mean(&self) -> Option<f64> {
+        self.total_if_known(|model| model.mean())
+    }
+
+    fn levy_density(&self, x: f64) -> Option<f64> {
+        self.total_if_known(|model| model.levy_density(x))
+    }
+
+    fn tail(&self, x: f64) -> Option<f64> {
+        self.total_if_known(|model| model.tail(x))
+    }
+
+    fn atoms(&self) -> Vec<Atom> {
+        let scaled = |weight: f64| move |atom: Atom| Atom::new(atom.size(), weight * atom.rate());
+        self.terms.iter().flat_map(|(weight, model)| model.atoms().into_iter().map(scaled(*weight))).collect()
+    }
+
+    fn taylor_coefficients(&self, lambda: f64, count: usize) -> Vec<Estimate> {
+        let mut sums = vec![Estimate::exact(0.0); count];
+        for (weight, model) in &self.terms {
+            for (sum, term) in sums.iter_mut().zip(model.taylor_coefficients(lambda, count)) {
+                *sum += term * *weight;
+            }
+        }
+        sums
+    }
+
+    fn jump_transform(&self, s: Complex64) -> Option<Complex64> {
+        self.terms.iter().map(|(weight, model)| Some(weight * model.jump_transform(s)?)).sum()
+    }
+
+    fn delays(&self) -> Vec<f64> {
+        self.models().flat_map(|model| model.delays()).collect()
+    }
+
+    fn split_exponent(&self, s: Complex64, mut delayed: &mut [Complex64]) -> Complex64 {
+        let mut undelayed = Complex64::ZERO;
+        for ((weight, model), &count) in self.terms.iter().zip(&self.delay_counts) {
+            let (own, rest) = delayed.split_at_mut(count.min(delayed.len()));
+            undelayed += weight * model.split_exponent(s, own);
+            own.iter_mut().for_each(|part| *part *= weight);
+            delayed = rest;
+        }
+        undelayed
+    }
+
+    fn damping(&self, frequency: f64) -> f64 {
+        self.total(|model| model.damping(frequency))
+    }
+
+    fn growth_near_zero(&self) -> Option<Growth> {
+        self.growth(|model| model.growth_near_zero(), -1.0)
+    }
+
+    fn growth_near_infinity(&self) -> Option<Growth> {
+        Growth::linear(self.drift()).or_else(|| self.growth(|model| model.growth_near_infinity(), 1.0))
+    }
+
+    fn closed_form(&self) -> Option<ClosedForm> {
+        match &self.terms[..] {
+            [(weight, model)] => Some(model.closed_form()?.times(*weight)),
+            _ => None,
+        }
+    }
+
+    fn summands(&self) -> &[(f64, Arc<dyn Subordinator>)] {
+        &self.terms
+    }
+}

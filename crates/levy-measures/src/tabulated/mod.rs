@@ -1,0 +1,261 @@
+//! Subordinators known only through samples of their Lévy density.
+
+mod ends;
+mod fitter;
+mod panel;
+mod survey;
+mod transform;
+
+pub(crate) use fitter::Fitter;
+pub(crate) use panel::{Panel, gauss_nodes};
+
+use crate::special::{EULER_GAMMA, poisson_probabilities};
+use crate::{Complex64 as C, Error, Estimate, Growth, Subordinator};
+use first_passage_numerics::internal::complex::{exp_m1, recip};
+use first_passage_numerics::internal::{taylor_by_cauchy, within};
+use survey::{BLIND_OCTAVES, Survey};
+use transform::Table;
+
+/// Derivatives matched by the function that stands for the density beyond an upper edge.
+const EDGE_ORDERS: usize = 4;
+
+/// Jumps of size offset + scale·u, with the density of u tabulated.
+#[derive(Clone, Debug)]
+pub(crate) struct Tabulated {
+    table: Table,
+    offset: f64,
+    scale: f64,
+    /// The stated upper end of the support, where the density drops to 0.
+    edge: Option<f64>,
+    mass: f64,
+    /// The total variation of the density of u, which bounds its transform at high frequencies.
+    variation: f64,
+    unresolved: Vec<(f64, f64)>,
+}
+
+impl Tabulated {
+    /// A probability density with one mode and its bulk around 1, stretched by `scale`.
+    pub(crate) fn law(density: &dyn Fn(f64) -> f64, scale: f64) -> Result<Self, Error> {
+        let model = Self::new(Survey::new(density, 0.0, f64::INFINITY, 1)?, 0.0, scale, None);
+        if (model.mass - 1.0).abs() < 1e-12 {
+            Ok(Self { mass: 1.0, ..model })
+        } else {
+            Err(Error::Unresolved { near: scale })
+        }
+    }
+
+    /// Any Lévy density on (low, high).
+    pub(crate) fn measure(density: &dyn Fn(f64) -> f64, low: f64, high: f64) -> Result<Self, Error> {
+        let survey = Survey::new(density, low, high - low, BLIND_OCTAVES)?;
+        let has_edge = survey.panels.last().is_some_and(|last| low + last.high() > high * (1.0 - 1e-9));
+        let model = Self::new(survey, low, 1.0, has_edge.then_some(high));
+        match model
+            .unresolved
+            .iter()
+            .find(|&&(size, mass)| mass > 1e-3 * model.exponent((1.0 / size).into()).re)
+        {
+            Some(&(size, _)) if has_edge && size > 0.4 * (high - low) => Err(Error::Divergent { near: high }),
+            _ => Ok(model),
+        }
+    }
+
+    fn new(survey: Survey, offset: f64, scale: f64, edge: Option<f64>) -> Self {
+        let peaks = || survey.panels.iter().map(|panel| panel.peak);
+        let rises: f64 =
+            peaks().zip([0.0].into_iter().chain(peaks())).map(|(next, last)| (next - last).max(0.0)).sum();
+        // Each panel may hide one more swing.
+        let variation =
+            if survey.head.is_some_and(|law| law.power < 0.0) { f64::INFINITY } else { 2.5 * rises };
+        let table = Table::new(survey.panels, survey.head, survey.tail);
+        Self { mass: table.mass(), table, offset, scale, edge, variation, unresolved: survey.unresolved }
+    }
+
+    /// The transform of e^(−λv)·(a cubic in v), which meets the density smoothly at the upper edge.
+    fn beyond_edge(&self, s: C) -> C {
+        let Some(last) = self.table.panels.last() else { return C::ZERO };
+        let decay = 2.0 / last.radius;
+        let mut derivatives: [f64; EDGE_ORDERS] = std::array::from_fn(|order| last.derivative(1.0, order));
+        for done in 1..EDGE_ORDERS {
+            for order in (done..EDGE_ORDERS).rev() {
+                derivatives[order] += decay * derivatives[order - 1];
+            }
+        }
+        let inverse = recip(s + decay);
+        derivatives.iter().rev().fold(C::ZERO, |sum, derivative| (sum + derivative) * inverse)
+    }
+
+    fn panel_from(&self, u: f64) -> usize {
+        self.table.panels.partition_point(|panel| panel.high() <= u)
+    }
+}
+
+impl Subordinator for Tabulated {
+    fn exponent(&self, s: C) -> C {
+        if s.re < -self.tail_decay() {
+            return C::new(f64::NAN, f64::NAN);
+        }
+        let from_offset = self.table.at(self.scale * s).exponent;
+        if self.offset == 0.0 {
+            from_offset
+        } else {
+            (-self.offset * s).exp() * from_offset - self.mass * exp_m1(-self.offset * s)
+        }
+    }
+
+    fn exponent_error(&self, modulus: f64) -> f64 {
+        let s = modulus * self.scale;
+        let head = self.table.head.map_or(0.0, |law| {
+            let error = law.error(law.power + 2.0, (s * law.edge).ln());
+            if self.offset > 0.0 {
+                error + law.doubt * law.moment_below(0.0) / ((law.power + 1.0) * self.mass)
+            } else {
+                error
+            }
+        });
+        let tail =
+            self.table.tail.as_ref().map_or(0.0, |(law, shape)| law.error(shape.alpha, -(s * law.edge).ln()));
+        let missed: f64 = self
+            .unresolved
+            .iter()
+            .map(|(size, mass)| mass * (2.0 * modulus * (self.offset + self.scale * size)).min(2.0))
+            .sum();
+        let unresolved = if missed > 0.0 { missed / self.exponent(modulus.into()).re } else { 0.0 };
+        12.0 * f64::EPSILON + head + tail + unresolved
+    }
+
+    fn tail_decay(&self) -> f64 {
+        // The table ends where the density underflows, so its transform is entire; this keeps it in range.
+        if self.table.tail.is_some() { 0.0 } else { 600.0 / (self.offset + self.scale * self.table.end()) }
+    }
+
+    fn drift(&self) -> f64 {
+        0.0
+    }
+
+    fn total_mass(&self) -> f64 {
+        self.mass
+    }
+
+    fn mean(&self) -> Option<f64> {
+        let tail = self
+            .table
+            .tail
+            .as_ref()
+            .map_or(0.0, |(law, shape)| law.level * law.edge / (shape.alpha - 1.0).max(0.0));
+        let from_offset = self.scale * (self.table.end() * self.table.scaled_moment(1)? + tail);
+        Some(if self.offset > 0.0 { from_offset + self.offset * self.mass } else { from_offset })
+    }
+
+    fn levy_density(&self, x: f64) -> Option<f64> {
+        let u = (x - self.offset) / self.scale;
+        let density = match (self.table.panels.get(self.panel_from(u)), self.table.head, &self.table.tail) {
+            (Some(panel), ..) if u >= panel.low() => panel.density(u),
+            (_, Some(law), _) if u > 0.0 && u < law.edge => law.density(u),
+            (None, _, Some((law, _))) => law.density(u),
+            _ => 0.0,
+        };
+        Some(density / self.scale)
+    }
+
+    fn tail(&self, x: f64) -> Option<f64> {
+        let u = (x - self.offset) / self.scale;
+        let index = self.panel_from(u);
+        let above = &self.table.above;
+        Some(match (self.table.panels.get(index), self.table.head, &self.table.tail) {
+            _ if u <= 0.0 => self.mass,
+            (Some(panel), ..) if u >= panel.low() => {
+                above[index + 1]
+                    + gauss_nodes(u, panel.high(), 0.0)
+                        .map(|(v, weight)| weight * panel.density(v))
+                        .sum::<f64>()
+            }
+            (_, Some(law), _) if u < law.edge => above[0] + law.mass_to_edge(u),
+            (None, _, Some((law, shape))) => above[index] * (u / law.edge).powf(-shape.alpha),
+            _ => above[index],
+        })
+    }
+
+    fn taylor_coefficients(&self, lambda: f64, count: usize) -> Vec<Estimate> {
+        let accuracy = self.exponent_error(lambda);
+        let reach = lambda * self.scale * self.table.end();
+        // For a tiny λ the higher coefficients are moments, and far below the noise of Cauchy's formula.
+        if count <= 8 && self.table.tail.is_none() && reach + lambda * self.offset < 1e-17 {
+            let shifts = poisson_probabilities(lambda * self.offset, count).0;
+            let moment = |n: usize| self.table.scaled_moment(n).unwrap_or(0.0) * reach.powi(n as i32);
+            let coefficient =
+                |j: usize| (0..=j).filter(|&n| shifts[j - n] > 0.0).map(|n| shifts[j - n] * moment(n)).sum();
+            return (0..count)
+                .map(|j| {
+                    within(
+                        if j == 0 { self.exponent(lambda.into()).re } else { coefficient(j) },
+                        2.0 * accuracy,
+                    )
+                })
+                .collect();
+        }
+        let series = taylor_by_cauchy(|s| self.exponent(s), lambda, count, accuracy);
+        series.into_iter().enumerate().map(|(j, term)| if j == 0 { term } else { -term }).collect()
+    }
+
+    fn jump_transform(&self, s: C) -> Option<C> {
+        self.mass.is_finite().then(|| self.table.at(self.scale * s).jumps * (-self.offset * s).exp())
+    }
+
+    fn delays(&self) -> Vec<f64> {
+        self.edge.into_iter().chain((self.offset > 0.0).then_some(self.offset)).collect()
+    }
+
+    fn split_exponent(&self, s: C, delayed: &mut [C]) -> C {
+        let beyond = self.edge.map(|_| self.beyond_edge(s));
+        let extension = beyond.map_or(C::ZERO, |beyond| beyond * (-s * self.table.end()).exp());
+        let own = self.table.at(self.scale * s);
+        let parts = beyond.map(|beyond| -beyond).into_iter().chain([own.jumps + extension]);
+        delayed.iter_mut().zip(parts).for_each(|(slot, part)| *slot = part);
+        if self.offset > 0.0 { self.mass.into() } else { own.exponent - extension }
+    }
+
+    fn damping(&self, frequency: f64) -> f64 {
+        let frequency = frequency * self.scale;
+        if self.variation.is_finite() {
+            return (self.mass - self.variation / frequency).max(0.0);
+        }
+        // The same bound for the jumps above a few wavelengths, where the density is bounded.
+        let first = self.panel_from(4.0 / frequency);
+        let mut last = 0.0;
+        let rise = |panel: &Panel| (panel.peak - std::mem::replace(&mut last, panel.peak)).max(0.0);
+        (self.table.above[first] - 2.5 * self.table.panels[first..].iter().map(rise).sum::<f64>() / frequency)
+            .max(0.0)
+    }
+
+    fn growth_near_zero(&self) -> Option<Growth> {
+        match &self.table.tail {
+            Some((law, shape)) if shape.alpha < 1.0 => {
+                let weight = law.level / shape.alpha * (self.scale * law.edge).powf(shape.alpha);
+                Some(Growth::power(weight * xsf::gamma(1.0 - shape.alpha), shape.alpha))
+            }
+            Some((law, shape)) if shape.alpha == 1.0 => {
+                let edge = self.scale * law.edge;
+                let bulk = edge * self.table.scaled_moment(1)?
+                    + if self.offset > 0.0 { self.offset * self.mass } else { 0.0 };
+                Some(
+                    Growth::power(law.level * edge, 1.0)
+                        .with_logarithm(1.0, 1.0 - EULER_GAMMA - edge.ln() + bulk / (law.level * edge)),
+                )
+            }
+            _ => Growth::linear(self.mean()?),
+        }
+    }
+
+    fn growth_near_infinity(&self) -> Option<Growth> {
+        Growth::bounded(self.mass).or_else(|| {
+            let law = self.table.head?;
+            let (alpha, edge) = (-1.0 - law.power, self.scale * law.edge);
+            Some(if alpha == 0.0 {
+                Growth::power(law.level, 0.0)
+                    .with_logarithm(1.0, EULER_GAMMA + edge.ln() + self.table.above[0] / law.level)
+            } else {
+                Growth::power(law.level / alpha * edge.powf(alpha) * xsf::gamma(1.0 - alpha), alpha)
+            })
+        })
+    }
+}

@@ -1,0 +1,188 @@
+//! A density on one interval as a polynomial, whose Laplace transform is then exact at any frequency.
+
+use first_passage_numerics::internal::complex::recip;
+use first_passage_numerics::internal::gauss_legendre;
+use num_complex::Complex64 as C;
+use std::sync::LazyLock;
+
+pub(super) const POINTS: usize = 24;
+/// Up to this |s|·radius the transform is summed as a Taylor series; beyond, it is integrated by parts.
+const TAYLOR_RADIUS: f64 = 4.0;
+const TAYLOR_TERMS: usize = 32;
+
+/// A composite Gauss rule on `[low, high]` for a function that varies like e^(steepness·x).
+pub(crate) fn gauss_nodes(low: f64, high: f64, steepness: f64) -> impl Iterator<Item = (f64, f64)> {
+    let parts = ((high - low) * steepness / 16.0).ceil().clamp(1.0, 1e3);
+    let radius = 0.5 * (high - low) / parts;
+    (0..parts as usize).flat_map(move |part| {
+        gauss_legendre(POINTS)
+            .iter()
+            .map(move |(u, weight)| (low + radius * (2.0 * part as f64 + 1.0 + u), radius * weight))
+    })
+}
+
+fn legendre(u: f64) -> [f64; POINTS] {
+    let mut values = [1.0; POINTS];
+    values[1] = u;
+    for n in 2..POINTS {
+        let order = n as f64;
+        values[n] = ((2.0 * order - 1.0) * u * values[n - 1] - (order - 1.0) * values[n - 2]) / order;
+    }
+    values
+}
+
+/// What a sample at each node, or each Legendre term, adds to the numbers that a panel keeps.
+struct Weights {
+    to_legendre: [[f64; POINTS]; POINTS],
+    to_taylor: [[f64; TAYLOR_TERMS]; POINTS],
+    to_derivatives: [[f64; POINTS]; POINTS],
+}
+
+static WEIGHTS: LazyLock<Weights> = LazyLock::new(|| {
+    let rule = gauss_legendre(POINTS);
+    fn products<const N: usize>(first: f64, factor: impl Fn(f64) -> f64) -> [f64; N] {
+        let mut next = first;
+        std::array::from_fn(|k| {
+            let this = next;
+            next *= factor(k as f64 + 1.0);
+            this
+        })
+    }
+    Weights {
+        to_legendre: std::array::from_fn(|i| {
+            let values = legendre(rule[i].0);
+            std::array::from_fn(|n| (n as f64 + 0.5) * rule[i].1 * values[n])
+        }),
+        to_taylor: std::array::from_fn(|i| products(rule[i].1, |k| -rule[i].0 / k)),
+        to_derivatives: std::array::from_fn(|n| {
+            products(1.0, |k| (n as f64 + k) * (n as f64 + 1.0 - k) / (2.0 * k))
+        }),
+    }
+});
+
+fn combine<const N: usize>(rows: &[[f64; N]], factors: impl Iterator<Item = f64>) -> [f64; N] {
+    let mut sums = [0.0; N];
+    for (row, factor) in rows.iter().zip(factors) {
+        sums.iter_mut().zip(row).for_each(|(sum, entry)| *sum += factor * entry);
+    }
+    sums
+}
+
+/// A real polynomial at a complex point, in four interleaved chains to hide their latency.
+#[inline]
+pub(super) fn polynomial(coefficients: &[f64], z: C) -> C {
+    let square = z * z;
+    let fourth = square * square;
+    let (mut re, mut im) = ([0.0; 4], [0.0; 4]);
+    for chunk in coefficients.as_chunks::<4>().0.iter().rev() {
+        for i in 0..4 {
+            (re[i], im[i]) =
+                (chunk[i] + re[i] * fourth.re - im[i] * fourth.im, re[i] * fourth.im + im[i] * fourth.re);
+        }
+    }
+    let chain = |i: usize| C::new(re[i], im[i]);
+    chain(0) + z * chain(1) + square * (chain(2) + z * chain(3))
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Panel {
+    pub(crate) centre: f64,
+    pub(crate) radius: f64,
+    pub(crate) mass: f64,
+    pub(super) ln_mass: f64,
+    /// The largest sample. The series below are for the density divided by it.
+    pub(super) peak: f64,
+    legendre: [f64; POINTS],
+    taylor: [f64; TAYLOR_TERMS],
+    /// Derivatives at the left and the right end, per unit of radius, up to `terms` of them.
+    derivatives: [[f64; POINTS]; 2],
+    terms: usize,
+}
+
+impl Panel {
+    /// The polynomial through samples at the Gauss nodes, without the terms below `noise`, and how far from
+    /// resolved they leave it, relative to the peak.
+    pub(super) fn new(low: f64, high: f64, samples: [f64; POINTS], noise: f64) -> (Self, f64) {
+        let peak = samples.iter().fold(0.0, |peak, &y| y.max(peak));
+        let scaled = samples.map(|y| y / peak);
+        let mut legendre = combine(&WEIGHTS.to_legendre, scaled.into_iter());
+        let misfit = legendre[POINTS - 3..].iter().fold(0.0, |worst, c| c.abs().max(worst));
+        let terms = legendre.iter().rposition(|c| c.abs() > noise).map_or(1, |last| last + 1);
+        legendre[terms..].fill(0.0);
+        let sign = |n: usize| if n.is_multiple_of(2) { 1.0 } else { -1.0 };
+        let right = combine(&WEIGHTS.to_derivatives[..terms], legendre.into_iter());
+        let mirrored = combine(&WEIGHTS.to_derivatives[..terms], (0..terms).map(|n| sign(n) * legendre[n]));
+        let derivatives = [std::array::from_fn(|k| sign(k) * mirrored[k]), right];
+        let (radius, taylor) = (0.5 * (high - low), combine(&WEIGHTS.to_taylor, scaled.into_iter()));
+        let mass = radius * taylor[0] * peak;
+        let terms = terms.next_multiple_of(4);
+        (
+            Self {
+                centre: low + radius,
+                radius,
+                mass,
+                ln_mass: mass.ln(),
+                peak,
+                legendre,
+                taylor,
+                derivatives,
+                terms,
+            },
+            misfit,
+        )
+    }
+
+    /// Whether integration by parts would cancel badly.
+    pub(super) fn is_steep(&self) -> bool {
+        let size = |end: &[f64; POINTS]| end.iter().rev().fold(0.0, |sum, d| (sum + d.abs()) / TAYLOR_RADIUS);
+        size(&self.derivatives[0]) + size(&self.derivatives[1]) > 12.0 * self.taylor[0]
+    }
+
+    pub(super) fn low(&self) -> f64 {
+        self.centre - self.radius
+    }
+
+    pub(super) fn high(&self) -> f64 {
+        self.centre + self.radius
+    }
+
+    pub(crate) fn density(&self, x: f64) -> f64 {
+        let values = legendre((x - self.centre) / self.radius);
+        self.peak * values.iter().zip(&self.legendre).map(|(p, c)| p * c).sum::<f64>().max(0.0)
+    }
+
+    /// The derivative of this order at the left (`side` −1) or right (1) end.
+    pub(super) fn derivative(&self, side: f64, order: usize) -> f64 {
+        self.peak * self.derivatives[usize::from(side > 0.0)][order] / self.radius.powi(order as i32)
+    }
+
+    /// The first derivative at an end that is not zero to rounding, with its order.
+    pub(crate) fn leading_derivative(&self, side: f64) -> Option<(usize, f64)> {
+        let order = self.derivatives[usize::from(side > 0.0)][..5].iter().position(|d| d.abs() > 1e-7)?;
+        Some((order, self.derivative(side, order)))
+    }
+
+    /// A rule for integrating a function of this steepness against the density.
+    pub(crate) fn nodes(&self, steepness: f64) -> impl Iterator<Item = (f64, f64)> {
+        gauss_nodes(self.low(), self.high(), steepness).map(|(x, weight)| (x, weight * self.density(x)))
+    }
+
+    /// ∫(x − centre)^k density/k! over radius^k, with alternating signs.
+    pub(super) fn central_moments(&self) -> impl Iterator<Item = f64> {
+        self.taylor.iter().map(|term| term * self.radius * self.peak)
+    }
+
+    /// ∫e^(−sx) times the density.
+    #[inline]
+    pub(crate) fn transform(&self, s: C) -> C {
+        let z = s * self.radius;
+        let scaled = if z.norm_sqr() <= TAYLOR_RADIUS * TAYLOR_RADIUS {
+            (-s * self.centre).exp() * polynomial(&self.taylor, z)
+        } else {
+            let inverse = recip(z);
+            let [left, right] = [0, 1].map(|end| polynomial(&self.derivatives[end][..self.terms], inverse));
+            inverse * ((-s * self.low()).exp() * left - (-s * self.high()).exp() * right)
+        };
+        scaled * (self.radius * self.peak)
+    }
+}
