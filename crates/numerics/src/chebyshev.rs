@@ -7,6 +7,8 @@ use std::sync::LazyLock;
 const POINTS: usize = 20;
 /// The Lebesgue constant of 20 Chebyshev points.
 const NOISE_GAIN: f64 = 2.9;
+/// Parts of a piece that each keep their own error.
+const BINS: usize = 16;
 
 /// Row n holds T_n at the nodes.
 static BASIS: LazyLock<[[f64; POINTS]; POINTS]> = LazyLock::new(|| {
@@ -21,8 +23,10 @@ pub(crate) struct Chebyshev {
     coefficients: [f64; POINTS],
     /// The error of interpolating, which a narrower piece would reduce.
     pub(crate) truncation: f64,
-    /// The error inherited from the samples.
+    /// The most that the errors of the samples can do; no truncation below it can be told from them.
     pub(crate) noise: f64,
+    /// The errors of the nearby samples. What varies from sample to sample shows in the truncation instead.
+    inherited: [f64; BINS + 1],
     pub(crate) largest: f64,
 }
 
@@ -40,11 +44,16 @@ impl Chebyshev {
         let size = |terms: &[f64]| terms.iter().map(|c| c.abs()).sum::<f64>();
         let (tail, before) = (size(&coefficients[POINTS - 4..]), size(&coefficients[POINTS - 8..POINTS - 4]));
         // Coefficients that fall slowly leave a long tail unseen.
-        let truncation = tail * (16.0 * tail / before).clamp(0.5, 8.0);
-        let mut fit = Self { centre, inverse_radius: 1.0 / radius, coefficients, truncation, noise, largest };
+        let truncation = tail * (16.0 * tail / before).clamp(0.5, if tail > noise { 8.0 } else { 2.0 });
+        let inherited = std::array::from_fn(|bin| {
+            let (from, to) = (2.0 * bin as f64 / BINS as f64 - 1.0, 2.0 * (bin + 1) as f64 / BINS as f64 - 1.0);
+            let is_near = |k: &usize| basis[1].get(k + 1).is_none_or(|&next| next < to) && (*k == 0 || basis[1][k - 1] > from);
+            (0..POINTS).filter(is_near).fold(0.0, |most, k| samples[k].error.max(most)) + 6.0 * f64::EPSILON * largest
+        });
+        let mut fit = Self { centre, inverse_radius: 1.0 / radius, coefficients, truncation, noise, inherited, largest };
         if tail == 0.0 {
             fit.truncation = 0.0;
-        } else if !tail.is_finite() {
+        } else if !(tail + noise).is_finite() {
             (fit.coefficients, fit.truncation, fit.noise, fit.largest) =
                 ([0.0; POINTS], f64::INFINITY, 0.0, 0.0);
         }
@@ -67,6 +76,7 @@ impl Chebyshev {
             (near, far) = ([pair[0] - far[0] + twice * near[0], pair[1] - far[1] + twice * near[1]], near);
         }
         let value = near[0] - 0.5 * twice * far[0] + u * (near[1] - far[1]);
-        Estimate::new(value, self.truncation + self.noise)
+        let bin = (((u + 1.0) * (BINS / 2) as f64) as usize).min(BINS);
+        Estimate::new(value, self.truncation + self.inherited[bin])
     }
 }

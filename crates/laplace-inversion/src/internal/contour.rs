@@ -1,0 +1,112 @@
+//! The midpoint rule on a hyperbola z(u) = m(1 + sin(iu − a)) (Weideman and Trefethen 2007).
+
+use first_passage_numerics::Estimate;
+use first_passage_numerics::internal::complex::{abs, recip};
+use num_complex::Complex64 as C;
+use std::f64::consts::{FRAC_PI_2, PI, TAU};
+use std::sync::LazyLock;
+
+/// The error of the tuned rules on 1/(s + x) for any x ≥ 0, with rounding, per unit of the size of their terms.
+pub(crate) const STIELTJES_ERROR: f64 = 4.0 * f64::EPSILON;
+
+/// Nodes in the upper half-plane, and weights such that f(t) ≈ Re Σ weight·e^(node·t)·G(node).
+#[derive(Clone, Debug)]
+pub(crate) struct Rule {
+    pub(crate) nodes: Vec<C>,
+    pub(crate) weights: Vec<C>,
+}
+
+impl Rule {
+    fn new(angle: f64, scale: f64, step: f64, count: usize) -> Self {
+        let point = |k: usize| {
+            let w = C::new(-angle, (k as f64 + 0.5) * step);
+            // 1 + sin w = 2 sin²(w/2 + π/4), which keeps its digits at the vertex.
+            let node = 2.0 * scale * (0.5 * w + PI / 4.0).sin().powi(2);
+            (node, step / PI * scale * w.cos() * recip(node))
+        };
+        let (nodes, weights) = (0..count).map(point).unzip();
+        Self { nodes, weights }
+    }
+
+    /// For t = 1, tuned on s^(−1−α), 0 < α ≤ 2.
+    pub(crate) fn single() -> Self {
+        Self::new(1.1298, 51.80, 1.224 / 20.0, 20)
+    }
+
+    /// For 1 ≤ t ≤ 16, tuned on 1/(s + x) for x ≥ 0, on its integral and on its square.
+    pub(crate) fn sixteenfold() -> Self {
+        Self::new(0.751423, 0.859043, 0.101960, 48)
+    }
+
+    /// For 1 ≤ t ≤ `ratio` and singularities within `half_angle` of the negative axis. The errors of the step
+    /// and of the cut-off are both about e^−`digits`.
+    pub(crate) fn for_sector(half_angle: f64, ratio: f64, digits: f64) -> Self {
+        let angle = 0.5 * (FRAC_PI_2 - half_angle);
+        let scale = digits / 10.0 / (ratio * (1.0 - angle.sin()));
+        let step = TAU * angle / (digits + scale * ratio);
+        let reach = ((digits / scale + 1.0) / angle.sin()).acosh();
+        Self::new(angle, scale, step, (reach / step).ceil() as usize)
+    }
+
+    /// The inverse at `t` from the transform at the nodes, with the rounding and cut-off errors.
+    pub(crate) fn sum(&self, values: impl Iterator<Item = C>, t: f64) -> Estimate {
+        let (mut value, mut size, mut last) = (0.0, 0.0, 0.0);
+        for ((node, weight), sample) in self.nodes.iter().zip(&self.weights).zip(values) {
+            let term = weight * (node * t).exp() * sample;
+            last = abs(term);
+            value += term.re;
+            size += last * (4.0 + 0.5 * node.l1_norm() * t);
+        }
+        Estimate::new(value, f64::EPSILON * size + last)
+    }
+}
+
+/// The inverse at one time of a transform that is a positive mixture of terms 1/(s + x), or an integral or a
+/// square of one. The rule's error is known on that class, so one contour is enough.
+///
+/// `accuracy` is the relative error of `carson`.
+#[inline]
+pub fn invert_stieltjes(mut carson: impl FnMut(C) -> C, t: f64, accuracy: f64) -> Estimate {
+    static RULE: LazyLock<Vec<(C, C, f64)>> = LazyLock::new(|| {
+        let Rule { nodes, weights } = Rule::single();
+        nodes.into_iter().zip(weights).map(|(z, w)| (z, w * z.exp(), (w * z.exp()).norm())).collect()
+    });
+    let rate = 1.0 / t;
+    let (mut value, mut size, mut last) = (0.0, 0.0, 0.0);
+    for &(node, weight, modulus) in RULE.iter() {
+        let sample = carson(node * rate);
+        last = modulus * sample.l1_norm();
+        value += weight.re * sample.re - weight.im * sample.im;
+        size += last;
+    }
+    Estimate::new(value, (accuracy + STIELTJES_ERROR) * size + last)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::internal::stieltjes_table;
+
+    #[test]
+    fn one_contour_covers_every_stieltjes_kernel() {
+        for x in (-60..60).map(|k| 1.3f64.powi(k)) {
+            let kernels: [(&dyn Fn(C) -> C, &dyn Fn(f64) -> f64); 3] = [
+                (&|s| s / (s + x), &|t| (-x * t).exp()),
+                (&|s| 1.0 / (s + x), &|t| -(-x * t).exp_m1() / x),
+                (&|s| 1.0 / ((s + x) * (s + x)), &|t| xsf::gammainc(2.0, x * t) / (x * x)),
+            ];
+            for (which, (carson, truth)) in kernels.into_iter().enumerate() {
+                let table = stieltjes_table(carson, |_| f64::EPSILON, 1.0, 16.0);
+                for t in (0..40).map(|k| 1.07f64.powi(k)) {
+                    for found in [table.at(t), invert_stieltjes(carson, t, f64::EPSILON)] {
+                        assert!(
+                            found.covers(truth(t)),
+                            "kernel {which}, x = {x}, t = {t}: {found} against {}",
+                            truth(t)
+                        );
+                    }
+                }
+            }
+        }
+    }
+}

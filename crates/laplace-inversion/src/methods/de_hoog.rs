@@ -1,0 +1,62 @@
+use super::{Method, compared, guarded};
+use crate::Error;
+use first_passage_numerics::Estimate;
+use first_passage_numerics::internal::complex::{recip, sqrt};
+use num_complex::Complex64 as C;
+use std::f64::consts::PI;
+
+/// The Fourier series on a vertical line, summed as a continued fraction (de Hoog, Knight and Stokes 1982), and
+/// checked with two other periods.
+///
+/// It copes with steps better than [`Euler`], and gives about eleven digits on smooth functions. It fails silently
+/// on oscillation beyond ωt ≈ 60, and gives up with an infinite error if the transform underflows.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct DeHoog;
+
+impl DeHoog {
+    /// The method.
+    pub fn new() -> Self {
+        Self
+    }
+}
+
+/// The coefficients of the continued fraction of a power series with an odd number of terms, by the
+/// quotient-difference algorithm.
+fn continued_fraction(series: &[C]) -> Vec<C> {
+    let mut quotients: Vec<C> = series.windows(2).map(|pair| pair[1] * recip(pair[0])).collect();
+    let mut differences = vec![C::ZERO; series.len()];
+    let mut coefficients = vec![series[0]];
+    while quotients.len() > 1 {
+        differences = quotients.windows(2).zip(&differences[1..]).map(|(q, e)| q[1] - q[0] + e).collect();
+        coefficients.extend([-quotients[0], -differences[0]]);
+        quotients =
+            differences.windows(2).zip(&quotients[1..]).map(|(e, q)| q * e[1] * recip(e[0])).collect();
+    }
+    coefficients
+}
+
+fn de_hoog(transform: &mut dyn FnMut(C) -> C, t: f64, half_period: f64, order: usize) -> Estimate {
+    let damping = 16.0 / half_period;
+    let mut series: Vec<C> =
+        (0..=2 * order).map(|k| transform(C::new(damping, PI * k as f64 / half_period) / t)).collect();
+    series[0] *= 0.5;
+    let (d, z) = (continued_fraction(&series), C::cis(PI / half_period));
+    // The authors' estimate of the remainder of the fraction.
+    let h = 0.5 * (1.0 + (d[2 * order - 1] - d[2 * order]) * z);
+    let remainder = -h * (1.0 - sqrt(1.0 + d[2 * order] * z * recip(h * h)));
+    let denominator =
+        d[1..2 * order].iter().rev().fold(1.0 + remainder, |below, d| 1.0 + d * z * recip(below));
+    let scale = damping.exp() / (half_period * t);
+    let size: f64 = series.iter().map(|term| term.l1_norm()).sum();
+    Estimate::new(scale * (d[0] * recip(denominator)).re, 4.0 * f64::EPSILON * scale * size)
+}
+
+impl Method for DeHoog {
+    fn estimate(&self, transform: &mut dyn FnMut(C) -> C, t: f64) -> Result<Estimate, Error> {
+        guarded(transform, t, |f| {
+            let others = [de_hoog(f, t, 2.3, 20).value, de_hoog(f, t, 1.8, 17).value];
+            Ok(compared(de_hoog(f, t, 2.0, 22), &others))
+        })
+    }
+}

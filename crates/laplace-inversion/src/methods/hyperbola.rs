@@ -1,0 +1,35 @@
+use super::{Method, guarded};
+use crate::Error;
+use crate::hinted::ContourPair;
+use crate::sampler::Sampler;
+use first_passage_numerics::Estimate;
+use first_passage_numerics::internal::UNKNOWN;
+use num_complex::Complex64 as C;
+
+/// The midpoint rule on a hyperbola (Weideman and Trefethen 2007), checked by a second hyperbola.
+///
+/// It gives about thirteen digits from 45 evaluations for a transform that is analytic off the negative axis. It
+/// fails silently on singularities outside both contours, such as those of an oscillation, and blows up before a delay.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Hyperbola;
+
+impl Hyperbola {
+    /// The method.
+    pub fn new() -> Self {
+        Self
+    }
+}
+
+impl Method for Hyperbola {
+    fn estimate(&self, transform: &mut dyn FnMut(C) -> C, t: f64) -> Result<Estimate, Error> {
+        guarded(transform, t, |f| {
+            let mut scalar = |s, value: &mut [C]| {
+                value[0] = f(s);
+                Ok(())
+            };
+            let pair = ContourPair::new(&mut Sampler::new(&mut scalar, 1, usize::MAX), 0.0, 0.0, t, 1.0)?;
+            Ok(pair.map_or(UNKNOWN, |pair| pair.at(0, &[t])[0]))
+        })
+    }
+}
