@@ -5,9 +5,10 @@
 
 use crate::Error;
 use crate::internal::contour::{Rule, STIELTJES_ERROR};
-use first_passage_numerics::Estimate;
+use first_passage_numerics::internal::complex::exp_m1;
 use first_passage_numerics::internal::kernels::{Column, ROWS, dot, multiply};
 use first_passage_numerics::internal::{UNKNOWN, check};
+use first_passage_numerics::{Estimate, Tolerance};
 use num_complex::Complex64 as C;
 use std::f64::consts::PI;
 use std::sync::LazyLock;
@@ -82,7 +83,12 @@ impl Map {
         let mut sizes = Vec::new();
         let columns = std::array::from_fn(|octave| {
             let radius = (1 << octave) as f64 / (2 * PIECES_PER_OCTAVE) as f64;
-            let shape = |z: &C| powers_from_values(cosines[1].map(|u| (z * radius * u).exp()), &cosines);
+            let shape = |z: &C| {
+                // Without the constant, the interpolation's rounding is as small as the variation.
+                let mut powers = powers_from_values(cosines[1].map(|u| exp_m1(z * radius * u)), &cosines);
+                powers[0] += 1.0;
+                powers
+            };
             let shapes: Vec<_> = nodes.iter().map(shape).collect();
             let mut columns = vec![Column([0.0; ROWS]); 2 * nodes.len()];
             for piece in 0..PIECES_PER_OCTAVE {
@@ -130,7 +136,7 @@ impl Map {
                 all.as_chunks::<TERMS>().0.iter().zip(&self.sizes[octave * PIECES_PER_OCTAVE..])
             {
                 let cut_off = sizes[sizes.len() - 1] * moduli[sizes.len() - 1];
-                let interpolation = coefficients[TERMS - 1].abs() / 4096.0;
+                let interpolation = coefficients[TERMS - 1].abs() / 4096.0 + 4.0 * f64::EPSILON * coefficients[0].abs();
                 let error = relative_error * dot(sizes, &moduli) + cut_off + interpolation;
                 pieces.push(if error.is_finite() {
                     Piece { coefficients, error }
@@ -194,6 +200,16 @@ impl Table {
         // The bits below the piece number, as the mantissa of a number in [2, 4).
         let offset = f64::from_bits((bits << (64 - OFFSET_BITS)) >> 12 | 2f64.to_bits());
         Estimate::new(piece.at(offset - 3.0), piece.error)
+    }
+
+    /// Writes the inverse at each time, as far as both slices go, and says whether all meet the tolerance.
+    pub fn fill(&self, times: &[f64], results: &mut [Estimate], tolerance: Tolerance) -> bool {
+        let mut met = true;
+        for (&t, result) in times.iter().zip(results) {
+            *result = self.at(t);
+            met &= result.error <= tolerance.allowed(result.value);
+        }
+        met
     }
 }
 

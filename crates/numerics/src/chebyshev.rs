@@ -46,11 +46,23 @@ impl Chebyshev {
         // Coefficients that fall slowly leave a long tail unseen.
         let truncation = tail * (16.0 * tail / before).clamp(0.5, if tail > noise { 8.0 } else { 2.0 });
         let inherited = std::array::from_fn(|bin| {
-            let (from, to) = (2.0 * bin as f64 / BINS as f64 - 1.0, 2.0 * (bin + 1) as f64 / BINS as f64 - 1.0);
-            let is_near = |k: &usize| basis[1].get(k + 1).is_none_or(|&next| next < to) && (*k == 0 || basis[1][k - 1] > from);
-            (0..POINTS).filter(is_near).fold(0.0, |most, k| samples[k].error.max(most)) + 6.0 * f64::EPSILON * largest
+            let (from, to) =
+                (2.0 * bin as f64 / BINS as f64 - 1.0, 2.0 * (bin + 1) as f64 / BINS as f64 - 1.0);
+            let is_near = |k: &usize| {
+                basis[1].get(k + 1).is_none_or(|&next| next < to) && (*k == 0 || basis[1][k - 1] > from)
+            };
+            (0..POINTS).filter(is_near).fold(0.0, |most, k| samples[k].error.max(most))
+                + 6.0 * f64::EPSILON * largest
         });
-        let mut fit = Self { centre, inverse_radius: 1.0 / radius, coefficients, truncation, noise, inherited, largest };
+        let mut fit = Self {
+            centre,
+            inverse_radius: 1.0 / radius,
+            coefficients,
+            truncation,
+            noise,
+            inherited,
+            largest,
+        };
         if tail == 0.0 {
             fit.truncation = 0.0;
         } else if !(tail + noise).is_finite() {

@@ -1,0 +1,223 @@
+//! Covariance and correlation: of a pair, of one time against many, and as matrices.
+
+mod pairs;
+mod smooth_row;
+
+use crate::internal::{exponent_bound, finish};
+use crate::solver::DERIVED;
+use crate::{Error, Moments};
+use first_passage_numerics::Estimate;
+use first_passage_numerics::internal::check;
+use nalgebra::DMatrix;
+use pairs::Pairs;
+use rayon::prelude::*;
+
+const MAX_SIDE: usize = 5000;
+
+/// A symmetric matrix of estimates, with rows and columns in the order of the times given.
+#[derive(Clone, Debug, PartialEq)]
+pub struct EstimateMatrix {
+    values: DMatrix<f64>,
+    errors: DMatrix<f64>,
+}
+
+impl EstimateMatrix {
+    /// The values.
+    pub fn values(&self) -> &DMatrix<f64> {
+        &self.values
+    }
+
+    /// Their errors.
+    pub fn errors(&self) -> &DMatrix<f64> {
+        &self.errors
+    }
+
+    /// Takes the values and the errors.
+    pub fn into_parts(self) -> (DMatrix<f64>, DMatrix<f64>) {
+        (self.values, self.errors)
+    }
+
+    /// Every entry, row by row.
+    pub fn estimates(&self) -> impl Iterator<Item = Estimate> + '_ {
+        self.values.iter().zip(&self.errors).map(|(&value, &error)| Estimate::new(value, error))
+    }
+}
+
+/// A time, with what a covariance or a correlation needs of it.
+#[derive(Clone, Copy)]
+struct Marginal {
+    t: f64,
+    variance: Estimate,
+    /// One over the standard deviation, for a correlation.
+    scale: Option<Estimate>,
+}
+
+impl Marginal {
+    #[inline]
+    fn normalise(self, other: Self, covariance: Estimate) -> Estimate {
+        match self.scale.zip(other.scale) {
+            None => covariance,
+            Some(_) if self.t == other.t => Estimate::exact(1.0),
+            Some((first, second)) => {
+                let found = covariance * first * second;
+                Estimate::new(found.value.clamp(-1.0, 1.0), found.error)
+            }
+        }
+    }
+}
+
+impl Moments {
+    /// Cov(E(s), E(t)), for the times in either order.
+    ///
+    /// With a finite mean it is a difference of large numbers when both times are large. The error shows the digits
+    /// lost: the default tolerance holds until U is some thousands of mean waits between large jumps.
+    ///
+    /// ```
+    /// # use moments::{Moments, levy_measures::GammaJumps};
+    /// assert!(Moments::new(GammaJumps::exponential(1.0)?).covariance(2.0, 5.0)?.covers(5.0));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn covariance(&self, s: f64, t: f64) -> Result<Estimate, Error> {
+        Ok(self.covariance_many(s, &[t])?[0])
+    }
+
+    /// The covariance of one time `s` with each of many.
+    pub fn covariance_many(&self, s: f64, times: &[f64]) -> Result<Vec<Estimate>, Error> {
+        self.against(s, times, false)
+    }
+
+    /// The covariance of every pair of at most 5,000 times.
+    pub fn covariance_matrix(&self, times: &[f64]) -> Result<EstimateMatrix, Error> {
+        self.matrix(times, false)
+    }
+
+    /// Corr(E(s), E(t)). It is undefined, and an error, for a pure drift and at a time 0 where E(0) = 0.
+    ///
+    /// ```
+    /// # use moments::{Moments, levy_measures::Poisson};
+    /// assert!(Moments::new(Poisson::new(2.0)?).correlation(0.0, 3.5)?.covers(0.5));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn correlation(&self, s: f64, t: f64) -> Result<Estimate, Error> {
+        Ok(self.correlation_many(s, &[t])?[0])
+    }
+
+    /// The correlation of one time `s` with each of many.
+    pub fn correlation_many(&self, s: f64, times: &[f64]) -> Result<Vec<Estimate>, Error> {
+        self.against(s, times, true)
+    }
+
+    /// The correlation of every pair of at most 5,000 times. The crate's front page has an example.
+    pub fn correlation_matrix(&self, times: &[f64]) -> Result<EstimateMatrix, Error> {
+        self.matrix(times, true)
+    }
+
+    fn marginals(&self, times: &[f64], correlate: bool) -> Result<Vec<Marginal>, Error> {
+        let starts_at_zero = exponent_bound(&*self.model).is_infinite();
+        let marginal = |(variance, &t): (Estimate, &f64)| match correlate {
+            true if self.model.total_mass() == 0.0 => {
+                Err(Error::UndefinedCorrelation { t, cause: "a pure drift is not random" })
+            }
+            true if t == 0.0 && starts_at_zero => {
+                Err(Error::UndefinedCorrelation { t, cause: "this model passes 0 at once" })
+            }
+            _ => Ok(Marginal {
+                t: t.abs(),
+                variance,
+                scale: correlate.then(|| Estimate::exact(1.0) / variance.sqrt()),
+            }),
+        };
+        self.variances(times)?.into_iter().zip(times).map(marginal).collect()
+    }
+
+    fn against(&self, s: f64, times: &[f64], correlate: bool) -> Result<Vec<Estimate>, Error> {
+        let s = check::non_negative("s", s)?;
+        let (first, last) = self.span(times)?;
+        let span = self.span(&[s, first, last])?;
+        let (others, own) = (self.marginals(times, correlate)?, self.marginals(&[s], correlate)?[0]);
+        let least_gap = times.iter().map(|t| (t - s).abs()).filter(|&gap| gap > 0.0).fold(span.1, f64::min);
+        let pairs = Pairs::new(&self.model, span, least_gap, times.len());
+        let tick = self.ticker(times.len());
+        let chunk = |others: &[Marginal]| {
+            let mut row = pairs.row(s, own.variance);
+            let entry = |&other: &Marginal| {
+                tick();
+                own.normalise(
+                    other,
+                    if other.t >= s { row(other.t) } else { pairs.row(other.t, other.variance)(s) },
+                )
+            };
+            others.iter().map(entry).collect::<Vec<_>>()
+        };
+        self.finish(
+            if times.len() <= 32 {
+                chunk(&others)
+            } else {
+                others.par_chunks(32).flat_map_iter(chunk).collect()
+            },
+            DERIVED,
+        )
+    }
+
+    fn matrix(&self, times: &[f64], correlate: bool) -> Result<EstimateMatrix, Error> {
+        let side = times.len();
+        check::that(side <= MAX_SIDE, "the side of the matrix", side as f64, "at most 5,000")?;
+        let (span, marginals) = (self.span(times)?, self.marginals(times, correlate)?);
+        let mut order: Vec<usize> = (0..side).collect();
+        order.sort_by(|&a, &b| times[a].total_cmp(&times[b]));
+        let least_gap = order
+            .windows(2)
+            .map(|pair| times[pair[1]] - times[pair[0]])
+            .filter(|&gap| gap > 0.0)
+            .fold(span.1, f64::min);
+        let pairs = Pairs::new(&self.model, span, least_gap, side);
+        let mut ranks = vec![0; side];
+        order.iter().enumerate().for_each(|(rank, &i)| ranks[i] = rank);
+
+        // Each column is filled for the later times, and then mirrored.
+        let (mut values, mut errors) = (vec![0.0; side * side], vec![0.0; side * side]);
+        let (tick, wanted) = (self.ticker(side), self.tolerance_or(DERIVED));
+        let fill_column = |(j, (values, errors)): (usize, (&mut [f64], &mut [f64]))| {
+            let (own, mut met) = (marginals[j], true);
+            let mut row = pairs.row(own.t, own.variance);
+            for &i in &order[ranks[j]..] {
+                let found = own.normalise(marginals[i], row(marginals[i].t));
+                (values[i], errors[i]) = (found.value, found.error);
+                met &= wanted.is_met_by(found);
+            }
+            tick();
+            met
+        };
+        let columns = values.par_chunks_mut(side.max(1)).zip(errors.par_chunks_mut(side.max(1)));
+        let met = columns.enumerate().with_max_len(8).map(fill_column).reduce(|| true, |a, b| a & b);
+        rayon::join(|| mirror(&mut values, &ranks), || mirror(&mut errors, &ranks));
+        let matrix = EstimateMatrix {
+            values: DMatrix::from_vec(side, side, values),
+            errors: DMatrix::from_vec(side, side, errors),
+        };
+        if !met {
+            finish(matrix.estimates().collect(), wanted)?;
+        }
+        Ok(matrix)
+    }
+}
+
+/// Copies each entry from the column of the earlier time to that of the later, in tiles that fit the cache.
+fn mirror(entries: &mut [f64], ranks: &[usize]) {
+    const TILE: usize = 32;
+    let side = ranks.len();
+    for (first_column, first_row) in
+        (0..side).step_by(TILE).flat_map(|j| (j..side).step_by(TILE).map(move |i| (j, i)))
+    {
+        for j in first_column..side.min(first_column + TILE) {
+            for i in first_row.max(j + 1)..side.min(first_row + TILE) {
+                let (from, to) = if ranks[j] < ranks[i] {
+                    (j * side + i, i * side + j)
+                } else {
+                    (i * side + j, j * side + i)
+                };
+                entries[to] = entries[from];
+            }
+        }
+    }
+}

@@ -1,0 +1,96 @@
+//! Jumps of one size a at rate r, with drift μ. Splitting the delay sums to
+//! K_p(t) = r^−p Σ_k (p)_k/k! · P(k + p, r(t − ka)/μ), with P the regularised incomplete gamma function.
+
+use super::Quantity;
+use crate::internal::{SNAP, has_only_atoms, rising_factorial};
+use first_passage_numerics::Estimate;
+use first_passage_numerics::internal::within;
+use levy_measures::Subordinator;
+
+#[derive(Clone, Copy)]
+pub(super) struct PoissonWithDrift {
+    size: f64,
+    rate: f64,
+    /// How far the drift goes between jumps, on average.
+    stride: f64,
+}
+
+impl PoissonWithDrift {
+    pub(super) fn of(model: &dyn Subordinator) -> Option<Self> {
+        let (atoms, rate) = (model.atoms(), model.total_mass());
+        let size = atoms.first()?.size();
+        (has_only_atoms(model) && atoms.iter().all(|atom| atom.size() == size)).then(|| Self {
+            size,
+            rate,
+            stride: model.drift() / rate,
+        })
+    }
+
+    /// `None` where many terms are under way at once: the ripples have then died, and a line is quicker.
+    pub(super) fn at(self, quantity: Quantity, t: f64) -> Option<Estimate> {
+        let period = self.size + self.stride;
+        let middle = (t / period).floor();
+        if (middle > 12.0 && middle.sqrt() * self.stride / period > 0.6) || middle > 1e15 {
+            return None;
+        }
+        // The mean number of jumps while the drift covers what k jumps leave; `None` before term k begins.
+        let mean = |k: f64| match (-k).mul_add(self.size, t) {
+            rest if rest.abs() <= SNAP * t => Some(0.0),
+            rest => (rest > 0.0).then(|| rest / self.stride),
+        };
+        let upward = (0..).map(|i| middle + f64::from(i)).map_while(|k| Some((k, mean(k)?)));
+        let downward = (1..)
+            .map(|i| middle - f64::from(i))
+            .take_while(|&k| k >= 0.0)
+            .filter_map(|k| Some((k, mean(k)?)));
+        let rounding = |k: f64, x: f64| f64::EPSILON * (8.0 + 2.0 * (k + x).min(50.0 + 8.0 * k.sqrt()));
+        match quantity {
+            Quantity::Power(p) => {
+                let scale = xsf::rgamma(p);
+                let weight = |k: f64| {
+                    if p == 1.0 {
+                        Estimate::exact(1.0)
+                    } else {
+                        rising_factorial(k + 1.0, p) * (scale / (k + p))
+                    }
+                };
+                let whole = if middle > 0.0 {
+                    rising_factorial(middle, p) * (scale / p)
+                } else {
+                    Estimate::exact(0.0)
+                };
+                let mut total = whole * within(1.0, 2.0 * f64::EPSILON);
+                for (k, x) in upward {
+                    let begun = weight(k)
+                        * within(
+                            xsf::gammainc(k + p, x),
+                            rounding(k + p, x) + f64::EPSILON * (k + p) * x.max(1e-300).ln().min(0.0).abs(),
+                        );
+                    total += begun;
+                    if begun.value <= 1e-17 * total.value {
+                        break;
+                    }
+                }
+                for (k, x) in downward {
+                    let unfinished = weight(k) * within(xsf::gammaincc(k + p, x), rounding(k + p, x));
+                    total += -unfinished;
+                    if unfinished.value <= 1e-17 * total.value {
+                        break;
+                    }
+                }
+                Some(total * within(self.rate.powf(-p), f64::EPSILON))
+            }
+            Quantity::Density => {
+                let probability = |(k, x): (f64, f64)| {
+                    let logarithms = [xsf::xlogy(k, x), -x, -xsf::gammaln(k + 1.0)];
+                    let size: f64 = logarithms.iter().map(|term| term.abs().min(1e300)).sum();
+                    within(logarithms.iter().sum::<f64>().exp(), 2.0 * f64::EPSILON * (2.0 + size))
+                };
+                // Beyond the middle terms they fall at least as a Gaussian of width 0.6, or a Poisson law of mean 13, does.
+                let terms = upward.take(64).chain(downward.take(16));
+                Some(terms.map(probability).sum::<Estimate>() * (1.0 / (self.rate * self.stride)))
+            }
+            Quantity::Renewals | Quantity::RenewalPairs => None,
+        }
+    }
+}

@@ -1,0 +1,91 @@
+//! Joint moments by the recursion of Veillette and Taqqu (`t:inversemoments`):
+//! M_m(t) = Σᵢ mᵢ ∫ M_(m−eᵢ)(t − τ)dU(τ), up to the least time whose power is not 0.
+//!
+//! It shifts all times by the same τ, so each lower moment is a function of τ alone, and is tabulated once.
+
+mod continuous;
+mod discrete;
+
+use crate::curve::{Curve, MEAN};
+use crate::powers::MAX_ORDER;
+use crate::solver::DERIVED;
+use crate::{Error, Moments};
+use first_passage_numerics::Estimate;
+use first_passage_numerics::internal::check;
+
+const MAX_INDICES: f64 = 4096.0;
+
+/// Distinct times, ascending, with positive powers. A multi-index below them is a number in mixed radix.
+struct Request {
+    times: Vec<f64>,
+    powers: Vec<usize>,
+}
+
+impl Request {
+    fn indices(&self) -> usize {
+        self.powers.iter().map(|power| power + 1).product()
+    }
+
+    /// For each time with a positive power in `index`: its place, that power, and the index with one less.
+    fn active(&self, index: usize) -> impl Iterator<Item = (usize, usize, usize)> + '_ {
+        let digits = self.powers.iter().enumerate().scan(1, move |stride, (place, power)| {
+            let own = std::mem::replace(stride, *stride * (power + 1));
+            Some((place, index / own % (power + 1), index.wrapping_sub(own)))
+        });
+        digits.filter(|digit| digit.1 > 0)
+    }
+
+    fn order(&self, index: usize) -> usize {
+        self.active(index).map(|digit| digit.1).sum()
+    }
+
+    /// The least time with a positive power in `index`; the greatest of all for the empty index.
+    fn least_time(&self, index: usize) -> f64 {
+        self.times[self.active(index).next().map_or(self.times.len() - 1, |digit| digit.0)]
+    }
+}
+
+impl Moments {
+    /// 𝔼[E(t₁)^m₁ ⋯ E(tₙ)^mₙ], for times in any order, repeated or 0, and powers that may be 0.
+    ///
+    /// The cost grows with Π(mᵢ + 1) over the distinct times. A request is refused at once if that exceeds 4,096 or
+    /// the powers sum to more than 100, or if the model has so many kinks or atoms before the times that it would
+    /// take more than about a minute.
+    ///
+    /// ```
+    /// # use moments::{Moments, levy_measures::Drift};
+    /// assert!(Moments::new(Drift::new(1.0)?).joint_moment(&[3.0, 1.0, 2.0], &[2, 1, 1])?.covers(18.0));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn joint_moment(&self, times: &[f64], powers: &[u32]) -> Result<Estimate, Error> {
+        if times.len() != powers.len() {
+            return Err(Error::LengthMismatch { times: times.len(), name: "powers", found: powers.len() });
+        }
+        self.span(times)?;
+        let order: f64 = powers.iter().copied().map(f64::from).sum();
+        check::that(order <= MAX_ORDER, "the sum of the powers", order, "at most 100")?;
+        let mut factors: Vec<(f64, usize)> = times
+            .iter()
+            .zip(powers)
+            .filter(|pair| *pair.1 > 0)
+            .map(|(t, &power)| (t.abs(), power as usize))
+            .collect();
+        factors.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let merged = factors
+            .chunk_by(|a, b| a.0 == b.0)
+            .map(|same| (same[0].0, same.iter().map(|factor| factor.1).sum::<usize>()));
+        let (times, powers): (Vec<f64>, Vec<usize>) = merged.unzip();
+        let indices: f64 = powers.iter().map(|&power| power as f64 + 1.0).product();
+        check::that(indices <= MAX_INDICES, "the product of (power + 1)", indices, "at most 4,096")?;
+        let request = Request { times, powers };
+        let found = match request.times[..] {
+            [] => Estimate::exact(1.0),
+            [t] => self.powers(&[t], order, self.tolerance_or(DERIVED))?[0],
+            _ if Curve::new(&self.model, MEAN, 0.0).steps().is_some() => {
+                discrete::joint_moment(self, &request)?
+            }
+            _ => continuous::joint_moment(self, &request)?,
+        };
+        Ok(self.finish(vec![found], DERIVED)?[0])
+    }
+}
