@@ -136,7 +136,8 @@ impl Map {
                 all.as_chunks::<TERMS>().0.iter().zip(&self.sizes[octave * PIECES_PER_OCTAVE..])
             {
                 let cut_off = sizes[sizes.len() - 1] * moduli[sizes.len() - 1];
-                let interpolation = coefficients[TERMS - 1].abs() / 4096.0 + 4.0 * f64::EPSILON * coefficients[0].abs();
+                let interpolation =
+                    coefficients[TERMS - 1].abs() / 4096.0 + 4.0 * f64::EPSILON * coefficients[0].abs();
                 let error = relative_error * dot(sizes, &moduli) + cut_off + interpolation;
                 pieces.push(if error.is_finite() {
                     Piece { coefficients, error }

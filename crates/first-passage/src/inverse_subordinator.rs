@@ -1,0 +1,116 @@
+use crate::{
+    Asymptote, Error, Estimate, EstimateMatrix, MeanTable, Method, Moments, PassageLaw, Paths,
+    RenewalMeasure, Subordinator, Tolerance,
+};
+use std::sync::Arc;
+
+/// The first-passage time E of a subordinator.
+///
+/// Each method passes on to [`Moments`] or [`PassageLaw`], whose method of the same name states the defaults and
+/// has an example.
+///
+/// ```
+/// use first_passage::{InverseSubordinator, Poisson};
+///
+/// let e = InverseSubordinator::new(Poisson::new(2.0)?);
+/// assert!(e.covariance(1.0, 2.0)?.covers(0.5));
+/// # Ok::<(), first_passage::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct InverseSubordinator {
+    moments: Moments,
+    law: PassageLaw,
+}
+
+macro_rules! delegate {
+    ($field:ident: $owner:ident; $($doc:literal $name:ident($($arg:ident: $type:ty),*) -> $output:ty;)*) => {
+        $(#[doc = concat!($doc, " See [`", stringify!($owner), "::", stringify!($name), "`].")]
+        pub fn $name(&self, $($arg: $type),*) -> Result<$output, Error> {
+            Ok(self.$field.$name($($arg),*)?)
+        })*
+    };
+}
+
+impl InverseSubordinator {
+    /// The inverse of `model`.
+    pub fn new(model: impl Subordinator + 'static) -> Self {
+        let model = Arc::new(model);
+        Self { moments: Moments::new(Arc::clone(&model)), law: PassageLaw::new(model) }
+    }
+
+    /// One tolerance for every quantity, in place of the defaults.
+    pub fn with_tolerance(self, tolerance: Tolerance) -> Self {
+        Self { moments: self.moments.with_tolerance(tolerance), law: self.law.with_tolerance(tolerance) }
+    }
+
+    /// The method for the mean and the renewal density.
+    pub fn with_method(self, method: Method) -> Self {
+        Self { moments: self.moments.with_method(method), ..self }
+    }
+
+    /// The bound on the bias of paths that are not exact. See [`Paths`].
+    pub fn with_bias(self, bias: f64) -> Self {
+        Self { law: self.law.with_bias(bias), ..self }
+    }
+
+    /// Calls `report(done, total)` as long work advances. See [`Moments::with_progress`].
+    pub fn with_progress(self, report: impl Fn(usize, usize) + Send + Sync + 'static) -> Self {
+        Self { moments: self.moments.with_progress(report), ..self }
+    }
+
+    /// The subordinator.
+    pub fn model(&self) -> &dyn Subordinator {
+        self.moments.model()
+    }
+
+    /// The leading behaviour of U as t → 0, if the model describes it.
+    pub fn asymptote_at_zero(&self) -> Option<Asymptote> {
+        self.moments.asymptote_at_zero()
+    }
+
+    /// The leading behaviour of U as t → ∞, if the model describes it.
+    pub fn asymptote_at_infinity(&self) -> Option<Asymptote> {
+        self.moments.asymptote_at_infinity()
+    }
+
+    delegate! { moments: Moments;
+        "U(t) = 𝔼E(t)." mean(t: f64) -> Estimate;
+        "U at many times." mean_many(times: &[f64]) -> Vec<Estimate>;
+        "U, prepared for repeated use." mean_table(first: f64, last: f64) -> MeanTable;
+        "U′(t), atoms apart." renewal_density(t: f64) -> Estimate;
+        "U′ at many times." renewal_density_many(times: &[f64]) -> Vec<Estimate>;
+        "The measure dU." renewal_measure(horizon: f64) -> RenewalMeasure;
+        "The classical renewal function M(t)." renewals(t: f64) -> Estimate;
+        "M at many times." renewals_many(times: &[f64]) -> Vec<Estimate>;
+        "The variance of the number of renewals." renewal_variance(t: f64) -> Estimate;
+        "That variance at many times." renewal_variance_many(times: &[f64]) -> Vec<Estimate>;
+        "𝔼E(t)^power." moment(t: f64, power: f64) -> Estimate;
+        "That moment at many times." moment_many(times: &[f64], power: f64) -> Vec<Estimate>;
+        "Var E(t)." variance(t: f64) -> Estimate;
+        "The variance at many times." variance_many(times: &[f64]) -> Vec<Estimate>;
+        "𝔼[E(t₁)^m₁ ⋯ E(tₙ)^mₙ]." joint_moment(times: &[f64], powers: &[u32]) -> Estimate;
+        "𝔼(E(t) − E(s))^power." increment_moment(s: f64, t: f64, power: f64) -> Estimate;
+        "That moment from one time to many." increment_moment_many(s: f64, times: &[f64], power: f64) -> Vec<Estimate>;
+        "Cov(E(s), E(t))." covariance(s: f64, t: f64) -> Estimate;
+        "The covariance of one time with many." covariance_many(s: f64, times: &[f64]) -> Vec<Estimate>;
+        "The covariance of every pair of times." covariance_matrix(times: &[f64]) -> EstimateMatrix;
+        "Corr(E(s), E(t))." correlation(s: f64, t: f64) -> Estimate;
+        "The correlation of one time with many." correlation_many(s: f64, times: &[f64]) -> Vec<Estimate>;
+        "The correlation of every pair of times." correlation_matrix(times: &[f64]) -> EstimateMatrix;
+    }
+
+    delegate! { law: PassageLaw;
+        "The density of E(t) at x." pdf(t: f64, x: f64) -> Estimate;
+        "The density at many x." pdf_many(t: f64, xs: &[f64]) -> Vec<Estimate>;
+        "P(E(t) ≤ x)." cdf(t: f64, x: f64) -> Estimate;
+        "The distribution function at many x." cdf_many(t: f64, xs: &[f64]) -> Vec<Estimate>;
+        "P(E(t) > x)." sf(t: f64, x: f64) -> Estimate;
+        "The survival function at many x." sf_many(t: f64, xs: &[f64]) -> Vec<Estimate>;
+        "The p-quantile of E(t)." quantile(t: f64, p: f64) -> Estimate;
+        "Many quantiles." quantile_many(t: f64, probabilities: &[f64]) -> Vec<Estimate>;
+        "P(D(x) ≤ level)." subordinator_cdf(x: f64, level: f64) -> Estimate;
+        "The density of D(x) at a level." subordinator_pdf(x: f64, level: f64) -> Estimate;
+        "A sampler of E at these times." passage_paths(times: &[f64]) -> Paths;
+        "A sampler of D at these arguments." subordinator_paths(xs: &[f64]) -> Paths;
+    }
+}

@@ -1,0 +1,18 @@
+#![doc = include_str!("../README.md")]
+
+mod error;
+mod inverse_subordinator;
+
+pub use error::Error;
+pub use inverse_subordinator::InverseSubordinator;
+pub use laplace_inversion;
+pub use levy_measures::{
+    Analyticity, Atom, ClosedForm, Complex64, DiscreteJumps, Drift, Error as ModelError, Exponent, Gamma,
+    GammaJumps, Gig, Growth, InverseGaussian, LevyDensity, LognormalJumps, ParetoJumps, Poisson, Stable,
+    StableMixture, Subordinator, Sum, TemperedStable, UniformJumps, UniformMixture, WeibullJumps,
+};
+pub use moments::{
+    Asymptote, Error as QuantityError, Estimate, EstimateMatrix, MeanTable, Method, Missed, Moments,
+    OutOfRange, RenewalMeasure, Tolerance,
+};
+pub use passage_law::{PassageLaw, Paths};

@@ -1,0 +1,176 @@
+use crate::distribution::{Function, Level};
+use crate::paths::{Paths, Process};
+use crate::{Error, quantile};
+use first_passage_numerics::internal::{check, tolerance};
+use first_passage_numerics::{Estimate, Tolerance};
+use levy_measures::Subordinator;
+use moments::internal::{Model, finish, require_nonzero};
+use rayon::prelude::*;
+use std::fmt;
+use std::sync::Arc;
+
+/// The law of the first-passage time of one subordinator.
+///
+/// The default tolerance is 1e-8 relative, with atol 1e-50.
+///
+/// # Atoms
+///
+/// With a drift μ, E(t) ≤ t/μ. If the Lévy measure is also finite, E(t) has an atom there, and one at (t − y)/μ for
+/// each sum y of the measure's own atoms. E(0) is 0 unless the model is compound Poisson without drift.
+/// [`cdf`](Self::cdf) is right-continuous and includes atoms; [`pdf`](Self::pdf) is the density of the rest.
+///
+/// ```
+/// use passage_law::{PassageLaw, levy_measures::{Drift, Poisson, Sum}};
+///
+/// let law = PassageLaw::new(Sum::new().plus(1.0, Poisson::new(1.0)?)?.plus(1.0, Drift::new(1.0)?)?);
+/// assert!(law.sf(0.5, 0.4)?.covers((-0.4f64).exp()) && law.sf(0.5, 0.5)?.value == 0.0);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone)]
+pub struct PassageLaw {
+    model: Model,
+    tolerance: Tolerance,
+    bias: f64,
+}
+
+impl PassageLaw {
+    /// The law of the inverse of `model`.
+    pub fn new(model: impl Subordinator + 'static) -> Self {
+        Self { model: Arc::new(model), tolerance: tolerance(1e-8, 1e-50), bias: 1e-3 }
+    }
+
+    /// The accuracy to reach.
+    pub fn with_tolerance(self, tolerance: Tolerance) -> Self {
+        Self { tolerance, ..self }
+    }
+
+    /// The bound on the bias of paths that are not exact, between 0 and 1; 0.001 by default. See [`Paths`].
+    pub fn with_bias(self, bias: f64) -> Self {
+        Self { bias, ..self }
+    }
+
+    /// The density of E(t) at `x`, atoms apart.
+    ///
+    /// ```
+    /// # use passage_law::{PassageLaw, levy_measures::Poisson};
+    /// assert!(PassageLaw::new(Poisson::new(1.0)?).pdf(1.5, 2.0)?.covers(2.0 * (-2f64).exp()));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn pdf(&self, t: f64, x: f64) -> Result<Estimate, Error> {
+        Ok(self.pdf_many(t, &[x])?[0])
+    }
+
+    /// [`pdf`](Self::pdf) at many `x`, which share their work.
+    pub fn pdf_many(&self, t: f64, xs: &[f64]) -> Result<Vec<Estimate>, Error> {
+        self.many(Function::Density, t, xs)
+    }
+
+    /// P(E(t) ≤ x), with relative accuracy where it is small.
+    ///
+    /// ```
+    /// # use passage_law::{PassageLaw, levy_measures::Poisson};
+    /// assert!(PassageLaw::new(Poisson::new(1.0)?).cdf(1.5, 1e-20)?.covers(0.5e-40));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn cdf(&self, t: f64, x: f64) -> Result<Estimate, Error> {
+        Ok(self.cdf_many(t, &[x])?[0])
+    }
+
+    /// [`cdf`](Self::cdf) at many `x`, which share their work.
+    pub fn cdf_many(&self, t: f64, xs: &[f64]) -> Result<Vec<Estimate>, Error> {
+        self.many(Function::Distribution, t, xs)
+    }
+
+    /// P(E(t) > x), with relative accuracy where it is small. The crate's front page has an example.
+    pub fn sf(&self, t: f64, x: f64) -> Result<Estimate, Error> {
+        Ok(self.sf_many(t, &[x])?[0])
+    }
+
+    /// [`sf`](Self::sf) at many `x`, which share their work.
+    pub fn sf_many(&self, t: f64, xs: &[f64]) -> Result<Vec<Estimate>, Error> {
+        self.many(Function::Survival, t, xs)
+    }
+
+    /// The least x with P(E(t) ≤ x) ≥ `p`, for 0 ≤ p ≤ 1. At p = 1 it is t/μ, which is infinite without drift.
+    ///
+    /// ```
+    /// # use passage_law::{PassageLaw, levy_measures::Poisson};
+    /// assert!(PassageLaw::new(Poisson::new(1.0)?).quantile(0.5, 0.5)?.covers(2f64.ln()));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn quantile(&self, t: f64, p: f64) -> Result<Estimate, Error> {
+        Ok(self.quantile_many(t, &[p])?[0])
+    }
+
+    /// [`quantile`](Self::quantile) at many probabilities.
+    pub fn quantile_many(&self, t: f64, probabilities: &[f64]) -> Result<Vec<Estimate>, Error> {
+        let greatest = check::points("p", probabilities)?.1;
+        check::that(greatest <= 1.0, "p", greatest, "between 0 and 1")?;
+        let level = self.level(t)?;
+        Ok(finish(
+            probabilities.par_iter().map(|&p| quantile::quantile(&level, p, self.tolerance)).collect(),
+            self.tolerance,
+        )?)
+    }
+
+    /// P(D(x) ≤ `level`), for `x` ≥ 0.
+    ///
+    /// ```
+    /// # use passage_law::{PassageLaw, levy_measures::Gamma};
+    /// let law = PassageLaw::new(Gamma::new(1.0, 1.0)?);
+    /// assert!(law.subordinator_cdf(1.0, 2.0)?.covers(1.0 - (-2f64).exp()));
+    /// assert!(law.subordinator_pdf(1.0, 2.0)?.covers((-2f64).exp()));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn subordinator_cdf(&self, x: f64, level: f64) -> Result<Estimate, Error> {
+        Ok(self.many(
+            Function::AtOrBelow,
+            check::non_negative("level", level)?,
+            &[check::non_negative("x", x)?],
+        )?[0])
+    }
+
+    /// The density of D(x) at `level`, atoms apart, for `x` ≥ 0.
+    pub fn subordinator_pdf(&self, x: f64, level: f64) -> Result<Estimate, Error> {
+        Ok(self.many(
+            Function::LevelDensity,
+            check::non_negative("level", level)?,
+            &[check::non_negative("x", x)?],
+        )?[0])
+    }
+
+    /// A sampler of E at these times, jointly. [`Paths`] has an example.
+    pub fn passage_paths(&self, times: &[f64]) -> Result<Paths, Error> {
+        Paths::new(&self.model, Process::Passage, times, self.bias)
+    }
+
+    /// A sampler of D at these arguments, jointly.
+    pub fn subordinator_paths(&self, xs: &[f64]) -> Result<Paths, Error> {
+        Paths::new(&self.model, Process::Subordinator, xs, self.bias)
+    }
+
+    fn level(&self, t: f64) -> Result<Level, Error> {
+        require_nonzero(&*self.model)?;
+        Ok(Level::new(&self.model, check::non_negative("t", t)?))
+    }
+
+    fn many(&self, function: Function, t: f64, xs: &[f64]) -> Result<Vec<Estimate>, Error> {
+        check::that(
+            xs.len() <= check::MAX_POINTS,
+            "the number of points",
+            xs.len() as f64,
+            "at most 50,000,000",
+        )?;
+        xs.iter().try_for_each(|&x| check::finite("x", x).map(drop))?;
+        Ok(finish(self.level(t)?.many(function, xs, self.tolerance), self.tolerance)?)
+    }
+}
+
+impl fmt::Debug for PassageLaw {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("PassageLaw")
+            .field("tolerance", &self.tolerance)
+            .field("bias", &self.bias)
+            .finish_non_exhaustive()
+    }
+}
