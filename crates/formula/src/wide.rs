@@ -121,7 +121,6 @@ impl Mul for Wide {
     type Output = Self;
     #[inline]
     fn mul(self, other: Self) -> Self {
-        
         Self::new(self.mantissa * other.mantissa, self.twos + other.twos)
     }
 }

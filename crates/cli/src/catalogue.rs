@@ -1,0 +1,140 @@
+//! The families that a model may name.
+
+use crate::input::{self, Decimal};
+use crate::model::{Given, Problem};
+use clap::ValueEnum;
+use first_passage::{
+    DiscreteJumps, Drift, Exponent, Gamma, GammaJumps, Gig, InverseGaussian, LevyDensity, LognormalJumps,
+    ModelError, ParetoJumps, Poisson, Stable, StableMixture, Subordinator, TemperedStable, UniformJumps,
+    UniformMixture, WeibullJumps,
+};
+use std::path::Path;
+
+type Built = Result<Box<dyn Subordinator>, Problem>;
+
+pub struct Family {
+    pub name: &'static str,
+    pub parameters: &'static [&'static str],
+    /// How many of the parameters must be given.
+    pub required: usize,
+    pub description: &'static str,
+    pub build: fn(&Given) -> Built,
+}
+
+fn boxed(model: Result<impl Subordinator + 'static, ModelError>) -> Built {
+    Ok(Box::new(model?))
+}
+
+const fn family(
+    name: &'static str,
+    parameters: &'static [&'static str],
+    description: &'static str,
+    build: fn(&Given) -> Built,
+) -> Family {
+    Family { name, parameters, required: parameters.len(), description, build }
+}
+
+pub const FAMILIES: [Family; 19] = [
+    family("drift", &["mu"], "mu*s", |g| boxed(Drift::new(g.number(0)?))),
+    family("poisson", &["rate"], "rate*(1 - exp(-s))", |g| boxed(Poisson::new(g.number(0)?))),
+    family("stable", &["alpha"], "s^alpha", |g| boxed(Stable::new(g.number(0)?))),
+    family("tempered_stable", &["alpha", "theta"], "(s + theta)^alpha - theta^alpha", |g| {
+        boxed(TemperedStable::new(g.number(0)?, g.number(1)?))
+    }),
+    family("gamma", &["shape", "rate"], "shape*ln(1 + s/rate)", |g| {
+        boxed(Gamma::new(g.number(0)?, g.number(1)?))
+    }),
+    family("inverse_gaussian", &["delta", "gamma"], "delta*(sqrt(gamma^2 + 2*s) - gamma)", |g| {
+        boxed(InverseGaussian::new(g.number(0)?, g.number(1)?))
+    }),
+    family(
+        "gig",
+        &["delta", "gamma", "kappa"],
+        "kappa*ln(z/z0) - ln(K(kappa, z)/K(kappa, z0)); z = delta*sqrt(gamma^2 + 2*s), z0 = z(0)",
+        |g| boxed(Gig::new(g.number(0)?, g.number(1)?, g.number(2)?)),
+    ),
+    family("uniform_mixture", &[], "(s - 1)/ln(s)", |_| boxed(Ok(UniformMixture::new()))),
+    family(
+        "stable_mixture",
+        &["p"],
+        "the integral of p*s^b over 0 < b < 1; p is a quoted formula in b",
+        |g| {
+            let weight = g.formula(0, "b")?;
+            boxed(StableMixture::new(|b| weight.real(b)))
+        },
+    ),
+    Family {
+        required: 1,
+        ..family(
+            "levy_density",
+            &["g", "low", "high"],
+            "the Lévy density g, a quoted formula in x, on low < x < high",
+            levy_density,
+        )
+    },
+    Family {
+        required: 1,
+        ..family(
+            "exponent",
+            &["phi", "analytic"],
+            "phi, a quoted formula in s; analytic=true if it is so off the negative axis",
+            exponent,
+        )
+    },
+    family("pareto_jumps", &["alpha"], "jumps with density alpha*x^(-alpha - 1) on x >= 1", |g| {
+        boxed(ParetoJumps::new(g.number(0)?))
+    }),
+    family("fixed_jumps", &["size"], "jumps of one size", |g| boxed(DiscreteJumps::fixed(g.number(0)?))),
+    family("exponential_jumps", &["mean"], "exponential jumps", |g| {
+        boxed(GammaJumps::exponential(g.number(0)?))
+    }),
+    family("uniform_jumps", &["low", "high"], "jumps uniform between low and high", |g| {
+        boxed(UniformJumps::new(g.number(0)?, g.number(1)?))
+    }),
+    family("gamma_jumps", &["shape", "scale"], "gamma jumps with mean shape*scale", |g| {
+        boxed(GammaJumps::new(g.number(0)?, g.number(1)?))
+    }),
+    family("weibull_jumps", &["shape", "scale"], "jumps with tail exp(-(x/scale)^shape)", |g| {
+        boxed(WeibullJumps::new(g.number(0)?, g.number(1)?))
+    }),
+    family("lognormal_jumps", &["mu", "sigma"], "jumps whose logarithm is normal(mu, sigma)", |g| {
+        boxed(LognormalJumps::new(g.number(0)?, g.number(1)?))
+    }),
+    Family {
+        required: 1,
+        ..family(
+            "observed_jumps",
+            &["file", "column", "decimal"],
+            "jumps with the empirical law of a column of a file; all in quotes",
+            observed_jumps,
+        )
+    },
+];
+
+fn levy_density(given: &Given) -> Built {
+    let density = given.formula(0, "x")?;
+    let (low, high) = (given.optional(1, Given::number)?, given.optional(2, Given::number)?);
+    boxed(LevyDensity::with_support(|x| density.real(x), low.unwrap_or(0.0), high.unwrap_or(f64::INFINITY)))
+}
+
+fn exponent(given: &Given) -> Built {
+    let phi = given.formula(0, "s")?;
+    let model = Exponent::new(move |s| phi.complex(s))?;
+    boxed(Ok(if given.optional(1, Given::flag)? == Some(true) {
+        model.analytic_off_negative_axis()
+    } else {
+        model
+    }))
+}
+
+fn observed_jumps(given: &Given) -> Built {
+    let mark =
+        |text: &str| Decimal::from_str(text, true).map_err(|_| given.refuse(2, "\"point\" or \"comma\""));
+    let decimal = given.optional(2, Given::text)?.map(mark).transpose()?;
+    let sizes = input::read_column(Path::new(given.text(0)?), given.optional(1, Given::text)?, decimal)
+        .map_err(Problem::File)?;
+    if sizes.iter().all(|&size| size == 0.0) {
+        return Err(Problem::File(format!("{} holds no waiting time greater than 0", given.text(0)?)));
+    }
+    boxed(DiscreteJumps::observed(&sizes))
+}

@@ -1,0 +1,47 @@
+//! Numbers as people write them: with a decimal point or comma, and perhaps with their thousands grouped.
+
+use clap::ValueEnum;
+
+#[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
+pub enum Decimal {
+    Point,
+    Comma,
+}
+
+const SPACES: [char; 6] = [' ', '\u{a0}', '\u{202f}', '\u{2009}', '\'', '’'];
+
+impl Decimal {
+    /// The cell's value if this is its decimal mark.
+    pub fn read(self, cell: &str) -> Option<f64> {
+        let (mark, other) = if self == Self::Point { ('.', ',') } else { (',', '.') };
+        if let Some(plain) = cell.parse().ok().filter(|_| !cell.contains(other)) {
+            return Some(plain);
+        }
+        let (sign, digits) =
+            cell.strip_prefix(['-', '−']).map_or(("", cell.trim_start_matches('+')), |digits| ("-", digits));
+        let (whole, fraction) = digits.split_once(mark).unwrap_or((digits, ""));
+        let groups: Vec<&str> = whole.split(|c| c == other || SPACES.contains(&c)).collect();
+        let is_grouped = (1..=3).contains(&groups[0].len())
+            && !groups[0].starts_with('0')
+            && groups[1..]
+                .iter()
+                .all(|group| group.len() == 3 && group.bytes().all(|byte| byte.is_ascii_digit()));
+        let point = if digits.contains(mark) { "." } else { "" };
+        (groups.len() == 1 || is_grouped)
+            .then(|| format!("{sign}{}{point}{fraction}", groups.concat()).parse().ok())
+            .flatten()
+    }
+
+    /// The only mark with which the cell is a number, if it settles that.
+    pub fn shown_by(cell: &str) -> Option<Self> {
+        match cell.contains(['.', ',']).then(|| (Self::Point.read(cell), Self::Comma.read(cell)))? {
+            (Some(_), None) => Some(Self::Point),
+            (None, Some(_)) => Some(Self::Comma),
+            _ => None,
+        }
+    }
+}
+
+pub fn is_number(cell: &str) -> bool {
+    Decimal::Point.read(cell).or_else(|| Decimal::Comma.read(cell)).is_some()
+}

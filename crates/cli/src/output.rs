@@ -1,0 +1,128 @@
+//! Rows as a table, CSV or JSON, streamed to standard output.
+
+use crate::arguments::Format;
+use first_passage::Estimate;
+use std::io::{self, Write};
+
+const BUFFER: usize = 1 << 16;
+
+#[derive(Clone, Copy)]
+pub enum Cell<'a> {
+    Number(f64),
+    Count(u64),
+    List(&'a [f64]),
+    /// Two columns: the value and the error.
+    Estimate(Estimate),
+}
+
+/// How the rows of one result are written.
+#[derive(Clone, Copy)]
+pub struct Layout<'a> {
+    pub format: Format,
+    pub columns: &'a [&'a str],
+}
+
+/// The shortest text that reads back to the same double.
+fn push_number(text: &mut Vec<u8>, number: f64, format: Format) {
+    let mut buffer = ryu::Buffer::new();
+    let digits = buffer.format(number);
+    match format {
+        Format::Json if !number.is_finite() => text.extend(format!("\"{digits}\"").bytes()),
+        _ => text.extend_from_slice(digits.as_bytes()),
+    }
+}
+
+/// An input as a table shows it: to twelve digits at most.
+pub fn brief(number: f64) -> String {
+    let rounded: f64 = format!("{number:.11e}").parse().unwrap_or(number);
+    if rounded == 0.0 || (1e-4..1e9).contains(&rounded.abs()) {
+        rounded.to_string()
+    } else {
+        format!("{rounded:e}")
+    }
+}
+
+fn table_row(text: &mut Vec<u8>, columns: &[&str], cells: impl Iterator<Item = String>) {
+    let padded = |(name, cell): (&&str, String)| {
+        format!("{cell:<width$}  ", width = if *name == "value" { 22 } else { 15 })
+    };
+    text.extend(columns.iter().zip(cells).map(padded).collect::<String>().trim_end().bytes());
+    text.push(b'\n');
+}
+
+impl Layout<'_> {
+    pub fn header(self, text: &mut Vec<u8>, command: &str, subject: &str) {
+        match self.format {
+            Format::Table => table_row(text, self.columns, self.columns.iter().map(|name| name.to_string())),
+            Format::Csv => text.extend(format!("{}\n", self.columns.join(",")).bytes()),
+            Format::Json => {
+                let subject = serde_json::Value::from(subject);
+                text.extend(
+                    format!("{{\"command\": \"{command}\", \"subject\": {subject}, \"rows\": [").bytes(),
+                );
+            }
+        }
+    }
+
+    pub fn footer(self, text: &mut Vec<u8>) {
+        if self.format == Format::Json {
+            text.extend(b"\n]}\n");
+        }
+    }
+
+    pub fn row(self, text: &mut Vec<u8>, is_first: bool, cells: &[Cell]) {
+        if self.format == Format::Table {
+            let shown = |cell: &Cell| match *cell {
+                Cell::Number(number) => vec![brief(number)],
+                Cell::Count(count) => vec![count.to_string()],
+                Cell::List(list) => vec![list.iter().copied().map(brief).collect::<Vec<_>>().join(",")],
+                Cell::Estimate(estimate) => estimate.to_string().split(" ± ").map(str::to_owned).collect(),
+            };
+            return table_row(text, self.columns, cells.iter().flat_map(shown));
+        }
+        let is_json = self.format == Format::Json;
+        if is_json {
+            text.extend(if is_first { &b"\n  {"[..] } else { b",\n  {" });
+        }
+        let mut column = 0;
+        let mut begin = |text: &mut Vec<u8>| {
+            if column > 0 {
+                text.extend_from_slice(if is_json { b", " } else { b"," });
+            }
+            if is_json {
+                ["\"", self.columns[column], "\": "]
+                    .iter()
+                    .for_each(|part| text.extend_from_slice(part.as_bytes()));
+            }
+            column += 1;
+        };
+        for cell in cells {
+            begin(text);
+            match *cell {
+                Cell::Number(number) => push_number(text, number, self.format),
+                Cell::Count(count) => text.extend(count.to_string().bytes()),
+                Cell::List(list) => {
+                    let items = list.iter().map(|item| format!("{item:?}")).collect::<Vec<_>>().join(",");
+                    text.extend(if is_json { format!("[{items}]") } else { format!("\"{items}\"") }.bytes());
+                }
+                Cell::Estimate(Estimate { value, error }) => {
+                    push_number(text, value, self.format);
+                    begin(text);
+                    push_number(text, error, self.format);
+                }
+            }
+        }
+        text.push(if is_json { b'}' } else { b'\n' });
+    }
+}
+
+/// Writes out the text once there is enough of it, or now if it `is_last`.
+pub fn drain(text: &mut Vec<u8>, is_last: bool) -> io::Result<()> {
+    if is_last || text.len() >= BUFFER {
+        let mut output = io::stdout().lock();
+        output.write_all(text)?;
+        output.flush()?;
+        text.clear();
+    }
+    Ok(())
+}

@@ -1,0 +1,140 @@
+use crate::axis::Axis;
+use crate::literal;
+use kuva::plot::{LegendPosition, LinePlot, LineStyle, ScatterPlot};
+use kuva::render::{layout::Layout, plots::Plot};
+
+/// Colours that colour-blind readers tell apart (Okabe and Ito), each with dashes of its own for print.
+const PENS: [(&str, Option<&str>); 5] = [
+    ("#000000", None),
+    ("#0072b2", Some("9 4")),
+    ("#d55e00", Some("11 3 2 3")),
+    ("#009e73", Some("4 3")),
+    ("#cc79a7", Some("14 3 2 3 2 3")),
+];
+/// A curve with more points keeps only the extremes of each run of them.
+const MAX_POINTS: usize = 4000;
+
+/// How a series is drawn.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Stroke {
+    /// Straight lines, with the next pen.
+    Curve,
+    /// A right-continuous step function, with the next pen.
+    Steps,
+    /// Dotted grey: an asymptote. It does not widen the axes.
+    Guide,
+    /// Thin grey, as one of many sample paths.
+    Faint,
+    /// Markers alone.
+    Dots,
+}
+
+#[derive(Clone, Debug)]
+struct Series {
+    label: String,
+    stroke: Stroke,
+    points: Vec<(f64, f64)>,
+}
+
+/// One pair of axes with its curves, and the legend below them.
+#[derive(Clone, Debug)]
+pub struct Panel {
+    texts: [String; 3],
+    logarithmic: [bool; 2],
+    series: Vec<Series>,
+}
+
+impl Panel {
+    /// An empty panel with linear axes.
+    pub fn new(title: &str, x_label: &str, y_label: &str) -> Self {
+        Self { texts: [title, x_label, y_label].map(literal), logarithmic: [false; 2], series: Vec::new() }
+    }
+
+    /// Makes the axes logarithmic. Points that are not positive are then left out.
+    pub fn logarithmic(self, x: bool, y: bool) -> Self {
+        Self { logarithmic: [x, y], ..self }
+    }
+
+    /// Adds a series. An empty label keeps it out of the legend.
+    pub fn line(mut self, label: &str, stroke: Stroke, points: Vec<(f64, f64)>) -> Self {
+        self.series.push(Series { label: literal(label), stroke, points });
+        self
+    }
+
+    pub(crate) fn draw(&self) -> (Vec<Plot>, Layout) {
+        let data = || {
+            self.series
+                .iter()
+                .filter(|series| series.stroke != Stroke::Guide)
+                .flat_map(|series| &series.points)
+        };
+        let x = Axis::new(data().map(|point| point.0), self.logarithmic[0]);
+        let y = Axis::new(data().map(|point| point.1), self.logarithmic[1]);
+        let (mut pens, mut plots) = (PENS.iter().cycle(), Vec::new());
+        for Series { label, stroke, points } in &self.series {
+            let is_inside = |&(a, b): &(f64, f64)| {
+                (-1e-6..=x.ticks + 1e-6).contains(&a) && (-1e-6..=y.ticks + 1e-6).contains(&b)
+            };
+            let points =
+                thinned(points.iter().map(|&(a, b)| (x.place(a), y.place(b))).filter(is_inside).collect());
+            let (colour, dashes, width) = match stroke {
+                Stroke::Guide => ("#555555", Some("1.5 3"), 1.5),
+                Stroke::Faint => ("#999999", None, 0.8),
+                _ => pens.next().map_or(("#000000", None, 2.0), |&(colour, dashes)| (colour, dashes, 2.0)),
+            };
+            if *stroke == Stroke::Dots || points.len() == 1 {
+                let dots = ScatterPlot::new().with_data(points).with_color(colour).with_size(3.5);
+                plots.push(Plot::Scatter(if label.is_empty() { dots } else { dots.with_legend(label) }));
+            } else if !points.is_empty() {
+                let style = dashes.map_or(LineStyle::Solid, |dashes| LineStyle::Custom(dashes.into()));
+                let line = LinePlot::new()
+                    .with_data(points)
+                    .with_color(colour)
+                    .with_stroke_width(width)
+                    .with_line_style(style);
+                let line = if *stroke == Stroke::Steps { line.with_step() } else { line };
+                plots.push(Plot::Line(if label.is_empty() { line } else { line.with_legend(label) }));
+            }
+        }
+        let [title, x_label, y_label] = self.texts.clone();
+        let layout = if plots.is_empty() {
+            Layout::new((0.0, 1.0), (0.0, 1.0))
+        } else {
+            Layout::auto_from_plots(&plots)
+        };
+        let layout = layout
+            .with_title(title)
+            .with_title_size(16)
+            .with_x_label(x_label)
+            .with_y_label(y_label)
+            .with_x_axis_min(0.0)
+            .with_x_axis_max(x.ticks)
+            .with_x_tick_step(1.0)
+            .with_x_tick_format(x.labels())
+            .with_y_axis_min(0.0)
+            .with_y_axis_max(y.ticks)
+            .with_y_tick_step(1.0)
+            .with_y_tick_format(y.labels())
+            .with_legend_box(false)
+            .with_legend_position(LegendPosition::OutsideBottomColumns);
+        (plots, layout)
+    }
+}
+
+fn thinned(points: Vec<(f64, f64)>) -> Vec<(f64, f64)> {
+    if points.len() <= MAX_POINTS {
+        return points;
+    }
+    let extremes = |run: &[(f64, f64)]| {
+        let by_height = |&a: &usize, &b: &usize| run[a].1.total_cmp(&run[b].1);
+        let mut kept = [
+            0,
+            (0..run.len()).min_by(by_height).unwrap_or(0),
+            (0..run.len()).max_by(by_height).unwrap_or(0),
+            run.len() - 1,
+        ];
+        kept.sort_unstable();
+        kept.map(|index| run[index])
+    };
+    points.chunks((4 * points.len()).div_ceil(MAX_POINTS)).flat_map(extremes).collect()
+}
