@@ -72,6 +72,10 @@ impl Chebyshev {
         fit
     }
 
+    pub(crate) fn noise_at_high_end(&self) -> f64 {
+        NOISE_GAIN * self.inherited[BINS]
+    }
+
     /// Holds the interpolant against one more sample.
     pub(crate) fn confirm(&mut self, x: f64, sample: Estimate) {
         let excess = (self.at(x).value - sample.value).abs() - sample.error - self.noise;

@@ -65,7 +65,9 @@ impl Piecewise {
             }
             fits += 1;
             let relaxation = if logarithmic { (RELAXED_SHARE * width / high).max(1.0) } else { 1.0 };
-            let allowed = (tolerance.allowed(fit.largest) * relaxation).max(fit.noise);
+            // Poor samples next to a singularity must not excuse a poor fit far from it.
+            let noise = if logarithmic { fit.noise_at_high_end() } else { fit.noise };
+            let allowed = (tolerance.allowed(fit.largest) * relaxation).max(noise);
             let narrowest = high - low < 1e-9 * high;
             if fit.truncation <= allowed || narrowest || fits + pending.len() >= MAX_FITS {
                 table.pieces.push(Piece { low, logarithmic, fit });

@@ -1,7 +1,7 @@
 use crate::axis::Axis;
 use crate::literal;
 use kuva::plot::{LegendPosition, LinePlot, LineStyle, ScatterPlot};
-use kuva::render::{layout::Layout, plots::Plot};
+use kuva::render::{annotations::TextAnnotation, layout::Layout, plots::Plot};
 
 /// Colours that colour-blind readers tell apart (Okabe and Ito), each with dashes of its own for print.
 const PENS: [(&str, Option<&str>); 5] = [
@@ -42,12 +42,18 @@ pub struct Panel {
     texts: [String; 3],
     logarithmic: [bool; 2],
     series: Vec<Series>,
+    names: Vec<(String, (f64, f64))>,
 }
 
 impl Panel {
     /// An empty panel with linear axes.
     pub fn new(title: &str, x_label: &str, y_label: &str) -> Self {
-        Self { texts: [title, x_label, y_label].map(literal), logarithmic: [false; 2], series: Vec::new() }
+        Self {
+            texts: [title, x_label, y_label].map(literal),
+            logarithmic: [false; 2],
+            series: Vec::new(),
+            names: Vec::new(),
+        }
     }
 
     /// Makes the axes logarithmic. Points that are not positive are then left out.
@@ -59,6 +65,12 @@ impl Panel {
     pub fn line(mut self, label: &str, stroke: Stroke, points: Vec<(f64, f64)>) -> Self {
         self.series.push(Series { label: literal(label), stroke, points });
         self
+    }
+
+    /// Adds markers, each with its name beside it.
+    pub fn labelled_dots(mut self, label: &str, dots: Vec<(String, (f64, f64))>) -> Self {
+        self.names.extend(dots.iter().map(|(name, point)| (literal(name), *point)));
+        self.line(label, Stroke::Dots, dots.into_iter().map(|dot| dot.1).collect())
     }
 
     pub(crate) fn draw(&self) -> (Vec<Plot>, Layout) {
@@ -117,7 +129,10 @@ impl Panel {
             .with_y_tick_format(y.labels())
             .with_legend_box(false)
             .with_legend_position(LegendPosition::OutsideBottomColumns);
-        (plots, layout)
+        let name = |(name, (a, b)): &(String, (f64, f64))| {
+            TextAnnotation::new(name, x.place(*a), y.place(*b) + 0.015 * y.ticks).with_font_size(10)
+        };
+        (plots, self.names.iter().map(name).fold(layout, Layout::with_annotation))
     }
 }
 

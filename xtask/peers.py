@@ -1,0 +1,48 @@
+"""Times the Python peers for `cargo xtask bench`.
+
+Reads lines of "t value" for the gamma process and then, after an empty line, for the Weibull renewal function.
+Prints "name, seconds a point, worst error", separated by tabs.
+"""
+
+import cmath
+import math
+import sys
+import timeit
+from collections.abc import Callable, Sequence
+
+import mpmath
+import nilt
+from relife.lifetime_models import Weibull
+from relife.stochastic_processes import RenewalProcess
+
+Curve = list[tuple[float, float]]
+
+
+def read_curve(block: str) -> Curve:
+    return [(float(t), float(value)) for t, value in map(str.split, block.strip().splitlines())]
+
+
+def report(name: str, run: Callable[[], Sequence[float]], truth: Curve, floor: float = 0.0) -> None:
+    seconds = min(timeit.repeat(run, number=1, repeat=7))
+    worst = max(abs(float(found) - value) / max(value, floor) for found, (_, value) in zip(run(), truth, strict=True))
+    print(name, seconds / len(truth), worst, sep="\t")
+
+
+def main() -> None:
+    gamma, weibull = map(read_curve, sys.stdin.read().split("\n\n"))
+    times = [t for t, _ in gamma]
+    talbot = nilt.Talbot(N=28)
+    report("nilt-python, Talbot, N = 28", lambda: nilt.invert(lambda s: 1 / (s * cmath.log(1 + s)), times, talbot), gamma)
+    report("nilt-python, Stehfest", lambda: nilt.invert(lambda s: 1 / (s * math.log1p(s)), times), gamma)
+    few = gamma[::50]
+    report("mpmath, default", lambda: [mpmath.invertlaplace(lambda s: 1 / (s * mpmath.log(1 + s)), t) for t, _ in few], few)
+    report(
+        "relife, Weibull renewal function",
+        lambda: RenewalProcess(Weibull(shape=2.0, rate=1.0)).renewal_function(weibull[-1][0], len(weibull))[1].ravel(),
+        weibull,
+        floor=1.0,
+    )
+
+
+if __name__ == "__main__":
+    main()

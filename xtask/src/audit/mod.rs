@@ -1,0 +1,80 @@
+//! Seeded cases, each held against a closed form or an independent method.
+
+mod davies_martin;
+mod draw;
+mod jump_models;
+mod smooth_models;
+mod tally;
+mod transforms;
+
+use crate::{Draws, Outcome, root, write};
+use draw::{Case, Draw};
+use tally::Tally;
+
+/// A kind of case: its name, its share of the draws, and how to draw one.
+type Kind = (&'static str, u64, fn(&mut Draw) -> Outcome<Case>);
+
+fn model_kinds() -> Vec<Kind> {
+    [smooth_models::KINDS.as_slice(), &jump_models::KINDS].concat()
+}
+
+fn publish(draws: &Draws, tally: &Tally, name: &str, page: String) -> Outcome {
+    println!("{page}");
+    tally.verdict()?;
+    if draws.cases.or(draws.seed).is_none() { write(&root().join("docs").join(name), page) } else { Ok(()) }
+}
+
+pub fn models(draws: &Draws) -> Outcome {
+    let tally = Tally::run(&model_kinds(), draws.cases.unwrap_or(100_000), draws.seed.unwrap_or(0))?;
+    let page = format!(
+        "# Accuracy\n\n`cargo xtask audit` writes this page. It draws seeded cases over the families, their sums, the quantities and the\n\
+         tolerances 1e-6, 1e-8, 1e-10 and 1e-12, and holds each against a closed form or an independent method.\n\
+         Many cases are hard on purpose: times within 1e-9 of a kink, tails down to 1e-40, parameters decades apart.\n\n{}\n{}",
+        tally.summary(),
+        tally::LEGEND
+    );
+    publish(draws, &tally, "accuracy.md", page)
+}
+
+pub fn inversion(draws: &Draws) -> Outcome {
+    let tally = Tally::run(&transforms::KINDS, draws.cases.unwrap_or(12_000), draws.seed.unwrap_or(0))?;
+    let page = format!(
+        "# Accuracy of Laplace inversion\n\n`cargo xtask audit-inversion` writes this page.\n\n## Random transforms, with no hints\n\n\
+         Each has a known inverse, a time scale from 1e-9 to 1e9, and tol = atol of 1e-6, 1e-8 or 1e-10.\n\n{}\n{}\n{}",
+        tally.summary(),
+        tally::LEGEND,
+        davies_martin::section()
+    );
+    publish(draws, &tally, "inversion-accuracy.md", page)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_quick_share_of_the_models_is_covered_and_mostly_met() {
+        let tally = Tally::run(&model_kinds(), 2500, 1).unwrap();
+        tally.verdict().unwrap();
+        assert!(tally.share_met() > 0.85, "{}", tally.summary());
+    }
+
+    #[test]
+    fn a_quick_share_of_the_transforms_is_covered_and_mostly_met() {
+        let tally = Tally::run(&transforms::KINDS, 400, 1).unwrap();
+        tally.verdict().unwrap();
+        assert!(tally.share_met() > 0.85, "{}", tally.summary());
+    }
+
+    #[test]
+    fn a_wrong_value_fails_the_audit() {
+        let wrong: Kind = ("wrong", 1, |draw| {
+            draw.case(
+                "one",
+                Ok::<_, first_passage::Error>(vec![first_passage::Estimate::exact(1.0)]),
+                crate::exact::ulps(1.001, 1.0),
+            )
+        });
+        assert!(Tally::run(&[wrong], 1, 0).unwrap().verdict().is_err());
+    }
+}

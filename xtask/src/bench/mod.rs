@@ -1,0 +1,177 @@
+//! This project and its peers, timed in one run, each with its true error.
+
+mod peers;
+mod scaling;
+mod targets;
+
+pub use scaling::footprint;
+
+use crate::{Outcome, exact, logarithmic, markdown_table, root, write};
+use first_passage::laplace_inversion::{self, DeHoog, Euler, GaverStehfest, Hyperbola, Method, PostWidder};
+use first_passage::{Complex64 as C, Estimate, Gamma, InverseSubordinator};
+use first_passage_plot::{Figure, Panel};
+use std::hint::black_box;
+use std::process::Command;
+use std::time::Instant;
+
+/// The least time of many runs, since noise only ever adds to it.
+fn seconds<T>(mut work: impl FnMut() -> T) -> f64 {
+    let (start, mut least, mut runs) = (Instant::now(), f64::INFINITY, 0);
+    while runs < 3 || start.elapsed().as_secs_f64() < 0.4 {
+        let before = Instant::now();
+        black_box(work());
+        (least, runs) = (least.min(before.elapsed().as_secs_f64()), runs + 1);
+    }
+    least
+}
+
+fn on_threads<T: Send>(threads: usize, work: impl FnOnce() -> T + Send) -> Outcome<T> {
+    Ok(rayon::ThreadPoolBuilder::new().num_threads(threads).build()?.install(work))
+}
+
+fn duration(seconds: f64) -> String {
+    let (scale, unit) = [(1e9, "ns"), (1e6, "µs"), (1e3, "ms")]
+        .into_iter()
+        .find(|unit| seconds * unit.0 < 1e3)
+        .unwrap_or((1.0, "s"));
+    format!(
+        "{:.*} {unit}",
+        if seconds * scale < 10.0 { 2 } else { usize::from(seconds * scale < 100.0) },
+        seconds * scale
+    )
+}
+
+fn worst_error(found: impl IntoIterator<Item = f64>, truth: &[f64]) -> f64 {
+    found
+        .into_iter()
+        .zip(truth)
+        .map(|(found, truth)| if found == *truth { 0.0 } else { (found / truth - 1.0).abs() })
+        .fold(0.0, f64::max)
+}
+
+fn values(estimates: Vec<Estimate>) -> impl Iterator<Item = f64> {
+    estimates.into_iter().map(|found| found.value)
+}
+
+fn cargo() -> Command {
+    let mut command = Command::new(std::env::var_os("CARGO").unwrap_or("cargo".into()));
+    command.current_dir(root());
+    command
+}
+
+fn succeed(command: &mut Command) -> Outcome {
+    if command.status()?.success() { Ok(()) } else { Err(format!("{command:?} failed").into()) }
+}
+
+/// The common task: 1/(s ln(1 + s)) at 1,000 times in [0.01, 100].
+struct Task {
+    times: Vec<f64>,
+    truth: Vec<f64>,
+}
+
+/// A way to do it: its name, seconds a point and worst relative error.
+type Contender = (String, f64, f64);
+
+fn transform(s: C) -> C {
+    1.0 / (s * (1.0 + s).ln())
+}
+
+impl Task {
+    fn measure(&self, name: &str, run: impl Fn(&[f64]) -> Vec<f64>) -> Contender {
+        (
+            name.to_owned(),
+            seconds(|| run(black_box(&self.times))) / self.times.len() as f64,
+            worst_error(run(&self.times), &self.truth),
+        )
+    }
+
+    fn pointwise(&self, name: &str, one: impl Fn(f64) -> f64) -> Contender {
+        self.measure(name, |times| times.iter().map(|&t| one(t)).collect())
+    }
+
+    fn ours(&self) -> Outcome<Vec<Contender>> {
+        let (e, flat) = (InverseSubordinator::new(Gamma::new(1.0, 1.0)?), |found: Option<Vec<Estimate>>| {
+            values(found.unwrap_or_default()).collect()
+        });
+        let named = |name: &str, method: &dyn Method| {
+            self.pointwise(name, |t| method.estimate(&mut transform, t).map_or(f64::NAN, |found| found.value))
+        };
+        let series = |lambda, count| e.model().taylor_coefficients(lambda, count);
+        Ok(vec![
+            self.measure("`mean_many`", |times| flat(e.mean_many(times).ok())),
+            self.pointwise("`mean`", |t| e.mean(t).map_or(f64::NAN, |found| found.value)),
+            self.measure("`invert_many`, no hints", |times| {
+                flat(laplace_inversion::invert_many(transform, times).ok())
+            }),
+            self.pointwise("`PostWidder`", |t| {
+                PostWidder::new().estimate_reciprocal(series, t).map_or(f64::NAN, |found| found[0].value)
+            }),
+            named("`Hyperbola`", &Hyperbola::new()),
+            named("`Euler`", &Euler::new()),
+            named("`DeHoog`", &DeHoog::new()),
+            named("`GaverStehfest`", &GaverStehfest::new()),
+        ])
+    }
+}
+
+fn hardware() -> String {
+    let description = std::fs::read_to_string("/proc/cpuinfo").unwrap_or_default();
+    let name = description
+        .lines()
+        .find_map(|line| line.strip_prefix("model name")?.split_once(':'))
+        .map_or(std::env::consts::ARCH, |pair| pair.1.trim());
+    let width =
+        ["avx512f", "avx2"].into_iter().find(|flag| description.contains(flag)).unwrap_or("baseline vectors");
+    let compiler = Command::new("rustc").arg("--version").output().map(|output| {
+        String::from_utf8_lossy(&output.stdout).split(' ').take(2).collect::<Vec<_>>().join(" ")
+    });
+    format!("{name}, {} cores, {width}, {}", rayon::current_num_threads(), compiler.unwrap_or_default())
+}
+
+pub fn run(quick: bool) -> Outcome {
+    if !quick && !cfg!(feature = "peers") {
+        return succeed(cargo().args([
+            "run",
+            "--release",
+            "--package",
+            "xtask",
+            "--features",
+            "peers",
+            "--",
+            "bench",
+        ]));
+    }
+    let times = logarithmic(0.01, 100.0, 1000);
+    let task = Task { truth: times.iter().map(|&t| exact::gamma_mean(t).value).collect(), times };
+    let mut others = peers::in_rust(&task);
+    let relife = if quick { None } else { Some(peers::in_python(&task, &mut others)?) };
+    let targets = targets::table(&task, others[0].1, relife)?;
+    if quick {
+        println!("{targets}");
+        return Ok(());
+    }
+    let ours = on_threads(1, || task.ours())??;
+    let row =
+        |(name, seconds, error): &Contender| vec![name.clone(), duration(*seconds), format!("{error:.0e}")];
+    let contenders = markdown_table(
+        &["method", "a point", "worst relative error"],
+        &others.iter().chain(&ours).map(row).collect::<Vec<_>>(),
+    );
+    let place =
+        |(name, seconds, error): &Contender| (name.replace('`', ""), (seconds * 1e9, error.max(1e-16)));
+    let panel = Panel::new("Work against precision", "nanoseconds a point", "worst relative error")
+        .logarithmic(true, true);
+    let panel = panel
+        .labelled_dots("this project", ours.iter().map(place).collect())
+        .labelled_dots("peers", others.iter().map(place).collect());
+    write(&root().join("docs/figures/work-precision.svg"), Figure::Panels(vec![panel]).svg())?;
+    let page = format!(
+        include_str!("page.md"),
+        hardware = hardware(),
+        targets = targets,
+        contenders = contenders,
+        scaling = scaling::section()?
+    );
+    println!("{page}");
+    write(&root().join("docs/performance.md"), page)
+}

@@ -1,0 +1,105 @@
+//! The project's own tasks: `cargo xtask --help`.
+
+mod audit;
+mod bench;
+mod exact;
+mod reproduce;
+
+use clap::Parser;
+use first_passage::{Error, Estimate};
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+type Outcome<T = ()> = Result<T, Box<dyn std::error::Error + Send + Sync>>;
+
+#[derive(Parser)]
+#[command(name = "cargo xtask", bin_name = "cargo xtask")]
+enum Task {
+    /// Compute the paper's figures and tables
+    Reproduce {
+        /// Where to write them [default: target/paper]
+        #[arg(long, value_name = "DIR")]
+        out: Option<PathBuf>,
+        /// Write nothing, and fail if the figures under docs/ are stale
+        #[arg(long, conflicts_with_all = ["out", "update", "names"])]
+        check: bool,
+        /// Redraw the figures under docs/
+        #[arg(long, conflicts_with_all = ["out", "names"])]
+        update: bool,
+        /// figure-01 to figure-11, table-1, table-2 [default: all]
+        #[arg(value_name = "NAME")]
+        names: Vec<String>,
+    },
+    /// Hold the reported errors against independent values, and regenerate docs/accuracy.md
+    Audit(Draws),
+    /// The same for general Laplace inversion, and regenerate docs/inversion-accuracy.md
+    AuditInversion(Draws),
+    /// Time this project beside its peers, and regenerate docs/performance.md
+    Bench {
+        /// Leave out the peers, compare with a plain Talbot rule of our own, and only print
+        #[arg(long)]
+        quick: bool,
+    },
+    /// Print the time and peak memory of one piece of work, in a process of its own
+    #[command(hide = true)]
+    Footprint { work: String, size: usize },
+}
+
+#[derive(clap::Args)]
+struct Draws {
+    /// Draw this many cases, and only print
+    #[arg(long)]
+    cases: Option<u64>,
+    /// Draw other cases, and only print
+    #[arg(long)]
+    seed: Option<u64>,
+}
+
+fn root() -> &'static Path {
+    Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap_or(Path::new("."))
+}
+
+fn write(path: &Path, contents: impl AsRef<[u8]>) -> Outcome {
+    let written = std::fs::create_dir_all(path.parent().unwrap_or(Path::new(".")))
+        .and_then(|()| first_passage_plot::write_whole(path, contents.as_ref()));
+    written.map_err(|error| format!("cannot write {}: {error}", path.display()).into())
+}
+
+/// The estimates, whether or not they met their tolerance.
+fn best(result: Result<Vec<Estimate>, impl Into<Error>>) -> Result<Vec<Estimate>, Error> {
+    match result.map_err(Into::into) {
+        Err(Error::ToleranceMissed(missed)) => Ok(missed.into_estimates()),
+        other => other,
+    }
+}
+
+fn linear(first: f64, last: f64, points: usize) -> Vec<f64> {
+    (0..points).map(|i| first + (last - first) * i as f64 / (points - 1) as f64).collect()
+}
+
+fn logarithmic(first: f64, last: f64, points: usize) -> Vec<f64> {
+    linear(first.log10(), last.log10(), points).into_iter().map(|power| 10f64.powf(power)).collect()
+}
+
+fn markdown_table(header: &[impl AsRef<str>], rows: &[Vec<String>]) -> String {
+    let header: Vec<&str> = header.iter().map(AsRef::as_ref).collect();
+    let body: String = rows.iter().map(|row| format!("| {} |\n", row.join(" | "))).collect();
+    format!("| {} |\n|{}\n{body}", header.join(" | "), "---|".repeat(header.len()))
+}
+
+fn main() -> ExitCode {
+    let outcome = match Task::parse() {
+        Task::Reproduce { check, update, .. } if check || update => reproduce::gallery(update),
+        Task::Reproduce { out, names, .. } => {
+            reproduce::run(&out.unwrap_or_else(|| root().join("target/paper")), &names)
+        }
+        Task::Audit(draws) => audit::models(&draws),
+        Task::AuditInversion(draws) => audit::inversion(&draws),
+        Task::Bench { quick } => bench::run(quick),
+        Task::Footprint { work, size } => bench::footprint(&work, size),
+    };
+    outcome.map(|()| ExitCode::SUCCESS).unwrap_or_else(|error| {
+        eprintln!("error: {error}");
+        ExitCode::FAILURE
+    })
+}
