@@ -5,19 +5,17 @@
 
 use crate::Error;
 use crate::internal::contour::{Rule, STIELTJES_ERROR};
+use first_passage_numerics::internal::check;
 use first_passage_numerics::internal::complex::exp_m1;
-use first_passage_numerics::internal::kernels::{Column, ROWS, dot, multiply};
-use first_passage_numerics::internal::{UNKNOWN, check};
+use first_passage_numerics::internal::kernels::{Column, ROWS, dot, look_up_many, multiply};
+use first_passage_numerics::internal::pieces::{Piece, TERMS, look_up};
 use first_passage_numerics::{Estimate, Tolerance};
 use num_complex::Complex64 as C;
 use std::f64::consts::PI;
 use std::sync::LazyLock;
 
-const TERMS: usize = 12;
 const PIECES_PER_OCTAVE: usize = ROWS / TERMS;
 const OCTAVES_PER_BLOCK: usize = 4;
-/// Bits of a double below those that number its piece.
-const OFFSET_BITS: u32 = 50;
 
 /// The inverse of a transform on a range of times, as polynomials: a few nanoseconds a point.
 ///
@@ -36,13 +34,6 @@ const OFFSET_BITS: u32 = 50;
 pub struct Table {
     first_piece: u64,
     pieces: Vec<Piece>,
-}
-
-#[derive(Clone, Copy, Debug)]
-struct Piece {
-    /// Of the powers of a variable that runs over [−1, 1).
-    coefficients: [f64; TERMS],
-    error: f64,
 }
 
 /// A rule for 1 ≤ t ≤ 16, with what it makes of each transform value.
@@ -193,36 +184,11 @@ impl Table {
     /// The inverse at `t`. The table covers whole octaves; outside them the error is infinite.
     #[inline]
     pub fn at(&self, t: f64) -> Estimate {
-        let bits = t.to_bits();
-        let Some(piece) = self.pieces.get((bits >> OFFSET_BITS).wrapping_sub(self.first_piece) as usize)
-        else {
-            return UNKNOWN;
-        };
-        // The bits below the piece number, as the mantissa of a number in [2, 4).
-        let offset = f64::from_bits((bits << (64 - OFFSET_BITS)) >> 12 | 2f64.to_bits());
-        Estimate::new(piece.at(offset - 3.0), piece.error)
+        look_up(&self.pieces, self.first_piece, t)
     }
 
     /// Writes the inverse at each time, as far as both slices go, and says whether all meet the tolerance.
     pub fn fill(&self, times: &[f64], results: &mut [Estimate], tolerance: Tolerance) -> bool {
-        let mut met = true;
-        for (&t, result) in times.iter().zip(results) {
-            *result = self.at(t);
-            met &= result.error <= tolerance.allowed(result.value);
-        }
-        met
-    }
-}
-
-impl Piece {
-    /// Estrin's scheme, in pairs that compile to two-lane vector instructions.
-    #[inline]
-    fn at(&self, x: f64) -> f64 {
-        let c = &self.coefficients;
-        let square = x * x;
-        let fourth = square * square;
-        let quartic: [f64; 4] = std::array::from_fn(|i| c[i] + fourth * (c[i + 4] + fourth * c[i + 8]));
-        let pair = [quartic[0] + square * quartic[2], quartic[1] + square * quartic[3]];
-        pair[0] + x * pair[1]
+        look_up_many(&self.pieces, self.first_piece, times, results, tolerance)
     }
 }

@@ -2,14 +2,23 @@
 
 /// The relative rounding noise of `f` near `at`, from sixth differences, in which a smooth part cancels.
 pub(crate) fn noise(f: impl Fn(f64) -> f64, at: f64) -> f64 {
-    // Neither dyadic nor tiny, so that the steps of a cancelling formula show.
-    const STEP: f64 = 0.001_414_213_562;
-    const SIXTH_DIFFERENCE: [f64; 7] = [1.0, -6.0, 15.0, -20.0, 15.0, -6.0, 1.0];
-    let samples: [f64; 14] = std::array::from_fn(|k| f(at * (1.0 + STEP * k as f64)));
-    let difference =
-        |window: &[f64]| window.iter().zip(SIXTH_DIFFERENCE).map(|(y, c)| y / samples[0] * c).sum::<f64>();
-    let scatter = (samples.windows(7).map(|w| difference(w).powi(2)).sum::<f64>() / (8.0 * 924.0)).sqrt();
-    // A step too coarse to show in the window still shows as a wrong slope: φ(s)/s falls, and φ rises.
+    // Irregular, since even spacing can keep in step with the rounding of a formula that cancels.
+    let points: [f64; 14] =
+        std::array::from_fn(|k| at * (1.0 + 1e-3 * (k as f64 + 0.5 * (k as f64).powf(1.7).sin())));
+    let samples = points.map(&f);
+    let squared_difference = |(xs, ys): (&[f64], &[f64])| {
+        let weight = |x: &f64| {
+            1.0 / xs.iter().filter(|other| *other != x).map(|other| (x - other) / at).product::<f64>()
+        };
+        let (sum, squares) =
+            xs.iter().map(weight).zip(ys).fold((0.0, 0.0), |(sum, squares), (w, y)| {
+                (sum + w * ((y - ys[3]) / ys[3]), squares + w * w)
+            });
+        sum * sum / squares
+    };
+    let scatter =
+        (points.windows(7).zip(samples.windows(7)).map(squared_difference).sum::<f64>() / 8.0).sqrt();
+    // A rounding step too coarse to show in the window shows as a value that is stuck.
     let (below, here, above) = (f(0.75 * at), samples[0], f(1.5 * at));
     let is_stuck = samples[0] == samples[13] && below != above;
     let coarse = if is_stuck { ((above - below) / here).abs() } else { 0.0 };

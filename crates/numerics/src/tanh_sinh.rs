@@ -123,7 +123,7 @@ fn panel(mut f: impl FnMut(f64, f64) -> Estimate, width: f64, tolerance: Toleran
         let mut last = f64::INFINITY;
         while *k + stride < nodes.len()
             && nodes[*k + stride].0 * width > f64::MIN_POSITIVE
-            && (*k < LEAST_REACH || last > 2e-16 * terms.size)
+            && (*k < LEAST_REACH || last > (2e-16 * terms.size).max(0.01 * tolerance.absolute))
         {
             *k += stride;
             last = add(&mut terms, *k, side);

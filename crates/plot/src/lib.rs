@@ -3,6 +3,7 @@
 mod axis;
 mod heat_map;
 mod panel;
+mod strokes;
 
 pub use heat_map::HeatMap;
 pub use panel::{Panel, Stroke};
@@ -35,7 +36,13 @@ impl Figure {
                 let (plots, layouts) = panels.iter().map(Panel::draw).unzip();
                 let grid =
                     kuva::render::figure::Figure::new(1, panels.len().max(1)).with_cell_size(WIDTH, HEIGHT);
-                grid.with_plots(plots).with_layouts(layouts).render()
+                let mut scene =
+                    grid.with_padding(0.0).with_spacing(0.0).with_plots(plots).with_layouts(layouts).render();
+                for (place, panel) in panels.iter().enumerate() {
+                    let corner = (place as f64 * WIDTH + 60.0, HEIGHT - 36.0);
+                    scene.elements.extend(strokes::legend(&panel.legend(), corner, WIDTH - 70.0));
+                }
+                scene
             }
         }
     }
@@ -47,7 +54,9 @@ impl Figure {
 
     /// The figure as PNG.
     pub fn png(&self) -> io::Result<Vec<u8>> {
-        PngBackend::new().with_scale(1.5).render_scene(&self.scene()).map_err(io::Error::other)
+        let mut scene = self.scene();
+        scene.elements = scene.elements.drain(..).flat_map(strokes::cut_into_dashes).collect();
+        PngBackend::new().with_scale(1.5).render_scene(&scene).map_err(io::Error::other)
     }
 
     /// Writes the figure in the format that the path's ending names.

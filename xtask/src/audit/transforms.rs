@@ -39,17 +39,18 @@ fn pole(draw: &mut Draw, real: f64) -> Pair {
     )
 }
 
-fn stable_pole(draw: &mut Draw) -> Pair {
+fn stable_pole(draw: &mut Draw, _: f64) -> Pair {
     let real = if draw.choice("undamped", 3) == 0 { 0.0 } else { -draw.scale("decay", 0.01, 1e3) };
     pole(draw, real)
 }
 
-fn any_pole(draw: &mut Draw) -> Pair {
-    let real = draw.scale("growth", 0.01, 300.0);
+fn any_pole(draw: &mut Draw, fastest: f64) -> Pair {
+    let real = draw.scale("growth", 0.01, fastest);
     pole(draw, real)
 }
 
-fn branch(draw: &mut Draw) -> Pair {
+fn branch(draw: &mut Draw, fastest: f64) -> Pair {
+    let growth = draw.scale("growth", 0.01, fastest);
     let (a, nu) = (draw.scale("a", 0.01, 300.0), draw.uniform("nu", 0.05, 3.0));
     match draw.choice("branch", 6) {
         0 => Pair(
@@ -57,8 +58,10 @@ fn branch(draw: &mut Draw) -> Pair {
             Box::new(move |t| tail(t.powf(nu - 1.0) * (-a * t).exp() / xsf::gamma(nu), 8.0)),
         ),
         1 => Pair(
-            Box::new(move |s| (s - 0.1 * a).powf(-nu)),
-            Box::new(move |t| ulps(t.powf(nu - 1.0) * (0.1 * a * t).exp() / xsf::gamma(nu), 8.0 + a)),
+            Box::new(move |s| (s - growth).powf(-nu)),
+            Box::new(move |t| {
+                ulps(t.powf(nu - 1.0) * (growth * t).exp() / xsf::gamma(nu), 8.0 + 2.0 * growth)
+            }),
         ),
         2 => Pair(
             Box::new(move |s| 1.0 / (s * s + a * a).sqrt()),
@@ -78,10 +81,11 @@ fn branch(draw: &mut Draw) -> Pair {
     }
 }
 
-fn mixture(draw: &mut Draw, sources: &[fn(&mut Draw) -> Pair], has_delays: bool) -> Outcome<Case> {
+fn mixture(draw: &mut Draw, sources: &[fn(&mut Draw, f64) -> Pair], has_delays: bool) -> Outcome<Case> {
     let tol = draw.tolerance.relative().max(1e-10);
     draw.tolerance = Tolerance::new(tol, tol)?;
     let scale = draw.scale("scale", 1e-9, 1e9);
+    let count = 1 + draw.choice("terms", 4);
     let term = |index: usize| {
         let weight = if index > 0 && draw.choice("faint", 3) == 0 {
             draw.scale("weight", 1e-8, 0.01)
@@ -94,9 +98,20 @@ fn mixture(draw: &mut Draw, sources: &[fn(&mut Draw) -> Pair], has_delays: bool)
             1 | 2 => draw.scale("delay", 0.01, 5.0),
             _ => 0.0,
         };
-        (weight, delay, sources[if index == 0 { 0 } else { draw.choice("source", sources.len()) }](draw))
+        // Beside other terms, a growing one must not be so faint or late that doubles cannot hold its residue.
+        let fastest = match count {
+            1 => 300.0,
+            _ if weight.abs() < 1e-5 => 3.0,
+            _ if delay > 0.0 => 8.0 / delay.max(0.1),
+            _ => 300.0,
+        };
+        (
+            weight,
+            delay,
+            sources[if index == 0 { 0 } else { draw.choice("source", sources.len()) }](draw, fastest),
+        )
     };
-    let terms: Vec<_> = (0..1 + (scale.to_bits() % 4) as usize).map(term).collect();
+    let terms: Vec<_> = (0..count).map(term).collect();
     let transform = |s: C| {
         terms
             .iter()

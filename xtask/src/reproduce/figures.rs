@@ -95,7 +95,7 @@ fn gig() -> Outcome<Models> {
             E::new(Gig::new(delta, gamma, kappa)?),
         ))
     };
-    [(0.0, 1.0, 1.0), (1.0, 2.0, 0.5), (1.0, 0.0, -0.3)].into_iter().map(model).collect()
+    [(0.0, 1.0, 1.0), (1.5, 1.0, -1.5), (1.0, 0.0, -0.3)].into_iter().map(model).collect()
 }
 
 fn stroke(e: &E) -> Stroke {

@@ -2,12 +2,13 @@
 
 use super::probe::{POINTS, Probe};
 use super::samples::Samples;
-use crate::sampler::largest;
+use crate::Error;
+use crate::sampler::{Sampler, largest};
 use first_passage_numerics::internal::gauss_legendre;
 use num_complex::Complex64 as C;
 
 /// The least share of an integral's size that counts as a residue.
-const SENSITIVITY: f64 = 1e-12;
+const SENSITIVITY: f64 = 5e-14;
 
 /// Along the line, F(s)g(s) integrates to the residues on its right. Each g = (4Rz/(R + z)²)⁴, with z measured
 /// from the line, looks at distances near R, so a ladder of R covers the half-plane.
@@ -28,7 +29,7 @@ pub(super) fn cauchy_integrals_vanish(probe: &Probe) -> bool {
                 doubt += most * panel.peak;
                 continue;
             }
-            doubt += most * (SENSITIVITY * panel.peak + 20.0 * panel.misfit);
+            doubt += most * (SENSITIVITY * panel.peak + 2.0 * panel.misfit);
             for (values, (u, weight)) in panel.values.chunks(components).zip(gauss_legendre(POINTS)) {
                 let factor = radius * weight * test_function((panel.low + radius * (1.0 + u)) / distance);
                 integrals.iter_mut().zip(values).for_each(|(sum, value)| *sum += (factor * value).re);
@@ -45,18 +46,52 @@ pub(super) fn cauchy_integrals_vanish(probe: &Probe) -> bool {
     (0..).map(|k| 2.0 * 4f64.powi(k)).take_while(|distance| 8.0 * distance < last.high).all(vanishes)
 }
 
-/// A pole p right of the line shows in the inverse at negative times, as −e^(pt).
-pub(super) fn vanishes_at_negative_times(samples: &mut Samples, level: usize, probe: &Probe) -> bool {
+/// A time before which the inverse is surely 0, from how fast the transform falls along the real axis.
+fn leading_delay<E>(sampler: &mut Sampler<E>, probe: &Probe) -> Result<f64, Error<E>> {
+    const RUNGS: i32 = 48;
+    let mut ladder: Vec<(f64, f64)> = Vec::new();
+    for s in (0..RUNGS).map(|k| 9.0 * 1.2f64.powi(k) / probe.top) {
+        let mut values = Vec::new();
+        match sampler.can_afford(1).then(|| sampler.push(s.into(), &mut values)) {
+            Some(Err(Error::Transform(error))) => return Err(Error::Transform(error)),
+            Some(Ok(())) if largest(&values) > 1e-290 => ladder.push((s, largest(&values).ln())),
+            _ => break,
+        }
+    }
+    let [.., _, far] = ladder[..] else { return Ok(0.0) };
+    let slopes = ladder.iter().rev().skip(4).take(5).map(|near| (near.1 - far.1) / (far.0 - near.0));
+    let (least, most) =
+        slopes.fold((f64::INFINITY, 0.0), |(least, most), slope| (slope.min(least), slope.max(most)));
+    // Powers of s add a little to the slope. A fall like e^(−√s) has no steady slope, and is no delay.
+    Ok(if least * far.0 > 300.0 && most < 1.06 * least && most > 0.0 {
+        (0.96 * least).min(6.0 * probe.top)
+    } else {
+        0.0
+    })
+}
+
+/// A pole p right of the line shows in the inverse before it begins, as −e^(pt). Behind a delay its residue is too
+/// small to show at negative times, so the times just before the delay are tried too.
+pub(super) fn vanishes_before_it_begins<E>(
+    sampler: &mut Sampler<E>,
+    samples: &mut Samples,
+    level: usize,
+    probe: &Probe,
+) -> Result<bool, Error<E>> {
     let grid = samples.grid;
     let noise = probe.noise_below(2.0 * grid.reach(level));
-    // Half a period back, the last repeat of the function is still far enough off to be damped.
-    let times = (0..).map(|k| grid.clearance(level) * 1.7f64.powi(k)).take_while(|&t| t < 0.1 * probe.top);
-    let times: Vec<f64> = times.collect();
-    (0..samples.components).all(|component| {
+    let leads =
+        (0..).map(|k| grid.clearance(level) * 1.7f64.powi(k)).take_while(|&lead| lead < 0.1 * probe.top);
+    let delay = leading_delay(sampler, probe)?;
+    let times: Vec<f64> = leads.flat_map(|lead| [-lead, delay - lead]).collect();
+    Ok((0..samples.components).all(|component| {
         let sum = samples.sum(level, component);
+        // All is damped. A delay turns the rounding of s into noise, as it does at the positive times.
+        let rounding = sum.at(probe.top + delay, -grid.damping * (probe.top + delay)).rounding;
         times.iter().all(|&t| {
-            let found = sum.at(-t, 0.0);
-            !(found.value.abs() > 4.0 * found.truncation + 100.0 * found.rounding + 4.0 * noise)
+            let found = sum.at(t, -grid.damping * t);
+            let aliasing = probe.aliasing() * ((probe.line - grid.damping) * t).exp();
+            !(found.value.abs() > 4.0 * (found.truncation + noise) + 20.0 * (rounding + aliasing))
         })
-    })
+    }))
 }

@@ -95,7 +95,7 @@ impl Octave {
             self.verified = false;
             return Ok(true);
         }
-        if !causality::vanishes_at_negative_times(&mut self.samples, level, &self.probe) {
+        if !causality::vanishes_before_it_begins(sampler, &mut self.samples, level, &self.probe)? {
             return Ok(false);
         }
         const LEAP: f64 = 512.0;
@@ -133,7 +133,8 @@ impl Octave {
             if !partial.value.is_finite() {
                 return Err(Error::Overflow { t });
             }
-            partial.rounding += self.probe.noise_below(2.0 * grid.reach(level)) * (grid.damping * t).exp();
+            partial.rounding += growth * self.probe.aliasing()
+                + self.probe.noise_below(2.0 * grid.reach(level)) * (grid.damping * t).exp();
             let unsummed = |level| growth * self.probe.oscillation_above(grid.reach(level));
             let allowed = tolerance.allowed(partial.value);
             let found = if partial.estimate().error <= allowed {

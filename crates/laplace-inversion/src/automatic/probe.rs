@@ -6,6 +6,7 @@
 use super::PROMISED_REACH;
 use super::samples::DEAD;
 use crate::Error;
+use crate::internal::line::ALIASING_EXPONENT;
 use crate::sampler::{Sampler, largest};
 use first_passage_numerics::internal::gauss_legendre;
 use num_complex::Complex64 as C;
@@ -182,6 +183,16 @@ impl Probe {
     /// A bound on what singularities near the line, above `frequency`, add to the damped inverse.
     pub(super) fn oscillation_above(&self, frequency: f64) -> f64 {
         self.features.iter().filter(|feature| feature.0 > frequency * self.top).map(|feature| feature.1).sum()
+    }
+
+    /// A bound on what later values add to the damped inverse. After a long delay they can dwarf the rounding.
+    pub(super) fn aliasing(&self) -> f64 {
+        let slow = self
+            .panels
+            .iter()
+            .filter(|panel| panel.high <= 0.125 * NARROW)
+            .map(|panel| panel.peak * (panel.high - panel.low));
+        (-ALIASING_EXPONENT).exp() * (slow.sum::<f64>() / self.top + 0.1 * self.oscillation_above(0.0))
     }
 
     /// What the formula's own rounding below `frequency` adds to the damped inverse.

@@ -20,7 +20,7 @@ const SEEN_SHARE: f64 = 0.6;
 /// At a jump the band is 0.13 of it and the error is half of it.
 const BAND_TO_ERROR: f64 = 8.0;
 /// Aliasing is damped by e^−37.
-const ALIASING_EXPONENT: f64 = 37.0;
+pub(crate) const ALIASING_EXPONENT: f64 = 37.0;
 
 /// The points damping + i(k + ½)·2π/period.
 #[derive(Clone, Copy, Debug)]

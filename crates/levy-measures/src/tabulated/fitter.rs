@@ -76,8 +76,12 @@ impl<'a> Fitter<'a> {
                 ends.iter().fold(0.0, |worst, &(u, y)| ((panel.density(u) - y).abs() / peak).max(worst));
             misfit = tail.max(off_at_ends / 64.0);
             let resolved = misfit <= noise;
-            let is_noise = misfit < 1e-9 && misfit > 0.7 * parent_misfit;
-            if resolved && !panel.is_steep() {
+            // Far out in a tail, a factor of the formula may have lost its digits to underflow.
+            let is_noise =
+                (misfit < 1e-9 && misfit > 0.7 * parent_misfit) || (peak < 1e-150 && peak < 50.0 * least);
+            // The error is relative to the peak, but a left tail needs it relative to the low end, unless that is a zero.
+            let rises_too_far = (12.0..1e12).contains(&(ends[1].1 / ends[0].1)) && low > 0.0;
+            if resolved && !panel.is_steep() && !rises_too_far {
                 panels.push(panel);
                 return Ok(());
             }

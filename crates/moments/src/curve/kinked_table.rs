@@ -1,5 +1,5 @@
 use crate::internal::SNAP;
-use first_passage_numerics::internal::tolerance;
+
 use first_passage_numerics::{Estimate, Piecewise};
 use laplace_inversion::internal::octave_start;
 use std::sync::OnceLock;
@@ -30,10 +30,10 @@ impl KinkedTable {
     }
 
     /// `None` at the very end of the table, and beyond.
-    pub(super) fn at(&self, t: f64, f: impl Fn(f64) -> Estimate) -> Option<Estimate> {
+    pub(super) fn at(&self, t: f64, tabulate: impl FnOnce(f64, f64) -> Piecewise) -> Option<Estimate> {
         let index = self.breaks.partition_point(|&start| start <= t * (1.0 + SNAP)).checked_sub(1)?;
         let interval = self.intervals.get(index)?;
         let (start, end) = (self.breaks[index], self.breaks[index + 1]);
-        Some(interval.get_or_init(|| Piecewise::new(f, start, end, tolerance(1e-12, 0.0))).at(t.max(start)))
+        Some(interval.get_or_init(|| tabulate(start, end)).at(t.max(start)))
     }
 }

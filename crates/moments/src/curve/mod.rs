@@ -11,16 +11,13 @@ pub(crate) use staircase::{Staircase, Steps};
 use crate::internal::rough::{Kernel, RoughInverse};
 use crate::internal::{Model, has_only_atoms, is_smooth};
 use first_passage_numerics::internal::{better, tolerance};
-use first_passage_numerics::{Estimate, Tolerance};
+use first_passage_numerics::{Estimate, Piecewise, Tolerance};
 use kinked_table::KinkedTable;
 use laplace_inversion::Table;
 use laplace_inversion::internal::contour::invert_stieltjes;
 use laplace_inversion::internal::stieltjes_table;
 use poisson_drift::PoissonWithDrift;
 use rayon::prelude::*;
-
-/// What the samples of a table are asked for.
-const TABLE_ACCURACY: Tolerance = tolerance(1e-12, 0.0);
 
 pub(crate) struct Curve {
     model: Model,
@@ -121,9 +118,20 @@ impl Curve {
             }
             Kind::Rough(rough) => {
                 let closed = rough.closed_form.and_then(|form| form.at(transform.quantity, t));
-                closed.unwrap_or_else(|| rough.inverse.at(t, wanted, thorough))
+                let found = closed.unwrap_or_else(|| rough.inverse.at(t, wanted, thorough));
+                Estimate::new(found.value.max(0.0), found.error)
             }
         }
+    }
+
+    /// What a table is asked for up to `t`. A density or a count may all but vanish, and integrals do not feel that.
+    fn table_tolerance(&self, t: f64) -> Tolerance {
+        let scale = match self.transform.quantity {
+            Quantity::Power(_) => 0.0,
+            Quantity::Density => 1.0 / (t * self.model.exponent((1.0 / t).into()).re),
+            Quantity::Renewals | Quantity::RenewalPairs => 0.01,
+        };
+        tolerance(1e-12, if scale.is_finite() { 1e-12 * scale } else { 0.0 })
     }
 
     fn look_up(&self, t: f64) -> Option<Estimate> {
@@ -131,7 +139,10 @@ impl Curve {
             Kind::Smooth(table) => {
                 table.as_ref().map(|table| table.at(t)).filter(|found| found.error < f64::INFINITY)
             }
-            Kind::Rough(rough) => rough.table.as_ref()?.at(t, |t| self.direct(t, TABLE_ACCURACY, false)),
+            Kind::Rough(rough) => rough.table.as_ref()?.at(t, |start, end| {
+                let wanted = self.table_tolerance(end);
+                Piecewise::new(|t| self.direct(t, wanted, false), start, end, wanted)
+            }),
             Kind::Steps(_) => None,
         }
     }
@@ -139,7 +150,7 @@ impl Curve {
     /// The value, as well as the table gives it: for use under an integral.
     #[inline]
     pub(crate) fn at(&self, t: f64) -> Estimate {
-        self.look_up(t).unwrap_or_else(|| self.direct(t, TABLE_ACCURACY, false))
+        self.look_up(t).unwrap_or_else(|| self.direct(t, self.table_tolerance(t), false))
     }
 
     /// The value, by whatever it takes to meet the tolerance.

@@ -101,9 +101,7 @@ impl Kernel for Transform {
             };
         }
         // The binomial series of (φ₀ − delayed)^−p.
-        let term =
-            (log_product + xsf::gammaln(p + jumps) - xsf::gammaln(p) - (p + jumps) * parts.log_undelayed)
-                .exp();
+        let term = (log_product - (p + jumps) * parts.log_undelayed).exp();
         match self.quantity {
             Quantity::Power(_) => term,
             Quantity::Density => parts.s * term,
@@ -112,6 +110,10 @@ impl Kernel for Transform {
                 self.bound * term * ((jumps - 1.0) * self.bound + 2.0 * parts.undelayed_jumps) / (jumps + 1.0)
             }
         }
+    }
+
+    fn log_coefficient(&self, jumps: f64) -> f64 {
+        xsf::gammaln(self.power() + jumps) - xsf::gammaln(self.power())
     }
 
     fn accuracy(&self, model: &dyn Subordinator, s: f64) -> f64 {

@@ -2,6 +2,8 @@
 //!
 //! None fuses a multiplication with an addition or reorders a sum, so every width gives the same bits.
 
+use super::pieces::{Piece, look_up, piece_number, place_in_piece};
+use crate::{Estimate, Tolerance};
 use num_complex::Complex64 as C;
 
 /// Defines `$name` for each vector width, and `portable::$name` for the baseline alone.
@@ -67,6 +69,29 @@ kernels! {
             }
         }
         a_rest.iter().zip(b_rest).fold(fold(lanes), |sum, (a, b)| sum + a * b)
+    }
+
+    /// Looks up each time, and says whether all meet the tolerance. Runs within one piece go side by side.
+    fn look_up_many(pieces: &[Piece], first: u64, times: &[f64], results: &mut [Estimate], tolerance: Tolerance) -> bool {
+        let is_met = |found: Estimate| found.error <= tolerance.allowed(found.value);
+        let mut met = true;
+        for (times, results) in times.chunks(4 * LANES).zip(results.chunks_mut(4 * LANES)) {
+            let number = piece_number(times[0]);
+            let strays = times.iter().fold(0, |strays, &t| strays | (piece_number(t) ^ number));
+            let pairs = times.iter().zip(results);
+            if let Some(&piece) = pieces.get(number.wrapping_sub(first) as usize).filter(|_| strays == 0) {
+                for (&t, result) in pairs {
+                    *result = Estimate::new(piece.at(place_in_piece(t)), piece.error);
+                    met &= is_met(*result);
+                }
+            } else {
+                for (&t, result) in pairs {
+                    *result = look_up(pieces, first, t);
+                    met &= is_met(*result);
+                }
+            }
+        }
+        met
     }
 
     /// The matrix with these columns, times `vector`.
@@ -152,6 +177,11 @@ mod tests {
         assert_eq!(reciprocal_series(&a), portable::reciprocal_series(&a));
         let columns: Vec<_> = (0..40).map(|j| Column(std::array::from_fn(|i| a[i + j]))).collect();
         assert_eq!(multiply(&columns, &a), portable::multiply(&columns, &a));
+        let pieces = [Piece { coefficients: std::array::from_fn(|i| a[i]), error: 1e-12 }; 4];
+        let times: Vec<f64> = (0..1000).map(|i| 1.0 + f64::from(i) / 1000.0).collect();
+        let mut results = vec![Estimate::default(); 1000];
+        assert!(look_up_many(&pieces, piece_number(1.0), &times, &mut results, Tolerance::default()));
+        assert!(times.iter().zip(results).all(|(&t, found)| found == look_up(&pieces, piece_number(1.0), t)));
         let lanes = |j: usize| [std::array::from_fn(|i| a[i + j]); 2];
         let blocks: Vec<_> = (0..9).map(|j| SeriesBlock { re: lanes(j), im: lanes(2 * j) }).collect();
         assert_eq!(series_on_circle(&blocks, 0.3), portable::series_on_circle(&blocks, 0.3));

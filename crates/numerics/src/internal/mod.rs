@@ -5,6 +5,7 @@ pub mod check;
 pub mod complex;
 mod gauss;
 pub mod kernels;
+pub mod pieces;
 pub mod search;
 
 pub use cauchy::taylor_by_cauchy;

@@ -4,6 +4,7 @@
 //! kinks have smoothed, and one vertical line serves, taken far enough to pass every ripple that is still alive.
 
 mod resonance;
+mod samples;
 mod split;
 mod terms;
 mod whole;
@@ -37,6 +38,11 @@ pub trait Kernel: Send + Sync {
 
     /// The term in which φ₀ meets `jumps` delayed parts, whose product Π Gⱼ^kⱼ/kⱼ! has logarithm `log_product`.
     fn term(&self, jumps: f64, parts: &Parts, log_product: C) -> C;
+
+    /// The logarithm of a constant factor of each term with so many delayed parts. It is added to `log_product`.
+    fn log_coefficient(&self, _jumps: f64) -> f64 {
+        0.0
+    }
 
     /// The relative error of the value near a real point.
     fn accuracy(&self, model: &dyn Subordinator, s: f64) -> f64;
@@ -94,7 +100,7 @@ impl<K: Kernel> RoughInverse<K> {
         self.split.kinks(&*self.model)
     }
 
-    /// The inverse at `t` > 0. Unless `thorough`, the longest lines are not tried.
+    /// The inverse at `t` > 0. Unless `thorough`, only short lines that other times share are tried.
     pub fn at(&self, t: f64, wanted: Tolerance, thorough: bool) -> Estimate {
         if !(1e-300..=1e301).contains(&t) {
             return UNKNOWN;
@@ -117,9 +123,11 @@ impl<K: Kernel> RoughInverse<K> {
             best = better(best, shared().at(model, kernel, t, wanted, self.max_level).0);
         }
         // A steep function spans too many decades in one octave to keep its relative accuracy there.
-        if !wanted.is_met_by(best) && shared().is_tilted() {
+        if thorough && !wanted.is_met_by(best) {
             let own = WholeLine::new(model, kernel, t, t);
-            best = better(best, own.at(model, kernel, t, wanted, CHEAP_LEVEL.min(self.max_level)).0);
+            if own.is_tilted() {
+                best = better(best, own.at(model, kernel, t, wanted, CHEAP_LEVEL.min(self.max_level)).0);
+            }
         }
         best
     }

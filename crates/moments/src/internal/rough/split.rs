@@ -1,7 +1,8 @@
 //! With φ = φ₀ − Σ e^(−aⱼs)Gⱼ, a kernel is a sum of delayed terms, each smooth after its own start.
 
+use super::samples::Levels;
 use super::terms::{Term, terms};
-use super::whole::{Levels, climb};
+use super::whole::climb;
 use super::{ByOctave, Kernel};
 use crate::internal::{SNAP, exponent_bound};
 use first_passage_numerics::internal::complex::{abs, ln};
@@ -162,7 +163,13 @@ impl Split {
     fn at_start(&self, model: &dyn Subordinator, kernel: &dyn Kernel, term: &Term) -> Estimate {
         let bound = exponent_bound(model);
         let value = |parts: &Parts| {
-            kernel.term(term.jumps(), parts, parts.log_product(term, term.log_factorials())).re
+            kernel
+                .term(
+                    term.jumps(),
+                    parts,
+                    parts.log_product(term, term.log_factorials() - kernel.log_coefficient(term.jumps())),
+                )
+                .re
         };
         let mut atoms = vec![0.0; self.delays.len()];
         for atom in model.atoms() {
@@ -223,7 +230,8 @@ impl Split {
         let (grid, term) = (line.grid, &self.terms[index]);
         let build = |level: usize| {
             let (jumps, log_factorials, bound) = (term.jumps(), term.log_factorials(), exponent_bound(model));
-            let value = |parts: &Parts| kernel.term(jumps, parts, parts.log_product(term, log_factorials));
+            let log_divisor = log_factorials - kernel.log_coefficient(jumps);
+            let value = |parts: &Parts| kernel.term(jumps, parts, parts.log_product(term, log_divisor));
             let later = |parts: &Parts| {
                 let rate = parts.s.re - grid.damping;
                 abs(value(parts)) * (rate * grid.period + parts.s.re * grid.period / 7.0).exp() * parts.s.re
@@ -235,7 +243,9 @@ impl Split {
                 + 2.0 * log_factorials
                 + jumps * (3.0 + typical.log_undelayed.l1_norm());
             let accuracy = line.accuracy * (1.0 + jumps) + f64::EPSILON * logarithms;
-            let mut samples = line.samples.up_to(level, |k| self.parts_at(model, bound, grid.node(k)));
+            let mut samples = line
+                .samples
+                .up_to(level, |nodes| nodes.map(|k| self.parts_at(model, bound, grid.node(k))).collect());
             Box::new((
                 WindowedSum::new(grid, level, accuracy, |_| samples.next().map_or(C::ZERO, value)),
                 aliasing,

@@ -1,6 +1,7 @@
 //! The whole transform on one vertical line.
 
 use super::resonance::{Resonance, resonances};
+use super::samples::{Levels, interpolated};
 use super::{Kernel, LEVELS};
 use first_passage_numerics::internal::{UNKNOWN, search};
 use first_passage_numerics::{Estimate, Tolerance};
@@ -15,28 +16,7 @@ const ALIASING: f64 = 35.0;
 /// A transform this small has underflowed.
 pub const LOG_FLOOR: f64 = -680.0;
 
-/// The values that each level of a grid adds to the one below.
-pub(super) struct Levels<T>([OnceLock<Vec<T>>; LEVELS]);
-
-impl<T> Levels<T> {
-    pub(super) fn new() -> Self {
-        Self(Default::default())
-    }
-
-    /// The values at all nodes of a level, by their index. `sample` gets an index.
-    pub(super) fn up_to<'a>(
-        &'a self,
-        level: usize,
-        sample: impl Fn(usize) -> T,
-    ) -> impl Iterator<Item = &'a T> {
-        let first = |level: usize| if level == 0 { 0 } else { Grid::count(level - 1) };
-        (0..=level).flat_map(move |level| {
-            self.0[level].get_or_init(|| (first(level)..Grid::count(level)).map(&sample).collect())
-        })
-    }
-}
-
-/// Climbs from level `first` until the tolerance is met, and says whether climbing further is useless.
+/// Climbs the levels until the tolerance is met, and says whether climbing further is useless.
 /// `extra` is an error that the band does not show.
 pub(super) fn climb(
     levels: std::ops::RangeInclusive<usize>,
@@ -138,7 +118,10 @@ impl WholeLine {
         let aliasing = 2.0 * (self.aliasing.0 * t + self.aliasing.1).exp();
         let at_level = |level: usize| {
             let sum = self.sums[level].get_or_init(|| {
-                let mut samples = self.samples.up_to(level, |k| kernel.whole(model, grid.node(k), log_scale));
+                let noise = self.accuracy * (self.log_size - log_scale).exp();
+                let mut samples = self.samples.up_to(level, |nodes| {
+                    interpolated(grid, nodes, noise, |s| kernel.whole(model, s, log_scale))
+                });
                 WindowedSum::new(grid, level, self.accuracy, |_| samples.next().copied().unwrap_or_default())
             });
             let partial = sum.at(t, log_scale);
