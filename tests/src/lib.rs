@@ -1,1 +1,135 @@
-//! x
+//! What the cross-crate tests share.
+
+use first_passage::*;
+use std::sync::Arc;
+
+/// A model that can be used more than once.
+pub type Model = Arc<dyn Subordinator>;
+
+/// A model by the name and parameters that the reference tables give it.
+pub fn model(family: &str, parameters: &[f64]) -> Model {
+    fn shared(model: Result<impl Subordinator + 'static, ModelError>) -> Model {
+        Arc::new(model.expect("valid parameters"))
+    }
+    match (family, parameters) {
+        ("drift", &[mu]) => shared(Drift::new(mu)),
+        ("poisson", &[rate]) => shared(Poisson::new(rate)),
+        ("stable", &[alpha]) => shared(Stable::new(alpha)),
+        ("two_stables", &[a, b]) => sum(&[(0.5, model("stable", &[a])), (0.5, model("stable", &[b]))]),
+        ("poisson_with_drift", &[rate, mu]) => {
+            sum(&[(1.0, model("poisson", &[rate])), (mu, model("drift", &[1.0]))])
+        }
+        ("tempered_stable", &[alpha, theta]) => shared(TemperedStable::new(alpha, theta)),
+        ("gamma", &[shape, rate]) => shared(Gamma::new(shape, rate)),
+        ("inverse_gaussian", &[delta, gamma]) => shared(InverseGaussian::new(delta, gamma)),
+        ("gig", &[delta, gamma, kappa]) => shared(Gig::new(delta, gamma, kappa)),
+        ("uniform_mixture", []) => Arc::new(UniformMixture::new()),
+        ("stable_mixture", &[slope]) => shared(StableMixture::new(|b| 1.0 + slope * b)),
+        ("levy_density", &[alpha, theta]) => {
+            shared(LevyDensity::new(|x| x.powf(-1.0 - alpha) * (-theta * x).exp()))
+        }
+        ("bounded_density", &[low, high]) => {
+            shared(LevyDensity::with_support(|x| 1.0 / (1.0 + x), low, high))
+        }
+        ("exponent", &[alpha]) => shared(Exponent::new(move |s| s.powf(alpha) + s / (1.0 + s))),
+        ("pareto_jumps", &[alpha]) => shared(ParetoJumps::new(alpha)),
+        ("uniform_jumps", &[low, high]) => shared(UniformJumps::new(low, high)),
+        ("gamma_jumps", &[shape, scale]) => shared(GammaJumps::new(shape, scale)),
+        ("weibull_jumps", &[shape, scale]) => shared(WeibullJumps::new(shape, scale)),
+        ("lognormal_jumps", &[mu, sigma]) => shared(LognormalJumps::new(mu, sigma)),
+        ("observed_jumps", sizes) => shared(DiscreteJumps::observed(sizes)),
+        _ => panic!("no model {family}{parameters:?}"),
+    }
+}
+
+/// A sum of multiples.
+pub fn sum(terms: &[(f64, Model)]) -> Model {
+    Arc::new(
+        terms.iter().fold(Sum::new(), |sum, (weight, model)| {
+            sum.plus(*weight, model.clone()).expect("a valid weight")
+        }),
+    )
+}
+
+/// Every family, and sums of each kind, with jumps of order 1.
+pub fn every_model() -> Vec<(String, Model)> {
+    let singles: [(&str, &[f64]); 27] = [
+        ("poisson", &[2.0]),
+        ("poisson_with_drift", &[1.0, 0.3]),
+        ("stable", &[0.6]),
+        ("two_stables", &[0.75, 0.25]),
+        ("tempered_stable", &[0.4, 2.0]),
+        ("gamma", &[2.0, 1.5]),
+        ("inverse_gaussian", &[1.5, 0.7]),
+        ("gig", &[1.0, 1.0, 0.0]),
+        ("gig", &[0.5, 2.0, 6.5]),
+        ("gig", &[1.0, 0.0, -0.3]),
+        ("gig", &[3.0, 0.0, -1.0]),
+        ("gig", &[2.0, 0.0, -2.5]),
+        ("gig", &[0.0, 1.0, 1.0]),
+        ("uniform_mixture", &[]),
+        ("stable_mixture", &[2.0]),
+        ("levy_density", &[0.3, 1.0]),
+        ("bounded_density", &[0.5, 2.0]),
+        ("exponent", &[0.4]),
+        ("pareto_jumps", &[0.5]),
+        ("pareto_jumps", &[1.0]),
+        ("pareto_jumps", &[2.5]),
+        ("uniform_jumps", &[0.0, 1.5]),
+        ("gamma_jumps", &[0.5, 2.0]),
+        ("gamma_jumps", &[5.0, 0.2]),
+        ("weibull_jumps", &[2.0, 1.0]),
+        ("lognormal_jumps", &[0.0, 0.5]),
+        ("observed_jumps", &[0.0, 0.5, 0.5, 1.25, 2.0]),
+    ];
+    let mixed = |a: Model, b: Model| sum(&[(0.7, a), (1.2, b)]);
+    let sums = [
+        ("poisson + gamma", mixed(model("poisson", &[1.0]), model("gamma", &[1.0, 2.0]))),
+        ("poisson + exponential jumps", mixed(model("poisson", &[1.0]), model("gamma_jumps", &[1.0, 0.5]))),
+        ("pareto + drift", mixed(model("pareto_jumps", &[1.5]), model("drift", &[0.5]))),
+        ("stable + drift", mixed(model("stable", &[0.5]), model("drift", &[0.5]))),
+    ];
+    let singles = singles
+        .into_iter()
+        .map(|(family, parameters)| (format!("{family}{parameters:?}"), model(family, parameters)));
+    singles.chain(sums.map(|(name, model)| (name.to_owned(), model))).collect()
+}
+
+/// The estimates, whether or not they met their tolerance.
+pub fn best(result: Result<Vec<Estimate>, Error>) -> Vec<Estimate> {
+    match result {
+        Err(Error::ToleranceMissed(missed)) => missed.into_estimates(),
+        other => other.expect("valid input"),
+    }
+}
+
+/// Asserts that two estimates agree within their errors, and that those are below `accuracy` times the value.
+#[track_caller]
+pub fn assert_agree(a: Estimate, b: Estimate, accuracy: f64, context: &str) {
+    assert!((a - b).covers(0.0) || a.covers(b.value), "{context}: {a} against {b}");
+    assert!(a.error + b.error <= accuracy * b.value.abs(), "{context}: {a} or {b} is too loose");
+}
+
+/// A value of a closed form, good to a few dozen units in the last place.
+pub fn formula(value: f64) -> Estimate {
+    Estimate::new(value, 32.0 * f64::EPSILON * value.abs())
+}
+
+/// A quadrature to eleven digits.
+pub fn integral(mut f: impl FnMut(f64) -> Estimate, start: f64, end: f64) -> Estimate {
+    first_passage_numerics::integrate(
+        |point| f(point.x),
+        start,
+        end,
+        Tolerance::new(1e-11, 1e-14).expect("a valid tolerance"),
+    )
+}
+
+/// The Rust examples of the manual run as doctests.
+#[cfg(doctest)]
+#[doc = include_str!("../../README.md")]
+#[doc = include_str!("../../docs/examples.md")]
+#[doc = include_str!("../../docs/matlab.md")]
+#[doc = include_str!("../../docs/models.md")]
+#[doc = include_str!("../../docs/moments.md")]
+struct Manual;

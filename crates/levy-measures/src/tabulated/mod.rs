@@ -120,7 +120,7 @@ impl Subordinator for Tabulated {
             .map(|(size, mass)| mass * (2.0 * modulus * (self.offset + self.scale * size)).min(2.0))
             .sum();
         let unresolved = if missed > 0.0 { missed / self.exponent(modulus.into()).re } else { 0.0 };
-        12.0 * f64::EPSILON + head + tail + unresolved
+        (12.0 * f64::EPSILON).max(0.5 * self.table.noise(s)) + head + tail + unresolved
     }
 
     fn tail_decay(&self) -> f64 {

@@ -92,6 +92,8 @@ pub(crate) struct Panel {
     pub(super) ln_mass: f64,
     /// The largest sample. The series below are for the density divided by it.
     pub(super) peak: f64,
+    /// The terms below this share of the peak were dropped.
+    pub(super) noise: f64,
     legendre: [f64; POINTS],
     taylor: [f64; TAYLOR_TERMS],
     /// Derivatives at the left and the right end, per unit of radius, up to `terms` of them.
@@ -123,6 +125,7 @@ impl Panel {
                 mass,
                 ln_mass: mass.ln(),
                 peak,
+                noise,
                 legendre,
                 taylor,
                 derivatives,

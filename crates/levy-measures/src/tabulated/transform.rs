@@ -91,6 +91,14 @@ impl Table {
         self.above[0] + self.head.map_or(0.0, |law| law.moment_below(0.0))
     }
 
+    /// The noise of the panels that make up the transform at a real `s`. Flat ones count as unresolved mass instead.
+    pub(super) fn noise(&self, s: f64) -> f64 {
+        let log_weight = |panel: &Panel| panel.ln_mass - s * panel.centre;
+        let smooth = self.panels.iter().filter(|panel| panel.noise < 1e-10 && panel.radius * s > 0.01);
+        let heaviest = self.panels.iter().map(log_weight).fold(f64::NEG_INFINITY, f64::max);
+        smooth.map(|panel| panel.noise * (log_weight(panel) - heaviest).exp()).fold(0.0, f64::max)
+    }
+
     pub(super) fn end(&self) -> f64 {
         self.panels.last().map_or(0.0, Panel::high)
     }

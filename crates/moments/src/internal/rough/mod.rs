@@ -114,13 +114,11 @@ impl<K: Kernel> RoughInverse<K> {
         if wanted.is_met_by(best) {
             return best;
         }
-        let (found, is_final) = shared().at(model, kernel, t, wanted, CHEAP_LEVEL.min(self.max_level));
+        let cheap = if thorough && shared().is_tilted() { 3 } else { CHEAP_LEVEL.min(self.max_level) };
+        let (found, is_final) = shared().at(model, kernel, t, wanted, cheap);
         best = better(best, found);
         if !wanted.is_met_by(best) && !is_final && terms.is_some_and(|count| count > FEW_TERMS) {
             best = better(best, by_split());
-        }
-        if thorough && !wanted.is_met_by(best) && !is_final && best.error > 1e-11 * best.value.abs() {
-            best = better(best, shared().at(model, kernel, t, wanted, self.max_level).0);
         }
         // A steep function spans too many decades in one octave to keep its relative accuracy there.
         if thorough && !wanted.is_met_by(best) {
@@ -128,6 +126,9 @@ impl<K: Kernel> RoughInverse<K> {
             if own.is_tilted() {
                 best = better(best, own.at(model, kernel, t, wanted, CHEAP_LEVEL.min(self.max_level)).0);
             }
+        }
+        if thorough && !wanted.is_met_by(best) && !is_final && best.error > 1e-11 * best.value.abs() {
+            best = better(best, shared().at(model, kernel, t, wanted, self.max_level).0);
         }
         best
     }

@@ -1,0 +1,10 @@
+//! One binary for all the cross-crate tests, so that they link once.
+
+mod closed_forms;
+mod extremes;
+mod identities;
+mod inversion;
+mod properties;
+mod reference;
+mod three_routes;
+mod users_models;
