@@ -32,10 +32,14 @@ def main() -> None:
     gamma, weibull = map(read_curve, sys.stdin.read().split("\n\n"))
     times = [t for t, _ in gamma]
     talbot = nilt.Talbot(N=28)
-    report("nilt-python, Talbot, N = 28", lambda: nilt.invert(lambda s: 1 / (s * cmath.log(1 + s)), times, talbot), gamma)
+    report(
+        "nilt-python, Talbot, N = 28", lambda: nilt.invert(lambda s: 1 / (s * cmath.log(1 + s)), times, talbot), gamma
+    )
     report("nilt-python, Stehfest", lambda: nilt.invert(lambda s: 1 / (s * math.log1p(s)), times), gamma)
     few = gamma[::50]
-    report("mpmath, default", lambda: [mpmath.invertlaplace(lambda s: 1 / (s * mpmath.log(1 + s)), t) for t, _ in few], few)
+    report(
+        "mpmath, default", lambda: [mpmath.invertlaplace(lambda s: 1 / (s * mpmath.log(1 + s)), t) for t, _ in few], few
+    )
     report(
         "relife, Weibull renewal function",
         lambda: RenewalProcess(Weibull(shape=2.0, rate=1.0)).renewal_function(weibull[-1][0], len(weibull))[1].ravel(),

@@ -1,4 +1,4 @@
-"""Regenerates the reference tables beside this file, with mpmath at 60 digits.
+"""Regenerates the reference tables beside this file, with mpmath at 60 digits and python-flint.
 
 Usage: python3 tests/reference/generate.py
 
@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
+import flint
 import mpmath as mp
 
 mp.mp.dps = 60
@@ -19,11 +20,33 @@ Model = tuple[str, tuple[float, ...]]
 Row = tuple[Model, str, tuple[float, ...], Number]
 
 
+def by_flint(function: str, z: Number, order: Number) -> Number:
+    """A function of `flint.acb`. mpmath's own take minutes at whole orders."""
+
+    def ball(x: Number) -> Number:
+        return flint.arb(mp.nstr(x, 80)).mid()
+
+    for bits in (400, 1600, 6400, 25600):
+        flint.ctx.prec = bits
+        value = getattr(flint.acb(ball(mp.re(z)), ball(mp.im(z))), function)(ball(mp.mpf(order)))
+        if value.rel_accuracy_bits() > 220:
+            return mp.mpc(*(part.mid().str(70, radius=False) for part in (value.real, value.imag)))
+    raise ArithmeticError(f"{function}({order}, {z}) has lost its digits")
+
+
+def bessel_k(order: Number, z: Number) -> Number:
+    return by_flint("bessel_k", z, order)
+
+
+def expint(order: Number, z: Number) -> Number:
+    return by_flint("expint", z, order)
+
+
 def log_bessel_k(order: Number, z: Number) -> Number:
     """ln K, continued from the real axis by the ratios of neighbouring orders."""
     order = abs(order)
     base = order - mp.floor(order)
-    total, ratio = mp.log(mp.besselk(base, z) * mp.exp(z)) - z, mp.besselk(base - 1, z) / mp.besselk(base, z)
+    total, ratio = mp.log(bessel_k(base, z) * mp.exp(z)) - z, bessel_k(base - 1, z) / bessel_k(base, z)
     for step in range(int(order)):
         ratio = 1 / (ratio + 2 * (base + step) / z)
         total -= mp.log(ratio)
@@ -44,7 +67,7 @@ EXPONENTS: dict[str, Callable[..., Number]] = {
     "two_stables": lambda s, a, b: (s**a + s**b) / 2,
     "gig": gig,
     "gamma_jumps": lambda s, shape, scale: 1 - (1 + scale * s) ** -shape,
-    "pareto_jumps": lambda s, alpha: 1 - alpha * mp.expint(1 + alpha, s),
+    "pareto_jumps": lambda s, alpha: 1 - alpha * expint(1 + alpha, s),
 }
 
 SMOOTH: list[Model] = [
@@ -74,7 +97,7 @@ def invert(transform: Transform, t: Number) -> Number:
     first, second = (mp.invertlaplace(transform, t, method="talbot", degree=degree) for degree in (54, 66))
     if abs(first - second) > 1e-25 * abs(second):
         raise ArithmeticError(f"the rules disagree at t = {t}: {first}, {second}")
-    return second
+    return mp.re(second)
 
 
 def exponents() -> Iterator[Row]:
@@ -99,7 +122,7 @@ def pareto_mean(alpha: Number, t: Number) -> Number:
     """One convolution power at a time, each with its delay taken out."""
 
     def power(k: int) -> Number:
-        return invert(lambda s: (alpha * mp.exp(s) * mp.expint(1 + alpha, s)) ** k / s, t - k)
+        return invert(lambda s: (alpha * mp.exp(s) * expint(1 + alpha, s)) ** k / s, t - k)
 
     return 1 + sum(power(k) for k in range(1, int(mp.ceil(t))))
 
@@ -125,7 +148,10 @@ def jumps() -> Iterator[Row]:
         for t in times:
             yield ("weibull_jumps", (shape, 1.0)), "renewals", (t,), weibull_renewals(mp.mpf(shape), mp.mpf(t))
     for shape, t in ((60.0, 9.0), (60.0, 150.0), (400.0, 40_100.0)):
-        total = mp.fsum(mp.gammainc(n * shape, 0, t, regularized=True) for n in range(1, int(t / shape) + 12))
+        total = mp.fsum(
+            1 - mp.re(by_flint("gamma_upper", t, n * shape)) / mp.gamma(n * shape)
+            for n in range(1, int(t / shape) + 12)
+        )
         yield ("gamma_jumps", (shape, 1.0)), "renewals", (t,), total
 
 

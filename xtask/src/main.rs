@@ -1,5 +1,6 @@
 //! The project's own tasks: `cargo xtask --help`.
 
+mod api;
 mod audit;
 mod bench;
 mod exact;
@@ -8,7 +9,7 @@ mod reproduce;
 use clap::Parser;
 use first_passage::{Error, Estimate};
 use std::path::{Path, PathBuf};
-use std::process::ExitCode;
+use std::process::{Command, ExitCode};
 
 type Outcome<T = ()> = Result<T, Box<dyn std::error::Error + Send + Sync>>;
 
@@ -40,6 +41,12 @@ enum Task {
         #[arg(long)]
         quick: bool,
     },
+    /// Fail if the public API differs from tests/public-api.txt
+    Api {
+        /// Rewrite that file instead
+        #[arg(long)]
+        update: bool,
+    },
     /// Print the time and peak memory of one piece of work, in a process of its own
     #[command(hide = true)]
     Footprint { work: String, size: usize },
@@ -57,6 +64,16 @@ struct Draws {
 
 fn root() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap_or(Path::new("."))
+}
+
+fn cargo() -> Command {
+    let mut command = Command::new(std::env::var_os("CARGO").unwrap_or("cargo".into()));
+    command.current_dir(root());
+    command
+}
+
+fn succeed(command: &mut Command) -> Outcome {
+    if command.status()?.success() { Ok(()) } else { Err(format!("{command:?} failed").into()) }
 }
 
 fn write(path: &Path, contents: impl AsRef<[u8]>) -> Outcome {
@@ -95,6 +112,7 @@ fn main() -> ExitCode {
         }
         Task::Audit(draws) => audit::models(&draws),
         Task::AuditInversion(draws) => audit::inversion(&draws),
+        Task::Api { update } => api::run(update),
         Task::Bench { quick } => bench::run(quick),
         Task::Footprint { work, size } => bench::footprint(&work, size),
     };

@@ -42,7 +42,7 @@ impl Moments {
 
     /// U′(t), atoms apart, from the right. It is infinite where that limit is, as at 0 for a stable process.
     ///
-    /// Unless the model is smooth, U′ may vanish between ripples, and the default is tol 1e-8 with atol 1e-12.
+    /// Unless the model is smooth, U′ may vanish between ripples, and the default is tol 1e-8 with atol 1e-11.
     ///
     /// ```
     /// # use moments::{Moments, levy_measures::GammaJumps};
@@ -67,7 +67,7 @@ impl Moments {
     }
 
     pub(crate) fn density_tolerance(&self) -> Tolerance {
-        self.tolerance_or(if is_smooth(&*self.model) { Tolerance::default() } else { tolerance(1e-8, 1e-12) })
+        self.tolerance_or(if is_smooth(&*self.model) { Tolerance::default() } else { tolerance(1e-8, 1e-11) })
     }
 
     fn by_method(

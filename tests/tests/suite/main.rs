@@ -1,6 +1,7 @@
 //! One binary for all the cross-crate tests, so that they link once.
 
 mod closed_forms;
+mod dependencies;
 mod extremes;
 mod identities;
 mod inversion;

@@ -78,7 +78,7 @@ proptest! {
 
 #[test]
 fn correlation_matrices_are_symmetric_positive_and_the_same_on_any_threads() {
-    let times = [3.0, 0.2, 1.0, 1.0 + 1e-9, 2.5, 0.2, 4.0];
+    let times = [3.0, 0.2, 1.0, 2.5 + 1e-9, 2.5, 0.2, 4.0];
     for (name, model) in MODELS.iter() {
         let e = InverseSubordinator::new(model.clone());
         let on = |threads| {

@@ -1,7 +1,7 @@
 //! The moments, the law and the sampler are computed independently, and must agree.
 
 use first_passage::*;
-use first_passage_tests::{assert_agree, every_model, integral, model};
+use first_passage_tests::{assert_agree, best, every_model, integral, model};
 use rand::{SeedableRng, distr::Distribution};
 use rand_chacha::ChaCha8Rng;
 
@@ -43,11 +43,7 @@ fn the_density_integrates_to_one_and_gives_the_moments() {
         let (e, t) = (InverseSubordinator::new(model), 1.7);
         let end = e.quantile(t, 1.0 - 1e-15).unwrap_or_else(|error| panic!("{name}: {error}")).value * 1.5;
         for power in [0, 2] {
-            let moment = integral(
-                |x| e.pdf(t, x).unwrap_or_else(|error| panic!("{name} at {x}: {error}")) * x.powi(power),
-                0.0,
-                end,
-            );
+            let moment = integral(|x| best(e.pdf_many(t, &[x]))[0] * x.powi(power), 0.0, end);
             assert_agree(moment, e.moment(t, power.into()).unwrap(), 1e-7, &name);
         }
     }

@@ -37,15 +37,7 @@ impl Tally {
             kinds.iter().flat_map(|kind| std::iter::repeat_n(kind, kind.1 as usize)).collect();
         let one = |index: u64| {
             let (&(name, _, case), mut draw) = (wheel[index as usize % wheel.len()], Draw::new(seed, index)?);
-            let st = std::time::Instant::now(); //DBG
-            let r = case(&mut draw).map_err(|error| format!("{name}, {}: {error}", draw.record))?; //DBG
-            if st.elapsed().as_secs_f64() > 0.25 {
-                eprintln!("SLOW {:.1} {name} {} {}", st.elapsed().as_secs_f64(), r.description, r.found);
-            } //DBG
-            if std::env::var("MISS").is_ok() && !r.is_met() && r.tolerance.relative() >= 1e-8 {
-                eprintln!("MISS {name} {} {} vs {}", r.description, r.found, r.truth);
-            } //DBG
-            Ok((name, r))
+            Ok((name, case(&mut draw).map_err(|error| format!("{name}, {}: {error}", draw.record))?))
         };
         Ok(Self((0..cases).into_par_iter().map(one).collect::<Outcome<_>>()?))
     }

@@ -6,7 +6,7 @@ mod targets;
 
 pub use scaling::footprint;
 
-use crate::{Outcome, exact, logarithmic, markdown_table, root, write};
+use crate::{Outcome, cargo, exact, logarithmic, markdown_table, root, succeed, write};
 use first_passage::laplace_inversion::{self, DeHoog, Euler, GaverStehfest, Hyperbola, Method, PostWidder};
 use first_passage::{Complex64 as C, Estimate, Gamma, InverseSubordinator};
 use first_passage_plot::{Figure, Panel};
@@ -51,16 +51,6 @@ fn worst_error(found: impl IntoIterator<Item = f64>, truth: &[f64]) -> f64 {
 
 fn values(estimates: Vec<Estimate>) -> impl Iterator<Item = f64> {
     estimates.into_iter().map(|found| found.value)
-}
-
-fn cargo() -> Command {
-    let mut command = Command::new(std::env::var_os("CARGO").unwrap_or("cargo".into()));
-    command.current_dir(root());
-    command
-}
-
-fn succeed(command: &mut Command) -> Outcome {
-    if command.status()?.success() { Ok(()) } else { Err(format!("{command:?} failed").into()) }
 }
 
 /// The common task: 1/(s ln(1 + s)) at 1,000 times in [0.01, 100].

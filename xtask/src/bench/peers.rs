@@ -1,5 +1,5 @@
-use super::{Contender, Task, succeed, values};
-use crate::{Outcome, linear, root};
+use super::{Contender, Task, values};
+use crate::{Outcome, linear, root, succeed};
 use first_passage::{Complex64 as C, InverseSubordinator, WeibullJumps};
 use std::io::Write;
 use std::process::{Command, Stdio};

@@ -1,7 +1,7 @@
 //! How time and memory grow, and what printing costs.
 
-use super::{cargo, duration, on_threads, seconds, succeed};
-use crate::{Outcome, logarithmic, markdown_table};
+use super::{duration, on_threads, seconds};
+use crate::{Outcome, cargo, logarithmic, markdown_table, succeed};
 use first_passage::{Gamma, InverseSubordinator};
 use std::process::{Command, Stdio};
 

@@ -92,7 +92,7 @@ pub fn mean(request: &ByMethod) -> Result<(), Failure> {
 pub fn renewal_density(request: &ByMethod) -> Result<(), Failure> {
     let job = Job::by_method(request)?;
     let defaults =
-        if job.e.model().analyticity() == Analyticity::OffNegativeAxis { PLAIN } else { (1e-8, 1e-12) };
+        if job.e.model().analyticity() == Analyticity::OffNegativeAxis { PLAIN } else { (1e-8, 1e-11) };
     job.run(("renewal-density", "U′(t)"), defaults, &job.over_times(None), E::renewal_density_many)
 }
 

@@ -2,6 +2,13 @@ use crate::{program, run, run_in, words};
 use std::io::{BufRead, BufReader};
 use std::process::Stdio;
 
+/// Without the expression, which would repeat every command line at the head of the snapshot.
+macro_rules! snapshot {
+    ($text:expr) => {
+        insta::with_settings!({ omit_expression => true }, { insta::assert_snapshot!($text) })
+    };
+}
+
 fn transcript(lines: &[&str], status: i32) -> String {
     let one = |line: &&str| {
         let done = run(line);
@@ -16,12 +23,12 @@ fn help() {
     let commands = "mean renewal-density renewals var cov corr moment increment pdf cdf sf quantile sample invert models completions";
     let lines: Vec<String> =
         [""].into_iter().chain(commands.split(' ')).map(|command| format!("{command} --help")).collect();
-    insta::assert_snapshot!(transcript(&lines.iter().map(String::as_str).collect::<Vec<_>>(), 0));
+    snapshot!(transcript(&lines.iter().map(String::as_str).collect::<Vec<_>>(), 0));
 }
 
 #[test]
 fn formats() {
-    insta::assert_snapshot!(transcript(
+    snapshot!(transcript(
         &[
             "models",
             "mean 'stable(0.5)' --t 1,0,1e-12",
@@ -39,7 +46,7 @@ fn formats() {
 
 #[test]
 fn bad_input() {
-    insta::assert_snapshot!(transcript(
+    snapshot!(transcript(
         &[
             "mean 'stable(alpha=1.5)' --t 1",
             "mean 'gig(0, 1, -1)' --t 1",
@@ -72,7 +79,7 @@ fn bad_input() {
 
 #[test]
 fn a_missed_tolerance_prints_every_row() {
-    insta::assert_snapshot!(transcript(&["mean 'poisson(1)' --t 0,10.1 --method post-widder"], 1));
+    snapshot!(transcript(&["mean 'poisson(1)' --t 0,10.1 --method post-widder"], 1));
 }
 
 #[test]

@@ -10,6 +10,8 @@ pub enum InitialValue {
 
 /// Rungs from which a plateau may be chosen when the formula breaks down: 18 decades.
 const RECENT: usize = 30;
+/// A step this small is rounding. The spread of the last rungs then gives the error.
+const NOISE: f64 = 2e-13;
 
 /// The initial-value theorem: the limit of `carson` along s = 1.37·4^k, from 1e-12 to 1e60.
 ///
@@ -36,7 +38,7 @@ pub fn initial_value(mut carson: impl FnMut(f64) -> f64) -> InitialValue {
     // Aitken's acceleration, where the steps shrink.
     let accelerate = |w: &[f64]| {
         let (earlier, later) = (w[1] - w[0], w[2] - w[1]);
-        if later.abs() <= 8.0 * f64::EPSILON * w[2].abs() {
+        if later.abs() <= NOISE * w[2].abs() {
             w[2]
         } else if (later / earlier).abs() < 0.999 {
             w[2] - later * (later / (later - earlier))

@@ -105,11 +105,11 @@ impl Subordinator for Tabulated {
     fn exponent_error(&self, modulus: f64) -> f64 {
         let s = modulus * self.scale;
         let head = self.table.head.map_or(0.0, |law| {
-            let error = law.error(law.power + 2.0, (s * law.edge).ln());
+            // Above an edge the law holds only the mass within rounding of that edge.
             if self.offset > 0.0 {
-                error + law.doubt * law.moment_below(0.0) / ((law.power + 1.0) * self.mass)
+                law.doubt * law.moment_below(0.0) / ((law.power + 1.0) * self.mass)
             } else {
-                error
+                law.error(law.power + 2.0, (s * law.edge).ln())
             }
         });
         let tail =

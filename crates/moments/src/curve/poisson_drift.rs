@@ -30,7 +30,9 @@ impl PoissonWithDrift {
     pub(super) fn at(self, quantity: Quantity, t: f64) -> Option<Estimate> {
         let period = self.size + self.stride;
         let middle = (t / period).floor();
-        if (middle > 12.0 && middle.sqrt() * self.stride / period > 0.6) || middle > 1e15 {
+        // Far out a line could not reach the ripples, so the sum goes on until they are below rounding.
+        let widest = if middle > 1e4 { 1.5 } else { 0.6 };
+        if (middle > 12.0 && middle.sqrt() * self.stride / period > widest) || middle > 1e15 {
             return None;
         }
         // The mean number of jumps while the drift covers what k jumps leave; `None` before term k begins.
@@ -72,7 +74,7 @@ impl PoissonWithDrift {
                 Some(total * within(self.rate.powf(-p), f64::EPSILON))
             }
             Quantity::Density => {
-                // Beyond the middle terms they fall at least as a Gaussian of width 0.6, or a Poisson law of mean 13, does.
+                // Beyond the middle terms they fall at least as a Gaussian of width 1.5, or a Poisson law of mean 13, does.
                 let terms = upward.take(64).chain(downward.take(16));
                 Some(
                     terms.map(|(k, x)| poisson_probability(k, x)).sum::<Estimate>()
