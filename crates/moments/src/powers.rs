@@ -88,11 +88,10 @@ impl Moments {
                 })
                 .collect());
         }
-        let direct = |times: &[f64]| -> Vec<Estimate> {
-            let difference = |(mean, square): (Estimate, Estimate)| square * 2.0 - mean * mean;
-            mean.many(times, UTMOST).into_iter().zip(square.many(times, UTMOST)).map(difference).collect()
-        };
-        let mut found = direct(times);
+        let difference = |(mean, square): (Estimate, Estimate)| square * 2.0 - mean * mean;
+        let mut found: Vec<Estimate> =
+            mean.many(times, UTMOST).into_iter().zip(square.many(times, UTMOST)).map(difference).collect();
+        let direct = |t: f64| difference((mean.at(t), square.at(t)));
         if found.iter().any(|variance| !(variance.error <= 1e-11 * variance.value))
             && let Some(line) = self.variance_line(mean.steps().and_then(Steps::span), span.1, direct)
         {
@@ -113,7 +112,7 @@ impl Moments {
         &self,
         span: Option<f64>,
         horizon: f64,
-        direct: impl Fn(&[f64]) -> Vec<Estimate>,
+        direct: impl Fn(f64) -> Estimate,
     ) -> Option<VarianceLine> {
         // At a tiny argument the Taylor coefficients are the cumulants, λʲκⱼ/j!.
         let lambda = (1e-40 / horizon).max(1e-90);
@@ -130,7 +129,8 @@ impl Moments {
                 (((found.value - line.at(t).value).abs() + found.error) / found.value.abs())
                     .min(f64::INFINITY)
             };
-            line.relative_error = 2.0 * direct(&checks).into_iter().zip(&checks).map(gap).fold(0.0, f64::max);
+            line.relative_error =
+                2.0 * checks.map(&direct).into_iter().zip(&checks).map(gap).fold(0.0, f64::max);
             if best.is_none_or(|best| line.relative_error < best.relative_error) {
                 best = Some(line);
             } else if best.is_some_and(|best| best.relative_error < 1e-9) {

@@ -1,6 +1,7 @@
 use crate::distribution::{Function, Level};
 use first_passage_numerics::internal::{UNKNOWN, search, tolerance, within};
 use first_passage_numerics::{Estimate, Tolerance};
+use std::cell::Cell;
 
 /// The p-quantile of E(t). Its error is a bracket at whose ends the distribution function is known, within its own
 /// error, to lie on either side of p.
@@ -13,8 +14,13 @@ pub(crate) fn quantile(level: &Level, p: f64, wanted: Tolerance) -> Estimate {
     // The smaller tail keeps its digits.
     let (function, target, sign) =
         if p <= 0.5 { (Function::Distribution, p, 1.0) } else { (Function::Survival, 1.0 - p, -1.0) };
+    // Values that say nothing cost the most, so after a few of them the search gives up.
+    let useless = Cell::new(0);
     let tail = |x: f64| {
-        level.at(function, x, tolerance(0.01 * wanted.relative(), 0.001 * wanted.relative() * target))
+        let accuracy = tolerance(0.01 * wanted.relative(), 0.001 * wanted.relative() * target);
+        let found = if useless.get() < 3 { level.at(function, x, accuracy) } else { UNKNOWN };
+        useless.set(useless.get() + u32::from(!(found.error < 0.5 * found.value.max(target))));
+        found
     };
     let excess = |v: f64| sign * (tail(v.exp()).value.max(0.0) / target).ln();
     let start = level.typical_passage().ln();

@@ -7,7 +7,7 @@ use xsf::{gamma, hyp2f1};
 #[test]
 fn the_stable_covariance_is_hypergeometric() {
     for (alpha, s, t) in [(0.5, 10.0, 20.0), (0.1, 1.0, 1.5), (0.85, 0.01, 0.09)] {
-        let scale = (s * t as f64).powf(alpha) / gamma::<f64>(1.0 + alpha).powi(2);
+        let scale = f64::powf(s * t, alpha) / gamma::<f64>(1.0 + alpha).powi(2);
         let truth = formula(s.powf(2.0 * alpha) / gamma::<f64>(1.0 + 2.0 * alpha))
             + formula(scale * hyp2f1(alpha, -alpha, alpha + 1.0, s / t))
             - formula(scale);

@@ -12,12 +12,20 @@ fn what_is_relied_on() {
     }
     assert_relative_eq!(spfunc::zeta::zeta(2.0), PI * PI / 6.0, max_relative = 3e-15);
     assert_relative_eq!(spfunc::zeta::zeta(55.0), 1.0, max_relative = 3e-15);
-    assert!(xsf::gammainc(3.0, 0.0) == 0.0 && xsf::gammaincc(3.0, f64::INFINITY) == 0.0 && xsf::xlogy(0.0, 0.0) == 0.0);
+    assert!(
+        xsf::gammainc(3.0, 0.0) == 0.0
+            && xsf::gammaincc(3.0, f64::INFINITY) == 0.0
+            && xsf::xlogy(0.0, 0.0) == 0.0
+    );
     assert_eq!(C::new(-1e300, 1e300).exp(), C::ZERO);
     for points in 1..=32 {
         let rule = gauss_legendre(points);
         let degree = 2 * points as i32 - 2;
-        assert_relative_eq!(rule.iter().map(|(x, w)| w * x.powi(degree)).sum::<f64>(), 2.0 / f64::from(degree + 1), max_relative = 1e-14);
+        assert_relative_eq!(
+            rule.iter().map(|(x, w)| w * x.powi(degree)).sum::<f64>(),
+            2.0 / f64::from(degree + 1),
+            max_relative = 1e-14
+        );
     }
 }
 

@@ -56,6 +56,8 @@ pub const ALL: [fn() -> Outcome<Sheet>; 11] = [
     },
 ];
 
+/// An asymptote, with its range of times.
+type Guide = (Option<first_passage::Asymptote>, f64, f64);
 type Models = Vec<(String, E)>;
 
 pub fn sheet(caption: &'static str, charts: impl Into<Vec<Chart>>) -> Outcome<Sheet> {
@@ -109,13 +111,12 @@ fn means(title: &str, models: &Models, last: f64) -> Outcome<Chart> {
     })
 }
 
-/// `guides` gives the asymptotes of a model, each with its range of times.
 fn log_log(
     title: &str,
     models: &Models,
     first: f64,
     last: f64,
-    guides: fn(&E) -> Vec<(Option<first_passage::Asymptote>, f64, f64)>,
+    guides: fn(&E) -> Vec<Guide>,
 ) -> Outcome<Chart> {
     let (times, mut chart) = (logarithmic(first, last, 281), Chart::new(title, "t", "U(t)").log_log());
     for (label, e) in models {

@@ -90,7 +90,8 @@ mod tests {
     #[test]
     fn one_contour_covers_every_stieltjes_kernel() {
         for x in (-60..60).map(|k| 1.3f64.powi(k)) {
-            let kernels: [(&dyn Fn(C) -> C, &dyn Fn(f64) -> f64); 3] = [
+            type Pair<'a> = (&'a dyn Fn(C) -> C, &'a dyn Fn(f64) -> f64);
+            let kernels: [Pair; 3] = [
                 (&|s| s / (s + x), &|t| (-x * t).exp()),
                 (&|s| 1.0 / (s + x), &|t| -(-x * t).exp_m1() / x),
                 (&|s| 1.0 / ((s + x) * (s + x)), &|t| xsf::gammainc(2.0, x * t) / (x * x)),

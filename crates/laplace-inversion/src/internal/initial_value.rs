@@ -50,7 +50,8 @@ pub fn initial_value(mut carson: impl FnMut(f64) -> f64) -> InitialValue {
     let candidate = |(i, w): (usize, &[f64])| {
         let spread = w.iter().map(|y| (y - w[3]).abs()).sum::<f64>();
         // An approach like 1/ln s leaves a gap that the spread does not show.
-        let slowness = ((values[i + 5] - w[3]) / (values[i + 5] - values[i + 4])).abs().max(0.0).min(1e3);
+        let gap = (values[i + 5] - w[3]).abs();
+        let slowness = if gap == 0.0 { 0.0 } else { (gap / (values[i + 5] - values[i + 4]).abs()).min(1e3) };
         Estimate::new(
             w[3],
             spread * (2.0 + 2.0 * slowness)

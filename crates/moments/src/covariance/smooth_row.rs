@@ -105,6 +105,29 @@ impl<'a> SmoothRow<'a> {
         })
     }
 
+    /// The part below y = s/2, on intervals that halve until they are as short as twice the gap.
+    fn lower_half(&mut self, gap: f64) -> Estimate {
+        let (mut value, mut error) = (0.0, 0.0);
+        let (mut length, mut depth) = (0.5 * self.s, 0);
+        loop {
+            if depth == self.halvings.len() {
+                self.halvings.push((self.gauss_rule(0.0, length), self.gauss_rule(0.5 * length, length)));
+            }
+            let is_last = length <= 2.0 * gap;
+            for &(y, weight) in
+                if is_last { &self.halvings[depth].0[..] } else { &self.halvings[depth].1[..] }
+            {
+                let slope = self.density.at(gap + y);
+                value += weight * slope.value;
+                error += weight.abs() * (slope.error + GAUSS_ERROR * slope.value);
+            }
+            if is_last {
+                return Estimate::new(value, error);
+            }
+            (length, depth) = (0.5 * length, depth + 1);
+        }
+    }
+
     /// The integral for a `gap` t − s > 0.
     #[inline]
     pub(super) fn integral(&mut self, gap: f64) -> Estimate {
@@ -125,23 +148,9 @@ impl<'a> SmoothRow<'a> {
             steepest = slope.value;
         }
         error += residual.abs() * self.masses[which];
-        let (mut length, mut depth) = (0.5 * self.s, 0);
-        while which == 2 {
-            if depth == self.halvings.len() {
-                self.halvings.push((self.gauss_rule(0.0, length), self.gauss_rule(0.5 * length, length)));
-            }
-            let is_last = length <= 2.0 * gap;
-            for &(y, weight) in
-                if is_last { &self.halvings[depth].0[..] } else { &self.halvings[depth].1[..] }
-            {
-                let slope = self.density.at(gap + y);
-                value += weight * slope.value;
-                error += weight.abs() * (slope.error + GAUSS_ERROR * slope.value);
-            }
-            if is_last {
-                break;
-            }
-            (length, depth) = (0.5 * length, depth + 1);
+        if which == 2 {
+            let lower = self.lower_half(gap);
+            (value, error) = (value + lower.value, error + lower.error);
         }
         // An error of U is multiplied by the mass of dU under the integral.
         let mass = if which == 2 { self.mean_at_s.value } else { 1.1 * self.s * steepest };

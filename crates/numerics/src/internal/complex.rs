@@ -15,6 +15,16 @@ pub fn abs(z: C) -> f64 {
     if is_moderate(squared) { squared.sqrt() } else { z.norm() }
 }
 
+/// `atan` and a quadrant are quicker than `atan2`.
+#[inline]
+fn arg(z: C) -> f64 {
+    match z.im / z.re {
+        slope if slope.is_nan() || z.re == 0.0 => z.arg(),
+        slope if z.re > 0.0 => slope.atan(),
+        slope => slope.atan() + std::f64::consts::PI.copysign(z.im),
+    }
+}
+
 #[inline]
 pub fn recip(z: C) -> C {
     let squared = z.norm_sqr();
@@ -28,7 +38,7 @@ pub fn recip(z: C) -> C {
 #[inline]
 pub fn ln(z: C) -> C {
     let squared = z.norm_sqr();
-    C::new(if is_moderate(squared) { 0.5 * squared.ln() } else { z.norm().ln() }, z.arg())
+    C::new(if is_moderate(squared) { 0.5 * squared.ln() } else { z.norm().ln() }, arg(z))
 }
 
 /// ln(1 + z).
@@ -61,7 +71,7 @@ pub fn exprel(z: C) -> C {
 
 #[inline]
 pub fn powf(z: C, power: f64) -> C {
-    C::from_polar(abs(z).powf(power), power * z.arg())
+    C::from_polar(abs(z).powf(power), power * arg(z))
 }
 
 /// The principal square root, without the detour through polar form.

@@ -49,6 +49,22 @@ fn fold(lanes: [f64; LANES]) -> f64 {
     (quarter[0] + quarter[2]) + (quarter[1] + quarter[3])
 }
 
+/// For each lane i, Σⱼ terms[j]·series[n + i − j], where `terms` has n entries, a multiple of four.
+#[inline(always)]
+fn convolve(terms: &[f64], series: &[f64]) -> [f64; LANES] {
+    let mut sums = [[0.0; LANES]; 4];
+    for (index, four) in terms.as_chunks::<4>().0.iter().enumerate() {
+        let Some(window) = series[terms.len() - 4 * index - 3..].first_chunk::<{ LANES + 3 }>() else {
+            break;
+        };
+        for (j, sum) in sums.iter_mut().enumerate() {
+            let shifted: [f64; LANES] = std::array::from_fn(|i| window[3 - j + i]);
+            *sum = std::array::from_fn(|i| sum[i] + four[j] * shifted[i]);
+        }
+    }
+    std::array::from_fn(|i| (sums[0][i] + sums[1][i]) + (sums[2][i] + sums[3][i]))
+}
+
 kernels! {
     /// The least non-zero and the greatest bit pattern. Doubles that are not negative order as their bits do.
     fn bit_range(values: &[f64]) -> (u64, u64) {
@@ -132,29 +148,21 @@ kernels! {
     fn reciprocal_series(a: &[f64]) -> Vec<f64> {
         let count = a.len().next_multiple_of(LANES);
         let mut ratios = vec![0.0; count + LANES];
+        let Some(leading) = a.first() else { return Vec::new() };
         for (ratio, term) in ratios.iter_mut().zip(a).skip(1) {
-            *ratio = term / a[0];
+            *ratio = term / leading;
         }
-        let mut b = vec![0.0; count];
-        // A block of terms takes in all earlier blocks at once, and only then depends on itself.
-        for start in (0..count).step_by(LANES) {
-            let mut sums = [[0.0; LANES]; 2];
-            for (pair, windows) in b[..start].chunks_exact(2).zip(ratios[1..start + LANES].windows(LANES + 1).rev().step_by(2)) {
-                for i in 0..LANES {
-                    sums[0][i] += pair[0] * windows[i + 1];
-                    sums[1][i] += pair[1] * windows[i];
-                }
-            }
-            let mut block: [f64; LANES] = std::array::from_fn(|i| sums[0][i] + sums[1][i]);
-            if start == 0 {
-                block[0] = 1.0 / a[0];
-            }
-            for i in 0..LANES {
-                for j in i + 1..LANES {
-                    block[j] += block[i] * ratios[j - i];
-                }
-            }
-            b[start..start + LANES].copy_from_slice(&block);
+        // The first block, after a block of zeros, also solves each later block's dependence on itself.
+        let mut first = [0.0; 2 * LANES];
+        first[LANES] = 1.0;
+        for n in 1..LANES {
+            first[LANES + n] = (1..=n).map(|j| ratios[j] * first[LANES + n - j]).sum();
+        }
+        let mut b = Vec::with_capacity(count);
+        b.extend(first[LANES..].iter().map(|term| term / leading));
+        while b.len() < count {
+            let from_earlier = convolve(&b, &ratios[..b.len() + LANES]);
+            b.extend(convolve(&from_earlier, &first));
         }
         b.truncate(a.len());
         b
