@@ -31,7 +31,7 @@ pub fn model(family: &str, parameters: &[f64]) -> Model {
         ("bounded_density", &[low, high]) => {
             shared(LevyDensity::with_support(|x| 1.0 / (1.0 + x), low, high))
         }
-        ("exponent", &[alpha]) => shared(Exponent::new(move |s| s.powf(alpha) + s / (1.0 + s))),
+        ("exponent", &[alpha]) => shared(Exponent::new(move |s| s.powf(alpha) + s.fdiv(1.0 + s))),
         ("pareto_jumps", &[alpha]) => shared(ParetoJumps::new(alpha)),
         ("uniform_jumps", &[low, high]) => shared(UniformJumps::new(low, high)),
         ("gamma_jumps", &[shape, scale]) => shared(GammaJumps::new(shape, scale)),
