@@ -8,7 +8,7 @@ use std::f64::consts::PI;
 /// The Fourier series on a vertical line, summed as a continued fraction (de Hoog, Knight and Stokes 1982), and
 /// checked with two other periods.
 ///
-/// It copes with steps better than [`Euler`], and gives about eleven digits on smooth functions. It fails silently
+/// It copes with steps better than [`Euler`](crate::Euler), and gives about eleven digits on smooth functions. It fails silently
 /// on oscillation beyond ωt ≈ 60, and gives up with an infinite error if the transform underflows.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
