@@ -72,26 +72,34 @@ fn leading_delay<E>(sampler: &mut Sampler<E>, probe: &Probe) -> Result<f64, Erro
 
 /// A pole p right of the line shows in the inverse before it begins, as −e^(pt). Behind a delay its residue is too
 /// small to show at negative times, so the times just before the delay are tried too.
-pub(super) fn vanishes_before_it_begins<E>(
+///
+/// `None` if one shows. Otherwise the damped remainder, which a pole just right of the line leaves at later times too.
+pub(super) fn leak_before_it_begins<E>(
     sampler: &mut Sampler<E>,
     samples: &mut Samples,
     level: usize,
     probe: &Probe,
-) -> Result<bool, Error<E>> {
+) -> Result<Option<f64>, Error<E>> {
     let grid = samples.grid;
     let noise = probe.noise_below(2.0 * grid.reach(level));
     let leads =
         (0..).map(|k| grid.clearance(level) * 1.7f64.powi(k)).take_while(|&lead| lead < 0.1 * probe.top);
     let delay = leading_delay(sampler, probe)?;
     let times: Vec<f64> = leads.flat_map(|lead| [-lead, delay - lead]).collect();
-    Ok((0..samples.components).all(|component| {
+    let mut leak = 0.0f64;
+    for component in 0..samples.components {
         let sum = samples.sum(level, component);
         // All is damped. A delay turns the rounding of s into noise, as it does at the positive times.
         let rounding = sum.at(probe.top + delay, -grid.damping * (probe.top + delay)).rounding;
-        times.iter().all(|&t| {
+        for &t in &times {
             let found = sum.at(t, -grid.damping * t);
+            let excess = found.value.abs() - 4.0 * found.truncation;
             let aliasing = probe.aliasing() * ((probe.line - grid.damping) * t).exp();
-            !(found.value.abs() > 4.0 * (found.truncation + noise) + 20.0 * (rounding + aliasing))
-        })
-    }))
+            if excess > 4.0 * noise + 20.0 * (rounding + aliasing) {
+                return Ok(None);
+            }
+            leak = leak.max(excess);
+        }
+    }
+    Ok(Some(leak))
 }

@@ -25,6 +25,8 @@ pub(crate) struct Octave {
     samples: Samples,
     /// False if the budget ran out before the line was known to be safe.
     verified: bool,
+    /// What the damped inverse shows where it should be 0.
+    leak: f64,
 }
 
 impl Octave {
@@ -71,7 +73,7 @@ impl Octave {
     ) -> Result<Self, Error<E>> {
         let probe = Probe::new(sampler, abscissa + 1.0 / top, top, reach, is_main)?;
         let samples = Samples::new(Grid::for_octave(top, probe.line));
-        Ok(Self { verified: probe.ending != Ending::OutOfBudget, probe, samples })
+        Ok(Self { verified: probe.ending != Ending::OutOfBudget, probe, samples, leak: 0.0 })
     }
 
     fn promised_level(&self) -> usize {
@@ -90,14 +92,17 @@ impl Octave {
         }
         // Delays keep polynomials from resolving the line. Its samples show the near singularities,
         // and a line further right, where the delays have died, shows the far ones.
-        let level = self.promised_level();
+        // A pole must lie below the top band, which would otherwise excuse it.
+        let level = self.promised_level() + 1;
         if !self.samples.extend(sampler, level)? {
             self.verified = false;
             return Ok(true);
         }
-        if !causality::vanishes_before_it_begins(sampler, &mut self.samples, level, &self.probe)? {
+        let Some(leak) = causality::leak_before_it_begins(sampler, &mut self.samples, level, &self.probe)?
+        else {
             return Ok(false);
-        }
+        };
+        self.leak = leak;
         const LEAP: f64 = 512.0;
         if reach < LEAP * PROMISED_REACH {
             return Ok(true);
@@ -133,8 +138,8 @@ impl Octave {
             if !partial.value.is_finite() {
                 return Err(Error::Overflow { t });
             }
-            partial.rounding += growth * self.probe.aliasing()
-                + self.probe.noise_below(2.0 * grid.reach(level)) * (grid.damping * t).exp();
+            let noise = self.probe.noise_below(2.0 * grid.reach(level)) + 4.0 * self.leak;
+            partial.rounding += growth * self.probe.aliasing() + noise * (grid.damping * t).exp();
             let unsummed = |level| growth * self.probe.oscillation_above(grid.reach(level));
             let allowed = tolerance.allowed(partial.value);
             let found = if partial.estimate().error <= allowed {
