@@ -4,14 +4,13 @@ Reads lines of "t value" for the gamma process and then, after an empty line, fo
 Prints "name, seconds a point, worst error", separated by tabs.
 """
 
-import cmath
-import math
 import sys
 import timeit
 from collections.abc import Callable, Sequence
 
 import mpmath
 import nilt
+import numpy as np
 from relife.lifetime_models import Weibull
 from relife.stochastic_processes import RenewalProcess
 
@@ -32,10 +31,8 @@ def main() -> None:
     gamma, weibull = map(read_curve, sys.stdin.read().split("\n\n"))
     times = [t for t, _ in gamma]
     talbot = nilt.Talbot(N=28)
-    report(
-        "nilt-python, Talbot, N = 28", lambda: nilt.invert(lambda s: 1 / (s * cmath.log(1 + s)), times, talbot), gamma
-    )
-    report("nilt-python, Stehfest", lambda: nilt.invert(lambda s: 1 / (s * math.log1p(s)), times), gamma)
+    report("nilt-python, Talbot, N = 28", lambda: nilt.invert(lambda s: 1 / (s * np.log(1 + s)), times, talbot), gamma)
+    report("nilt-python, Stehfest", lambda: nilt.invert(lambda s: 1 / (s * np.log1p(s)), times), gamma)
     few = gamma[::50]
     report(
         "mpmath, default", lambda: [mpmath.invertlaplace(lambda s: 1 / (s * mpmath.log(1 + s)), t) for t, _ in few], few

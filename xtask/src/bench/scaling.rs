@@ -2,17 +2,20 @@
 
 use super::{duration, on_threads, seconds};
 use crate::{Outcome, cargo, logarithmic, markdown_table, succeed};
-use first_passage::{Gamma, InverseSubordinator};
+use first_passage::{Estimate, Gamma, InverseSubordinator};
 use std::process::{Command, Stdio};
 
-/// Prints the seconds and the peak memory of `mean` at so many times, or of a `matrix` of that side.
+/// Prints the seconds and the peak memory of `mean` at so many times, of the same into a `buffer`, or of a `matrix` of that side.
 pub fn footprint(work: &str, size: usize) -> Outcome {
     let (e, times) = (InverseSubordinator::new(Gamma::new(1.0, 1.0)?), logarithmic(0.01, 100.0, size));
-    let time = on_threads(1, || {
-        seconds(|| {
-            if work == "matrix" { e.correlation_matrix(&times).is_ok() } else { e.mean_many(&times).is_ok() }
-        })
-    })?;
+    let (table, mut buffer) =
+        (e.mean_table(0.01, 100.0)?, vec![Estimate::default(); if work == "buffer" { size } else { 0 }]);
+    let run = || match work {
+        "matrix" => e.correlation_matrix(&times).is_ok(),
+        "buffer" => table.fill(&times, &mut buffer).is_ok(),
+        _ => e.mean_many(&times).is_ok(),
+    };
+    let time = on_threads(1, || seconds(run))?;
     let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
     let kibibytes = status
         .lines()
@@ -27,15 +30,21 @@ pub fn footprint(work: &str, size: usize) -> Outcome {
 
 pub fn section() -> Outcome<String> {
     let mut rows = Vec::new();
-    for (work, size) in
-        [("mean", 1_000_000), ("mean", 10_000_000), ("matrix", 500), ("matrix", 1000), ("matrix", 2000)]
-    {
+    for (work, size) in [
+        ("mean", 1_000_000),
+        ("mean", 10_000_000),
+        ("buffer", 1_000_000),
+        ("buffer", 10_000_000),
+        ("matrix", 500),
+        ("matrix", 1000),
+        ("matrix", 2000),
+    ] {
         let output =
             Command::new(std::env::current_exe()?).args(["footprint", work, &size.to_string()]).output()?;
-        let (name, bytes) = if work == "mean" {
-            (format!("U at {size:e} times"), 24 * size)
-        } else {
-            (format!("a matrix of side {size}"), 16 * size * size)
+        let (name, bytes) = match work {
+            "matrix" => (format!("a matrix of side {size}"), 16 * size * size),
+            "buffer" => (format!("U at {size:e} times, into a buffer"), 24 * size),
+            _ => (format!("U at {size:e} times, into a new vector"), 24 * size),
         };
         let measured = String::from_utf8(output.stdout)?;
         rows.push(
