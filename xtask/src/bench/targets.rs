@@ -228,11 +228,16 @@ pub fn table(task: &Task, peer: f64, relife: Option<Contender>) -> Outcome<Strin
         ("sampling", &|| _ = black_box(draw_paths(&paths, 500))),
     ];
     for (name, job) in jobs {
-        table.peer = on_threads(1, || seconds(job))?;
+        // In turns, so that a slow spell of the machine falls on both.
+        let mut least = [f64::INFINITY; 2];
+        for threads in [1, 2].repeat(4) {
+            least[threads - 1] = least[threads - 1].min(on_threads(threads, || seconds(job))?);
+        }
+        table.peer = least[0];
         table.push(
             &format!("two threads against one, {name}"),
             Target::Faster(1.7, 1.9),
-            on_threads(2, || seconds(job))?,
+            least[1],
             String::new(),
         );
     }
