@@ -9,7 +9,7 @@ pub use heat_map::HeatMap;
 pub use panel::{Panel, Stroke};
 
 use kuva::backend::{png::PngBackend, svg::SvgBackend};
-use kuva::render::render::{Scene, render_multiple};
+use kuva::render::render::{Primitive, Scene, render_multiple};
 use std::io::{self, Write};
 use std::path::Path;
 
@@ -49,7 +49,16 @@ impl Figure {
 
     /// The figure as SVG.
     pub fn svg(&self) -> String {
-        SvgBackend::new().render_scene(&self.scene())
+        let mut scene = self.scene();
+        // `kuva` numbers these across the process, which would make a file depend on what was drawn before it.
+        for (place, element) in scene.elements.iter_mut().enumerate() {
+            if let Primitive::ClipStart { id, .. } = element {
+                let renamed = format!("\"clip-{place}\"");
+                let old = format!("\"{}\"", std::mem::replace(id, renamed.trim_matches('"').to_owned()));
+                scene.defs.iter_mut().for_each(|definition| *definition = definition.replace(&old, &renamed));
+            }
+        }
+        SvgBackend::new().render_scene(&scene)
     }
 
     /// The figure as PNG.
