@@ -141,19 +141,22 @@ pub fn run(quick: bool) -> Outcome {
         return Ok(());
     }
     let ours = on_threads(1, || task.ours())??;
-    let row =
-        |(name, seconds, error): &Contender| vec![name.clone(), duration(*seconds), format!("{error:.0e}")];
+    let all: Vec<(usize, &Contender)> = (1..).zip(others.iter().chain(&ours)).collect();
+    let row = |&(number, (name, seconds, error)): &(usize, &Contender)| {
+        vec![number.to_string(), name.clone(), duration(*seconds), format!("{error:.0e}")]
+    };
     let contenders = markdown_table(
-        &["method", "a point", "worst relative error"],
-        &others.iter().chain(&ours).map(row).collect::<Vec<_>>(),
+        &["in the plot", "method", "a point", "worst relative error"],
+        &all.iter().map(row).collect::<Vec<_>>(),
     );
-    let place =
-        |(name, seconds, error): &Contender| (name.replace('`', ""), (seconds * 1e9, error.max(1e-16)));
+    let place = |&(number, (_, seconds, error)): &(usize, &Contender)| {
+        (number.to_string(), (seconds * 1e9, error.max(1e-16)))
+    };
+    let mut peers: Vec<_> = all.iter().map(place).collect();
     let panel = Panel::new("Work against precision", "nanoseconds a point", "worst relative error")
         .logarithmic(true, true);
-    let panel = panel
-        .labelled_dots("this project", ours.iter().map(place).collect())
-        .labelled_dots("peers", others.iter().map(place).collect());
+    let panel =
+        panel.labelled_dots("this project", peers.split_off(others.len())).labelled_dots("peers", peers);
     write(&root().join("docs/figures/work-precision.svg"), Figure::Panels(vec![panel]).svg())?;
     let page = format!(
         include_str!("page.md"),
