@@ -135,6 +135,8 @@ pub fn run(quick: bool) -> Outcome {
     let task = Task { truth: times.iter().map(|&t| exact::gamma_mean(t).value).collect(), times };
     let mut others = peers::in_rust(&task);
     let relife = if quick { None } else { Some(peers::in_python(&task, &mut others)?) };
+    // Every ratio rests on this one time, so a slow spell of the machine must not flatter them.
+    others[0].1 = (0..8).map(|_| peers::in_rust(&task)[0].1).fold(others[0].1, f64::min);
     let targets = targets::table(&task, others[0].1, relife)?;
     if quick {
         println!("{targets}");
