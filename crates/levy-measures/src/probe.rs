@@ -1,5 +1,18 @@
 //! What can be learnt of an exponent from its values alone.
 
+use crate::{Estimate, Subordinator};
+use first_passage_numerics::internal::taylor_by_cauchy;
+
+/// The numbers |λʲφ⁽ʲ⁾(λ)/j!|, by Cauchy's formula.
+pub(crate) fn taylor_coefficients(
+    model: &(impl Subordinator + ?Sized),
+    lambda: f64,
+    count: usize,
+) -> Vec<Estimate> {
+    let series = taylor_by_cauchy(|s| model.exponent(s), lambda, count, model.exponent_error(lambda));
+    series.into_iter().enumerate().map(|(j, term)| if j == 0 { term } else { -term }).collect()
+}
+
 /// The relative rounding noise of `f` near `at`, from sixth differences, in which a smooth part cancels.
 pub(crate) fn noise(f: impl Fn(f64) -> f64, at: f64) -> f64 {
     // Irregular, since even spacing can keep in step with the rounding of a formula that cancels.

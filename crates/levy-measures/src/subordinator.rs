@@ -1,6 +1,5 @@
 use crate::{Growth, probe};
 use first_passage_numerics::Estimate;
-use first_passage_numerics::internal::taylor_by_cauchy;
 use num_complex::Complex64;
 use std::sync::Arc;
 
@@ -77,8 +76,7 @@ pub trait Subordinator: Send + Sync {
 
     /// The first `count` numbers |λʲφ⁽ʲ⁾(λ)/j!|, for λ > 0. The default uses Cauchy's formula.
     fn taylor_coefficients(&self, lambda: f64, count: usize) -> Vec<Estimate> {
-        let series = taylor_by_cauchy(|s| self.exponent(s), lambda, count, self.exponent_error(lambda));
-        series.into_iter().enumerate().map(|(j, term)| if j == 0 { term } else { -term }).collect()
+        probe::taylor_coefficients(self, lambda, count)
     }
 
     /// ∫e^(−sy)Π(dy) of a finite measure, to a relative accuracy that subtracting φ from the mass loses.

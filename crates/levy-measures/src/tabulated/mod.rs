@@ -10,9 +10,9 @@ pub(crate) use fitter::Fitter;
 pub(crate) use panel::{Panel, gauss_nodes};
 
 use crate::special::{EULER_GAMMA, poisson_probabilities};
-use crate::{Complex64 as C, Error, Estimate, Growth, Subordinator};
+use crate::{Complex64 as C, Error, Estimate, Growth, Subordinator, probe};
 use first_passage_numerics::internal::complex::{exp_m1, recip};
-use first_passage_numerics::internal::{taylor_by_cauchy, within};
+use first_passage_numerics::internal::within;
 use survey::{BLIND_OCTAVES, Survey};
 use transform::Table;
 
@@ -176,10 +176,10 @@ impl Subordinator for Tabulated {
     }
 
     fn taylor_coefficients(&self, lambda: f64, count: usize) -> Vec<Estimate> {
-        let accuracy = self.exponent_error(lambda);
         let reach = lambda * self.scale * self.table.end();
         // For a tiny λ the higher coefficients are moments, and far below the noise of Cauchy's formula.
         if count <= 8 && self.table.tail.is_none() && reach + lambda * self.offset < 1e-17 {
+            let accuracy = self.exponent_error(lambda);
             let shifts = poisson_probabilities(lambda * self.offset, count).0;
             let moment = |n: usize| self.table.scaled_moment(n).unwrap_or(0.0) * reach.powi(n as i32);
             let coefficient =
@@ -193,8 +193,7 @@ impl Subordinator for Tabulated {
                 })
                 .collect();
         }
-        let series = taylor_by_cauchy(|s| self.exponent(s), lambda, count, accuracy);
-        series.into_iter().enumerate().map(|(j, term)| if j == 0 { term } else { -term }).collect()
+        probe::taylor_coefficients(self, lambda, count)
     }
 
     fn jump_transform(&self, s: C) -> Option<C> {
