@@ -26,7 +26,9 @@ fn parse() -> Program {
 
 fn main() -> ExitCode {
     let program = parse();
-    match progress::watch(|| program.run()).unwrap_or_else(|stopped| Err(stopped.to_string().into())) {
+    match progress::watch(messages::note, || program.run())
+        .unwrap_or_else(|stopped| Err(stopped.to_string().into()))
+    {
         Ok(()) | Err(Failure::ClosedPipe) => ExitCode::SUCCESS,
         Err(Failure::Missed(message)) => {
             messages::warn(&message);

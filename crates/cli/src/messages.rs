@@ -17,11 +17,15 @@ pub fn warn(text: &str) {
     say("warning", text);
 }
 
+pub fn note(text: &str) {
+    say("note", text);
+}
+
 /// What the reader says about a data file.
 pub fn notes(notes: &[Note]) {
-    for note in notes {
-        match note {
-            Note::Summary(text) => say("note", text),
+    for said in notes {
+        match said {
+            Note::Summary(text) => note(text),
             Note::Warning(text) => warn(text),
         }
     }

@@ -1,6 +1,8 @@
 //! A bar on standard error, if that is a terminal. Work that counts no steps shows the time that it has taken.
+//! Work that will take minutes says so in a note, terminal or not.
 
 use first_passage::{Interrupted, Monitor};
+use first_passage_toolkit::Forecast;
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 use std::io::IsTerminal;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
@@ -27,16 +29,21 @@ fn screen() -> MutexGuard<'static, Screen> {
     SCREEN.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// Runs a whole command, and shows the progress that the library reports.
-pub fn watch<T>(work: impl FnOnce() -> T) -> Result<T, Interrupted> {
-    if !std::io::stderr().is_terminal() {
-        return Monitor::new().run(work);
-    }
+/// Runs a whole command, and shows the progress that the library reports. `note` gets the forecast of long work.
+pub fn watch<T>(note: fn(&str), work: impl FnOnce() -> T) -> Result<T, Interrupted> {
+    let (has_terminal, mut forecast) = (std::io::stderr().is_terminal(), Forecast::default());
     let (start, (running, ended)) = (Instant::now(), mpsc::channel::<()>());
     std::thread::scope(|scope| {
         scope.spawn(move || {
             while ended.recv_timeout(FRAME) == Err(RecvTimeoutError::Timeout) {
-                draw(start);
+                if let Some(notice) =
+                    forecast.notice(start.elapsed(), DONE.load(Relaxed), TOTAL.load(Relaxed))
+                {
+                    note(&notice);
+                }
+                if has_terminal {
+                    draw(start);
+                }
             }
             hidden(|| ());
         });

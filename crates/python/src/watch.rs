@@ -10,7 +10,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::thread;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 /// Milliseconds between looks for a signal. Each takes the GIL, for which a busy Python thread makes us wait 5 ms.
 const POLL_INTERVAL: u64 = 100;
@@ -26,11 +26,11 @@ pub fn watched<T: Send>(
     shows_progress: bool,
     work: impl FnOnce() -> PyResult<T> + Send,
 ) -> PyResult<T> {
-    let bar = shows_progress.then(Arc::<Bar>::default);
-    bar.iter().try_for_each(|bar| bar.draw(py, 0))?;
+    let bar = Arc::new(Bar::new(shows_progress));
+    bar.show(py, Duration::ZERO)?;
     let monitor = monitor(bar.clone());
     let outcome = py.detach(|| catch_unwind(AssertUnwindSafe(|| monitor.run(work))));
-    bar.iter().try_for_each(|bar| bar.erase(py))?;
+    bar.erase(py)?;
     match outcome {
         Ok(Ok(result)) => result,
         Ok(Err(Interrupted::Failed(error))) => Err(error.downcast().map_or_else(defect, |raised| *raised)),
@@ -45,11 +45,9 @@ pub fn holding_gil<T>(work: impl FnOnce() -> T) -> T {
     Python::attach(|_| work())
 }
 
-fn monitor(bar: Option<Arc<Bar>>) -> Monitor {
-    let monitor = match bar.clone() {
-        Some(bar) => Monitor::new().with_progress(move |done, total| bar.set(done, total)),
-        None => Monitor::new(),
-    };
+fn monitor(bar: Arc<Bar>) -> Monitor {
+    let counter = bar.clone();
+    let monitor = Monitor::new().with_progress(move |done, total| counter.set(done, total));
     let (caller, start, next_poll) = (thread::current().id(), Instant::now(), AtomicU64::new(POLL_INTERVAL));
     monitor.with_poll(move || {
         let elapsed = start.elapsed().as_millis() as u64;
@@ -57,7 +55,7 @@ fn monitor(bar: Option<Arc<Bar>>) -> Monitor {
             next_poll.store(elapsed + POLL_INTERVAL, Relaxed);
             let poll = |py: Python<'_>| {
                 py.check_signals()?;
-                bar.iter().try_for_each(|bar| bar.draw(py, elapsed / 1000))
+                bar.show(py, start.elapsed())
             };
             Python::attach(poll).unwrap_or_else(|raised| Monitor::fail(raised));
         }

@@ -1,6 +1,7 @@
 """Exceptions, threads, Ctrl-C and progress."""
 
 import itertools
+import logging
 import signal
 import sys
 import threading
@@ -121,6 +122,19 @@ def test_progress_is_shown_only_on_request(capsys: pytest.CaptureFixture[str]) -
     assert capsys.readouterr() == ("", "")
     fp.InverseSubordinator(fp.Stable(0.5), progress=True).mean(T)
     assert "0%" in capsys.readouterr().err
+
+
+def test_long_work_is_logged_early(monkeypatch: pytest.MonkeyPatch) -> None:
+    def handle(record: logging.LogRecord) -> None:
+        raise Mine(record.getMessage())
+
+    def slow(s: complex) -> complex:
+        time.sleep(1e-3)
+        return 1 / (s + 1)
+
+    monkeypatch.setattr(logging.getLogger("first_passage"), "handle", handle)
+    with pytest.raises(Mine, match="at this pace"):
+        fp.invert(slow, np.linspace(1, 2, 1_000_000), method="talbot")
 
 
 def test_the_bar_advances(monkeypatch: pytest.MonkeyPatch) -> None:

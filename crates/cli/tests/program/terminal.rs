@@ -1,7 +1,7 @@
 //! Progress on a terminal. Linux's pseudo-terminal echoes what is written to its master, so that one file will do.
 
 use crate::{program, words};
-use std::io::Read;
+use std::io::{BufRead, BufReader, Read};
 use std::process::Stdio;
 use std::sync::mpsc;
 use std::time::Duration;
@@ -31,4 +31,16 @@ fn shows(line: &str, text: &'static str) -> bool {
 fn long_work_shows_progress_whether_or_not_it_counts_its_steps() {
     assert!(shows("sample stable(0.5) --t 1 --paths 1000000000000 --threads 1", "0%"));
     assert!(shows("mean drift(1) --t-file /dev/stdin", "working"));
+}
+
+#[test]
+fn work_of_hours_says_so_early_without_a_terminal() {
+    let mut command =
+        program(".".as_ref(), &words("sample stable(0.5) --t 1 --paths 1000000000000 --threads 1"));
+    let mut child = command.stdout(Stdio::null()).stderr(Stdio::piped()).spawn().unwrap();
+    let first = BufReader::new(child.stderr.take().unwrap()).lines().next();
+    child.kill().unwrap();
+    child.wait().unwrap();
+    let first = first.unwrap().unwrap();
+    assert!(first.starts_with("note: at this pace") && first.ends_with("hours more"), "{first}");
 }
