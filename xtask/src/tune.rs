@@ -1,17 +1,23 @@
 //! Derives the constants of the two tuned hyperbolas.
 //!
 //! A hyperbola's *cost* is the worst error that its rule reports on a class of transforms with known inverses, and is
-//! infinite unless each of those errors covers the true one. A grid and then a pattern search find the least cost,
-//! with no knowledge of the constants in use. The minimum is flat and rounding roughens it, so constants are compared
-//! by their cost and not by their digits.
+//! infinite unless each of those errors covers the true one with a margin. A grid and then a pattern search find the least
+//! cost, with no knowledge of the constants in use. The minimum is flat and rounding roughens it, so another mathematics
+//! library may give other digits. `--check` therefore compares costs.
 
 use crate::{Outcome, markdown_table};
 use first_passage::Complex64 as C;
 use laplace_rules::contour::{Hyperbola, Rule, STIELTJES_ERROR};
+use rayon::prelude::*;
 
-/// Constants are stale if their errors do not cover, or if they give away a whole digit. They should give away some:
-/// the minimum lies on the edge of coverage, where a transform between those tried may fall outside.
-const STALE_RATIO: f64 = 10.0;
+/// Constants are stale if their errors do not cover, or are this many times the least.
+const STALE_RATIO: f64 = 1.5;
+/// The most of its reported error that a rule may use, since a transform between those tried may use more. A sixteenfold is
+/// tried at nine times, and its rounding alone uses over 0.7.
+const SINGLE_MARGIN: f64 = 0.5;
+const SIXTEENFOLD_MARGIN: f64 = 0.9;
+/// The constants have six decimals.
+const DECIMALS: f64 = 1e6;
 /// Each hyperbola is tried with so many roundings, by nudging its step, or the search would pick a lucky one.
 const ROUNDINGS: u32 = 12;
 const NUDGE: f64 = 1e-7;
@@ -21,13 +27,14 @@ const LAST_STEP: f64 = 1e-3;
 
 /// G(s) = sF(s), and for each time the inverse and the size against which its error counts.
 struct Sample {
-    transform: Box<dyn Fn(C) -> C>,
+    transform: Box<dyn Fn(C) -> C + Sync>,
     inverse: Vec<(f64, f64)>,
 }
 
 struct Class {
     name: &'static str,
     in_use: Hyperbola,
+    margin: f64,
     times: Vec<f64>,
     samples: Vec<Sample>,
 }
@@ -43,7 +50,7 @@ fn ramp_integral(y: f64) -> f64 {
 /// The transforms that a rule must serve at some `times`: 1/(s + x), its integral and the integral of its square, of
 /// which all others are positive mixtures, and the mixtures s^(−1−α) for 0 < α ≤ 2. A decayed exponential counts
 /// against its mean over [0, t], since no contour keeps its relative accuracy.
-fn class(name: &'static str, in_use: Hyperbola, times: Vec<f64>) -> Class {
+fn class(name: &'static str, in_use: Hyperbola, margin: f64, times: Vec<f64>) -> Class {
     let inverse = |pair: &dyn Fn(f64) -> (f64, f64)| times.iter().map(|&t| pair(t)).collect();
     let kernels = |x: f64| {
         let (once, twice) = (|t: f64| -(-x * t).exp_m1() / x, |t: f64| t * t * ramp_integral(x * t));
@@ -65,12 +72,15 @@ fn class(name: &'static str, in_use: Hyperbola, times: Vec<f64>) -> Class {
     };
     let powers = (1..=8).map(|k| power(0.25 * f64::from(k)));
     let samples = (-8..=8).flat_map(|k| kernels(3f64.powi(k))).chain(powers).collect();
-    Class { name, in_use, times, samples }
+    Class { name, in_use, margin, times, samples }
 }
 
 fn classes() -> [Class; 2] {
     let sixteenfold = (0..=8).map(|k| (0.5 * f64::from(k)).exp2()).collect();
-    [class("SINGLE", Hyperbola::SINGLE, vec![1.0]), class("SIXTEENFOLD", Hyperbola::SIXTEENFOLD, sixteenfold)]
+    [
+        class("SINGLE", Hyperbola::SINGLE, SINGLE_MARGIN, vec![1.0]),
+        class("SIXTEENFOLD", Hyperbola::SIXTEENFOLD, SIXTEENFOLD_MARGIN, sixteenfold),
+    ]
 }
 
 /// The worst over a class.
@@ -82,8 +92,8 @@ struct Errors {
 }
 
 impl Errors {
-    fn cost(self) -> f64 {
-        if self.share_used <= 1.0 { self.reported } else { f64::INFINITY }
+    fn cost(self, margin: f64) -> f64 {
+        if self.share_used <= margin { self.reported } else { f64::INFINITY }
     }
 }
 
@@ -123,36 +133,39 @@ impl Class {
         let hyperbola = |place: [f64; 3]| {
             let [angle, vertex, depth] = place.map(f64::exp);
             let scale = vertex / (last * (1.0 - angle.sin()));
-            Hyperbola {
-                angle,
-                scale,
-                step: ((1.0 + depth / scale) / angle.sin()).acosh() / count as f64,
-                count,
-            }
+            let step = ((1.0 + depth / scale) / angle.sin()).acosh() / count as f64;
+            let [angle, scale, step] = [angle, scale, step].map(|x| (x * DECIMALS).round() / DECIMALS);
+            Hyperbola { angle, scale, step, count }
         };
         let cheapest = |places: &mut dyn Iterator<Item = [f64; 3]>| {
-            let costs = places.map(|place| (self.errors(hyperbola(place)).cost(), place));
+            let costs = places.map(|place| (self.errors(hyperbola(place)).cost(self.margin), place));
             costs.fold((f64::INFINITY, [0.0; 3]), |best, next| if next.0 < best.0 { next } else { best })
         };
         let cube = |side: i32| {
             (0..side.pow(3)).map(move |k| [k % side, k / side % side, k / side / side].map(f64::from))
         };
-        let mut best =
-            cheapest(&mut cube(8).map(|[i, j, k]| [0.5 + 0.1 * i, 1.0 + j, 25.0 + 5.0 * k].map(f64::ln)));
-        let mut step = FIRST_STEP;
-        while step >= LAST_STEP {
-            let around =
-                |offsets: [f64; 3]| std::array::from_fn(|i| best.1[i] + 0.5 * step * (offsets[i] - 2.0));
-            match cheapest(&mut cube(5).map(around)) {
-                next if next.0 < best.0 => best = next,
-                _ => step *= 0.5,
+        let descend = |mut best: (f64, [f64; 3])| {
+            let mut step = FIRST_STEP;
+            while step >= LAST_STEP && best.0.is_finite() {
+                let around =
+                    |offsets: [f64; 3]| std::array::from_fn(|i| best.1[i] + 0.5 * step * (offsets[i] - 2.0));
+                match cheapest(&mut cube(5).map(around)) {
+                    next if next.0 < best.0 => best = next,
+                    _ => step *= 0.5,
+                }
             }
-        }
-        hyperbola(best.1)
+            best.1
+        };
+        // The valley is long in the angle, so the search starts from each of several.
+        let grid: Vec<[f64; 3]> =
+            cube(8).map(|[i, j, k]| [0.5 + 0.1 * k, 1.0 + j, 25.0 + 5.0 * i].map(f64::ln)).collect();
+        let ends: Vec<[f64; 3]> =
+            grid.par_chunks(128).map(|places| descend(cheapest(&mut places.iter().copied()))).collect();
+        hyperbola(cheapest(&mut ends.into_iter()).1)
     }
 
     fn is_stale(&self, hyperbola: Hyperbola, derived: Hyperbola) -> bool {
-        !(self.errors(hyperbola).cost() / self.errors(derived).cost() <= STALE_RATIO)
+        !(self.errors(hyperbola).cost(1.0) / self.errors(derived).cost(1.0) <= STALE_RATIO)
     }
 }
 
@@ -194,7 +207,7 @@ mod tests {
     fn the_constants_in_use_are_current_and_a_changed_one_is_stale() {
         for class in classes() {
             let (in_use, derived) = (class.in_use, class.derive());
-            assert!(class.errors(derived).cost().is_finite(), "{}", class.name);
+            assert!(class.errors(derived).cost(class.margin).is_finite(), "{}", class.name);
             assert!(!class.is_stale(in_use, derived), "{}", class.name);
             assert!(
                 class.is_stale(Hyperbola { step: 1.15 * in_use.step, ..in_use }, derived),

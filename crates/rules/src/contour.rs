@@ -33,10 +33,10 @@ pub struct Hyperbola {
 }
 
 impl Hyperbola {
-    /// For t = 1. `cargo xtask tune` holds it against the best on the class of [`invert_stieltjes`].
-    pub const SINGLE: Self = Self { angle: 1.1298, scale: 51.80, step: 1.224 / 20.0, count: SINGLE_NODES };
-    /// For 1 ≤ t ≤ 16. It is tuned in the same way.
-    pub const SIXTEENFOLD: Self = Self { angle: 0.751423, scale: 0.859043, step: 0.101960, count: 48 };
+    /// For t = 1. `cargo xtask tune` derives it, as the best on the class of [`invert_stieltjes`].
+    pub const SINGLE: Self = Self { angle: 0.977122, scale: 27.519423, step: 0.082593, count: SINGLE_NODES };
+    /// For 1 ≤ t ≤ 16. It is derived in the same way.
+    pub const SIXTEENFOLD: Self = Self { angle: 0.734351, scale: 0.572757, step: 0.108333, count: 48 };
 }
 
 /// Nodes in the upper half-plane, and weights such that f(t) ≈ Re Σ weight·e^(node·t)·G(node).

@@ -7,18 +7,21 @@
 use first_passage_numerics::Estimate;
 use num_complex::Complex64 as C;
 use std::f64::consts::{FRAC_PI_8, PI};
+use std::sync::OnceLock;
 
 /// The first step in u. Its error is about e^(−2πa/step), or 4e-6, and each halving squares that.
 const FIRST_STEP: f64 = 0.2;
 const MAX_HALVINGS: usize = 6;
-/// An integrand that has not died by this u, where |s| is 1e26 scales, has no inverse that the rule can find.
-const MAX_PARAMETER: f64 = 60.0;
+/// An integrand that has not died by so many steps, where |s| is 1e26 scales, has no inverse that the rule can find.
+const MAX_STEPS: usize = 300;
 /// A term this small beside the sum of the sizes ends the contour.
 const NEGLIGIBLE: f64 = 1e-17;
 /// A change below the noise counts as convergence only after one that was this small beside the terms.
 const CONVERGING: f64 = 1e-6;
 /// The nodes that are asked for at once while the end of the contour is sought.
 const BATCH: usize = 8;
+/// The most nodes that are asked for at once.
+pub const MAX_POINTS: usize = 32;
 
 /// The running sums of the real parts, the sizes and the errors of the terms.
 #[derive(Default)]
@@ -28,44 +31,59 @@ struct Sums {
     noise: f64,
 }
 
-/// (1/2πi)∫f(s)ds. `integrand` gets points in the upper half-plane, and returns f at each with its relative error.
+/// The contour of vertex 0 and scale 1 at the nodes that a halving adds: the points, and their weights.
+fn nodes(halving: usize) -> &'static [(C, C)] {
+    static KEPT: [OnceLock<Vec<(C, C)>>; MAX_HALVINGS + 1] = [const { OnceLock::new() }; MAX_HALVINGS + 1];
+    KEPT[halving].get_or_init(|| {
+        let (sin, cos) = FRAC_PI_8.sin_cos();
+        let (offset, parts) = if halving == 0 { (0.0, 1) } else { (0.5, 1 << (halving - 1)) };
+        let node = |k: usize| {
+            let u = (k as f64 + offset) * FIRST_STEP / parts as f64;
+            let (sinh, cosh, weight) = (u.sinh(), u.cosh(), if u == 0.0 { 0.5 } else { 1.0 });
+            (C::new(sin * (1.0 - cosh), cos * sinh), weight * C::new(cos * cosh, sin * sinh))
+        };
+        (0..parts * (MAX_STEPS + BATCH)).map(node).collect()
+    })
+}
+
+/// (1/2πi)∫f(s)ds. `integrand` gets points in the upper half-plane, and writes f at each, and its relative error.
 pub fn integrate_through_saddle(
     vertex: f64,
     scale: f64,
-    mut integrand: impl FnMut(&[C]) -> Vec<(C, f64)>,
+    mut integrand: impl FnMut(&[C], &mut [C], &mut [f64]),
 ) -> Estimate {
-    let (sin, cos) = FRAC_PI_8.sin_cos();
     let mut sums = Sums::default();
-    // Adds the terms at u = (k + offset)·step, and returns the size of the last.
-    let mut add = |sums: &mut Sums, nodes: std::ops::Range<usize>, offset: f64, step: f64| {
-        let place = |k: usize| {
-            let growth = ((k as f64 + offset) * step).exp();
-            let (sinh, cosh) = (0.5 * (growth - 1.0 / growth), 0.5 * (growth + 1.0 / growth));
-            let weight = if sinh == 0.0 { 0.5 } else { 1.0 };
-            (vertex + scale * C::new(sin * (1.0 - cosh), cos * sinh), weight * C::new(cos * cosh, sin * sinh))
-        };
-        let (points, weights): (Vec<C>, Vec<C>) = nodes.map(place).unzip();
-        integrand(&points).into_iter().zip(weights).fold(0.0, |_, ((value, error), weight)| {
-            let term = value * scale * weight;
-            sums.value += term.re;
-            sums.size += term.l1_norm();
-            sums.noise += term.l1_norm() * error;
-            term.l1_norm()
-        })
+    let (mut points, mut values, mut errors) =
+        ([C::ZERO; MAX_POINTS], [C::ZERO; MAX_POINTS], [0.0; MAX_POINTS]);
+    // Returns the size of the last term.
+    let mut add = |sums: &mut Sums, nodes: &[(C, C)]| {
+        let mut last = 0.0;
+        for nodes in nodes.chunks(MAX_POINTS) {
+            let count = nodes.len();
+            points.iter_mut().zip(nodes).for_each(|(point, node)| *point = vertex + scale * node.0);
+            integrand(&points[..count], &mut values[..count], &mut errors[..count]);
+            for ((value, error), node) in values.iter().zip(&errors).zip(nodes) {
+                let term = value * scale * node.1;
+                last = term.l1_norm();
+                (sums.value, sums.size, sums.noise) =
+                    (sums.value + term.re, sums.size + last, sums.noise + last * error);
+            }
+        }
+        last
     };
     let (mut count, mut last) = (0, f64::INFINITY);
     while last > NEGLIGIBLE * sums.size {
-        if count as f64 * FIRST_STEP > MAX_PARAMETER {
+        if count > MAX_STEPS {
             return Estimate::UNKNOWN;
         }
-        last = add(&mut sums, count..count + BATCH, 0.0, FIRST_STEP);
+        last = add(&mut sums, &nodes(0)[count..count + BATCH]);
         count += BATCH;
     }
     let (mut step, mut earlier_change, mut truncation) = (FIRST_STEP, f64::INFINITY, f64::INFINITY);
     count -= 1;
     for halving in 1..=MAX_HALVINGS {
         let before = sums.value * step;
-        add(&mut sums, 0..count, 0.5, step);
+        add(&mut sums, &nodes(halving)[..count]);
         (step, count) = (0.5 * step, 2 * count);
         let (change, size, noise) = ((sums.value * step - before).abs(), sums.size * step, sums.noise * step);
         // Halving the step squares the error. Only half of that gain is counted on.
@@ -91,9 +109,14 @@ mod tests {
         // e^(s − x√s)/s has the inverse erfc(x/2) at 1, and its saddle near x²/4. The factor e^(−x²/4) is taken out.
         for x in [3.0f64, 30.0] {
             let peak = 0.25 * x * x;
-            let f = |s: &C| ((s - x * s.sqrt() + peak).exp() / s, 4.0 * f64::EPSILON * (1.0 + peak));
-            let found =
-                integrate_through_saddle(peak + 2.0, 3.0 * x, |points| points.iter().map(f).collect());
+            let f = |points: &[C], values: &mut [C], errors: &mut [f64]| {
+                values
+                    .iter_mut()
+                    .zip(points)
+                    .for_each(|(value, s)| *value = (s - x * s.sqrt() + peak).exp() / s);
+                errors.fill(4.0 * f64::EPSILON * (1.0 + peak));
+            };
+            let found = integrate_through_saddle(peak + 2.0, 3.0 * x, f);
             assert!(found.covers(xsf::erfcx(0.5 * x)) && found.error < 1e-12 * found.value, "{found}");
         }
     }

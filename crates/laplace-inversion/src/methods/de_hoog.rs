@@ -37,11 +37,15 @@ fn continued_fraction(series: &[C]) -> Vec<C> {
     let mut quotients: Vec<C> = series.windows(2).map(|pair| pair[1] * recip(pair[0])).collect();
     let mut differences = vec![C::ZERO; series.len()];
     let mut coefficients = vec![series[0]];
-    while quotients.len() > 1 {
-        differences = quotients.windows(2).zip(&differences[1..]).map(|(q, e)| q[1] - q[0] + e).collect();
+    while let Some(count @ 1..) = quotients.len().checked_sub(1) {
+        for k in 0..count {
+            differences[k] = quotients[k + 1] - quotients[k] + differences[k + 1];
+        }
         coefficients.extend([-quotients[0], -differences[0]]);
-        quotients =
-            differences.windows(2).zip(&quotients[1..]).map(|(e, q)| q * e[1] * recip(e[0])).collect();
+        for k in 0..count - 1 {
+            quotients[k] = quotients[k + 1] * differences[k + 1] * recip(differences[k]);
+        }
+        quotients.truncate(count - 1);
     }
     coefficients
 }

@@ -7,7 +7,7 @@ use super::Function;
 use first_passage_numerics::Estimate;
 use first_passage_toolkit::complex::{abs, exp_m1, recip};
 use first_passage_toolkit::{UNKNOWN, search, vector};
-use laplace_rules::saddle::integrate_through_saddle;
+use laplace_rules::saddle::{MAX_POINTS, integrate_through_saddle};
 use levy_measures::{Complex64 as C, Subordinator};
 use passage_engine::Engine;
 
@@ -73,24 +73,23 @@ impl Problem<'_> {
             return (0.0, Estimate::exact(0.0));
         }
         let accuracy = self.model.exponent_error(vertex.abs().max(0.2 * scale)) + f64::EPSILON;
-        let integrand = |points: &[C]| {
-            let mut exponents = vec![C::ZERO; points.len()];
-            self.model.exponents(points, &mut exponents);
-            exponents.iter_mut().zip(points).for_each(|(exponent, s)| *exponent -= self.own_drift * s);
-            let mut values: Vec<C> = points
-                .iter()
-                .zip(&exponents)
-                .map(|(s, exponent)| s * self.t - weight * exponent - peak)
-                .collect();
-            vector::exp(&mut values);
-            let with_error = |((&s, exponent), value): ((&C, C), C)| {
-                let sensitivity = 2.0 + self.x * (abs(exponent) + self.own_drift * abs(s));
-                (
-                    value * factor(s, exponent),
-                    accuracy * sensitivity + 2.0 * f64::EPSILON * (2.0 + abs(s) * self.t),
-                )
-            };
-            points.iter().zip(exponents).zip(values).map(with_error).collect()
+        let mut exponents = [C::ZERO; MAX_POINTS];
+        let integrand = |points: &[C], values: &mut [C], errors: &mut [f64]| {
+            let exponents = &mut exponents[..points.len()];
+            self.model.exponents(points, exponents);
+            for (((&s, exponent), value), error) in
+                points.iter().zip(&mut *exponents).zip(&mut *values).zip(errors)
+            {
+                *exponent -= self.own_drift * s;
+                *value = s * self.t - weight * *exponent - peak;
+                let modulus = abs(s);
+                let sensitivity = 2.0 + self.x * (abs(*exponent) + self.own_drift * modulus);
+                *error = accuracy * sensitivity + 2.0 * f64::EPSILON * (2.0 + modulus * self.t);
+            }
+            vector::exp(values);
+            for ((&s, &exponent), value) in points.iter().zip(&*exponents).zip(values) {
+                *value *= factor(s, exponent);
+            }
         };
         (peak, integrate_through_saddle(vertex, scale, integrand))
     }

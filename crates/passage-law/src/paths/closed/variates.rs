@@ -27,24 +27,30 @@ pub(super) fn log_gamma<R: Rng + ?Sized>(shape: f64, rng: &mut R) -> f64 {
     -exponential(rng) / shape.max(LEAST_SHAPE) + gamma(shape + 1.0, rng).ln()
 }
 
-/// A beta variate B, and 1 − B, as logarithms.
-pub(super) fn log_beta<R: Rng + ?Sized>(a: f64, b: f64, rng: &mut R) -> [f64; 2] {
-    let odds = log_gamma(a, rng) - log_gamma(b, rng);
-    let shared = (-odds.abs()).exp().ln_1p();
-    [odds.min(0.0) - shared, (-odds).min(0.0) - shared]
-}
-
-/// A beta variate by Jöhnk's method: X/(X + Y) given X + Y ≤ 1, where X^a and Y^b are uniform. If a + b ≤ 2, at least half
-/// of the proposals are accepted.
-pub(super) fn small_beta<R: Rng + ?Sized>(a: f64, b: f64, rng: &mut R) -> f64 {
+/// Jöhnk's method: X/(X + Y) given X + Y ≤ 1 is a beta variate, where X^a and Y^b are uniform. If a + b ≤ 2, at least half
+/// of the proposals are accepted. This gives ln(X/Y), and the smaller of X and Y over the larger.
+fn johnk_odds<R: Rng + ?Sized>(a: f64, b: f64, rng: &mut R) -> (f64, f64) {
     loop {
         let [x, y] = [a, b].map(|shape| exponential(rng) / shape.max(LEAST_SHAPE));
         let ratio = (-(x - y).abs()).exp();
         // ln(1 + ratio) ≤ ratio spares most logarithms.
         if x.min(y) >= ratio || x.min(y) >= ratio.ln_1p() {
-            return (if x < y { 1.0 } else { ratio }) / (1.0 + ratio);
+            return (y - x, ratio);
         }
     }
+}
+
+/// A beta variate, for a + b ≤ 2.
+pub(super) fn small_beta<R: Rng + ?Sized>(a: f64, b: f64, rng: &mut R) -> f64 {
+    let (odds, ratio) = johnk_odds(a, b, rng);
+    (if odds > 0.0 { 1.0 } else { ratio }) / (1.0 + ratio)
+}
+
+/// The same variate B, and 1 − B, as logarithms.
+pub(super) fn log_beta<R: Rng + ?Sized>(a: f64, b: f64, rng: &mut R) -> [f64; 2] {
+    let (odds, ratio) = johnk_odds(a, b, rng);
+    let shared = ratio.ln_1p();
+    [odds.min(0.0) - shared, (-odds).min(0.0) - shared]
 }
 
 #[cfg(test)]
