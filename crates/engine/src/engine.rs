@@ -55,6 +55,11 @@ pub fn finish(estimates: Vec<Estimate>, tolerance: Tolerance) -> Result<Vec<Esti
     })
 }
 
+/// 𝔼D(1)·s − φ, where φ is so much the smaller that the difference is as accurate as the model's own.
+pub(crate) fn compensated_by_subtraction(mean: f64, s: C, exponent: C) -> Option<C> {
+    (exponent.l1_norm() <= SAFE_DIFFERENCE * mean * s.l1_norm()).then(|| mean * s - exponent)
+}
+
 /// The answers of a model that are needed at every turn, and may be costly to ask for.
 struct Description {
     is_smooth: bool,
@@ -224,6 +229,11 @@ impl Engine {
         }
     }
 
+    /// 𝔼D(1) if the input needs it, and otherwise NaN.
+    pub(crate) fn mean_for(&self, input: Input) -> f64 {
+        (input == Input::Compensated).then(|| self.model().mean()).flatten().unwrap_or(f64::NAN)
+    }
+
     fn compensated(&self, s: C) -> C {
         self.model().compensated_exponent(s).unwrap_or(f64::NAN.into())
     }
@@ -243,7 +253,7 @@ impl Engine {
     /// The model at many points.
     pub fn points(&self, input: Input, nodes: &[C]) -> Vec<Point> {
         let mut points = Vec::with_capacity(nodes.len());
-        let is_provided = input == Input::Jumps && self.provides(input);
+        let (is_provided, mean) = (input == Input::Jumps && self.provides(input), self.mean_for(input));
         for nodes in nodes.chunks(BATCH) {
             Monitor::checkpoint();
             if input == Input::Jumps && is_provided {
@@ -257,7 +267,11 @@ impl Engine {
             points.extend(nodes.iter().zip(exponents).map(|(&s, exponent)| match input {
                 Input::Exponent => Point { s, exponent, input: C::ZERO },
                 Input::Jumps => self.with_jumps_by_subtraction(s, exponent),
-                Input::Compensated => Point { s, exponent, input: self.compensated(s) },
+                Input::Compensated => {
+                    let input =
+                        compensated_by_subtraction(mean, s, exponent).unwrap_or_else(|| self.compensated(s));
+                    Point { s, exponent, input }
+                }
             }));
         }
         points

@@ -8,7 +8,7 @@ use crate::atoms::{self, Steps};
 use crate::kinked_table::KinkedTable;
 use crate::line::{self, Effort, Lines};
 use crate::power::Power;
-use crate::{Engine, Input, Point, Transform, parallel};
+use crate::{Engine, Goal, Input, Point, Transform, parallel};
 use first_passage_numerics::{Estimate, Monitor, Piecewise, Tolerance};
 use first_passage_toolkit::{UNKNOWN, better, tolerance};
 use laplace_rules::contour::{SINGLE_NODES, invert_stieltjes_in_batch};
@@ -71,7 +71,7 @@ impl Engine {
         transform: impl Transform,
         times: &[f64],
         span: (f64, f64),
-        wanted: Tolerance,
+        wanted: impl Into<Goal>,
     ) -> Vec<Estimate> {
         self.inverse(transform, span.1).prepared_for(span.0, times.len()).many(times, wanted)
     }
@@ -86,7 +86,7 @@ impl Engine {
     }
 
     /// The inverse at one time, of a transform that is not asked for again: its lines are placed for this time alone.
-    pub fn invert(&self, transform: &impl Transform, t: f64, wanted: Tolerance) -> Estimate {
+    pub fn invert(&self, transform: &impl Transform, t: f64, wanted: impl Into<Goal>) -> Estimate {
         let found = if self.is_staircase() {
             self.on_atoms(transform, Steps::of(self, transform, t).as_deref(), t)
         } else if t == 0.0 {
@@ -94,7 +94,7 @@ impl Engine {
         } else if self.is_smooth() && transform.is_stieltjes() {
             self.on_contour(transform, t)
         } else {
-            line::invert_once(self, transform, t, wanted)
+            line::invert_once(self, transform, t, wanted.into())
         };
         within_range(transform, found)
     }
@@ -232,14 +232,14 @@ impl<T: Transform> Inverse<T> {
     }
 
     /// The value without the table.
-    fn direct(&self, t: f64, wanted: Tolerance, effort: Effort) -> Estimate {
+    fn direct(&self, t: f64, wanted: impl Into<Goal>, effort: Effort) -> Estimate {
         let (engine, transform) = (&self.engine, &self.transform);
         let found = match &self.rule {
             Rule::Steps(steps) => engine.on_atoms(transform, steps.as_deref(), t),
             _ if t == 0.0 => transform.at_zero(engine),
             Rule::Contour(_) => engine.on_contour(transform, t),
             Rule::Line(lines, _) => atoms::with_drift(engine, transform, t)
-                .unwrap_or_else(|| lines.at(engine, transform, t, wanted, effort)),
+                .unwrap_or_else(|| lines.at(engine, transform, t, wanted.into(), effort)),
         };
         within_range(transform, found)
     }
@@ -306,24 +306,25 @@ impl<T: Transform> Inverse<T> {
     }
 
     /// The value, by whatever it takes to meet the tolerance.
-    pub fn to_tolerance(&self, t: f64, wanted: Tolerance) -> Estimate {
+    pub fn to_tolerance(&self, t: f64, wanted: impl Into<Goal>) -> Estimate {
+        let wanted = wanted.into();
         match self.look_up(t).map(|found| within_range(&self.transform, found)) {
-            Some(found) if wanted.is_met_by(found) => found,
+            Some(found) if wanted.aim.is_met_by(found) => found,
             Some(found) => better(found, self.direct(t, wanted, Effort::Full)),
             None => self.direct(t, wanted, Effort::Full),
         }
     }
 
     /// Writes the value at each time, and says whether all meet the tolerance.
-    pub fn fill(&self, times: &[f64], wanted: Tolerance, results: &mut [Estimate]) -> bool {
-        let all_met = AtomicBool::new(true);
+    pub fn fill(&self, times: &[f64], goal: impl Into<Goal>, results: &mut [Estimate]) -> bool {
+        let (all_met, goal @ Goal { aim: wanted, .. }) = (AtomicBool::new(true), goal.into());
         let fill_chunk = |(times, results): (&[f64], &mut [Estimate])| {
             if self.contour_table().is_some_and(|table| table.fill(times, results, wanted)) {
                 return;
             }
             for (&t, result) in times.iter().zip(results) {
                 Monitor::checkpoint();
-                *result = self.to_tolerance(t, wanted);
+                *result = self.to_tolerance(t, goal);
                 if !wanted.is_met_by(*result) {
                     all_met.store(false, Ordering::Relaxed);
                 }
@@ -342,7 +343,7 @@ impl<T: Transform> Inverse<T> {
     }
 
     /// The value at each time.
-    pub fn many(&self, times: &[f64], wanted: Tolerance) -> Vec<Estimate> {
+    pub fn many(&self, times: &[f64], wanted: impl Into<Goal>) -> Vec<Estimate> {
         let mut results = vec![Estimate::default(); times.len()];
         self.fill(times, wanted, &mut results);
         results

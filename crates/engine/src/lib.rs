@@ -4,6 +4,7 @@ pub mod atoms;
 pub mod default_tolerance;
 mod engine;
 mod error;
+mod goal;
 mod inverse;
 mod kinked_table;
 mod line;
@@ -17,6 +18,7 @@ pub use engine::{Engine, Model, finish, has_only_atoms, is_smooth, summands};
 pub use error::{
     Error, beyond_horizon, length_mismatch, undefined_correlation, unknown_jumps, unresolved_tail,
 };
+pub use goal::Goal;
 pub use inverse::Inverse;
 pub use memo::Lazy;
 pub use transform::{Envelope, Expansion, Input, LOG_FLOOR, Parts, Point, PowerForm, Transform};

@@ -138,6 +138,15 @@ pub trait Subordinator: Send + Sync {
         self.exponent(s)
     }
 
+    /// [`split_exponent`](Self::split_exponent) at each point, in the manner of [`exponents`](Self::exponents). `delayed` holds the
+    /// Gⱼ of the first point, then those of the second, and so on.
+    fn split_exponents(&self, points: &[Complex64], undelayed: &mut [Complex64], delayed: &mut [Complex64]) {
+        let each = delayed.len() / points.len().max(1);
+        for (index, (&s, value)) in points.iter().zip(undelayed).enumerate() {
+            *value = self.split_exponent(s, &mut delayed[index * each..][..each]);
+        }
+    }
+
     /// A lower bound on Re φ(iω) for all ω beyond `frequency`. It ends the search for ripples of U early.
     fn damping(&self, frequency: f64) -> f64 {
         match self.analyticity() {
@@ -298,6 +307,9 @@ macro_rules! delegate {
             jump_transforms(points: &[$crate::Complex64], values: &mut [$crate::Complex64]) -> (),
             delays() -> Vec<f64>,
             split_exponent(s: $crate::Complex64, delayed: &mut [$crate::Complex64]) -> $crate::Complex64,
+            split_exponents(
+                points: &[$crate::Complex64], undelayed: &mut [$crate::Complex64], delayed: &mut [$crate::Complex64]
+            ) -> (),
             damping(frequency: f64) -> f64,
             growth_near_zero() -> Option<$crate::Growth>,
             growth_near_infinity() -> Option<$crate::Growth>,

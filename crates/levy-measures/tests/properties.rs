@@ -123,6 +123,14 @@ fn a_batch_gives_the_values_of_single_points() {
                 assert!(value == alone || value.is_nan() && alone.is_nan(), "{} at {s}", draw.record);
             }
         }
+        let (line, each) = (&points[..61], model.delays().len());
+        let (mut undelayed, mut delayed) = (vec![C::ZERO; line.len()], vec![C::ZERO; each * line.len()]);
+        model.split_exponents(line, &mut undelayed, &mut delayed);
+        for (index, &s) in line.iter().enumerate() {
+            let mut alone = vec![C::ZERO; each];
+            assert_eq!(model.split_exponent(s, &mut alone), undelayed[index], "{} at {s}", draw.record);
+            assert_eq!(alone, delayed[index * each..][..each], "{} at {s}", draw.record);
+        }
     });
 }
 

@@ -13,7 +13,8 @@ use first_passage_toolkit::complex::abs;
 use first_passage_toolkit::kernels::{LANES, SeriesBlock, norms, series_on_circle, windowed_terms};
 use num_complex::Complex64 as C;
 use std::array::from_fn;
-use std::f64::consts::TAU;
+use std::borrow::Cow;
+use std::f64::consts::{FRAC_2_SQRT_PI, TAU};
 use std::ops::{Range, RangeInclusive};
 use std::sync::OnceLock;
 
@@ -27,6 +28,10 @@ const SEEN_SHARE: f64 = 0.6;
 const BAND_SHARE: f64 = 0.4;
 /// The steepness of the windows. They are within 1e-14 of 1 at the first node, and of 0 at the last.
 const STEEPNESS: f64 = 13.75;
+/// The levels whose windows are kept, in 1.5 MB.
+const KEPT_LEVELS: usize = 9;
+/// The nodes between checkpoints.
+const BATCH: usize = 1 << 14;
 /// The period over the greatest time. Rounding then grows by e^(37/7.25), which is 165.
 const PERIOD_RATIO: f64 = 7.25;
 /// Independent errors add up to less than this many times the root of the sum of their squares.
@@ -87,21 +92,40 @@ impl Grid {
 
     /// The least level that does not feel the start of the function at `t`.
     pub fn first_level(self, t: f64) -> usize {
-        (0.9 * self.clearance(0) / t).log2().ceil().clamp(0.0, 40.0) as usize
+        let shortfall = (0.9 * self.clearance(0) / t).ceil().clamp(1.0, 1e12) as u64;
+        shortfall.next_power_of_two().trailing_zeros() as usize
     }
 }
 
 /// The weights of the nodes from `first` on, in the sum and in its top band.
 fn windows(level: usize, first: usize) -> [[f64; LANES]; 2] {
-    let share = |lane: usize| ((first + lane) as f64 + 0.5) / Grid::count(level) as f64;
-    let [outer, inner]: [[f64; LANES]; 2] = [SEEN_SHARE, BAND_SHARE]
-        .map(|centre| from_fn(|lane| 0.5 * xsf::erfc((share(lane) - centre) * STEEPNESS)));
+    let step = STEEPNESS / Grid::count(level) as f64;
+    let [outer, inner]: [[f64; LANES]; 2] = [SEEN_SHARE, BAND_SHARE].map(|centre| {
+        let place = |node: f64| ((first as f64 + node) / Grid::count(level) as f64 - centre) * STEEPNESS;
+        if level < KEPT_LEVELS {
+            return from_fn(|lane| 0.5 * xsf::erfc(place(lane as f64 + 0.5)));
+        }
+        // The block is then so narrow that Taylor's series from its middle is within 1e-18.
+        let x = place(0.5 * LANES as f64);
+        let (middle, slope, square) = (0.5 * xsf::erfc(x), 0.5 * FRAC_2_SQRT_PI * (-x * x).exp(), x * x);
+        let series = [
+            1.0,
+            -x,
+            (2.0 * square - 1.0) / 3.0,
+            x * (3.0 - 2.0 * square) / 6.0,
+            (4.0 * square * (square - 3.0) + 3.0) / 30.0,
+        ];
+        from_fn(|lane| {
+            let offset = (lane as f64 + 0.5 - 0.5 * LANES as f64) * step;
+            middle - slope * series.iter().rev().fold(0.0, |sum, term| (sum + term) * offset)
+        })
+    });
     [outer, from_fn(|lane| outer[lane] - inner[lane])]
 }
 
 /// The weights of all nodes, for the levels that are short enough to keep them.
 fn kept_windows(level: usize) -> Option<&'static [[[f64; LANES]; 2]]> {
-    static KEPT: [OnceLock<Vec<[[f64; LANES]; 2]>>; 9] = [const { OnceLock::new() }; 9];
+    static KEPT: [OnceLock<Vec<[[f64; LANES]; 2]>>; KEPT_LEVELS] = [const { OnceLock::new() }; KEPT_LEVELS];
     let all = || (0..Grid::count(level)).step_by(LANES).map(|first| windows(level, first)).collect();
     Some(KEPT.get(level)?.get_or_init(all))
 }
@@ -205,20 +229,32 @@ impl WindowedSum {
         errors: &[f64],
     ) -> Self {
         let (kept, damping) = (kept_windows(level), grid.damping / grid.step());
-        let mut blocks = Vec::with_capacity(values.len() / LANES);
-        let mut sizes = [0, 1].map(|_| Vec::with_capacity(values.len()));
-        let firsts = runs.iter().flat_map(|run| run.clone().step_by(LANES));
-        for ((first, values), errors) in firsts.zip(values.as_chunks().0).zip(errors.as_chunks().0) {
-            if blocks.len() % (1 << 12) == 0 {
-                Monitor::checkpoint();
-            }
-            let weights = kept.map_or_else(|| windows(level, first), |kept| kept[first / LANES]);
-            let (block, [noises, moments]) = windowed_terms(values, errors, &weights, damping, first as f64);
-            blocks.push(block);
-            sizes[0].extend(noises);
-            sizes[1].extend(moments);
+        let (mut blocks, mut sizes) =
+            (vec![SeriesBlock::default(); values.len() / LANES], vec![0.0; 2 * values.len()]);
+        let ((noises, moments), mut done) = (sizes.split_at_mut(values.len()), 0);
+        let batches = |run: &Range<usize>| {
+            let end = run.end;
+            run.clone().step_by(BATCH).map(move |first| first..end.min(first + BATCH))
+        };
+        for nodes in runs.iter().flat_map(batches) {
+            Monitor::checkpoint();
+            let weights = match kept {
+                Some(kept) => Cow::Borrowed(&kept[nodes.start / LANES..nodes.end / LANES]),
+                None => nodes.clone().step_by(LANES).map(|first| windows(level, first)).collect(),
+            };
+            let (blocks, sizes) = (&mut blocks[done / LANES..], [&mut noises[done..], &mut moments[done..]]);
+            windowed_terms(
+                &values[done..],
+                &errors[done..],
+                &weights,
+                damping,
+                nodes.start as f64,
+                blocks,
+                sizes,
+            );
+            done += nodes.len();
         }
-        let [(sum, noise), (_, phase_scatter)] = sizes.each_ref().map(|sizes| norms(sizes));
+        let [(sum, noise), (_, phase_scatter)] = [norms(noises), norms(moments)];
         Self {
             grid,
             runs: runs.iter().map(|run| (run.start, run.len() / LANES)).collect(),
@@ -281,6 +317,19 @@ mod tests {
             assert!(delayed(t, 1..=1, 0.0).covers(truth) && delayed(t, 1..=8, 0.0).covers(truth), "{t}");
         }
         assert!(delayed(1.1, 1..=1, 0.0).error > 1e-6 && delayed(1.1, 1..=8, 0.0).error < 1e-11);
+    }
+
+    #[test]
+    fn the_windows_of_a_long_line_are_those_of_a_short_one() {
+        for first in (0..Grid::count(KEPT_LEVELS)).step_by(61 * LANES) {
+            for (lane, found) in windows(KEPT_LEVELS, first)[0].into_iter().enumerate() {
+                let share = ((first + lane) as f64 + 0.5) / Grid::count(KEPT_LEVELS) as f64;
+                assert!(
+                    (found - 0.5 * xsf::erfc((share - SEEN_SHARE) * STEEPNESS)).abs() < 1.5e-15,
+                    "{first}"
+                );
+            }
+        }
     }
 
     #[test]

@@ -88,19 +88,23 @@ fn horner_step(
 
 /// For both series, the sum of lane k times zᵏ, given z, z², z⁴ and z⁸. Inlined, it keeps the loop that feeds it from being
 /// vectorised.
+#[multiversion::multiversion(targets("x86_64+avx2+avx512f+avx512dq+avx512vl", "x86_64+avx2"))]
 #[inline(never)]
-fn power_sums(series: [&[[f64; LANES]; 2]; 2], powers: [C; 4]) -> [C; 2] {
-    let mut totals = [C::ZERO; 2];
-    for (total, [re, im]) in totals.iter_mut().zip(series) {
-        let (mut re, mut im) = (*re, *im);
-        for (half, power) in [(8, powers[3]), (4, powers[2]), (2, powers[1]), (1, powers[0])] {
-            for i in 0..half {
-                let (x, y) = (re[half + i], im[half + i]);
-                (re[i], im[i]) =
-                    (re[i] + (x * power.re - y * power.im), im[i] + (x * power.im + y * power.re));
-            }
+fn power_sums(series: [&[[f64; LANES]; 2]; 2], powers: &[C; 4]) -> [C; 2] {
+    #[inline(always)]
+    fn halved<const N: usize, const HALF: usize>([re, im]: &[[f64; N]; 2], power: C) -> [[f64; HALF]; 2] {
+        let mut sums = [[0.0; HALF]; 2];
+        for i in 0..HALF {
+            sums[0][i] = re[i] + (re[HALF + i] * power.re - im[HALF + i] * power.im);
+            sums[1][i] = im[i] + (re[HALF + i] * power.im + im[HALF + i] * power.re);
         }
-        *total = C::new(re[0], im[0]);
+        sums
+    }
+    let mut totals = [C::ZERO; 2];
+    for (total, lanes) in totals.iter_mut().zip(series) {
+        let four = halved::<8, 4>(&halved::<LANES, 8>(lanes, powers[3]), powers[2]);
+        let [[re], [im]] = halved::<2, 1>(&halved::<4, 2>(&four, powers[1]), powers[0]);
+        *total = C::new(re, im);
     }
     totals
 }
@@ -177,25 +181,30 @@ kernels! {
             sum = horner_step(sum, leap, &block.re[0], &block.im[0]);
             band = horner_step(band, leap, &block.re[1], &block.im[1]);
         }
-        let [sum, band] = power_sums([&sum, &band], [turn(0), turn(1), turn(2), turn(3)]);
+        let [sum, band] = power_sums([&sum, &band], &[turn(0), turn(1), turn(2), turn(3)]);
         [sum * turn(5), band * turn(5)]
     }
 
-    /// Each value over π(`damping` + i(k + ½)), for k from `first` on, under both `weights`. With the sizes under the first
+    /// Each value over π(`damping` + i(k + ½)), for k from `first` on, under both `weights`. The `sizes` are those under the first
     /// weight, times their relative `errors` and times k.
     fn windowed_terms(
-        values: &[C; LANES], errors: &[f64; LANES], weights: &[[f64; LANES]; 2], damping: f64, first: f64
-    ) -> (SeriesBlock, [[f64; LANES]; 2]) {
-        let (mut block, mut sizes) = (SeriesBlock::default(), [[0.0; LANES]; 2]);
-        for i in 0..LANES {
-            let node = C::new(damping, first + (i as f64 + 0.5));
-            let term = values[i] * (node.conj() * (std::f64::consts::FRAC_1_PI / node.norm_sqr()));
-            (block.re[0][i], block.im[0][i]) = (weights[0][i] * term.re, weights[0][i] * term.im);
-            (block.re[1][i], block.im[1][i]) = (weights[1][i] * term.re, weights[1][i] * term.im);
-            let size = weights[0][i] * term.l1_norm();
-            (sizes[0][i], sizes[1][i]) = (size * (errors[i] + 2.0 * f64::EPSILON), size * (first + i as f64));
+        values: &[C], errors: &[f64], weights: &[[[f64; LANES]; 2]], damping: f64, first: f64,
+        blocks: &mut [SeriesBlock], sizes: [&mut [f64]; 2]
+    ) {
+        let [noises, moments] = sizes.map(|sizes| sizes.as_chunks_mut::<LANES>().0);
+        let inputs = values.as_chunks::<LANES>().0.iter().zip(errors.as_chunks::<LANES>().0).zip(weights);
+        let outputs = blocks.iter_mut().zip(noises).zip(moments);
+        for (index, (((values, errors), weights), ((block, noises), moments))) in inputs.zip(outputs).enumerate() {
+            let first = first + (index * LANES) as f64;
+            for i in 0..LANES {
+                let node = C::new(damping, first + (i as f64 + 0.5));
+                let term = values[i] * (node.conj() * (std::f64::consts::FRAC_1_PI / node.norm_sqr()));
+                (block.re[0][i], block.im[0][i]) = (weights[0][i] * term.re, weights[0][i] * term.im);
+                (block.re[1][i], block.im[1][i]) = (weights[1][i] * term.re, weights[1][i] * term.im);
+                let size = weights[0][i] * term.l1_norm();
+                (noises[i], moments[i]) = (size * (errors[i] + 2.0 * f64::EPSILON), size * (first + i as f64));
+            }
         }
-        (block, sizes)
     }
 
     /// The sum, and the root of the sum of squares, of sizes whose number is a multiple of [`LANES`].

@@ -206,6 +206,17 @@ impl Formula for ExpM1 {
     }
 }
 
+/// The principal logarithm.
+#[derive(Debug)]
+pub struct Ln;
+
+impl Formula for Ln {
+    #[inline(always)]
+    fn at<F: Functions>(&self, z: C) -> C {
+        F::ln(z)
+    }
+}
+
 /// Replaces each z by e^z.
 pub fn exp(points: &mut [C]) {
     apply(&Exp, points);

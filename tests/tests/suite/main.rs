@@ -7,6 +7,7 @@ mod extremes;
 mod hidden_ripples;
 mod identities;
 mod inversion;
+mod many_jumps;
 mod properties;
 mod reference;
 mod samples;

@@ -91,6 +91,9 @@ fn sorted(atoms: &[Atom]) -> Vec<Atom> {
 }
 
 impl AtomSums {
+    /// Positions saturate beyond this one, so a later time must not count as reached.
+    pub const LAST_POSITION: f64 = 0.1 * FARTHEST;
+
     fn with_unit(atoms: &[Atom], unit: f64, round: impl Fn(f64) -> f64, is_lattice: bool) -> Self {
         let mut jumps: Vec<(u128, f64)> = Vec::new();
         for (size, rate) in
@@ -178,9 +181,8 @@ impl AtomSums {
                 .for_each(|(_, source)| *source += 1);
             points.push(next);
         };
-        // Positions saturate, and a time past that must not count as reached.
         (self.len, self.reach, self.sparse) =
-            (points.len(), reach.min((0.1 * FARTHEST) as u128), Some(points));
+            (points.len(), reach.min(Self::LAST_POSITION as u128), Some(points));
         self
     }
 

@@ -5,12 +5,13 @@
 //! jump or kink is left to resolve.
 
 use super::delay_sums::Term;
-use super::delays::{Delays, LOG_ZERO, Split};
+use super::delays::Delays;
 use super::ripples::amplification;
-use super::spectrum::{Scope, Spectrum};
-use super::split_line::{LEVELS, SplitLine, Splits};
+use super::spectrum::{Scope, Spectrum, is_wholly_delayed};
+use super::split_line::{LEVELS, SplitLine};
+use super::splits::Splits;
 use crate::memo::{ByOctave, Lazy};
-use crate::{Engine, Envelope, Input, Parts, Point, SNAP, Transform};
+use crate::{Engine, Envelope, Input, Parts, SNAP, Transform, summands};
 use first_passage_numerics::{Estimate, Monitor, Tolerance};
 use first_passage_toolkit::complex::abs;
 use first_passage_toolkit::{UNKNOWN, tolerance, within};
@@ -24,6 +25,9 @@ use std::sync::Arc;
 pub(super) const KEPT_TERMS: usize = 128;
 /// The share of an atom below which what is left when it is taken off is rounding.
 const ATOM_ROUNDING: f64 = 1e-10;
+/// A relative step whose square is below rounding, and the error of a term at one point.
+const COMPLEX_STEP: f64 = 1e-20;
+const TERM_ERROR: f64 = 1e-13;
 
 /// One term at one level.
 struct TermSum {
@@ -44,6 +48,8 @@ struct TermLine {
 #[derive(Default)]
 pub(super) struct TermLines {
     delays: Lazy<Arc<Delays>>,
+    /// The term without delays, if it is constant.
+    constant: Lazy<Option<Estimate>>,
     lines: ByOctave<TermLine>,
 }
 
@@ -71,7 +77,10 @@ impl TermLines {
             let (summand, elapsed) =
                 (Summand { engine, delays, transform, term }, term.elapsed(t, &delays.sizes));
             let allowed = 0.5 * wanted.allowed(largest.min(total.value.abs())) / terms.len() as f64;
-            let found = if elapsed <= SNAP * t {
+            let constant = (index == 0).then(|| *self.constant.get(|| summand.constant())).flatten();
+            let found = if let Some(constant) = constant {
+                constant
+            } else if elapsed <= SNAP * t {
                 summand.at_start()
             } else {
                 self.on_line(&summand, index, elapsed, tolerance(0.25 * wanted.relative(), allowed))
@@ -124,8 +133,8 @@ impl Summand<'_> {
             .map_or(0.0, |expansion| expansion.log_coefficient(jumps))
     }
 
-    /// The term without its delay, at each point.
-    fn values(&self, splits: &Splits) -> Vec<C> {
+    /// Appends the term without its delay, at each point.
+    fn append_values(&self, splits: &Splits, values: &mut Vec<C>) {
         let (transform, jumps) = (self.transform, self.term.jumps());
         let mut parts = Cow::Borrowed(&splits.parts[..]);
         if transform.input() == Input::Compensated {
@@ -135,15 +144,18 @@ impl Summand<'_> {
             }
         }
         let Some(expansion) = transform.expansion().filter(|_| jumps > 0.0) else {
-            return parts.iter().map(|parts| transform.value(&parts.undelayed)).collect();
+            return values.extend(parts.iter().map(|parts| transform.value(&parts.undelayed)));
         };
-        let mut values = splits.log_products(self.term, self.log_coefficient() - self.term.log_factorials());
-        expansion.terms(jumps, &parts, &mut values);
-        values
+        let first = values.len();
+        values.resize(first + parts.len(), (self.log_coefficient() - self.term.log_factorials()).into());
+        splits.add_log_products(self.term, &mut values[first..]);
+        expansion.terms(jumps, &parts, &mut values[first..]);
     }
 
-    fn value(&self, split: Split) -> f64 {
-        self.values(&Splits::from_iter([split]))[0].re
+    fn values(&self, splits: &Splits) -> Vec<C> {
+        let mut values = Vec::new();
+        self.append_values(splits, &mut values);
+        values
     }
 
     fn sum(&self, line: &SplitLine, level: usize) -> TermSum {
@@ -168,12 +180,13 @@ impl Summand<'_> {
             );
         }
         // The term is the exponential of a sum of logarithms, each of which rounds.
-        let logarithms = line.bounds.log_products(self.term, 0.0)[2].l1_norm()
+        let logarithms = line.bounds.log_product(self.term, 2).l1_norm()
             + self.term.log_factorials()
             + self.log_coefficient().abs()
             + jumps * (3.0 + line.bounds.parts[2].log_undelayed.l1_norm());
         let accuracy = of_transform * (1.0 + jumps) + f64::EPSILON * logarithms;
-        let values = levels().map(|splits| self.values(splits)).collect::<Vec<_>>().concat();
+        let mut values = Vec::with_capacity(Grid::count(level));
+        levels().for_each(|splits| self.append_values(splits, &mut values));
         let mut errors = vec![accuracy; values.len()];
         if jumps == 0.0 && transform.input() == Input::Jumps {
             for (error, point) in errors.iter_mut().zip(points()).filter(|(_, point)| point.input != C::ZERO)
@@ -218,6 +231,19 @@ impl Summand<'_> {
         }
     }
 
+    /// The first term of a power of φ does not change if every jump is delayed. A count would feel even those few that rounding hides.
+    fn constant(&self) -> Option<Estimate> {
+        let is_plain = self.transform.power_form().is_some_and(|form| !form.is_count);
+        let is_delayed =
+            || summands(self.engine.model()).iter().all(|(_, model)| is_wholly_delayed(&**model));
+        (is_plain && !self.transform.is_density() && self.engine.exponent_limit().is_finite() && is_delayed())
+            .then(|| self.transform.at_zero(self.engine))
+    }
+
+    fn split(&self, s: f64) -> Splits {
+        Splits::at(self.engine, self.delays, &[s.into()])
+    }
+
     /// The limit from the right at the term's own start, where of the delayed parts only the atoms are left.
     fn at_start(&self) -> Estimate {
         let (mass, jumps) = (self.engine.exponent_limit(), self.term.jumps());
@@ -227,15 +253,9 @@ impl Summand<'_> {
                 atoms[place] += atom.rate();
             }
         }
-        let far = Split {
-            parts: Parts {
-                undelayed: Point { s: C::ONE, exponent: mass.into(), input: C::ZERO },
-                log_undelayed: mass.ln().into(),
-            },
-            log_delayed: atoms.iter().map(|rate| rate.ln().max(LOG_ZERO).into()).collect(),
-        };
+        let far = Splits::far_out(mass, C::ZERO, &atoms);
         let (at_infinity, limit) =
-            (far.parts.undelayed, if mass.is_finite() { self.value(far) } else { 0.0 });
+            (far.parts[0].undelayed, if mass.is_finite() { self.values(&far)[0].re } else { 0.0 });
         if !self.transform.is_density() {
             let has_own = mass.is_finite() && self.transform.input() == Input::Exponent;
             let of_transform =
@@ -244,14 +264,32 @@ impl Summand<'_> {
                 4.0 * jumps * (2.0 + jumps.ln() + mass.ln().abs().min(700.0)) + self.log_coefficient().abs();
             return within(limit, of_transform + f64::EPSILON * (8.0 + logarithms));
         }
-        let density = |s: f64| match self.value(self.delays.split(self.engine, s.into())) - s * limit {
+        if let Some(found) = (limit != 0.0).then(|| self.density_beside_atom(&atoms)).flatten() {
+            return found;
+        }
+        let density = |s: f64| match self.values(&self.split(s))[0].re - s * limit {
             rest if rest.abs() < ATOM_ROUNDING * s * limit => f64::NAN,
             rest => rest,
         };
         match initial_value(|s| density(s / self.delays.sizes[0])) {
-            InitialValue::Finite(found) => found * within(1.0, 1e-13),
+            InitialValue::Finite(found) => found * within(1.0, TERM_ERROR),
             InitialValue::Unbounded if limit == 0.0 => Estimate::exact(f64::INFINITY),
             _ => UNKNOWN,
         }
+    }
+
+    /// That limit for a density whose term has only atoms for its delays, without subtracting the atom that it starts with.
+    /// Far out φ₀ = mass − ρ/s, where ρ is the Lévy density at 0, so the limit is ρ times the term's derivative in −φ₀.
+    fn density_beside_atom(&self, atoms: &[f64]) -> Option<Estimate> {
+        let (mass, least) = (self.engine.exponent_limit(), self.delays.sizes[0]);
+        let mut parts = Vec::<C>::new();
+        self.delays.for_parts(self.engine, &[(1.0 / least).into()], |_, _, delayed| parts.extend(delayed));
+        let is_pure = |&(j, _): &(usize, u32)| (parts[j] - atoms[j]).l1_norm() <= f64::EPSILON * atoms[j];
+        (self.engine.provides(Input::Jumps) && self.term.counts.iter().all(is_pure)).then_some(())?;
+        let undelayed = |s: f64| s * self.split(s).parts[0].undelayed.input.re;
+        let InitialValue::Finite(step) = initial_value(|s| undelayed(s / least)) else { return None };
+        let nudge = COMPLEX_STEP * mass;
+        let slope = self.values(&Splits::far_out(mass, C::new(0.0, nudge), atoms))[0].im / nudge;
+        Some(step * within(slope, TERM_ERROR))
     }
 }

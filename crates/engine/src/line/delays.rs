@@ -1,20 +1,20 @@
 //! The delays of a model: φ(s) = φ₀(s) − Σ e^(−aⱼs)Gⱼ(s), where no part has a delay of its own.
 
 use super::delay_sums::{DelaySums, Term};
+use super::splits::Splits;
 use crate::memo::Lazy;
-use crate::{Engine, Parts, Point, SNAP};
-use first_passage_toolkit::complex::{abs, ln};
+use crate::{Engine, SNAP};
+use first_passage_numerics::Monitor;
 use first_passage_toolkit::search;
+use first_passage_toolkit::vector::WIDTH;
 use laplace_rules::octave_start;
 use levy_measures::Complex64 as C;
 use std::sync::Arc;
 
 /// The expansion serves only the times before the delay that comes after this many.
 pub(super) const MAX_DELAYS: usize = 512;
-/// Stands for the logarithm of 0, and keeps its multiples finite.
-pub(super) const LOG_ZERO: f64 = -1e4;
-/// Below this share of the mass, the undelayed jumps are not found by subtraction from it.
-const CANCELLING: f64 = 0.01;
+/// The parts that a model is asked for at once, unless one vector of points has more.
+const BATCH_PARTS: usize = 4096;
 /// A kink shows at the frequency that a table's polynomials resolve, 24 radians in the least delay, unless it is e^−32 weak.
 const FELT_FREQUENCY: f64 = 24.0;
 const FELT_STRENGTH: f64 = -32.0;
@@ -25,20 +25,6 @@ pub(super) struct Delays {
     /// The place among them of each that the model lists.
     places: Vec<usize>,
     abscissa: Lazy<f64>,
-}
-
-/// All parts of the exponent at one point.
-pub(super) struct Split {
-    /// With the undelayed jumps as input.
-    pub(super) parts: Parts,
-    pub(super) log_delayed: Vec<C>,
-}
-
-impl Split {
-    /// ln Π Gⱼ^kⱼ for the counts kⱼ of a term.
-    pub(super) fn log_product(&self, term: &Term) -> C {
-        term.counts.iter().map(|&(index, count)| f64::from(count) * self.log_delayed[index]).sum()
-    }
 }
 
 impl Delays {
@@ -53,43 +39,33 @@ impl Delays {
         })
     }
 
-    /// φ₀, and Gⱼ for each of the distinct delays.
-    pub(super) fn parts(&self, engine: &Engine, s: C) -> (C, Vec<C>) {
-        let mut listed = vec![C::ZERO; self.places.len()];
-        let exponent = engine.model().split_exponent(s, &mut listed);
-        if self.places.iter().copied().eq(0..self.places.len()) {
-            return (exponent, listed);
-        }
-        let mut delayed = vec![C::ZERO; self.sizes.len()];
-        listed.iter().zip(&self.places).for_each(|(part, &place)| delayed[place] += part);
-        (exponent, delayed)
-    }
-
-    pub(super) fn split(&self, engine: &Engine, s: C) -> Split {
-        let (model, mass) = (engine.model(), engine.exponent_limit());
-        let (exponent, mut delayed) = self.parts(engine, s);
-        let mut input = mass - exponent;
-        // That difference cancels where few jumps are small, and the delayed ones then count for little.
-        if mass.is_finite() && input != C::ZERO && abs(input) < CANCELLING * mass {
-            let late: C =
-                delayed.iter().zip(&self.sizes).map(|(part, delay)| part * (-delay * s).exp()).sum();
-            input = model.jump_transform(s).filter(|_| abs(late) < mass).map_or(input, |all| all - late);
-        }
-        delayed.truncate(MAX_DELAYS);
-        delayed.shrink_to_fit();
-        delayed
-            .iter_mut()
-            .for_each(|part| *part = if *part == C::ZERO { LOG_ZERO.into() } else { ln(*part) });
-        Split {
-            parts: Parts { undelayed: Point { s, exponent, input }, log_undelayed: ln(exponent) },
-            log_delayed: delayed,
+    /// Gives `take` each point, with φ₀ and the Gⱼ of the distinct delays there.
+    pub(super) fn for_parts(&self, engine: &Engine, points: &[C], mut take: impl FnMut(C, C, &[C])) {
+        let (listed, is_sorted) = (self.places.len(), self.places.iter().copied().eq(0..self.places.len()));
+        let batch = (BATCH_PARTS / listed.max(1)).max(WIDTH).min(points.len()).max(1);
+        let mut buffer = vec![C::ZERO; batch * (1 + listed) + self.sizes.len()];
+        let (undelayed, rest) = buffer.split_at_mut(batch);
+        let (merged, delayed) = rest.split_at_mut(self.sizes.len());
+        for points in points.chunks(batch) {
+            Monitor::checkpoint();
+            let delayed = &mut delayed[..points.len() * listed];
+            delayed.fill(C::ZERO);
+            engine.model().split_exponents(points, &mut undelayed[..points.len()], delayed);
+            for (index, (&s, &exponent)) in points.iter().zip(&*undelayed).enumerate() {
+                let own = &delayed[index * listed..][..listed];
+                if !is_sorted {
+                    merged.fill(C::ZERO);
+                    own.iter().zip(&self.places).for_each(|(part, &place)| merged[place] += part);
+                }
+                take(s, exponent, if is_sorted { own } else { merged });
+            }
         }
     }
 
     /// The greatest real zero of φ₀, or 0. A density that ends while it is positive puts one there.
     pub(super) fn abscissa(&self, engine: &Engine) -> f64 {
         *self.abscissa.get(|| {
-            let undelayed = |s: f64| self.split(engine, s.into()).parts.undelayed.exponent.re;
+            let undelayed = |s: f64| Splits::at(engine, self, &[s.into()]).parts[0].undelayed.exponent.re;
             let mut low = 1e-6 / self.sizes[self.sizes.len() - 1];
             if !(undelayed(low) < 0.0) {
                 return 0.0;
@@ -109,10 +85,11 @@ pub(crate) fn kinks(engine: &Engine, horizon: f64) -> Vec<f64> {
         return Vec::new();
     }
     let delays = Delays::of(engine);
-    let split = delays.split(engine, C::new(1.0, FELT_FREQUENCY) / delays.sizes[0]);
+    let split = Splits::at(engine, &delays, &[C::new(1.0, FELT_FREQUENCY) / delays.sizes[0]]);
     let is_felt = |term: &&Term| {
-        let log_size = split.log_product(term).re - term.log_factorials() + xsf::gammaln(term.jumps() + 1.0);
-        term.jumps() <= 2.0 || log_size - term.jumps() * split.parts.log_undelayed.re > FELT_STRENGTH
+        let log_size =
+            split.log_product(term, 0).re - term.log_factorials() + xsf::gammaln(term.jumps() + 1.0);
+        term.jumps() <= 2.0 || log_size - term.jumps() * split.parts[0].log_undelayed.re > FELT_STRENGTH
     };
     let sums = DelaySums::up_to_time(engine, 2.0 * octave_start(horizon));
     let mut kinks: Vec<f64> = sums.terms[1..].iter().filter(is_felt).map(Term::delay).collect();

@@ -3,6 +3,7 @@
 //! Near the start the delays are expanded, and each term is inverted from its own beginning. Further out the kinks have
 //! smoothed, and one line serves for the whole transform. It is taken far enough to pass every ripple that is still alive.
 
+mod arcs;
 mod delay_expansion;
 mod delay_sums;
 mod delays;
@@ -13,6 +14,7 @@ mod placement;
 mod ripples;
 mod spectrum;
 mod split_line;
+mod splits;
 mod stretch;
 mod survey;
 mod whole;
@@ -24,10 +26,10 @@ pub(crate) use ripples::bandwidth;
 
 use crate::atoms::Steps;
 use crate::memo::{ByOctave, Lazy};
-use crate::{Engine, Input, Transform};
+use crate::{Engine, Goal, Input, Transform};
 use delay_expansion::{KEPT_TERMS, TermLines};
 use delay_sums::DelaySums;
-use first_passage_numerics::{Estimate, Tolerance};
+use first_passage_numerics::Estimate;
 use first_passage_toolkit::{UNKNOWN, better, tolerance};
 use std::sync::Arc;
 use whole::WholeLine;
@@ -82,22 +84,22 @@ impl Lines {
         engine: &Engine,
         transform: &dyn Transform,
         t: f64,
-        wanted: Tolerance,
+        goal: Goal,
         effort: Effort,
     ) -> Estimate {
         if !TIMES.contains(&t) {
             return UNKNOWN;
         }
         let octave = self.octaves.get(t, |top| Octave::new(engine, transform, 0.5 * top, top));
-        octave.at(engine, transform, &self.terms, t, wanted, effort)
+        octave.at(engine, transform, &self.terms, t, goal, effort)
     }
 }
 
-pub(crate) fn invert_once(engine: &Engine, transform: &dyn Transform, t: f64, wanted: Tolerance) -> Estimate {
+pub(crate) fn invert_once(engine: &Engine, transform: &dyn Transform, t: f64, goal: Goal) -> Estimate {
     if !TIMES.contains(&t) {
         return UNKNOWN;
     }
-    Octave::new(engine, transform, t, t).at(engine, transform, &TermLines::default(), t, wanted, Effort::Full)
+    Octave::new(engine, transform, t, t).at(engine, transform, &TermLines::default(), t, goal, Effort::Full)
 }
 
 impl Octave {
@@ -113,13 +115,14 @@ impl Octave {
         transform: &dyn Transform,
         term_lines: &TermLines,
         t: f64,
-        wanted: Tolerance,
+        goal: Goal,
         effort: Effort,
     ) -> Estimate {
         // A caller who asks for the utmost takes what the usual line gives. A centred transform is its last resort.
-        let is_worth_more = wanted.relative() >= BEST_ACCURACY || transform.input() == Input::Compensated;
-        let utmost = wanted;
-        let wanted = tolerance(wanted.relative().max(BEST_ACCURACY), wanted.absolute());
+        let is_worth_more = goal.aim.relative() >= BEST_ACCURACY || transform.input() == Input::Compensated;
+        let Goal { aim: wanted, enough } =
+            goal.map(|asked| tolerance(asked.relative().max(BEST_ACCURACY), asked.absolute()));
+        let utmost = goal.aim;
         let terms = self.sums.as_ref().and_then(|sums| sums.up_to(t)).unwrap_or_default();
         let expanded = |best: Estimate, counts: std::ops::RangeInclusive<usize>| {
             if wanted.is_met_by(best) || !counts.contains(&terms.len()) {
@@ -158,7 +161,7 @@ impl Octave {
             }
         }
         let is_open =
-            |best: Estimate| !wanted.is_met_by(best) && !(best.error <= GOOD_ENOUGH * best.value.abs());
+            |best: Estimate| !enough.is_met_by(best) && !(best.error <= GOOD_ENOUGH * best.value.abs());
         if !is_final && is_open(best) && (effort == Effort::Full || terms.len() > KEPT_TERMS) {
             best = better(best, on_line(MAX_NODES).0);
         }

@@ -4,6 +4,7 @@
 
 use super::delays::Delays;
 use super::stretch::{Stretch, sizes};
+use crate::engine::compensated_by_subtraction;
 use crate::{Engine, Input, Point};
 use first_passage_toolkit::vector;
 use laplace_rules::line::Grid;
@@ -78,10 +79,16 @@ fn smooth(engine: &Engine, input: Input, stretch: &Stretch, error: f64) -> Optio
 /// The same from φ = φ₀ − Σ e^(−aⱼs)Gⱼ, with a polynomial for each part.
 fn from_parts(engine: &Engine, input: Input, stretch: &Stretch, error: f64) -> Option<Vec<Point>> {
     let (delays, places) = (Delays::of(engine), stretch.places()?);
-    if delays.sizes.len() > FEW_DELAYS || input == Input::Compensated || engine.only_size().is_some() {
+    if delays.sizes.len() > FEW_DELAYS || engine.only_size().is_some() {
         return None;
     }
-    let samples = places.map(|s| delays.parts(engine, s));
+    let mut samples = Vec::with_capacity(places.len());
+    delays.for_parts(engine, &places, |_, undelayed, delayed| {
+        samples.push((
+            undelayed,
+            std::array::from_fn::<_, FEW_DELAYS, _>(|j| delayed.get(j).copied().unwrap_or_default()),
+        ));
+    });
     // The transform of the jumps keeps its digits only if all of them are delayed.
     if input == Input::Jumps && samples.iter().any(|parts| parts.0 != engine.mass().into()) {
         return None;
@@ -100,12 +107,17 @@ fn from_parts(engine: &Engine, input: Input, stretch: &Stretch, error: f64) -> O
             (point.input, *magnitude) = (point.input + term, *magnitude + term.l1_norm());
         }
     }
-    let mut is_safe = true;
+    let (mut is_safe, mean) = (true, engine.mean_for(input));
     for (point, magnitude) in points.iter_mut().zip(magnitudes) {
         let exponent = point.exponent - point.input;
         is_safe &= exponent.l1_norm() >= SAFE_SUM * (point.exponent.l1_norm() + magnitude);
-        is_safe &= input == Input::Exponent || point.input.l1_norm() >= SAFE_SUM * magnitude;
-        (point.exponent, point.input) = (exponent, if input == Input::Jumps { point.input } else { C::ZERO });
+        let own = match input {
+            Input::Exponent => Some(C::ZERO),
+            Input::Jumps => Some(point.input).filter(|jumps| jumps.l1_norm() >= SAFE_SUM * magnitude),
+            Input::Compensated => compensated_by_subtraction(mean, point.s, exponent),
+        };
+        is_safe &= own.is_some();
+        (point.exponent, point.input) = (exponent, own.unwrap_or_default());
     }
     is_safe.then_some(points)
 }

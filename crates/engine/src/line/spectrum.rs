@@ -64,7 +64,7 @@ struct OnAxis {
 struct Modulation(f64);
 
 /// Whether all jumps of a finite measure are delayed.
-fn is_wholly_delayed(model: &dyn Subordinator) -> bool {
+pub(super) fn is_wholly_delayed(model: &dyn Subordinator) -> bool {
     let least = model.delays().into_iter().reduce(f64::min);
     least.is_some_and(|least| model.tail(least * (1.0 - 1e-12)) == Some(model.total_mass()))
 }

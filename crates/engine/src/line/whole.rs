@@ -128,7 +128,8 @@ impl WholeLine {
             };
             probes.iter().all(is_far_off)
         };
-        let first = grid.first_level(t);
+        // Level 0 would serve only the top of an octave.
+        let first = grid.first_level(t).max(usize::from(self.first < self.last));
         refine(
             first + (first..SKIPPED_LEVELS).take_while(is_hopeless).count()..=LEVELS - 1,
             wanted,

@@ -6,7 +6,7 @@ use super::{Centred, Density, Power};
 use crate::atoms::{Staircase, extent};
 use crate::{Engine, Inverse, SNAP, Transform, line};
 use first_passage_numerics::{Estimate, Point, integrate};
-use first_passage_toolkit::{UNKNOWN, better, tolerance, within};
+use first_passage_toolkit::{UNKNOWN, better, between, tolerance, within};
 
 /// What each integral is asked for: about the accuracy of the tables.
 const ACCURACY: f64 = 1e-12;
@@ -210,10 +210,18 @@ impl<M: Transform, D: Transform> Measure<M, D> {
         // A start that has rounded to just beside a kink is on it.
         let beside = self.kinks.get(self.kinks.partition_point(|&kink| kink < start - SNAP * end));
         let start = beside.copied().filter(|&kink| kink > 0.0 && kink <= start + SNAP * end).unwrap_or(start);
-        cuts.extend([(length, start), (0.0, end)]);
+        let last =
+            self.pole_before(end).filter(|&pole| pole >= start).map_or((0.0, end), |pole| (end - pole, pole));
+        if last.1 < end {
+            total += between(g(0.0, end), g(last.0, last.1)) * self.continuous_mass(last.1, end);
+        }
+        if last.1 == start && last.1 < end {
+            return total;
+        }
+        cuts.extend([(length, start), last]);
         cuts.sort_by(|a, b| b.0.total_cmp(&a.0));
         let cuts: Vec<(f64, f64)> =
-            cuts.windows(2).flat_map(|pair| self.resolved(pair[0], pair[1])).chain([(0.0, end)]).collect();
+            cuts.windows(2).flat_map(|pair| self.resolved(pair[0], pair[1])).chain([last]).collect();
         for pair in cuts.windows(2) {
             let nudge = if breaks.is_empty() { 0.0 } else { near };
             total += self.continuous_part(
@@ -225,6 +233,20 @@ impl<M: Transform, D: Transform> Measure<M, D> {
             );
         }
         total
+    }
+
+    /// A kink at which the density is infinite, too close before `end` for nodes to fit between them.
+    fn pole_before(&self, end: f64) -> Option<f64> {
+        let kink = *self.kinks[..self.kinks.partition_point(|&kink| kink * (1.0 + SNAP) < end)].last()?;
+        let is_finite = |found: Estimate| (found.value + found.error).is_finite();
+        (end - kink <= SAME_CUT * end && !is_finite(self.density.at(kink))).then_some(kink)
+    }
+
+    /// The mass between two times, atoms apart.
+    fn continuous_mass(&self, from: f64, to: f64) -> Estimate {
+        let atoms: Estimate =
+            self.atoms_in(Window::between(from, to, [false, true])).iter().map(|atom| atom.1).sum();
+        self.mean.at(to) - self.mean.at(from) - atoms
     }
 
     /// `low`, and the further cuts up to `high` that keep the quadrature from stepping over a peak of the density.
@@ -268,13 +290,11 @@ impl<M: Transform, D: Transform> Measure<M, D> {
         let (level, mut base) =
             (if first.value.is_finite() { first.value } else { 0.0 }, Estimate::exact(0.0));
         if level != 0.0 {
-            let atoms: Estimate =
-                self.atoms_in(Window::between(low.1, high.1, [false, true])).iter().map(|atom| atom.1).sum();
-            base = (self.mean.at(high.1) - self.mean.at(low.1) - atoms) * level;
+            base = self.continuous_mass(low.1, high.1) * level;
         }
         let mut largest = 0f64;
         // Nodes that round onto a kink must stay on their own side of it.
-        let inner = |y: f64| y.max(low.1 * (1.0 + 2.0 * SNAP)).min(high.1 * (1.0 - 2.0 * SNAP));
+        let inner = |y: f64| y.max(low.1.max(kink) * (1.0 + 2.0 * SNAP)).min(high.1 * (1.0 - 2.0 * SNAP));
         let integrand = |p: Point| {
             let y = low.1 + p.from_start;
             let value = g((high.0 + p.to_end).min(low.0 - nudge).max(high.0), y);
@@ -292,9 +312,7 @@ impl<M: Transform, D: Transform> Measure<M, D> {
         if self.may_hide_atoms {
             // What the density lacks of the mass lies in atoms that the model does not state.
             let from = if low.1 > 0.0 { low.1 } else { LEAST_PIECE * high.1 };
-            let atoms: Estimate =
-                self.atoms_in(Window::between(from, high.1, [false, true])).iter().map(|atom| atom.1).sum();
-            let mass = self.mean.at(high.1) - self.mean.at(from) - atoms;
+            let mass = self.continuous_mass(from, high.1);
             let lack = mass
                 - integrate(|p| self.density.at(inner(p.x)), from, high.1, tolerance(ACCURACY, mass.error));
             let is_rounding = lack.value.abs() <= lack.error

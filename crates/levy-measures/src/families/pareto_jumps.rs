@@ -132,6 +132,11 @@ impl Subordinator for ParetoJumps {
         Complex64::ONE
     }
 
+    fn split_exponents(&self, points: &[Complex64], undelayed: &mut [Complex64], delayed: &mut [Complex64]) {
+        undelayed.iter_mut().take(points.len()).for_each(|value| *value = Complex64::ONE);
+        in_blocks(points, delayed, |block| self.law.undelayed_transforms(block));
+    }
+
     fn damping(&self, frequency: f64) -> f64 {
         1.0 - abs(self.law.undelayed_transform(Complex64::new(0.0, frequency)))
     }

@@ -58,11 +58,22 @@ impl ExponentialIntegral {
         }
     }
 
-    /// The same at several points.
-    pub(super) fn at_each(&self, points: &[C; WIDTH]) -> [C; WIDTH] {
+    /// Which points take the series, and the continued fractions of the others.
+    fn fractions(&self, points: &[C; WIDTH]) -> ([bool; WIDTH], [C; WIDTH]) {
         let is_near = points.map(Self::prefers_series);
         let depths = std::array::from_fn(|lane| if is_near[lane] { 0.0 } else { self.depth(points[lane]) });
-        let (fractions, mut factors) = (continued_fractions(self.order, points, &depths), points.map(|z| -z));
+        (is_near, continued_fractions(self.order, points, &depths))
+    }
+
+    /// [`scaled`](Self::scaled) at several points.
+    pub(super) fn scaled_each(&self, points: &[C; WIDTH]) -> [C; WIDTH] {
+        let (is_near, fractions) = self.fractions(points);
+        std::array::from_fn(|lane| if is_near[lane] { self.scaled(points[lane]) } else { fractions[lane] })
+    }
+
+    /// [`at`](Self::at) at several points.
+    pub(super) fn at_each(&self, points: &[C; WIDTH]) -> [C; WIDTH] {
+        let ((is_near, fractions), mut factors) = (self.fractions(points), points.map(|z| -z));
         apply(&Exp, &mut factors);
         std::array::from_fn(|lane| {
             if is_near[lane] { self.series(points[lane]) } else { factors[lane] * fractions[lane] }

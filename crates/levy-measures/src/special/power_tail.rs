@@ -71,4 +71,8 @@ impl PowerTail {
     pub(crate) fn undelayed_transform(&self, z: C) -> C {
         self.alpha * self.upper_order.scaled(z)
     }
+
+    pub(crate) fn undelayed_transforms(&self, points: &[C; WIDTH]) -> [C; WIDTH] {
+        self.upper_order.scaled_each(points).map(|integral| self.alpha * integral)
+    }
 }

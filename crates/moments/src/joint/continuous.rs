@@ -10,7 +10,7 @@
 
 use super::Request;
 use crate::Error;
-use first_passage_numerics::{Estimate, Piecewise, Progress, Tolerance};
+use first_passage_numerics::{Estimate, Piecewise, Progress};
 use first_passage_toolkit::{UNKNOWN, check, tolerance};
 use passage_engine::renewal::{Measure, Window};
 use passage_engine::{Engine, SNAP, parallel};
@@ -71,8 +71,9 @@ impl Span {
         &self,
         f: impl Fn(f64) -> Estimate + Sync,
         guide: Option<&Tables>,
-        wanted: Tolerance,
+        progress: Option<&Progress>,
     ) -> Tables {
+        let wanted = tolerance(ACCURACY, 0.0);
         let interval = |&place: &usize| match guide {
             Some(guide) => guide[place].on_same_pieces(&f, wanted),
             None => Piecewise::new(
@@ -82,7 +83,8 @@ impl Span {
                 wanted,
             ),
         };
-        parallel::map(&Vec::from_iter(0..self.starts.len()), 1, interval)
+        let counted = |place: &usize| (interval(place), progress.inspect(|progress| progress.advance(1))).0;
+        parallel::map(&Vec::from_iter(0..self.starts.len()), 1, counted)
     }
 }
 
@@ -159,24 +161,20 @@ impl Recursion<'_> {
     }
 
     /// W_(r+1) on the span at `place`.
-    fn next(&self, place: usize) -> Tables {
-        let (span, reach, wanted) = (&self.spans[place], self.reach(self.order), tolerance(ACCURACY, 0.0));
+    fn next(&self, place: usize, progress: &Progress) -> Tables {
+        let (span, reach) = (&self.spans[place], self.reach(self.order));
         // The spans beyond the next one add nothing singular at the end of this one, so few samples serve for them.
         let near = reach.min(place + 2);
         let far = (near < reach).then(|| {
-            span.tabulate(
-                |left| self.add_density(Estimate::exact(0.0), place, left, near..reach),
-                None,
-                wanted,
-            )
+            span.tabulate(|left| self.add_density(Estimate::exact(0.0), place, left, near..reach), None, None)
         });
         let whole = |left: f64| {
             let far = far.as_ref().map_or(Estimate::exact(0.0), |far| span.look_up(far, left));
             self.add_density(self.of_atoms(place, left) + far, place, left, place..near)
         };
-        let first = || span.tabulate(|left| self.current(place, left), None, wanted);
+        let first = || span.tabulate(|left| self.current(place, left), None, None);
         let first = (self.order == 1 && span.starts.len() == 2).then(first);
-        span.tabulate(whole, self.tables.get(place).or(first.as_ref()), wanted)
+        span.tabulate(whole, self.tables.get(place).or(first.as_ref()), Some(progress))
     }
 }
 
@@ -191,9 +189,10 @@ pub(super) fn joint_moment(engine: &Engine, request: &Request) -> Result<Estimat
     };
     let work: f64 = orders.clone().map(|order| kinks(order) * kinks(order - 1)).sum();
     check::that(work <= MAX_WORK, "the number of pairs of kinks to integrate over", work, "at most 100,000")?;
-    let progress = Progress::new(orders.clone().map(|order| recursion.reach(order)).sum());
+    let spans = orders.clone().flat_map(|order| &recursion.spans[..recursion.reach(order)]);
+    let progress = Progress::new(spans.map(|span| span.starts.len()).sum());
     for order in orders {
-        let tabulate = |&place: &usize| (recursion.next(place), progress.advance(1)).0;
+        let tabulate = |&place: &usize| recursion.next(place, &progress);
         recursion.tables = parallel::map(&Vec::from_iter(0..recursion.reach(order)), 1, tabulate);
         recursion.order = order;
     }

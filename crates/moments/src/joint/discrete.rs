@@ -5,7 +5,7 @@ use crate::Error;
 use first_passage_numerics::{Estimate, Monitor, Progress};
 use first_passage_toolkit::{UNKNOWN, between, check, within};
 use passage_engine::Engine;
-use passage_engine::atoms::AtomSums;
+use passage_engine::atoms::{AtomSums, Recurrence};
 
 /// The multiplications for each lower moment on a rounded lattice, and the most points of that lattice.
 const ROUNDED_WORK: f64 = 1e8;
@@ -37,27 +37,50 @@ fn on_sums(sums: &AtomSums, request: &Request) -> Result<Estimate, Error> {
     let work = values * sums.jumps_up_to(end).len() as f64;
     check::that(work <= MAX_WORK, "the number of pairs of atoms to sum over", work, "at most 2e10")?;
 
-    let (rate, progress) = (sums.rate(), Progress::new(request.indices() - 1));
+    let progress = Progress::new(request.indices() - 1);
     let mut tables = vec![vec![1.0; points(0)]];
     for index in 1..request.indices() {
         let (limit, terms) =
             (sums.position_of(request.least_time(index)), request.active(index).collect::<Vec<_>>());
-        let mut table = vec![0.0; points(index)];
-        for point in (0..table.len()).rev() {
-            if point % 1024 == 0 {
-                Monitor::checkpoint();
-            }
-            let position = sums.position(point);
-            let source: f64 =
-                terms.iter().map(|&(_, power, lower)| power as f64 * tables[lower][point]).sum();
-            let reachable = sums.jumps().iter().take_while(|jump| position + jump.0 <= limit);
-            table[point] = (source
-                + reachable.map(|&(size, share)| share * table[sums.index_at(position + size)]).sum::<f64>())
-                / rate;
-        }
-        tables.push(table);
+        let source = |point: usize| -> f64 {
+            terms.iter().map(|&(_, power, lower)| power as f64 * tables[lower][point]).sum()
+        };
+        tables.push(match sums.is_dense() {
+            true => backward_on_lattice(sums, points(index), source),
+            false => backward(sums, limit, source),
+        });
         progress.advance(1);
     }
     let top = request.indices() - 1;
     Ok(within(tables[top][0], request.order(top) as f64 * sums.rounding(end, sums.mean_jump())))
+}
+
+/// J at each point up to the position `limit`, given S.
+fn backward(sums: &AtomSums, limit: u128, source: impl Fn(usize) -> f64) -> Vec<f64> {
+    let (mut table, rate) = (vec![0.0; sums.index_at(limit) + 1], sums.rate());
+    for point in (0..table.len()).rev() {
+        if point % 1024 == 0 {
+            Monitor::checkpoint();
+        }
+        let position = sums.position(point);
+        let reachable = sums.jumps().iter().take_while(|jump| position + jump.0 <= limit);
+        let later: f64 = reachable.map(|&(size, share)| share * table[sums.index_at(position + size)]).sum();
+        table[point] = (source(point) + later) / rate;
+    }
+    table
+}
+
+/// The same at the first `count` points of a lattice. Read from the last, it is Panjer's recurrence with a source.
+fn backward_on_lattice(sums: &AtomSums, count: usize, source: impl Fn(usize) -> f64) -> Vec<f64> {
+    let (last, rate) = (count - 1, sums.rate());
+    // The recurrence starts from 1.
+    let unit = source(last);
+    let add_source = |steps: usize, masses: &mut [f64]| {
+        masses[steps] += source(last - steps) / unit;
+        true
+    };
+    let mut table = Recurrence { constant: 1.0 / rate, linear: 0.0 }.masses(sums, count, true, add_source);
+    table.reverse();
+    table.iter_mut().for_each(|value| *value *= unit / rate);
+    table
 }

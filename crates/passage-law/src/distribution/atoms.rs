@@ -1,10 +1,10 @@
 //! Conditioning on A(x), the sum of the jumps that come from atoms, whose law Panjer's recurrence gives exactly.
 
-use super::{Decomposition, Function, continuous, large_jumps};
-use first_passage_numerics::{Estimate, Monitor, Tolerance};
-use first_passage_toolkit::{UNKNOWN, better, between, tolerance, within};
-use passage_engine::Engine;
+use super::{Decomposition, Function, atom_counts, continuous, large_jumps};
+use first_passage_numerics::{Estimate, Monitor};
+use first_passage_toolkit::{UNKNOWN, better, between, share_of, within};
 use passage_engine::atoms::{AtomSums, Recurrence, poisson_probability};
+use passage_engine::{Engine, Goal};
 
 /// The most inversions for one value, and the number of sums beyond which one line for all jumps is tried first.
 const MAX_INVERSIONS: usize = 20_000;
@@ -53,7 +53,7 @@ impl Mixture<'_> {
         if self.slack < 0.0 { self.left + 2.0 * self.slack } else { self.left + self.slack }.max(0.0)
     }
 
-    pub(super) fn at(&self, wanted: Tolerance) -> Estimate {
+    pub(super) fn at(&self, goal: Goal) -> Estimate {
         let has_rest = self.parts.rest.is_some();
         if !has_rest && self.function == Function::LevelDensity {
             return Estimate::exact(0.0);
@@ -61,42 +61,47 @@ impl Mixture<'_> {
         if let Some(size) = self.atoms.only_size().filter(|_| !has_rest) {
             return self.of_one_size(size);
         }
-        let exact = AtomSums::of(self.atoms, self.horizon());
-        let end = exact.position_of(self.horizon());
-        let work = if end <= exact.reach() { exact.direct_work(end) } else { f64::INFINITY };
-        let mut best = UNKNOWN;
-        if work > CHEAP_WORK || (has_rest && exact.index_at(end) > MANY_SUMS) {
-            best = self.without_conditioning(wanted);
+        let sizes = AtomSums::of(self.atoms, 0.0);
+        let end = sizes.position_of(self.horizon());
+        let counted = (!has_rest).then(|| atom_counts::at(&sizes, self.function, end, self.x)).flatten();
+        let mut best = counted.unwrap_or(UNKNOWN);
+        if goal.enough.is_met_by(best) {
+            return best;
         }
-        if wanted.is_met_by(best) {
+        let exact = AtomSums::of(self.atoms, self.horizon());
+        let work = if end <= exact.reach() { exact.direct_work(end) } else { f64::INFINITY };
+        if work > CHEAP_WORK || (has_rest && exact.index_at(end) > MANY_SUMS) {
+            best = better(best, self.without_conditioning(goal));
+        }
+        if goal.enough.is_met_by(best) {
             return best;
         }
         if work <= MAX_WORK {
-            best = better(best, self.on_sums(&exact, self.function, wanted));
-            return if wanted.is_met_by(best) || !has_rest {
+            best = better(best, self.on_sums(&exact, self.function, goal));
+            return if goal.enough.is_met_by(best) || !has_rest {
                 best
             } else {
-                better(best, self.without_conditioning(wanted))
+                better(best, self.without_conditioning(goal))
             };
         }
-        if best.error < 1e-6 * best.value { best } else { better(best, self.on_rounded_sums(wanted)) }
+        if best.error < 1e-6 * best.value { best } else { better(best, self.on_rounded_sums(goal)) }
     }
 
     /// All jumps in one transform: on a line, or on the circle of a lattice.
-    fn without_conditioning(&self, wanted: Tolerance) -> Estimate {
+    fn without_conditioning(&self, goal: Goal) -> Estimate {
         match (&self.parts.jumps, &self.parts.rest) {
             (Some(jumps), Some(_)) if self.left > 0.0 => {
-                continuous::invert(jumps, self.parts.drift, self.function, self.left, self.x, wanted)
+                continuous::invert(jumps, self.parts.drift, self.function, self.left, self.x, goal)
             }
-            (_, None) => continuous::invert(self.atoms, 0.0, self.function, self.horizon(), self.x, wanted),
+            (_, None) => continuous::invert(self.atoms, 0.0, self.function, self.horizon(), self.x, goal),
             _ => UNKNOWN,
         }
     }
 
-    fn on_rounded_sums(&self, wanted: Tolerance) -> Estimate {
+    fn on_rounded_sums(&self, goal: Goal) -> Estimate {
         let points = ROUNDED_POINTS.min(ROUNDED_WORK / self.atoms.atoms().len() as f64);
         let lattices = AtomSums::rounded(self.atoms.atoms(), self.horizon(), points);
-        let both = |function| lattices.each_ref().map(|sums| self.on_sums(sums, function, wanted));
+        let both = |function| lattices.each_ref().map(|sums| self.on_sums(sums, function, goal));
         match self.function {
             // The density is the rate times P(A ≤ t) − P(A + a jump ≤ t), and each of those is monotone in the sizes.
             Function::Density if self.parts.rest.is_none() => {
@@ -131,7 +136,7 @@ impl Mixture<'_> {
         )
     }
 
-    fn on_sums(&self, sums: &AtomSums, function: Function, wanted: Tolerance) -> Estimate {
+    fn on_sums(&self, sums: &AtomSums, function: Function, goal: Goal) -> Estimate {
         let end = sums.position_of(self.horizon());
         if end > sums.reach() || sums.jumps().is_empty() {
             return UNKNOWN;
@@ -173,7 +178,7 @@ impl Mixture<'_> {
             };
         };
 
-        let share = tolerance(0.1 * wanted.relative(), 0.1 * wanted.absolute());
+        let share = goal.map(|all| share_of(all, 0.1));
         let of_rest = |function: Function, y: u128| match self.left - y as f64 * sums.unit() {
             _ if y > end => function.when_sure(false),
             level => large_jumps::at(

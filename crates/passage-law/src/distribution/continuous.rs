@@ -4,7 +4,7 @@ use super::transform::Law;
 use super::{Function, saddle};
 use first_passage_numerics::{Estimate, Tolerance};
 use first_passage_toolkit::{UNKNOWN, better, tolerance, within};
-use passage_engine::Engine;
+use passage_engine::{Engine, Goal};
 
 /// The share of the relative tolerance that is asked, as an absolute error, of a tail whose complement is wanted.
 const COMPLEMENT_SHARE: f64 = 1e-3;
@@ -16,8 +16,9 @@ pub(super) fn invert(
     function: Function,
     level: f64,
     x: f64,
-    wanted: Tolerance,
+    goal: Goal,
 ) -> Estimate {
+    let wanted = goal.aim;
     if level <= 0.0 && !engine.is_staircase() {
         let found = ln_at_zero(engine, drift, function, x);
         return if found.error.is_finite() {
@@ -26,25 +27,26 @@ pub(super) fn invert(
             UNKNOWN
         };
     }
-    let run = |function: Function, wanted: Tolerance| match engine.is_smooth() {
+    let run = |function: Function, goal: Goal| match engine.is_smooth() {
         true => better(UNKNOWN, saddle::invert(engine, function, level, x, drift)),
-        false => engine.invert(&Law::new(engine, function, level, x, drift), level, wanted),
+        false => engine.invert(&Law::new(engine, function, level, x, drift), level, goal),
     };
-    let complement = |other| {
-        let error = COMPLEMENT_SHARE * wanted.relative();
-        Estimate::exact(1.0) - run(other, tolerance(error, error.max(wanted.absolute())))
+    let of_complement = |asked: Tolerance| {
+        let error = COMPLEMENT_SHARE * asked.relative();
+        tolerance(error, error.max(asked.absolute()))
     };
+    let complement = |other| Estimate::exact(1.0) - run(other, goal.map(of_complement));
     let is_enough = |found: Estimate| {
         wanted.is_met_by(found) && (!engine.is_smooth() || found.error < 1e-12 * found.value)
     };
     // The survival function comes first in either case: its line need not lie left of 0.
     match (function, function.complement()) {
-        (_, None) => run(function, wanted),
+        (_, None) => run(function, goal),
         (Function::Distribution, Some(other)) => match complement(other) {
             found if is_enough(found) => found,
-            found => better(found, run(function, wanted)),
+            found => better(found, run(function, goal)),
         },
-        (_, Some(other)) => match run(function, wanted) {
+        (_, Some(other)) => match run(function, goal) {
             found if wanted.is_met_by(found) || found.value + found.error < 0.5 => found,
             found => better(found, complement(other)),
         },

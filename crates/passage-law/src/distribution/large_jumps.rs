@@ -6,11 +6,11 @@
 
 use super::transform::Law;
 use super::{Function, continuous};
-use first_passage_numerics::{Estimate, Tolerance};
+use first_passage_numerics::Estimate;
 use first_passage_toolkit::complex::exp_m1;
 use first_passage_toolkit::{better, share_of, tolerance, within};
 use levy_measures::{Complex64 as C, LevyDensity, Subordinator};
-use passage_engine::{Engine, Envelope, Input, Point, Transform};
+use passage_engine::{Engine, Envelope, Goal, Input, Point, Transform};
 use std::sync::Arc;
 
 /// The first cap over the level. Its kink must lie clear of the level.
@@ -136,10 +136,12 @@ pub(super) fn at(
     function: Function,
     level: f64,
     x: f64,
-    wanted: Tolerance,
+    goal: Goal,
 ) -> Estimate {
-    let mut best = continuous::invert(engine, drift, function, level, x, wanted);
-    if wanted.is_met_by(best) || level <= 0.0 || matches!(function, Function::Survival | Function::AtOrBelow)
+    let mut best = continuous::invert(engine, drift, function, level, x, goal);
+    if goal.enough.is_met_by(best)
+        || level <= 0.0
+        || matches!(function, Function::Survival | Function::AtOrBelow)
     {
         return best;
     }
@@ -166,8 +168,9 @@ pub(super) fn at(
         {
             break;
         }
-        let of_small =
-            |function| continuous::invert(&capped.small, drift, function, level, x, share_of(wanted, 0.5));
+        let of_small = |function| {
+            continuous::invert(&capped.small, drift, function, level, x, goal.map(|all| share_of(all, 0.5)))
+        };
         let none_large = within((-x * capped.rate).exp(), TAIL_ERROR * (1.0 + x * capped.rate));
         let without = match function {
             Function::Distribution => some_large + none_large * of_small(function),
@@ -183,14 +186,16 @@ pub(super) fn at(
                 [own, Function::Survival].map(|function| Law::new(engine, function, level, x, drift));
             let transform =
                 WithLargeJump { law, survival, large, is_density_of_passage: own == Function::Density, x };
-            let found = engine.invert(&transform, level, tolerance(0.0, 0.0));
+            // It is small beside the other part, and asked for the utmost unless that is costly.
+            let enough = tolerance(0.0, 0.25 * goal.enough.allowed(without.value));
+            let found = engine.invert(&transform, level, Goal { aim: tolerance(0.0, 0.0), enough });
             if function == Function::Distribution { -found } else { found }
         });
         best = better(
             best,
             without + with.unwrap_or(if needs_large { Estimate::UNKNOWN } else { Estimate::exact(0.0) }),
         );
-        if wanted.is_met_by(best) {
+        if goal.enough.is_met_by(best) {
             break;
         }
     }

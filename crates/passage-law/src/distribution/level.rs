@@ -3,9 +3,9 @@
 use super::atoms::Mixture;
 use super::transform::{Law, jumps_to_pass};
 use super::{Decomposition, Function, continuous, large_jumps, saddle};
-use first_passage_numerics::{Estimate, Tolerance};
+use first_passage_numerics::Estimate;
 use first_passage_toolkit::{better, tolerance, within};
-use passage_engine::SNAP;
+use passage_engine::{Goal, SNAP};
 
 /// A value above this has not begun to underflow, and neither have the terms that it was summed from.
 const LEAST_NORMAL: f64 = 1e-250;
@@ -93,12 +93,12 @@ impl Level<'_> {
         if x > 1e-200 { x } else { x.max(1e-200 * self.typical_passage().min(1.0)).max(f64::MIN_POSITIVE) }
     }
 
-    pub(crate) fn at(self, function: Function, x: f64, wanted: Tolerance) -> Estimate {
+    pub(crate) fn at(self, function: Function, x: f64, wanted: impl Into<Goal>) -> Estimate {
         let (left, slack) = match self.remaining(function, x) {
             Ok(remaining) => remaining,
             Err(sure) => return sure,
         };
-        let (parts, x) = (self.parts, self.positive(x));
+        let (parts, x, wanted) = (self.parts, self.positive(x), wanted.into());
         let found = match (&parts.atoms, &parts.rest) {
             (Some(atoms), _) => Mixture { parts, atoms, function, left, slack, x }.at(wanted),
             (None, Some(rest)) => large_jumps::at(rest, parts.drift, function, left, x, wanted),

@@ -2,6 +2,7 @@
 //!
 //! The model is taken apart: its drift lowers the level, its atoms are summed over exactly, and the rest is inverted.
 
+mod atom_counts;
 mod atoms;
 mod continuous;
 mod large_jumps;
