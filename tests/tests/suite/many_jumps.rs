@@ -52,9 +52,13 @@ fn thousands_of_sizes_on_a_lattice_of_twenty_million_steps() {
 
 /// With φ₀ = (1 + 2s)/(1 + s), 1/φ₀ = ½ + ¼/(s + ½), and the term that starts at 1 is its square.
 #[test]
-fn the_renewal_density_on_an_atom_is_its_limit_from_the_right() {
+fn the_renewal_density_holds_on_an_atom_and_just_after_it() {
     let both = sum(&[(1.0, model("poisson", &[1.0])), (1.0, model("gamma_jumps", &[1.0, 1.0]))]);
-    assert_tight(InverseSubordinator::new(both).renewal_density(1.0), 0.25 * (-0.5f64).exp() + 0.25);
+    let e = InverseSubordinator::new(both);
+    for t in [1.0f64, 1.0 + 1e-13, 1.0 + 1e-7, 1.01] {
+        let second = (0.25 + (t - 1.0) / 16.0) * (0.5 - 0.5 * t).exp();
+        assert_tight(e.renewal_density(t), 0.25 * (-0.5 * t).exp() + second);
+    }
 }
 
 #[test]

@@ -7,27 +7,21 @@
 use super::delay_sums::Term;
 use super::delays::Delays;
 use super::ripples::amplification;
-use super::spectrum::{Scope, Spectrum, is_wholly_delayed};
+use super::spectrum::{Scope, Spectrum};
 use super::split_line::{LEVELS, SplitLine};
 use super::splits::Splits;
 use crate::memo::{ByOctave, Lazy};
-use crate::{Engine, Envelope, Input, Parts, SNAP, Transform, summands};
+use crate::{Engine, Envelope, Input, Parts, SNAP, Transform};
 use first_passage_numerics::{Estimate, Monitor, Tolerance};
 use first_passage_toolkit::complex::abs;
-use first_passage_toolkit::{UNKNOWN, tolerance, within};
+use first_passage_toolkit::{UNKNOWN, tolerance};
 use laplace_rules::line::{ALIASING_EXPONENT, Grid, Partial, WindowedSum, refine};
-use laplace_rules::{InitialValue, initial_value};
 use levy_measures::Complex64 as C;
 use std::borrow::Cow;
 use std::sync::Arc;
 
 /// The terms whose sums are kept for other times.
 pub(super) const KEPT_TERMS: usize = 128;
-/// The share of an atom below which what is left when it is taken off is rounding.
-const ATOM_ROUNDING: f64 = 1e-10;
-/// A relative step whose square is below rounding, and the error of a term at one point.
-const COMPLEX_STEP: f64 = 1e-20;
-const TERM_ERROR: f64 = 1e-13;
 
 /// One term at one level.
 struct TermSum {
@@ -54,11 +48,11 @@ pub(super) struct TermLines {
 }
 
 /// One term of one transform.
-struct Summand<'a> {
-    engine: &'a Engine,
-    delays: &'a Delays,
-    transform: &'a dyn Transform,
-    term: &'a Term,
+pub(super) struct Summand<'a> {
+    pub(super) engine: &'a Engine,
+    pub(super) delays: &'a Delays,
+    pub(super) transform: &'a dyn Transform,
+    pub(super) term: &'a Term,
 }
 
 impl TermLines {
@@ -125,7 +119,7 @@ impl TermLines {
 }
 
 impl Summand<'_> {
-    fn log_coefficient(&self) -> f64 {
+    pub(super) fn log_coefficient(&self) -> f64 {
         let jumps = self.term.jumps();
         self.transform
             .expansion()
@@ -152,7 +146,7 @@ impl Summand<'_> {
         expansion.terms(jumps, &parts, &mut values[first..]);
     }
 
-    fn values(&self, splits: &Splits) -> Vec<C> {
+    pub(super) fn values(&self, splits: &Splits) -> Vec<C> {
         let mut values = Vec::new();
         self.append_values(splits, &mut values);
         values
@@ -194,6 +188,12 @@ impl Summand<'_> {
                 *error = transform.accuracy(point, exponent_error);
             }
         }
+        let mut at_bounds = self.values(&line.bounds);
+        if self.atom_drowns_density(grid.damping) {
+            self.take_off_atom(points(), &mut values, &mut errors, exponent_error);
+            let bounds = line.bounds.parts.iter().map(|parts| &parts.undelayed);
+            self.take_off_atom(bounds, &mut at_bounds, &mut errors.clone(), exponent_error);
+        }
 
         let envelope = match transform.envelope() {
             Envelope::Pole { log_weight, shift, order } => {
@@ -213,14 +213,7 @@ impl Summand<'_> {
                 &values,
                 &errors,
             ),
-            aliasing: 2.0
-                * line
-                    .bounds
-                    .parts
-                    .iter()
-                    .zip(self.values(&line.bounds))
-                    .map(later)
-                    .fold(f64::INFINITY, f64::min),
+            aliasing: 2.0 * line.bounds.parts.iter().zip(at_bounds).map(later).fold(f64::INFINITY, f64::min),
             amplification: amplification(
                 envelope,
                 &spectrum,
@@ -229,67 +222,5 @@ impl Summand<'_> {
                 latest,
             ),
         }
-    }
-
-    /// The first term of a power of φ does not change if every jump is delayed. A count would feel even those few that rounding hides.
-    fn constant(&self) -> Option<Estimate> {
-        let is_plain = self.transform.power_form().is_some_and(|form| !form.is_count);
-        let is_delayed =
-            || summands(self.engine.model()).iter().all(|(_, model)| is_wholly_delayed(&**model));
-        (is_plain && !self.transform.is_density() && self.engine.exponent_limit().is_finite() && is_delayed())
-            .then(|| self.transform.at_zero(self.engine))
-    }
-
-    fn split(&self, s: f64) -> Splits {
-        Splits::at(self.engine, self.delays, &[s.into()])
-    }
-
-    /// The limit from the right at the term's own start, where of the delayed parts only the atoms are left.
-    fn at_start(&self) -> Estimate {
-        let (mass, jumps) = (self.engine.exponent_limit(), self.term.jumps());
-        let mut atoms = vec![0.0; self.delays.sizes.len()];
-        for atom in self.engine.atoms() {
-            if let Ok(place) = self.delays.sizes.binary_search_by(|size| size.total_cmp(&atom.size())) {
-                atoms[place] += atom.rate();
-            }
-        }
-        let far = Splits::far_out(mass, C::ZERO, &atoms);
-        let (at_infinity, limit) =
-            (far.parts[0].undelayed, if mass.is_finite() { self.values(&far)[0].re } else { 0.0 });
-        if !self.transform.is_density() {
-            let has_own = mass.is_finite() && self.transform.input() == Input::Exponent;
-            let of_transform =
-                if has_own { self.transform.accuracy(&at_infinity, f64::EPSILON) } else { 0.0 };
-            let logarithms =
-                4.0 * jumps * (2.0 + jumps.ln() + mass.ln().abs().min(700.0)) + self.log_coefficient().abs();
-            return within(limit, of_transform + f64::EPSILON * (8.0 + logarithms));
-        }
-        if let Some(found) = (limit != 0.0).then(|| self.density_beside_atom(&atoms)).flatten() {
-            return found;
-        }
-        let density = |s: f64| match self.values(&self.split(s))[0].re - s * limit {
-            rest if rest.abs() < ATOM_ROUNDING * s * limit => f64::NAN,
-            rest => rest,
-        };
-        match initial_value(|s| density(s / self.delays.sizes[0])) {
-            InitialValue::Finite(found) => found * within(1.0, TERM_ERROR),
-            InitialValue::Unbounded if limit == 0.0 => Estimate::exact(f64::INFINITY),
-            _ => UNKNOWN,
-        }
-    }
-
-    /// That limit for a density whose term has only atoms for its delays, without subtracting the atom that it starts with.
-    /// Far out φ₀ = mass − ρ/s, where ρ is the Lévy density at 0, so the limit is ρ times the term's derivative in −φ₀.
-    fn density_beside_atom(&self, atoms: &[f64]) -> Option<Estimate> {
-        let (mass, least) = (self.engine.exponent_limit(), self.delays.sizes[0]);
-        let mut parts = Vec::<C>::new();
-        self.delays.for_parts(self.engine, &[(1.0 / least).into()], |_, _, delayed| parts.extend(delayed));
-        let is_pure = |&(j, _): &(usize, u32)| (parts[j] - atoms[j]).l1_norm() <= f64::EPSILON * atoms[j];
-        (self.engine.provides(Input::Jumps) && self.term.counts.iter().all(is_pure)).then_some(())?;
-        let undelayed = |s: f64| s * self.split(s).parts[0].undelayed.input.re;
-        let InitialValue::Finite(step) = initial_value(|s| undelayed(s / least)) else { return None };
-        let nudge = COMPLEX_STEP * mass;
-        let slope = self.values(&Splits::far_out(mass, C::new(0.0, nudge), atoms))[0].im / nudge;
-        Some(step * within(slope, TERM_ERROR))
     }
 }

@@ -17,6 +17,7 @@ mod split_line;
 mod splits;
 mod stretch;
 mod survey;
+mod term_start;
 mod whole;
 
 pub(crate) use delays::kinks;

@@ -11,7 +11,7 @@ use levy_measures::Complex64 as C;
 /// Stands for the logarithm of 0, and keeps its multiples finite.
 const LOG_ZERO: f64 = -1e4;
 /// Below this share of the mass, the undelayed jumps are not found by subtraction from it.
-const CANCELLING: f64 = 0.01;
+pub(super) const CANCELLING: f64 = 0.01;
 
 pub(super) struct Splits {
     /// With the undelayed jumps as input.

@@ -1,0 +1,130 @@
+//! A term of the [delay expansion](super::delay_expansion) at its own start, and just after it.
+//!
+//! That is its behaviour as s → ∞. If its delays hold atoms and the mass is finite, it starts with a step, which in a density is
+//! an atom. Subtracting that would leave only rounding, so it is taken off in the formula.
+
+use super::delay_expansion::Summand;
+use super::spectrum::is_wholly_delayed;
+use super::splits::{CANCELLING, Splits};
+use crate::transform::log_magnitude;
+use crate::{Envelope, Input, Point, summands};
+use first_passage_numerics::Estimate;
+use first_passage_toolkit::complex::{abs, exp_m1, ln_1p};
+use first_passage_toolkit::{UNKNOWN, within};
+use laplace_rules::{InitialValue, initial_value};
+use levy_measures::Complex64 as C;
+
+/// The share of an atom below which what is left when it is taken off is rounding.
+const ATOM_ROUNDING: f64 = 1e-10;
+/// A relative step whose square is below rounding.
+const COMPLEX_STEP: f64 = 1e-20;
+/// The relative error of a term at one point.
+const TERM_ERROR: f64 = 1e-13;
+/// On a line this far right, per unit of the least delay, the delayed jumps are lost in the rounding of the others.
+const FAR_DAMPING: f64 = 50.0;
+
+impl Summand<'_> {
+    /// The rate of the atom at each delay.
+    fn atoms(&self) -> Vec<f64> {
+        let mut atoms = vec![0.0; self.delays.sizes.len()];
+        for atom in self.engine.atoms() {
+            if let Ok(place) = self.delays.sizes.binary_search_by(|size| size.total_cmp(&atom.size())) {
+                atoms[place] += atom.rate();
+            }
+        }
+        atoms
+    }
+
+    /// Whether the term's delays hold nothing but their `atoms`, and the model gives the other jumps without subtraction.
+    fn has_only_atoms(&self, atoms: &[f64]) -> bool {
+        let (mut parts, probe) = (Vec::<C>::new(), 1.0 / self.delays.sizes[0]);
+        self.delays.for_parts(self.engine, &[probe.into()], |_, _, delayed| parts.extend(delayed));
+        let is_pure = |&(j, _): &(usize, u32)| (parts[j] - atoms[j]).l1_norm() <= f64::EPSILON * atoms[j];
+        self.engine.provides(Input::Jumps) && self.term.counts.iter().all(is_pure)
+    }
+
+    /// Whether this is a term s·c/φ₀ⁿ⁺¹ of U′, on a line for times so soon after its start that its atom sets the rounding.
+    pub(super) fn atom_drowns_density(&self, damping: f64) -> bool {
+        self.transform.is_density()
+            && matches!(self.transform.envelope(), Envelope::Pole { order: 1.0, shift: 0.0, .. })
+            && self.engine.exponent_limit().is_finite()
+            && self.term.jumps() > 0.0
+            && damping * self.delays.sizes[0] > FAR_DAMPING
+            && self.has_only_atoms(&self.atoms())
+    }
+
+    /// Multiplies the `values` of such a term by 1 − (φ₀/mass)ⁿ⁺¹, and adds to their relative `errors`.
+    pub(super) fn take_off_atom<'a>(
+        &self,
+        points: impl Iterator<Item = &'a Point>,
+        values: &mut [C],
+        errors: &mut [f64],
+        exponent_error: f64,
+    ) {
+        let (mass, order) = (self.engine.exponent_limit(), self.term.jumps() + 1.0);
+        for ((point, value), error) in points.zip(values).zip(errors) {
+            let share = point.input / mass;
+            let (factor, size) = (-exp_m1(order * ln_1p(-share)), abs(share));
+            let gain = if size < CANCELLING { 1.0 } else { 1.0 + 1.0 / size };
+            let of_share = gain * (exponent_error + f64::EPSILON) + 2.0 * f64::EPSILON * log_magnitude(size);
+            *value *= factor;
+            if factor != C::ZERO {
+                *error += of_share * order * size / abs(factor) * abs(1.0 - factor) / abs(1.0 - share);
+            }
+        }
+    }
+
+    /// The first term of a power of φ does not change if every jump is delayed. A count would feel even those few that rounding hides.
+    pub(super) fn constant(&self) -> Option<Estimate> {
+        let is_plain = self.transform.power_form().is_some_and(|form| !form.is_count);
+        let is_delayed =
+            || summands(self.engine.model()).iter().all(|(_, model)| is_wholly_delayed(&**model));
+        (is_plain && !self.transform.is_density() && self.engine.exponent_limit().is_finite() && is_delayed())
+            .then(|| self.transform.at_zero(self.engine))
+    }
+
+    fn split(&self, s: f64) -> Splits {
+        Splits::at(self.engine, self.delays, &[s.into()])
+    }
+
+    /// The limit from the right at the term's own start, where of the delayed parts only the atoms are left.
+    pub(super) fn at_start(&self) -> Estimate {
+        let (mass, jumps) = (self.engine.exponent_limit(), self.term.jumps());
+        let atoms = self.atoms();
+        let far = Splits::far_out(mass, C::ZERO, &atoms);
+        let (at_infinity, limit) =
+            (far.parts[0].undelayed, if mass.is_finite() { self.values(&far)[0].re } else { 0.0 });
+        if !self.transform.is_density() {
+            let has_own = mass.is_finite() && self.transform.input() == Input::Exponent;
+            let of_transform =
+                if has_own { self.transform.accuracy(&at_infinity, f64::EPSILON) } else { 0.0 };
+            let logarithms =
+                4.0 * jumps * (2.0 + jumps.ln() + mass.ln().abs().min(700.0)) + self.log_coefficient().abs();
+            return within(limit, of_transform + f64::EPSILON * (8.0 + logarithms));
+        }
+        if let Some(found) = (limit != 0.0).then(|| self.density_beside_atom(&atoms)).flatten() {
+            return found;
+        }
+        let density = |s: f64| match self.values(&self.split(s))[0].re - s * limit {
+            rest if rest.abs() < ATOM_ROUNDING * s * limit => f64::NAN,
+            rest => rest,
+        };
+        match initial_value(|s| density(s / self.delays.sizes[0])) {
+            InitialValue::Finite(found) => found * within(1.0, TERM_ERROR),
+            InitialValue::Unbounded if limit == 0.0 => Estimate::exact(f64::INFINITY),
+            _ => UNKNOWN,
+        }
+    }
+
+    /// That limit for a density whose term has only atoms for its delays, without subtracting the atom that it starts with.
+    /// Far out φ₀ = mass − ρ/s, where ρ is the Lévy density at 0, so the limit is ρ times the term's derivative in −φ₀.
+    fn density_beside_atom(&self, atoms: &[f64]) -> Option<Estimate> {
+        let (mass, least) = (self.engine.exponent_limit(), self.delays.sizes[0]);
+        self.has_only_atoms(atoms).then_some(())?;
+        let undelayed = |s: f64| s * self.split(s).parts[0].undelayed.input.re;
+        let InitialValue::Finite(step) = initial_value(|s| undelayed(s / least)) else { return None };
+        let nudge = COMPLEX_STEP * mass;
+        let slope = self.values(&Splits::far_out(mass, C::new(0.0, nudge), atoms))[0].im / nudge;
+        Some(step * within(slope, TERM_ERROR))
+    }
+}
