@@ -71,7 +71,7 @@ impl Engine {
         transform: impl Transform,
         times: &[f64],
         span: (f64, f64),
-        wanted: impl Into<Goal>,
+        wanted: Tolerance,
     ) -> Vec<Estimate> {
         self.inverse(transform, span.1).prepared_for(span.0, times.len()).many(times, wanted)
     }
@@ -218,7 +218,9 @@ impl<T: Transform> Inverse<T> {
         } else {
             LINE_TABLE_PAYS
         };
-        if count > least { self.tabulated(first) } else { self }
+        // A table breaks only at the kinks that polynomials feel, and a fainter one may still hold a pole.
+        let has_spikes = || self.transform.is_density() && line::may_have_spikes(&self.engine);
+        if count > least && !has_spikes() { self.tabulated(first) } else { self }
     }
 
     /// The table, if the inverse is on contours and has one.
@@ -232,7 +234,7 @@ impl<T: Transform> Inverse<T> {
     }
 
     /// The value without the table.
-    fn direct(&self, t: f64, wanted: impl Into<Goal>, effort: Effort) -> Estimate {
+    fn direct(&self, t: f64, wanted: Tolerance, effort: Effort) -> Estimate {
         let (engine, transform) = (&self.engine, &self.transform);
         let found = match &self.rule {
             Rule::Steps(steps) => engine.on_atoms(transform, steps.as_deref(), t),
@@ -306,25 +308,24 @@ impl<T: Transform> Inverse<T> {
     }
 
     /// The value, by whatever it takes to meet the tolerance.
-    pub fn to_tolerance(&self, t: f64, wanted: impl Into<Goal>) -> Estimate {
-        let wanted = wanted.into();
+    pub fn to_tolerance(&self, t: f64, wanted: Tolerance) -> Estimate {
         match self.look_up(t).map(|found| within_range(&self.transform, found)) {
-            Some(found) if wanted.aim.is_met_by(found) => found,
+            Some(found) if wanted.is_met_by(found) => found,
             Some(found) => better(found, self.direct(t, wanted, Effort::Full)),
             None => self.direct(t, wanted, Effort::Full),
         }
     }
 
     /// Writes the value at each time, and says whether all meet the tolerance.
-    pub fn fill(&self, times: &[f64], goal: impl Into<Goal>, results: &mut [Estimate]) -> bool {
-        let (all_met, goal @ Goal { aim: wanted, .. }) = (AtomicBool::new(true), goal.into());
+    pub fn fill(&self, times: &[f64], wanted: Tolerance, results: &mut [Estimate]) -> bool {
+        let all_met = AtomicBool::new(true);
         let fill_chunk = |(times, results): (&[f64], &mut [Estimate])| {
             if self.contour_table().is_some_and(|table| table.fill(times, results, wanted)) {
                 return;
             }
             for (&t, result) in times.iter().zip(results) {
                 Monitor::checkpoint();
-                *result = self.to_tolerance(t, goal);
+                *result = self.to_tolerance(t, wanted);
                 if !wanted.is_met_by(*result) {
                     all_met.store(false, Ordering::Relaxed);
                 }
@@ -343,7 +344,7 @@ impl<T: Transform> Inverse<T> {
     }
 
     /// The value at each time.
-    pub fn many(&self, times: &[f64], wanted: impl Into<Goal>) -> Vec<Estimate> {
+    pub fn many(&self, times: &[f64], wanted: Tolerance) -> Vec<Estimate> {
         let mut results = vec![Estimate::default(); times.len()];
         self.fill(times, wanted, &mut results);
         results

@@ -6,17 +6,15 @@
 use crate::default_tolerance::DERIVED;
 use crate::{Error, Moments};
 use first_passage_numerics::{Estimate, Tolerance};
-use first_passage_toolkit::{better, share_of, tolerance, within};
+use first_passage_toolkit::{better, tolerance, within};
+use passage_engine::SNAP;
 use passage_engine::atoms::{AtomSums, Steps};
 use passage_engine::renewal::{Centred, Power};
-use passage_engine::{Goal, SNAP};
 
 /// What the parts of a difference are asked for.
 pub(crate) const UTMOST: Tolerance = tolerance(1e-13, 0.0);
 /// A variance this good is not sought in another way.
 const GOOD: Tolerance = tolerance(1e-11, 0.0);
-/// A variance within this share of the tolerance leaves room for the covariances that are divided by it.
-const SAFE_SHARE: f64 = 0.1;
 /// The asymptote is compared with direct values from this many lags on, up to where those have no digits left.
 const FIRST_CHECK: f64 = 32.0;
 const LAST_CHECK: f64 = 1e7;
@@ -78,26 +76,10 @@ impl Moments {
             .collect())
     }
 
-    /// The longest lines are spent only on the times that would otherwise come near the tolerance.
     fn centred_variances(&self, excess: Centred, times: &[f64]) -> Result<Vec<Estimate>, Error> {
-        let safe = share_of(self.tolerance_or(DERIVED), SAFE_SHARE);
-        let mut found = self.centred_variances_to(excess, times, Goal { aim: UTMOST, enough: safe })?;
-        let (open, open_times): (Vec<&mut Estimate>, Vec<f64>) =
-            found.iter_mut().zip(times).filter(|(found, _)| !safe.is_met_by(**found)).unzip();
-        let others = self.centred_variances_to(excess, &open_times, UTMOST.into())?;
-        open.into_iter().zip(others).for_each(|(found, other)| *found = better(*found, other));
-        Ok(found)
-    }
-
-    fn centred_variances_to(
-        &self,
-        excess: Centred,
-        times: &[f64],
-        goal: Goal,
-    ) -> Result<Vec<Estimate>, Error> {
         let span = self.engine.span(times)?;
         let [means, squares] =
-            [excess, excess.square(0.0)].map(|part| self.engine.invert_many(part, times, span, goal));
+            [excess, excess.square(0.0)].map(|part| self.engine.invert_many(part, times, span, UTMOST));
         let error = self.model().exponent_error(1.0 / span.1.max(f64::MIN_POSITIVE));
         let variance = |((mean, square), t): ((Estimate, Estimate), &f64)| {
             (square - mean * within(t / excess.speed(), error + f64::EPSILON)) * 2.0 - mean * mean

@@ -6,6 +6,7 @@
 use crate::distribution::{Function, Level};
 use first_passage_numerics::{Estimate, Monitor, Tolerance};
 use first_passage_toolkit::{UNKNOWN, gauss_legendre, search, tolerance, within};
+use passage_engine::Goal;
 
 /// The share of the tolerance for each value of the law, and for each piece.
 const SHARE: f64 = 0.02;
@@ -35,6 +36,7 @@ impl<K: Fn(f64) -> f64> Mixture<'_, K> {
         }
         let accuracy = tolerance((SHARE * wanted.relative()).max(1e-12), 0.0);
         let Some((peak, width)) = self.peak() else { return UNKNOWN };
+        let goal = level.trial(Function::Density, [peak], accuracy).1;
         let mut total = if engine.drift() > 0.0 {
             level.without_jumps() * self.kernel(greatest)
         } else {
@@ -60,7 +62,7 @@ impl<K: Fn(f64) -> f64> Mixture<'_, K> {
                 let is_last =
                     direction < 0.0 && step > 1.0 && !(1e-30 * peak..64.0 * near).contains(&self.mode);
                 let far = if is_last { 0.0 } else { (near * (direction * step).exp()).min(greatest) };
-                total += self.between(near.min(far), near.max(far), accuracy, allowed, &mut pieces);
+                total += self.between(near.min(far), near.max(far), goal, allowed, &mut pieces);
                 (near, step) = (far, (2.0 * step).min(if direction > 0.0 { 1.0 } else { 2.0 }));
             }
         }
@@ -97,14 +99,7 @@ impl<K: Fn(f64) -> f64> Mixture<'_, K> {
     }
 
     /// Two Gauss rules in √u, which also suits a kernel like 1/√u, and bisection where they differ.
-    fn between(
-        &self,
-        low: f64,
-        high: f64,
-        accuracy: Tolerance,
-        allowed: f64,
-        pieces: &mut usize,
-    ) -> Estimate {
+    fn between(&self, low: f64, high: f64, goal: Goal, allowed: f64, pieces: &mut usize) -> Estimate {
         Monitor::checkpoint();
         *pieces += 1;
         let (level, start) = (self.level, low.sqrt());
@@ -112,8 +107,8 @@ impl<K: Fn(f64) -> f64> Mixture<'_, K> {
         let tables = level.tables();
         let density = |u: f64| {
             let tabulated = tables.and_then(|tables| tables.at(Function::Density, u, tolerance(1e-9, 0.0)));
-            let tabulated = tabulated.filter(|&found| accuracy.is_met_by(found));
-            tabulated.unwrap_or_else(|| level.at(Function::Density, u, accuracy))
+            let tabulated = tabulated.filter(|&found| goal.aim.is_met_by(found));
+            tabulated.unwrap_or_else(|| level.at(Function::Density, u, goal))
         };
         let [(rough, _), (fine, mass)] = [8, 16].map(|nodes| {
             gauss_legendre(nodes).iter().fold(
@@ -126,24 +121,21 @@ impl<K: Fn(f64) -> f64> Mixture<'_, K> {
             )
         });
         let inside = high.min(level.support().1 * (1.0 - 1e-14));
-        let gap = match level.at(Function::Survival, low, accuracy) {
-            above if above.value < 0.5 => above - level.at(Function::Survival, inside, accuracy),
-            _ => {
-                level.at(Function::Distribution, inside, accuracy)
-                    - level.at(Function::Distribution, low, accuracy)
-            }
+        let gap = match level.at(Function::Survival, low, goal) {
+            above if above.value < 0.5 => above - level.at(Function::Survival, inside, goal),
+            _ => level.at(Function::Distribution, inside, goal) - level.at(Function::Distribution, low, goal),
         } - mass;
         let highest = self.kernel(self.mode.clamp(low.max(1e-6 * high), high)).value;
         let change = (fine.value - rough.value).abs() + highest * (gap.value.abs() - gap.error).max(0.0);
-        if !(change > allowed.max(accuracy.allowed(fine.value)).max(2.0 * fine.error))
+        if !(change > allowed.max(goal.aim.allowed(fine.value)).max(2.0 * fine.error))
             || *pieces >= MAX_PIECES
         {
             return fine + Estimate::new(0.0, change);
         }
         let (middle, allowed) =
-            ((start + radius).powi(2), allowed.max(accuracy.allowed(fine.value - change.min(fine.value))));
+            ((start + radius).powi(2), allowed.max(goal.aim.allowed(fine.value - change.min(fine.value))));
         [(low, middle), (middle, high)]
-            .map(|(low, high)| self.between(low, high, accuracy, 0.5 * allowed, pieces))
+            .map(|(low, high)| self.between(low, high, goal, 0.5 * allowed, pieces))
             .into_iter()
             .sum()
     }

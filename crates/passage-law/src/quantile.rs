@@ -2,8 +2,7 @@
 
 use crate::distribution::{Function, Level, Tables};
 use first_passage_numerics::{Estimate, OutOfRange, Tolerance};
-use first_passage_toolkit::{UNKNOWN, better, between, check, search, tolerance, within};
-use passage_engine::Goal;
+use first_passage_toolkit::{UNKNOWN, between, check, search, tolerance, within};
 use std::cell::Cell;
 
 /// From this many probabilities on, the tails are tabulated.
@@ -11,9 +10,6 @@ const CROWD: usize = 24;
 
 /// The search steps away from the typical value by its relative spread, but by no more than this, and doubles each step.
 const LONGEST_FIRST_STEP: f64 = 0.5;
-
-/// The tails of a first search may miss their aim so many times over, which mostly still meets the tolerance.
-const LEEWAY: f64 = 20.0;
 
 /// The least and the greatest logarithm that are tried.
 const LOG_RANGE: [f64; 2] = [-708.0, 709.0];
@@ -50,23 +46,11 @@ fn quantile(level: Level, p: f64, wanted: Tolerance, tables: Option<Tables>) -> 
         let end = if p == 0.0 { least } else { greatest };
         return if end.is_finite() { within(end, f64::EPSILON) } else { Estimate::exact(end) };
     }
-    let has_used_leeway = Cell::new(false);
-    let with_leeway = |leeway: f64| {
-        let direct = |function, x: f64, aim: Tolerance| {
-            let goal = Goal::with_leeway(aim, leeway);
-            let found = level.at(function, x, goal);
-            has_used_leeway.update(|has| has || (!aim.is_met_by(found) && goal.enough.is_met_by(found)));
-            found
-        };
-        let tail = |function, x: f64, aim| {
-            tables
-                .and_then(|tables| tables.at(function, x, wanted))
-                .unwrap_or_else(|| direct(function, x, aim))
-        };
-        search(tail, p, level.typical_passage(), level.relative_spread(), greatest, wanted)
+    let tail = |function, x: f64, accuracy| {
+        let tabulated = tables.and_then(|tables| tables.at(function, x, wanted));
+        tabulated.unwrap_or_else(|| level.at(function, x, accuracy))
     };
-    let found = with_leeway(LEEWAY);
-    if wanted.is_met_by(found) || !has_used_leeway.get() { found } else { better(found, with_leeway(1.0)) }
+    search(tail, p, level.typical_passage(), level.relative_spread(), greatest, wanted)
 }
 
 /// The p-quantile of a positive variable with these `tails`, for 0 < p < 1. Its error is a bracket at whose ends the

@@ -61,6 +61,20 @@ fn the_renewal_density_holds_on_an_atom_and_just_after_it() {
     }
 }
 
+/// The values are sums of gamma densities over the numbers of both kinds of jump.
+#[test]
+fn a_faint_pole_of_the_renewal_density_shows_just_after_its_atom() {
+    let both = sum(&[(0.01, model("poisson", &[1.0])), (1.0, model("gamma_jumps", &[0.1, 0.5]))]);
+    let e = InverseSubordinator::new(both);
+    for (t, truth) in [(8.000000001, 16.6666667228007), (8.000000000000028, 16.666901134895473)] {
+        let found = e.renewal_density(t).unwrap();
+        assert!(found.covers(truth), "{found} at {t}");
+    }
+    for t in [3.0, 10.0] {
+        assert_eq!(e.renewal_density(t).unwrap(), Estimate::exact(f64::INFINITY));
+    }
+}
+
 #[test]
 fn joint_moments_give_the_cube_of_an_increment() {
     let waits: Vec<f64> = (1..=150).map(|k| f64::from(200 + k * k * 37 % 1601) / 1000.0).collect();

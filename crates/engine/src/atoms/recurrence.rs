@@ -37,6 +37,12 @@ impl AtomSums {
         (self.index_at(position.min(self.reach())) as f64) * self.jumps_up_to(position).len() as f64
     }
 
+    /// The index from which the masses are still 0 when the direct sum has reached `index`.
+    pub fn filled_ahead(&self, index: usize) -> usize {
+        let largest = self.jumps().last().map_or(0, |jump| jump.0.min(1 << 40) as usize);
+        (index + DIRECT_BLOCKS[1]).max(largest) + 1
+    }
+
     /// Whether [`Recurrence::masses`] may take the FFT. Each mass then has the absolute error of those around it.
     pub fn is_worth_fft(&self) -> bool {
         self.is_dense() && self.jumps().len() >= FFT_PAYS && self.direct_work(self.reach()) > DIRECT_WORK

@@ -56,18 +56,19 @@ pub(super) struct Summand<'a> {
 }
 
 impl TermLines {
-    /// The sum of `terms` at `t`.
+    /// The sum at `t` of the `terms` from the index `first` on.
     pub(super) fn sum(
         &self,
         engine: &Engine,
         transform: &dyn Transform,
         terms: &[Term],
+        first: usize,
         t: f64,
         wanted: Tolerance,
     ) -> Estimate {
         let delays = self.delays.get(|| Delays::of(engine));
         let (mut total, mut largest) = (Estimate::exact(0.0), 0.0f64);
-        for (index, term) in terms.iter().enumerate() {
+        for (index, term) in terms.iter().enumerate().skip(first) {
             let (summand, elapsed) =
                 (Summand { engine, delays, transform, term }, term.elapsed(t, &delays.sizes));
             let allowed = 0.5 * wanted.allowed(largest.min(total.value.abs())) / terms.len() as f64;

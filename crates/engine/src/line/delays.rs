@@ -62,6 +62,17 @@ impl Delays {
         }
     }
 
+    /// The rate of the atom at each delay.
+    pub(super) fn atoms(&self, engine: &Engine) -> Vec<f64> {
+        let mut atoms = vec![0.0; self.sizes.len()];
+        for atom in engine.atoms() {
+            if let Ok(place) = self.sizes.binary_search_by(|size| size.total_cmp(&atom.size())) {
+                atoms[place] += atom.rate();
+            }
+        }
+        atoms
+    }
+
     /// The greatest real zero of φ₀, or 0. A density that ends while it is positive puts one there.
     pub(super) fn abscissa(&self, engine: &Engine) -> f64 {
         *self.abscissa.get(|| {

@@ -13,6 +13,7 @@ mod nodes;
 mod placement;
 mod ripples;
 mod spectrum;
+mod spikes;
 mod split_line;
 mod splits;
 mod stretch;
@@ -24,6 +25,7 @@ pub(crate) use delays::kinks;
 pub(crate) use lattice::invert_on_lattice;
 pub(crate) use placement::Placement;
 pub(crate) use ripples::bandwidth;
+pub(crate) use spikes::may_have_spikes;
 
 use crate::atoms::Steps;
 use crate::memo::{ByOctave, Lazy};
@@ -33,7 +35,7 @@ use delay_sums::DelaySums;
 use first_passage_numerics::Estimate;
 use first_passage_toolkit::{UNKNOWN, better, tolerance};
 use std::sync::Arc;
-use whole::WholeLine;
+use whole::{Known, WholeLine};
 
 /// The most nodes of one line, for a model that costs as much as a closed form. They take about 0.1 s and 60 MB.
 const MAX_NODES: usize = 786_432;
@@ -129,18 +131,30 @@ impl Octave {
             if wanted.is_met_by(best) || !counts.contains(&terms.len()) {
                 return best;
             }
-            better(best, term_lines.sum(engine, transform, terms, t, wanted))
+            better(best, term_lines.sum(engine, transform, terms, 0, t, wanted))
         };
         let mut best = expanded(UNKNOWN, 1..=FEW_TERMS);
         if wanted.is_met_by(best) {
             return best;
         }
 
+        let has_spikes = transform.is_density() && may_have_spikes(engine);
+        let spike = |frequency: f64| {
+            let first = if has_spikes { spikes::first_young(terms, t, frequency) } else { terms.len() };
+            let found =
+                (first < terms.len()).then(|| term_lines.sum(engine, transform, terms, first, t, wanted));
+            found.unwrap_or_default()
+        };
+        if has_spikes && spike(f64::MAX) == Estimate::exact(f64::INFINITY) {
+            return Estimate::exact(f64::INFINITY);
+        }
+
         let (line, steps) = self.line.get(|| {
             let steps = Steps::among_other_jumps(engine, transform, self.first, self.last);
             (WholeLine::new(engine, transform, self.first, self.last, steps.is_some(), 0), steps)
         });
-        let known = steps.as_ref().filter(|_| !transform.is_density()).map(|steps| steps.at(t));
+        let steps_at_t = steps.as_ref().filter(|_| !transform.is_density()).map(|steps| steps.at(t));
+        let known = Known { steps: steps_at_t.unwrap_or_default(), spike: &spike };
         let most = (MAX_NODES / engine.cost()).max(FEW_NODES);
         let is_spoilt = std::cell::Cell::new(false);
         let on_line = |nodes: usize| {

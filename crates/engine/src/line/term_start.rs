@@ -24,17 +24,6 @@ const TERM_ERROR: f64 = 1e-13;
 const FAR_DAMPING: f64 = 50.0;
 
 impl Summand<'_> {
-    /// The rate of the atom at each delay.
-    fn atoms(&self) -> Vec<f64> {
-        let mut atoms = vec![0.0; self.delays.sizes.len()];
-        for atom in self.engine.atoms() {
-            if let Ok(place) = self.delays.sizes.binary_search_by(|size| size.total_cmp(&atom.size())) {
-                atoms[place] += atom.rate();
-            }
-        }
-        atoms
-    }
-
     /// Whether the term's delays hold nothing but their `atoms`, and the model gives the other jumps without subtraction.
     fn has_only_atoms(&self, atoms: &[f64]) -> bool {
         let (mut parts, probe) = (Vec::<C>::new(), 1.0 / self.delays.sizes[0]);
@@ -50,7 +39,7 @@ impl Summand<'_> {
             && self.engine.exponent_limit().is_finite()
             && self.term.jumps() > 0.0
             && damping * self.delays.sizes[0] > FAR_DAMPING
-            && self.has_only_atoms(&self.atoms())
+            && self.has_only_atoms(&self.delays.atoms(self.engine))
     }
 
     /// Multiplies the `values` of such a term by 1 − (φ₀/mass)ⁿ⁺¹, and adds to their relative `errors`.
@@ -90,7 +79,7 @@ impl Summand<'_> {
     /// The limit from the right at the term's own start, where of the delayed parts only the atoms are left.
     pub(super) fn at_start(&self) -> Estimate {
         let (mass, jumps) = (self.engine.exponent_limit(), self.term.jumps());
-        let atoms = self.atoms();
+        let atoms = self.delays.atoms(self.engine);
         let far = Splits::far_out(mass, C::ZERO, &atoms);
         let (at_infinity, limit) =
             (far.parts[0].undelayed, if mass.is_finite() { self.values(&far)[0].re } else { 0.0 });
@@ -122,9 +111,12 @@ impl Summand<'_> {
         let (mass, least) = (self.engine.exponent_limit(), self.delays.sizes[0]);
         self.has_only_atoms(atoms).then_some(())?;
         let undelayed = |s: f64| s * self.split(s).parts[0].undelayed.input.re;
-        let InitialValue::Finite(step) = initial_value(|s| undelayed(s / least)) else { return None };
         let nudge = COMPLEX_STEP * mass;
         let slope = self.values(&Splits::far_out(mass, C::new(0.0, nudge), atoms))[0].im / nudge;
-        Some(step * within(slope, TERM_ERROR))
+        match initial_value(|s| undelayed(s / least)) {
+            InitialValue::Finite(step) => Some(step * within(slope, TERM_ERROR)),
+            InitialValue::Unbounded if slope > 0.0 => Some(Estimate::exact(f64::INFINITY)),
+            _ => None,
+        }
     }
 }

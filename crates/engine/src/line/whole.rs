@@ -37,6 +37,15 @@ pub(super) struct WholeLine {
     levels: [Lazy<Option<Box<Level>>>; LEVELS],
 }
 
+/// What is known of the inverse at one time without the line.
+#[derive(Clone, Copy)]
+pub(super) struct Known<'a> {
+    /// The steps that were taken out of the transform.
+    pub(super) steps: Estimate,
+    /// The [spikes](super::spikes) that are too narrow for a frequency.
+    pub(super) spike: &'a dyn Fn(f64) -> Estimate,
+}
+
 struct Level {
     alive: Vec<Range<usize>>,
     islands: Vec<Range<usize>>,
@@ -76,7 +85,7 @@ impl WholeLine {
         engine: &Engine,
         transform: &dyn Transform,
         t: f64,
-        steps: Option<Estimate>,
+        Known { steps, spike }: Known,
         wanted: Tolerance,
         max_nodes: usize,
     ) -> (Estimate, bool) {
@@ -85,7 +94,7 @@ impl WholeLine {
             return (Estimate::new(0.0, placement.log_bound(t).exp()), true);
         }
         let setting = Setting { engine, transform, placement, first: self.first, last: self.last };
-        let (aliasing, steps) = (placement.aliasing(t), steps.unwrap_or_default());
+        let aliasing = placement.aliasing(t);
         let at_level = |index: usize| {
             let level = self.level(setting, index)?;
             (level.islands.iter().map(Range::len).sum::<usize>() <= max_nodes).then_some(())?;
@@ -107,7 +116,9 @@ impl WholeLine {
                 .filter(|_| may_hide_haste)
                 .find_map(|more| at_level(index + more));
             let change = |higher: Partial| (higher.value - partial.value).abs() + higher.truncation;
+            let spike = spike(grid.reach(index));
             confirmed.map_or(0.0, change)
+                + (spike.value.abs() + spike.error)
                 + level
                     .beyond
                     .get(|| Beyond::new(setting, index, band_depth))

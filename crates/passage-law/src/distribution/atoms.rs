@@ -32,7 +32,8 @@ fn probabilities(sums: &AtomSums, end: u128, x: f64) -> (Vec<f64>, f64) {
     let (mean_count, mut rescalings, mut first_alive) = (x * sums.rate(), 0.0, 0);
     let rescale = |index: usize, masses: &mut [f64]| {
         if masses[index] > LARGE {
-            masses[first_alive..]
+            let end = masses.len().min(sums.filled_ahead(index));
+            masses[first_alive..end]
                 .iter_mut()
                 .for_each(|mass| *mass = if *mass < 1e-150 { 0.0 } else { *mass / LARGE });
             first_alive += masses[first_alive..].iter().take_while(|&&mass| mass == 0.0).count();

@@ -21,6 +21,8 @@ const SECOND_CAP: f64 = 0.9;
 const CAP_RATIO: f64 = 0.7;
 /// Down to a millionth of the second. The best result so far keeps its own error.
 const MAX_CAPS: usize = 40;
+/// A relative error that shows a line near its saddle point.
+const GOOD: f64 = 1e-8;
 /// The relative error of a model's tail, and about the least of an inversion.
 const TAIL_ERROR: f64 = 1e-13;
 
@@ -186,16 +188,17 @@ pub(super) fn at(
                 [own, Function::Survival].map(|function| Law::new(engine, function, level, x, drift));
             let transform =
                 WithLargeJump { law, survival, large, is_density_of_passage: own == Function::Density, x };
-            // It is small beside the other part, and asked for the utmost unless that is costly.
-            let enough = tolerance(0.0, 0.25 * goal.enough.allowed(without.value));
-            let found = engine.invert(&transform, level, Goal { aim: tolerance(0.0, 0.0), enough });
+            let found = engine.invert(&transform, level, tolerance(0.0, 0.0));
             if function == Function::Distribution { -found } else { found }
         });
-        best = better(
-            best,
-            without + with.unwrap_or(if needs_large { Estimate::UNKNOWN } else { Estimate::exact(0.0) }),
-        );
-        if goal.enough.is_met_by(best) {
+        let found =
+            without + with.unwrap_or(if needs_large { Estimate::UNKNOWN } else { Estimate::exact(0.0) });
+        // Bounded jumps allow the line already, so what still limits a good result is no matter of the cap.
+        let is_stuck = best.error < found.error
+            && best.error < GOOD * best.value
+            && engine.model().tail(level) == Some(0.0);
+        best = better(best, found);
+        if is_stuck || goal.enough.is_met_by(best) {
             break;
         }
     }

@@ -3,7 +3,7 @@
 use super::atoms::Mixture;
 use super::transform::{Law, jumps_to_pass};
 use super::{Decomposition, Function, continuous, large_jumps, saddle};
-use first_passage_numerics::Estimate;
+use first_passage_numerics::{Estimate, Tolerance};
 use first_passage_toolkit::{better, tolerance, within};
 use passage_engine::{Goal, SNAP};
 
@@ -11,6 +11,9 @@ use passage_engine::{Goal, SNAP};
 const LEAST_NORMAL: f64 = 1e-250;
 /// Each round of the search for a unit gains at least a factor e^800, and mostly doubles the logarithm.
 const MAX_RESCALINGS: usize = 64;
+
+/// A value that misses even this gets the slow methods in any case.
+const ROUGH: Tolerance = tolerance(1e-3, 0.0);
 
 #[derive(Clone, Copy)]
 pub(crate) struct Level<'a> {
@@ -112,6 +115,26 @@ impl Level<'_> {
         };
         let found = better(Estimate::UNKNOWN, found);
         Estimate::new(found.value.max(0.0).min(most), found.error.min(most))
+    }
+
+    /// The values at some `probes`, and the goal for many values near them. That spares the slow methods if they were tried there,
+    /// and gained nothing.
+    pub(crate) fn trial<const N: usize>(
+        self,
+        function: Function,
+        probes: [f64; N],
+        aim: Tolerance,
+    ) -> ([Estimate; N], Goal) {
+        let (quick, mut were_tried, mut have_gained) = (Goal { aim, enough: ROUGH }, false, false);
+        let values = probes.map(|x| match self.at(function, x, quick) {
+            found if aim.is_met_by(found) => found,
+            found => {
+                let slow = self.at(function, x, aim);
+                (were_tried, have_gained) = (true, have_gained || slow.error < found.error);
+                slow
+            }
+        });
+        (values, if were_tried && !have_gained { quick } else { aim.into() })
     }
 
     /// The logarithm, also where the value underflows. `relative` is the relative error wanted of the value.

@@ -7,7 +7,7 @@ use super::level::logarithm;
 use super::{Function, Level};
 use first_passage_numerics::{Estimate, Piecewise, Tolerance};
 use first_passage_toolkit::{tolerance, within};
-use passage_engine::{Goal, parallel};
+use passage_engine::parallel;
 
 /// A cell with more points than this is tabulated: a table takes about as many values.
 const CROWD: usize = 64;
@@ -20,8 +20,6 @@ const LEAST: f64 = 1e-250;
 /// The share of the tolerance that a table aims at, and the least error that it can.
 const SHARE: f64 = 0.01;
 const BEST_ACCURACY: f64 = 1e-12;
-/// A sample within so many times that aim still serves. A value that the table then misses is computed by itself.
-const LEEWAY: f64 = 20.0;
 /// The memory of a typical table.
 const TABLE_BYTES: usize = 2048;
 
@@ -40,17 +38,19 @@ impl Tables<'_> {
     pub(crate) fn at(self, function: Function, x: f64, wanted: Tolerance) -> Option<Estimate> {
         let Self { level, cell_bits } = self;
         let (engine, accuracy) = (&level.parts.whole, (SHARE * wanted.relative()).clamp(BEST_ACCURACY, 1e-6));
-        let exact = |x: f64| level.at(function, x, Goal::with_leeway(tolerance(accuracy, 0.0), LEEWAY));
         cell_bits.iter().filter(|_| x.is_normal() && x > 0.0).find_map(|bits| {
             let [start, end] = [0, 1].map(|next| f64::from_bits(((x.to_bits() >> bits) + next) << bits));
             let cell = engine.keep(&[f64::from(function as u8), level.t, start, end, accuracy], || {
                 engine.charge(TABLE_BYTES);
-                let is_alive = |x: f64| {
-                    Some(exact(x))
-                        .is_some_and(|found| found.value > LEAST && found.error < 1e-6 * found.value)
+                let is_alive = |found: &Estimate| found.value > LEAST && found.error < 1e-6 * found.value;
+                let tabulate = |(ends, goal): ([Estimate; 2], _)| {
+                    let exact = |x: f64| logarithm(level.at(function, x, goal));
+                    ends.iter()
+                        .all(is_alive)
+                        .then(|| Piecewise::new(exact, start, end, tolerance(0.0, accuracy)))
                 };
-                let table = || Piecewise::new(|x| logarithm(exact(x)), start, end, tolerance(0.0, accuracy));
-                Cell((end.is_finite() && is_alive(start) && is_alive(end)).then(table))
+                let trial = || level.trial(function, [start, end], tolerance(accuracy, 0.0));
+                Cell(end.is_finite().then(trial).and_then(tabulate))
             });
             let found = cell.0.as_ref()?.at(x);
             let most = if function.complement().is_some() { 1.0 } else { f64::INFINITY };
