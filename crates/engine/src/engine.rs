@@ -19,6 +19,9 @@ const MASS_ROUNDING: f64 = 1e-14;
 const SAFE_DIFFERENCE: f64 = 0.25;
 /// The atoms that cost as much to evaluate as a closed form does.
 const ATOMS_PER_UNIT_COST: usize = 4;
+/// Room for the longest staircase, and for the nodes of two of the longest lines.
+const MEMO_MEGABYTES: usize = 208;
+const NODE_MEGABYTES: usize = 80;
 /// The points that a model is asked for between checkpoints.
 const BATCH: usize = 384;
 
@@ -76,10 +79,12 @@ struct Shared {
     description: Lazy<Description>,
     provides_jumps: Lazy<bool>,
     may_hide_atoms: Lazy<bool>,
-    memo: Memo,
+    memo: Memo<MEMO_MEGABYTES>,
+    /// The model at the nodes of lines. They are bulky, and must not crowd out the small tables that took many lines to fill.
+    nodes: Memo<NODE_MEGABYTES>,
 }
 
-/// Inverts functions of one model's exponent. Clones share what has been computed, which takes at most about 256 MB.
+/// Inverts functions of one model's exponent. Clones share what has been computed, which takes at most about 300 MB.
 #[derive(Clone)]
 pub struct Engine(Arc<Shared>);
 
@@ -92,6 +97,7 @@ impl Engine {
             provides_jumps: Lazy::default(),
             may_hide_atoms: Lazy::default(),
             memo: Memo::default(),
+            nodes: Memo::default(),
         }))
     }
 
@@ -197,6 +203,16 @@ impl Engine {
         build: impl FnOnce() -> T,
     ) -> Arc<T> {
         self.0.memo.keep(owner, numbers, build)
+    }
+
+    /// [`keep`](Self::keep) for values of the model at many nodes, which hold so many `bytes`.
+    pub(crate) fn keep_nodes<T: Send + Sync + 'static>(
+        &self,
+        numbers: &[f64],
+        bytes: usize,
+        build: impl FnOnce() -> T,
+    ) -> Arc<T> {
+        self.0.nodes.keep(TypeId::of::<()>(), numbers, || (self.0.nodes.charge(bytes), build()).1)
     }
 
     /// Counts memory that a kept value holds on the heap.

@@ -9,8 +9,6 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use std::time::Duration;
 
-/// Beyond this many bytes all is forgotten. It holds the longest line several times over.
-const MAX_BYTES: usize = 256 << 20;
 /// What the map itself spends on an entry.
 const ENTRY_BYTES: usize = 200;
 /// A thread that waits for another's value yields this often before it begins to sleep.
@@ -92,13 +90,14 @@ impl<T> ByOctave<T> {
 /// The type of the value, the type of its owner, and the bits of the numbers that it depends on.
 type Key = (TypeId, TypeId, [u64; 8]);
 
+/// Beyond `MEGABYTES` all is forgotten.
 #[derive(Default)]
-pub(crate) struct Memo {
+pub(crate) struct Memo<const MEGABYTES: usize> {
     entries: Mutex<BTreeMap<Key, Arc<dyn Any + Send + Sync>>>,
     bytes: AtomicUsize,
 }
 
-impl Memo {
+impl<const MEGABYTES: usize> Memo<MEGABYTES> {
     pub(crate) fn keep<T: Send + Sync + 'static>(
         &self,
         owner: TypeId,
@@ -121,7 +120,7 @@ impl Memo {
     }
 
     pub(crate) fn charge(&self, bytes: usize) {
-        if self.bytes.fetch_add(bytes, Ordering::Relaxed) + bytes > MAX_BYTES {
+        if self.bytes.fetch_add(bytes, Ordering::Relaxed) + bytes > MEGABYTES << 20 {
             self.bytes.store(0, Ordering::Relaxed);
             let forgotten = std::mem::take(&mut *self.entries.lock().unwrap_or_else(PoisonError::into_inner));
             drop(forgotten);
@@ -135,10 +134,10 @@ mod tests {
 
     #[test]
     fn a_value_is_kept_until_the_memory_is_full() {
-        let (memo, owner) = (Memo::default(), TypeId::of::<()>());
+        let (memo, owner) = (Memo::<1>::default(), TypeId::of::<()>());
         assert_eq!(*memo.keep(owner, &[1.0], || 1), 1);
         assert_eq!((*memo.keep(owner, &[1.0], || 2), *memo.keep(owner, &[2.0], || 3)), (1, 3));
-        memo.charge(MAX_BYTES);
+        memo.charge(1 << 20);
         assert_eq!(*memo.keep(owner, &[1.0], || 4), 4);
     }
 

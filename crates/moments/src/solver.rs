@@ -9,7 +9,7 @@ type Report = Arc<dyn Fn(usize, usize) + Send + Sync>;
 
 /// The moments of the first-passage time of one subordinator.
 ///
-/// It keeps what it has computed, in at most about 256 MB that its clones share, and gives the same bits with or without that.
+/// It keeps what it has computed, in at most about 300 MB that its clones share, and gives the same bits with or without that.
 /// Each quantity has its own [default tolerance](crate::default_tolerance).
 ///
 /// # Errors

@@ -79,7 +79,10 @@ fn a_faint_pole_of_the_renewal_density_shows_just_after_its_atom() {
 fn joint_moments_give_the_cube_of_an_increment() {
     let waits: Vec<f64> = (1..=150).map(|k| f64::from(200 + k * k * 37 % 1601) / 1000.0).collect();
     let with_poles = sum(&[(1.0, model("poisson", &[1.0])), (1.0, model("gamma", &[1.0, 1.0]))]);
-    for (model, s, t) in [(with_poles, 1.0, 2.3), (model("observed_jumps", &waits), 300.0, 700.0)] {
+    let with_steps = sum(&[(1.0, model("poisson", &[1.0])), (0.1, model("weibull_jumps", &[2.0, 1.0]))]);
+    for (model, s, t) in
+        [(with_poles, 1.0, 2.3), (with_steps, 3.0, 10.0), (model("observed_jumps", &waits), 300.0, 700.0)]
+    {
         let e = InverseSubordinator::new(model);
         let joint = |power: u32| e.joint_moment(&[s, t], &[power, 3 - power]).unwrap();
         let expanded = joint(0) - joint(1) * 3.0 + joint(2) * 3.0 - joint(3);

@@ -64,9 +64,8 @@ struct Weights(Vec<C>);
 
 impl Pass {
     /// The transform of the jumps at each node.
-    fn jumps(self, engine: &Engine, lattice: &AtomSums) -> Jumps {
+    fn jumps(self, lattice: &AtomSums) -> Jumps {
         let mut folded = vec![C::ZERO; self.circle.count / self.passes];
-        engine.charge(size_of_val(&folded[..]));
         for &(size, rate) in lattice.jumps() {
             let place = (size % folded.len() as u128) as usize;
             folded[place] +=
@@ -77,8 +76,7 @@ impl Pass {
     }
 
     /// z^−n/(1 − z) at each node, but for the modulus of z^−n.
-    fn weights(self, engine: &Engine, position: u128) -> Weights {
-        engine.charge(self.circle.count / self.passes * size_of::<C>());
+    fn weights(self, position: u128) -> Weights {
         let weight = |node: usize| C::cis(self.circle.angle(node, position)) * self.circle.kernel(node);
         Weights((self.pass..self.circle.count).step_by(self.passes).map(weight).collect())
     }
@@ -147,8 +145,9 @@ impl Rule<'_> {
         for pass in (0..passes / 2).map(|pass| Pass { circle, pass, passes }) {
             Monitor::checkpoint();
             let key = [circle.damping, circle.count as f64, pass.pass as f64, position as f64];
-            let jumps = engine.keep(&key[..3], || pass.jumps(engine, self.lattice));
-            let weights = engine.keep(&key, || pass.weights(engine, position));
+            let bytes = circle.count / passes * size_of::<C>();
+            let jumps = engine.keep_nodes(&key[..3], bytes, || pass.jumps(self.lattice));
+            let weights = engine.keep_nodes(&key, bytes, || pass.weights(position));
             for (jumps, weights) in jumps.0.chunks(1024).zip(weights.0.chunks(1024)) {
                 let points: Vec<Point> =
                     jumps.iter().map(|&input| Point { s: C::ONE, exponent: mass - input, input }).collect();

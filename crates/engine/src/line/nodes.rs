@@ -44,12 +44,11 @@ pub(super) fn chunks(
         std::iter::successors(Some(chunk_around(nodes.start)), |range| Some(chunk_around(range.end)));
     ranges.take_while(move |range| range.start < nodes.end).map(move |range| {
         let key = [grid.damping, grid.period, f64::from(input as u8), range.start as f64];
-        engine.keep(&key, || sample(engine, input, grid, range))
+        engine.keep_nodes(&key, range.len() * size_of::<Point>(), || sample(engine, input, grid, range))
     })
 }
 
 fn sample(engine: &Engine, input: Input, grid: Grid, nodes: Range<usize>) -> Chunk {
-    engine.charge(nodes.len() * size_of::<Point>());
     let mut points = Vec::with_capacity(nodes.len());
     let error = engine.exponent_error(grid.damping.abs()) + f64::EPSILON;
     for stretch in Stretch::all(grid, nodes.clone()) {

@@ -203,7 +203,8 @@ impl WholeLine {
         }
         let shared = accuracy(&engine.real_point(transform.input(), grid.damping));
         let sum = WindowedSum::of_runs(grid, level, islands, shared, &values, &errors);
-        engine.charge(sum.bytes());
+        // A line for one time is not kept.
+        engine.charge(if self.first < self.last { sum.bytes() } else { 0 });
         (sum, band_depth)
     }
 }

@@ -21,6 +21,8 @@ const MAX_WORK: f64 = 1e5;
 const ACCURACY: f64 = 1e-12;
 /// Kinks closer than this share of the last time are one: each is a rounded difference of several times.
 const SAME_KINK: f64 = 64.0 * SNAP;
+/// A sample this share of the last time before a jump of W may be snapped onto it.
+const SNAPPED: f64 = 4.0 * SNAP;
 
 struct Span {
     end: f64,
@@ -29,6 +31,8 @@ struct Span {
     factors: usize,
     /// Where W has kinks, in what is left of the span: from 0 to the length.
     starts: Vec<f64>,
+    /// How far samples keep from the next start.
+    clearance: f64,
 }
 
 /// W_r on one span, with a table for each start. The last is the single point at the length.
@@ -46,7 +50,7 @@ struct Recursion<'a> {
 impl Span {
     fn all(request: &Request, kinks: &[f64]) -> Vec<Self> {
         let times = &request.times;
-        let near = SAME_KINK * times[times.len() - 1];
+        let [near, clearance] = [SAME_KINK, SNAPPED].map(|share| share * times[times.len() - 1]);
         let span = |(place, &end): (usize, &f64)| {
             let length = end - if place == 0 { 0.0 } else { times[place - 1] };
             let shifted =
@@ -55,7 +59,7 @@ impl Span {
             breaks.sort_by(f64::total_cmp);
             breaks.dedup_by(|later, earlier| *later - *earlier < near);
             let starts = [&[0.0], &breaks[..], &[length]].concat();
-            Self { end, length, factors: request.powers[place..].iter().sum(), starts }
+            Self { end, length, factors: request.powers[place..].iter().sum(), starts, clearance }
         };
         times.iter().enumerate().map(span).collect()
     }
@@ -74,14 +78,20 @@ impl Span {
         progress: Option<&Progress>,
     ) -> Tables {
         let wanted = tolerance(ACCURACY, 0.0);
-        let interval = |&place: &usize| match guide {
-            Some(guide) => guide[place].on_same_pieces(&f, wanted),
-            None => Piecewise::new(
-                &f,
-                self.starts[place],
-                *self.starts.get(place + 1).unwrap_or(&self.length),
-                wanted,
-            ),
+        let interval = |&place: &usize| {
+            let (start, end) = (self.starts[place], *self.starts.get(place + 1).unwrap_or(&self.length));
+            let (last, before) = (end - self.clearance, end - 2.0 * self.clearance);
+            let sample = |left: f64| match left > last && before > start {
+                true => {
+                    let found = f(last);
+                    found + Estimate::new(0.0, 2.0 * (found.value - f(before).value).abs())
+                }
+                false => f(left),
+            };
+            match guide {
+                Some(guide) => guide[place].on_same_pieces(sample, wanted),
+                None => Piecewise::new(sample, start, end, wanted),
+            }
         };
         let counted = |place: &usize| (interval(place), progress.inspect(|progress| progress.advance(1))).0;
         parallel::map(&Vec::from_iter(0..self.starts.len()), 1, counted)
