@@ -1,4 +1,4 @@
-//! Atoms after thousands of jumps, and among other jumps. Literal values are sums of probabilities in mpmath, at 40 digits.
+//! Jumps of nearly fixed sizes: thousands of them, and a few among other jumps. Literal values are sums of probabilities in mpmath, at 40 digits.
 
 use first_passage::*;
 use first_passage_tests::{assert_agree, formula, model, sum};
@@ -73,6 +73,14 @@ fn a_faint_pole_of_the_renewal_density_shows_just_after_its_atom() {
     for t in [3.0, 10.0] {
         assert_eq!(e.renewal_density(t).unwrap(), Estimate::exact(f64::INFINITY));
     }
+}
+
+/// Before a second jump can come, E(t) is one wait, or two if the first jump is at most t.
+#[test]
+fn a_joint_moment_holds_on_the_steep_flank_of_a_narrow_law() {
+    let [first, second] = [0.9f64, 1.1].map(|t| xsf::ndtr(t.ln() / 0.05));
+    let e = InverseSubordinator::new(model("lognormal_jumps", &[0.0, 0.05]));
+    assert_tight(e.joint_moment(&[0.9, 1.1], &[1, 1]), 2.0 + second + 3.0 * first);
 }
 
 #[test]

@@ -57,7 +57,7 @@ const TIMES: std::ops::RangeInclusive<f64> = 1e-300..=1e301;
 /// How much work one time is worth.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Effort {
-    /// Only lines that other times share: for tables.
+    /// No long lines, and only those that other times share unless the inverse is steep: for tables.
     Shared,
     Full,
 }
@@ -169,9 +169,9 @@ impl Octave {
             best = expanded(best, FEW_TERMS + 1..=KEPT_TERMS);
         }
         // A steep function spans too many decades in one octave to keep its relative accuracy there.
-        if may_move && !wanted.is_met_by(best) {
+        if (may_move || line.is_tilted() && self.first < self.last) && !wanted.is_met_by(best) {
             let own = WholeLine::new(engine, transform, t, t, steps.is_some(), 0);
-            if own.is_tilted() {
+            if own.is_tilted() || line.is_tilted() {
                 best = better(best, own.at(engine, transform, t, known, wanted, CHEAP_NODES.min(most)).0);
             }
         }
