@@ -1,3 +1,4 @@
+use crate::deferred_law::DeferredLaw;
 use crate::{
     Asymptote, Counts, CrossingLaw, Error, Estimate, EstimateMatrix, MeanTable, Method, Moments,
     PassageEvents, PassageLaw, Paths, RenewalMeasure, Subordinator, Tolerance,
@@ -19,18 +20,18 @@ use std::sync::Arc;
 #[derive(Clone, Debug)]
 pub struct InverseSubordinator {
     moments: Moments,
-    law: PassageLaw,
+    law: DeferredLaw,
 }
 
 macro_rules! delegate {
-    ($field:ident: $owner:ident; $($doc:literal $name:ident($($arg:ident: $type:ty),*) -> $output:ty;)*) => {
+    ($part:ident: $owner:ident; $($doc:literal $name:ident($($arg:ident: $type:ty),*) -> $output:ty;)*) => {
         $(#[doc = concat!($doc, " See [`", stringify!($owner), "::", stringify!($name), "`].")]
         ///
         /// # Errors
         ///
         /// As for that method.
         pub fn $name(&self, $($arg: $type),*) -> Result<$output, Error> {
-            Ok(self.$field.$name($($arg),*)?)
+            Ok(self.$part().$name($($arg),*)?)
         })*
     };
 }
@@ -39,12 +40,13 @@ impl InverseSubordinator {
     /// The inverse of `model`.
     pub fn new(model: impl Subordinator + 'static) -> Self {
         let model = Arc::new(model);
-        Self { moments: Moments::new(Arc::clone(&model)), law: PassageLaw::new(model) }
+        Self { moments: Moments::new(Arc::clone(&model)), law: DeferredLaw::new(model) }
     }
 
     /// One tolerance for every quantity, in place of the defaults.
-    pub fn with_tolerance(self, tolerance: Tolerance) -> Self {
-        Self { moments: self.moments.with_tolerance(tolerance), law: self.law.with_tolerance(tolerance) }
+    pub fn with_tolerance(mut self, tolerance: Tolerance) -> Self {
+        self.law.tolerance = Some(tolerance);
+        Self { moments: self.moments.with_tolerance(tolerance), ..self }
     }
 
     /// The method for the mean and the renewal density.
@@ -53,8 +55,9 @@ impl InverseSubordinator {
     }
 
     /// The bound on the bias of paths that are not exact. See [`Paths`].
-    pub fn with_bias(self, bias: f64) -> Self {
-        Self { law: self.law.with_bias(bias), ..self }
+    pub fn with_bias(mut self, bias: f64) -> Self {
+        self.law.bias = Some(bias);
+        self
     }
 
     /// Calls `report(done, total)` as long work advances. See [`Moments::with_progress`].
@@ -75,6 +78,14 @@ impl InverseSubordinator {
     /// The leading behaviour of U as t → ∞, if the model describes it.
     pub fn asymptote_at_infinity(&self) -> Option<Asymptote> {
         self.moments.asymptote_at_infinity()
+    }
+
+    fn moments(&self) -> &Moments {
+        &self.moments
+    }
+
+    fn passage_law(&self) -> PassageLaw {
+        self.law.get()
     }
 
     delegate! { moments: Moments;
@@ -103,7 +114,7 @@ impl InverseSubordinator {
         "The correlation of every pair of times." correlation_matrix(times: &[f64]) -> EstimateMatrix;
     }
 
-    delegate! { law: PassageLaw;
+    delegate! { passage_law: PassageLaw;
         "The density of E(t) at x." pdf(t: f64, x: f64) -> Estimate;
         "The density at many x." pdf_many(t: f64, xs: &[f64]) -> Vec<Estimate>;
         "P(E(t) ≤ x)." cdf(t: f64, x: f64) -> Estimate;

@@ -1,5 +1,6 @@
 #![doc = include_str!("../README.md")]
 
+mod deferred_law;
 mod error;
 mod inverse_subordinator;
 
