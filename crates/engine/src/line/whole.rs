@@ -128,16 +128,18 @@ impl WholeLine {
             let Some(level) = self.level(setting, index).filter(|_| self.first < self.last) else {
                 return false;
             };
-            let probes = level.probes.get(|| {
-                let sum = &level.sum.get(|| self.sum(setting, index, &level.islands)).0;
-                PROBES
-                    .map(|share| sum.at(self.first + share * (self.last - self.first), placement.log_scale()))
-            });
-            let is_far_off = |probe: &Partial| {
-                !probe.is_final()
-                    && probe.truncation > HOPELESS * wanted.allowed(probe.value.abs() + steps.value)
+            let sum = || level.sum.get(|| self.sum(setting, index, &level.islands));
+            let times = PROBES.map(|share| self.first + share * (self.last - self.first));
+            let probes = level.probes.get(|| times.map(|t| sum().0.at(t, placement.log_scale())));
+            let is_far_off = |(&t, &probe): (&f64, &Partial)| {
+                let far = HOPELESS * wanted.allowed(probe.value.abs() + steps.value);
+                if !probe.is_final() && probe.truncation > far {
+                    return true;
+                }
+                let far = far.max(HOPELESS * probe.rounding);
+                level.beyond.get(|| Beyond::new(setting, index, sum().1)).error(setting, t, probe, far) > far
             };
-            probes.iter().all(is_far_off)
+            times.iter().zip(probes).rev().all(is_far_off)
         };
         // Level 0 would serve only the top of an octave.
         let first = grid.first_level(t).max(usize::from(self.first < self.last));
