@@ -8,7 +8,7 @@ mod reproduce;
 mod tune;
 
 use clap::Parser;
-use first_passage::{Error, Estimate};
+use first_passage::{Error, Estimate, OrBest};
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitCode};
 
@@ -108,10 +108,7 @@ fn write(path: &Path, contents: impl AsRef<[u8]>) -> Outcome {
 
 /// The estimates, whether or not they met their tolerance.
 fn best(result: Result<Vec<Estimate>, impl Into<Error>>) -> Result<Vec<Estimate>, Error> {
-    match result.map_err(Into::into) {
-        Err(Error::ToleranceMissed(missed)) => Ok(missed.into_estimates()),
-        other => other,
-    }
+    result.map_err(Into::into).or_best()
 }
 
 fn linear(first: f64, last: f64, points: usize) -> Vec<f64> {

@@ -3,10 +3,12 @@
 use crate::arguments::{Accuracy, Presentation, read_model};
 use crate::failure::Failure;
 use crate::input::{Grid, MAX_POINTS, parse_grid};
-use crate::report::{Answer, Inputs, Report, best_estimates};
+use crate::report::{Answer, Inputs, Report};
 use crate::variable::Variable;
 use clap::Args;
-use first_passage::{Error, Estimate, InverseSubordinator, QuantityError, Subordinator, Sum, Tolerance};
+use first_passage::{
+    Error, Estimate, InverseSubordinator, OrBest, QuantityError, Subordinator, Sum, Tolerance,
+};
 use first_passage_formula::jump_law_hint;
 use first_passage_plot::Stroke;
 use serde_json::Value;
@@ -108,7 +110,7 @@ impl<'a> Statistic<'a> {
             let is_over_times = matches!(inputs, Inputs::Curves { name: "t", .. });
             let stroke = if is_over_times && has_only_atoms(&model) { Stroke::Steps } else { Stroke::Curve };
             let e = InverseSubordinator::new(model).with_tolerance(tolerance);
-            let values = best_estimates(compute(&e)).map_err(|error| {
+            let values = compute(&e).or_best().map_err(|error| {
                 let whose = if query.more.is_empty() { String::new() } else { format!("{subject}: ") };
                 let wants_jumps = error == Error::Quantity(QuantityError::NotCompoundPoisson);
                 let hint = if wants_jumps { format!("; {}", jump_law_hint(subject)) } else { String::new() };
@@ -137,7 +139,7 @@ impl<'a> Statistic<'a> {
         }
         self.show(query, &Inputs::Curves { fixed: Some(("t", &levels)), name, grid: &grid }, |e| {
             levels.iter().try_fold(Vec::new(), |mut all, &t| {
-                let curve = best_estimates(compute(e, t, &grid.values))?;
+                let curve = compute(e, t, &grid.values).or_best()?;
                 if all.is_empty() {
                     return Ok(curve);
                 }

@@ -1,6 +1,6 @@
 //! One model, what its description says, and what has been computed for it.
 
-use crate::memo::{Lazy, Memo};
+use crate::memo::{ENTRY_BYTES, Lazy, Memo};
 use crate::{Error, Input, Point};
 use first_passage_numerics::{Estimate, Missed, Monitor, Tolerance};
 use first_passage_toolkit::complex::abs;
@@ -8,7 +8,7 @@ use first_passage_toolkit::{UNKNOWN, check};
 use levy_measures::{Analyticity, Atom, Complex64 as C, Subordinator};
 use std::any::TypeId;
 use std::fmt;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError, Weak};
 
 /// A shared subordinator.
 pub type Model = Arc<dyn Subordinator>;
@@ -19,9 +19,8 @@ const MASS_ROUNDING: f64 = 1e-14;
 const SAFE_DIFFERENCE: f64 = 0.25;
 /// The atoms that cost as much to evaluate as a closed form does.
 const ATOMS_PER_UNIT_COST: usize = 4;
-/// Room for the longest staircase, and for the nodes of two of the longest lines.
-const MEMO_MEGABYTES: usize = 208;
-const NODE_MEGABYTES: usize = 80;
+/// The room on each [`Shelf`]: for the longest staircase, and for the nodes of two of the longest lines.
+const MEGABYTES: [usize; 2] = [208, 80];
 /// The points that a model is asked for between checkpoints.
 const BATCH: usize = 384;
 
@@ -79,9 +78,18 @@ struct Shared {
     description: Lazy<Description>,
     provides_jumps: Lazy<bool>,
     may_hide_atoms: Lazy<bool>,
-    memo: Memo<MEMO_MEGABYTES>,
+    shelves: [Memo; 2],
+    /// The engine whose memory this one counts against, and those that count against this one's.
+    owner: Weak<Shared>,
+    derived: Mutex<Vec<Weak<Shared>>>,
+}
+
+/// A shelf that is full is emptied.
+#[derive(Clone, Copy)]
+enum Shelf {
+    General,
     /// The model at the nodes of lines. They are bulky, and must not crowd out the small tables that took many lines to fill.
-    nodes: Memo<NODE_MEGABYTES>,
+    Nodes,
 }
 
 /// Inverts functions of one model's exponent. Clones share what has been computed, which takes at most about 300 MB.
@@ -91,13 +99,28 @@ pub struct Engine(Arc<Shared>);
 impl Engine {
     /// An engine that has asked the model nothing yet.
     pub fn new(model: Model) -> Self {
+        Self::owned_by(Weak::new(), model)
+    }
+
+    /// An engine for a model that is derived from this one's. What it keeps counts against the same memory, so it may
+    /// itself be [kept](Self::keep).
+    pub fn derived(&self, model: Model) -> Self {
+        self.charge(size_of::<Shared>());
+        let owner = self.0.owner.upgrade().unwrap_or_else(|| Arc::clone(&self.0));
+        let engine = Self::owned_by(Arc::downgrade(&owner), model);
+        owner.derived.lock().unwrap_or_else(PoisonError::into_inner).push(Arc::downgrade(&engine.0));
+        engine
+    }
+
+    fn owned_by(owner: Weak<Shared>, model: Model) -> Self {
         Self(Arc::new(Shared {
             model,
             description: Lazy::default(),
             provides_jumps: Lazy::default(),
             may_hide_atoms: Lazy::default(),
-            memo: Memo::default(),
-            nodes: Memo::default(),
+            shelves: Default::default(),
+            owner,
+            derived: Mutex::default(),
         }))
     }
 
@@ -202,7 +225,7 @@ impl Engine {
         numbers: &[f64],
         build: impl FnOnce() -> T,
     ) -> Arc<T> {
-        self.0.memo.keep(owner, numbers, build)
+        self.keep_on(Shelf::General, owner, numbers, 0, build)
     }
 
     /// [`keep`](Self::keep) for values of the model at many nodes, which hold so many `bytes`.
@@ -212,12 +235,36 @@ impl Engine {
         bytes: usize,
         build: impl FnOnce() -> T,
     ) -> Arc<T> {
-        self.0.nodes.keep(TypeId::of::<()>(), numbers, || (self.0.nodes.charge(bytes), build()).1)
+        self.keep_on(Shelf::Nodes, TypeId::of::<()>(), numbers, bytes, build)
+    }
+
+    fn keep_on<T: Send + Sync + 'static>(
+        &self,
+        shelf: Shelf,
+        owner: TypeId,
+        numbers: &[f64],
+        bytes: usize,
+        build: impl FnOnce() -> T,
+    ) -> Arc<T> {
+        self.0.shelves[shelf as usize].keep(owner, numbers, || {
+            self.charge_on(shelf, ENTRY_BYTES + size_of::<T>() + bytes);
+            build()
+        })
     }
 
     /// Counts memory that a kept value holds on the heap.
     pub fn charge(&self, bytes: usize) {
-        self.0.memo.charge(bytes);
+        self.charge_on(Shelf::General, bytes);
+    }
+
+    fn charge_on(&self, shelf: Shelf, bytes: usize) {
+        let (owner, shelf) = (self.0.owner.upgrade(), shelf as usize);
+        let owner = owner.as_ref().unwrap_or(&self.0);
+        if owner.shelves[shelf].charge(bytes) > MEGABYTES[shelf] << 20 {
+            owner.shelves[shelf].forget();
+            let mut derived = owner.derived.lock().unwrap_or_else(PoisonError::into_inner);
+            derived.retain(|other| other.upgrade().inspect(|other| other.shelves[shelf].forget()).is_some());
+        }
     }
 
     /// Whether the model gives this input itself, to its own relative accuracy.
@@ -308,5 +355,62 @@ impl Engine {
 impl fmt::Debug for Engine {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Engine").finish_non_exhaustive()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use levy_measures::{Drift, GammaJumps, Poisson, Sum};
+
+    fn poisson() -> Model {
+        Arc::new(Poisson::new(2.0).unwrap())
+    }
+
+    #[test]
+    fn a_model_is_classified_by_its_description() {
+        let with_drift =
+            Sum::new().plus(1.0, poisson()).unwrap().plus(1.0, Drift::new(0.5).unwrap()).unwrap();
+        let [steps, sloped] = [poisson(), Arc::new(with_drift)].map(Engine::new);
+        assert!(steps.is_staircase() && !steps.is_smooth() && steps.exponent_limit() == 2.0);
+        assert!(
+            !sloped.is_staircase()
+                && sloped.only_size() == Some(1.0)
+                && sloped.exponent_limit().is_infinite()
+        );
+        assert_eq!(steps.span(&[0.0, 3.0, 2.0]), Ok((2.0, 3.0)));
+        assert!(steps.span(&[f64::NAN]).is_err());
+    }
+
+    #[test]
+    fn each_input_is_what_it_says() {
+        // Jumps of the shape 2 have the transform 1/(1 + s)² and the mean 2.
+        let (engine, s) = (Engine::new(Arc::new(GammaJumps::new(2.0, 1.0).unwrap())), C::new(1.0, 2.0));
+        let jumps = (1.0 + s).powi(-2);
+        for (input, truth) in [(Input::Jumps, jumps), (Input::Compensated, 2.0 * s - (1.0 - jumps))] {
+            for point in [engine.point(input, s), engine.points(input, &[s])[0]] {
+                assert!(abs(point.input - truth) < 1e-14 && abs(point.exponent - (1.0 - jumps)) < 1e-14);
+            }
+        }
+    }
+
+    #[test]
+    fn derived_engines_share_one_bound_on_memory() {
+        let owner = Engine::new(poisson());
+        let child = owner.derived(poisson());
+        let engines = [&owner, &child, &child.derived(poisson())];
+        let kept = |fresh: u8| engines.map(|engine| *engine.keep(&[], || fresh));
+        assert_eq!((kept(1), kept(2)), ([1; 3], [1; 3]));
+        engines.iter().for_each(|engine| engine.charge((MEGABYTES[0] << 20) / 3));
+        assert_eq!(kept(3), [3; 3]);
+    }
+
+    #[test]
+    fn a_kept_derived_engine_dies_with_its_owner() {
+        let (owner, model) = (Engine::new(poisson()), poisson());
+        owner.keep(&[], || owner.derived(Arc::clone(&model)));
+        assert_eq!(Arc::strong_count(&model), 2);
+        drop(owner);
+        assert_eq!(Arc::strong_count(&model), 1);
     }
 }

@@ -1,3 +1,5 @@
+//! The errors that all statistics share.
+
 use first_passage_numerics::{Missed, OutOfRange};
 
 /// Why a quantity could not be computed.

@@ -350,3 +350,33 @@ impl<T: Transform> Inverse<T> {
         results
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Model;
+    use levy_measures::{GammaJumps, ParetoJumps, Poisson, Stable};
+
+    #[test]
+    fn every_rule_gives_its_closed_form_with_and_without_a_table() {
+        type Case = (Model, f64, fn(f64) -> f64);
+        let cases: [Case; 4] = [
+            (Arc::new(Stable::new(0.5).unwrap()), 1.5, |t| t.powf(0.75) / xsf::gamma(1.75)),
+            (Arc::new(Poisson::new(2.0).unwrap()), 2.0, |t| (t.floor() + 1.0) * (t.floor() + 2.0) / 8.0),
+            (Arc::new(GammaJumps::new(2.0, 1.0).unwrap()), 1.0, |t| 0.75 + 0.5 * t + 0.25 * (-2.0 * t).exp()),
+            // Before t = 2 there is at most one jump.
+            (Arc::new(ParetoJumps::new(2.0).unwrap()), 1.0, |t| 2.0 - t.max(1.0).powi(-2)),
+        ];
+        let (times, wanted) = ([0.0, 0.3, 1.0, 1.01, 1.9], Tolerance::default());
+        for (model, order, truth) in cases {
+            let engine = Engine::new(model);
+            let inverse = || engine.inverse(Power(order), 1.9);
+            let once = times.map(|t| engine.invert(&Power(order), t, wanted)).to_vec();
+            for all in [once, inverse().many(&times, wanted), inverse().tabulated(0.3).many(&times, wanted)] {
+                for (found, t) in all.into_iter().zip(times) {
+                    assert!(found.covers(truth(t)) && wanted.is_met_by(found), "{found} at {t}");
+                }
+            }
+        }
+    }
+}

@@ -1,4 +1,7 @@
 //! Polynomial tables of an inverse that has kinks. They break at the kinks and at the powers of two.
+//!
+//! Between two kinks the inverse is analytic, so Chebyshev pieces converge geometrically. Within an octave it keeps its order
+//! of magnitude, so they have relative accuracy. The inverse is right-continuous, and a time on a kink belongs after it.
 
 use crate::SNAP;
 use crate::memo::Lazy;

@@ -25,3 +25,7 @@ pub use transform::{Envelope, Expansion, Input, LOG_FLOOR, Parts, Point, PowerFo
 
 /// A time this close to a jump, relative to its size, is on it: jumps of 0.1 reach 0.3.
 pub const SNAP: f64 = 6.0 * f64::EPSILON;
+/// Times are told apart from jumps only while [`SNAP`] moves them by less than this share of the distance between two.
+pub const MAX_SNAPPED_SHARE: f64 = 0.1;
+/// A size times this lies below it for any model, though the model may round the size, and has passed no other edge.
+pub const JUST_BELOW: f64 = 1.0 - 1e-12;

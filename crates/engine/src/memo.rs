@@ -10,7 +10,7 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use std::time::Duration;
 
 /// What the map itself spends on an entry.
-const ENTRY_BYTES: usize = 200;
+pub(crate) const ENTRY_BYTES: usize = 200;
 /// A thread that waits for another's value yields this often before it begins to sleep.
 const YIELDS: usize = 200;
 
@@ -90,14 +90,14 @@ impl<T> ByOctave<T> {
 /// The type of the value, the type of its owner, and the bits of the numbers that it depends on.
 type Key = (TypeId, TypeId, [u64; 8]);
 
-/// Beyond `MEGABYTES` all is forgotten.
+/// Values by their keys, with a count of the bytes that have been charged to it.
 #[derive(Default)]
-pub(crate) struct Memo<const MEGABYTES: usize> {
+pub(crate) struct Memo {
     entries: Mutex<BTreeMap<Key, Arc<dyn Any + Send + Sync>>>,
     bytes: AtomicUsize,
 }
 
-impl<const MEGABYTES: usize> Memo<MEGABYTES> {
+impl Memo {
     pub(crate) fn keep<T: Send + Sync + 'static>(
         &self,
         owner: TypeId,
@@ -113,18 +113,18 @@ impl<const MEGABYTES: usize> Memo<MEGABYTES> {
             Arc::clone(entries.entry((TypeId::of::<T>(), owner, bits)).or_insert_with(fresh))
         };
         let Some(slot) = entry.downcast_ref::<Lazy<Arc<T>>>() else { unreachable!("the key holds the type") };
-        Arc::clone(slot.get(|| {
-            self.charge(ENTRY_BYTES + size_of::<T>());
-            Arc::new(build())
-        }))
+        Arc::clone(slot.get(|| Arc::new(build())))
     }
 
-    pub(crate) fn charge(&self, bytes: usize) {
-        if self.bytes.fetch_add(bytes, Ordering::Relaxed) + bytes > MEGABYTES << 20 {
-            self.bytes.store(0, Ordering::Relaxed);
-            let forgotten = std::mem::take(&mut *self.entries.lock().unwrap_or_else(PoisonError::into_inner));
-            drop(forgotten);
-        }
+    /// Counts so many more bytes, and returns the count.
+    pub(crate) fn charge(&self, bytes: usize) -> usize {
+        self.bytes.fetch_add(bytes, Ordering::Relaxed) + bytes
+    }
+
+    pub(crate) fn forget(&self) {
+        self.bytes.store(0, Ordering::Relaxed);
+        let forgotten = std::mem::take(&mut *self.entries.lock().unwrap_or_else(PoisonError::into_inner));
+        drop(forgotten);
     }
 }
 
@@ -133,11 +133,11 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_value_is_kept_until_the_memory_is_full() {
-        let (memo, owner) = (Memo::<1>::default(), TypeId::of::<()>());
+    fn a_value_is_kept_until_it_is_forgotten() {
+        let (memo, owner) = (Memo::default(), TypeId::of::<()>());
         assert_eq!(*memo.keep(owner, &[1.0], || 1), 1);
         assert_eq!((*memo.keep(owner, &[1.0], || 2), *memo.keep(owner, &[2.0], || 3)), (1, 3));
-        memo.charge(1 << 20);
+        memo.forget();
         assert_eq!(*memo.keep(owner, &[1.0], || 4), 4);
     }
 

@@ -29,7 +29,7 @@ macro_rules! delegate {
         ///
         /// # Errors
         ///
-        /// As for that method.
+        #[doc = concat!("Those that [`", stringify!($owner), "`] lists for all its methods, and any that this one adds.")]
         pub fn $name(&self, $($arg: $type),*) -> Result<$output, Error> {
             Ok(self.$part().$name($($arg),*)?)
         })*
@@ -60,7 +60,8 @@ impl InverseSubordinator {
         self
     }
 
-    /// Calls `report(done, total)` as long work advances. See [`Moments::with_progress`].
+    /// Calls `report(done, total)` as matrices, joint moments and covariances advance. A [`Monitor`](crate::Monitor) does that
+    /// for all work.
     pub fn with_progress(self, report: impl Fn(usize, usize) + Send + Sync + 'static) -> Self {
         Self { moments: self.moments.with_progress(report), ..self }
     }

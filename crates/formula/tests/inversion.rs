@@ -240,3 +240,18 @@ proptest! {
         prop_assert!(gap.covers(0.0), "{text} at {t}: {gap}");
     }
 }
+
+#[test]
+fn many_times_report_their_progress() {
+    use std::sync::{Arc, atomic::AtomicUsize, atomic::Ordering::Relaxed};
+    let times: Vec<f64> = (1..=128).map(f64::from).collect();
+    for text in ["1/sqrt(s + 1)", "exp(-s)/s + 1/(s + 1)"] {
+        let most = Arc::new(AtomicUsize::new(0));
+        let seen = Arc::clone(&most);
+        let monitor = first_passage_numerics::Monitor::new()
+            .with_progress(move |done, _| _ = seen.fetch_max(done, Relaxed));
+        let formula = Formula::transform(text, &[]).unwrap();
+        monitor.run(|| formula.invert(&times, &InvertOptions::new())).unwrap().unwrap();
+        assert_eq!(most.load(Relaxed), times.len(), "{text}");
+    }
+}

@@ -7,6 +7,8 @@ use passage_engine::{Engine, Transform};
 
 /// The most radians up to t of a ripple that the paper's Bromwich integral is made to pass: about a second of work.
 const MAX_PHASE: f64 = 2e5;
+/// About s·t at the vertex of the contour, where the terms are largest and so the error of φ counts.
+const VERTEX: f64 = 5.0;
 
 /// How U and U′ are computed.
 ///
@@ -43,7 +45,7 @@ impl Method {
             Self::Contour => {
                 // Left of the axis a delay overflows, and a table of the density has no value.
                 let finite = |s| Some(value(s)).filter(|value| value.is_finite()).unwrap_or(C::ZERO);
-                Ok(invert_stieltjes(finite, t, model.exponent_error(5.0 / t)))
+                Ok(invert_stieltjes(finite, t, model.exponent_error(VERTEX / t)))
             }
             Self::Bromwich => Bromwich::cosine()
                 .with_tolerance(target)

@@ -18,6 +18,15 @@ const GOOD: Tolerance = tolerance(1e-11, 0.0);
 /// The asymptote is compared with direct values from this many lags on, up to where those have no digits left.
 const FIRST_CHECK: f64 = 32.0;
 const LAST_CHECK: f64 = 1e7;
+/// The times of one check, over the first. Their uneven steps keep a ripple from vanishing at all of them.
+const CHECK_TIMES: [f64; 8] = [1.0, 1.07, 1.13, 1.29, 1.41, 1.53, 1.71, 1.9];
+/// Once a check has agreed this well, a worse one means that the direct values are losing digits, and ends the search.
+const SETTLED: f64 = 1e-9;
+/// An asymptote that never agrees this well has not set in, and is not used.
+const PLAUSIBLE: f64 = 0.01;
+/// At this λt, Taylor coefficients at λ are those at 0 unless the third moment is infinite. The cube of the least λ is normal.
+const TINY_ARGUMENT: f64 = 1e-40;
+const LEAST_ARGUMENT: f64 = 1e-90;
 
 impl Moments {
     /// Var E(t).
@@ -95,7 +104,7 @@ impl Moments {
         direct: impl Fn(f64) -> Estimate,
     ) -> Option<VarianceLine> {
         // At a tiny argument the Taylor coefficients are the cumulants, λʲκⱼ/j!.
-        let lambda = (1e-40 / horizon).max(1e-90);
+        let lambda = (TINY_ARGUMENT / horizon).max(LEAST_ARGUMENT);
         let [_, first, second, third] = self.model().taylor_coefficients(lambda, 4)[..] else { return None };
         let (speed, lag) = (first.value / lambda, second.value / first.value / lambda);
         let skew = third.value / first.value / lambda / lambda;
@@ -110,7 +119,7 @@ impl Moments {
         };
         let mut best: Option<VarianceLine> = None;
         while line.from > 0.0 && 2.0 * line.from < horizon && line.from < LAST_CHECK * lag {
-            let checks = [1.0, 1.07, 1.13, 1.29, 1.41, 1.53, 1.71, 1.9].map(|factor| factor * line.from);
+            let checks = CHECK_TIMES.map(|factor| factor * line.from);
             let gap = |(found, &t): (Estimate, &f64)| {
                 (((found.value - line.at(t).value).abs() + found.error) / found.value.abs())
                     .min(f64::INFINITY)
@@ -119,12 +128,12 @@ impl Moments {
                 2.0 * checks.map(&direct).into_iter().zip(&checks).map(gap).fold(0.0, f64::max);
             if best.is_none_or(|best| line.relative_error < best.relative_error) {
                 best = Some(line);
-            } else if best.is_some_and(|best| best.relative_error < 1e-9) {
+            } else if best.is_some_and(|best| best.relative_error < SETTLED) {
                 break;
             }
             line.from *= 4.0;
         }
-        best.filter(|best| best.relative_error < 0.01)
+        best.filter(|best| best.relative_error < PLAUSIBLE)
     }
 }
 
@@ -144,5 +153,22 @@ impl VarianceLine {
     fn at(self, t: f64) -> Estimate {
         let t = self.span.map_or(t, |span| ((t / span * (1.0 + SNAP)).floor() + 0.5) * span);
         within((2.0 * self.lag * t + self.intercept) / self.speed / self.speed, self.relative_error)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use levy_measures::GammaJumps;
+
+    #[test]
+    fn the_asymptote_is_trusted_only_as_far_as_it_agrees() {
+        // For exponential jumps the variance is 1 + 2t.
+        let moments = Moments::new(GammaJumps::exponential(1.0).unwrap());
+        let line =
+            |factor: f64| moments.variance_line(None, 1e6, |t| Estimate::exact(factor * (1.0 + 2.0 * t)));
+        let found = line(1.0).unwrap().at(1e6);
+        assert!(found.covers(2e6 + 1.0) && found.error < 1e-6);
+        assert!(line(1.001).unwrap().at(1e6).covers(1.001 * (2e6 + 1.0)) && line(1.1).is_none());
     }
 }

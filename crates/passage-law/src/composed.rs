@@ -59,7 +59,7 @@ impl Outer {
             Self::Root(diffusivity) => (engine.exponent_limit() / diffusivity).sqrt(),
         };
         let composed = || Composed { inner: Arc::clone(engine.model()), outer: self, limit, edge };
-        engine.keep(&key, || Decomposition::new(&Engine::new(Arc::new(composed()))))
+        engine.keep(&key, || Decomposition::new(&engine.derived(Arc::new(composed()))))
     }
 }
 

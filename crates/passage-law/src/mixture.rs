@@ -16,6 +16,10 @@ const MAX_PIECES: usize = 160;
 const RESOLUTION: f64 = 1e-6;
 /// The first pieces end where the logarithm of the integrand has fallen by about this much.
 const FIRST_FALL: f64 = 3.0;
+/// The two Gauss rules of a piece. Their difference is the error of the first, and so bounds that of the second.
+const POINTS: [usize; 2] = [8, 16];
+/// A kernel may be infinite at 0. Its height on a piece from there is read at this share of the piece, below the first node.
+const NEAR_ZERO: f64 = 1e-6;
 
 pub(crate) struct Mixture<'a, K> {
     pub(crate) level: Level<'a>,
@@ -110,7 +114,7 @@ impl<K: Fn(f64) -> f64> Mixture<'_, K> {
             let tabulated = tabulated.filter(|&found| goal.aim.is_met_by(found));
             tabulated.unwrap_or_else(|| level.at(Function::Density, u, goal))
         };
-        let [(rough, _), (fine, mass)] = [8, 16].map(|nodes| {
+        let [(coarse, _), (fine, mass)] = POINTS.map(|nodes| {
             gauss_legendre(nodes).iter().fold(
                 Default::default(),
                 |(sum, mass): (Estimate, Estimate), (x, weight)| {
@@ -125,8 +129,8 @@ impl<K: Fn(f64) -> f64> Mixture<'_, K> {
             above if above.value < 0.5 => above - level.at(Function::Survival, inside, goal),
             _ => level.at(Function::Distribution, inside, goal) - level.at(Function::Distribution, low, goal),
         } - mass;
-        let highest = self.kernel(self.mode.clamp(low.max(1e-6 * high), high)).value;
-        let change = (fine.value - rough.value).abs() + highest * (gap.value.abs() - gap.error).max(0.0);
+        let highest = self.kernel(self.mode.clamp(low.max(NEAR_ZERO * high), high)).value;
+        let change = (fine.value - coarse.value).abs() + highest * (gap.value.abs() - gap.error).max(0.0);
         if !(change > allowed.max(goal.aim.allowed(fine.value)).max(2.0 * fine.error))
             || *pieces >= MAX_PIECES
         {

@@ -53,6 +53,10 @@ impl Figure {
     }
 
     /// The figure as PNG.
+    ///
+    /// # Errors
+    ///
+    /// If it cannot be drawn or encoded.
     pub fn png(&self) -> io::Result<Vec<u8>> {
         let mut scene = self.scene();
         scene.elements = scene.elements.drain(..).flat_map(strokes::cut_into_dashes).collect();
@@ -60,6 +64,10 @@ impl Figure {
     }
 
     /// Writes the figure in the format that the path's ending names.
+    ///
+    /// # Errors
+    ///
+    /// If that is neither `.svg` nor `.png`, or the file cannot be written.
     pub fn save(&self, path: &Path) -> io::Result<()> {
         write_whole(path, &if is_png(path)? { self.png()? } else { self.svg().into_bytes() })
     }
@@ -85,6 +93,10 @@ fn side_by_side(panels: &[Panel]) -> Scene {
 }
 
 /// Fails now if [`Figure::save`] would fail for the path's ending, or for want of a folder to write in.
+///
+/// # Errors
+///
+/// In those cases, and if the path is a folder.
 pub fn check_destination(path: &Path) -> io::Result<()> {
     is_png(path)?;
     if path.is_dir() { Err(io::ErrorKind::IsADirectory.into()) } else { draft_beside(path).map(drop) }
@@ -100,6 +112,10 @@ fn is_png(path: &Path) -> io::Result<bool> {
 }
 
 /// Writes a file whole or not at all.
+///
+/// # Errors
+///
+/// If it cannot be written.
 pub fn write_whole(path: &Path, bytes: &[u8]) -> io::Result<()> {
     let mut file = draft_beside(path)?;
     file.write_all(bytes)?;

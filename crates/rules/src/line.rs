@@ -42,6 +42,8 @@ const SPIKE_GROWTH: f64 = 1.25;
 const BAND_TO_ERROR: f64 = 8.0;
 /// Aliasing is damped by e^−37.
 pub const ALIASING_EXPONENT: f64 = 37.0;
+/// A level is tried from this share of that distance after the start. Its top band shows whether that was too early.
+const START_CLEARANCE: f64 = 0.9;
 
 /// The points damping + i(k + ½)·2π/period.
 #[derive(Clone, Copy, Debug)]
@@ -92,7 +94,7 @@ impl Grid {
 
     /// The least level that does not feel the start of the function at `t`.
     pub fn first_level(self, t: f64) -> usize {
-        let shortfall = (0.9 * self.clearance(0) / t).ceil().clamp(1.0, 1e12) as u64;
+        let shortfall = (START_CLEARANCE * self.clearance(0) / t).ceil().clamp(1.0, 1e12) as u64;
         shortfall.next_power_of_two().trailing_zeros() as usize
     }
 }

@@ -22,6 +22,8 @@ const CONVERGING: f64 = 1e-6;
 const BATCH: usize = 8;
 /// The most nodes that are asked for at once.
 pub const MAX_POINTS: usize = 32;
+/// Halving stops at a truncation of so many times the noise: twice the nodes would gain less than a digit.
+const NOISES_LEFT: f64 = 4.0;
 
 /// The running sums of the real parts, the sizes and the errors of the terms.
 #[derive(Default)]
@@ -89,7 +91,8 @@ pub fn integrate_through_saddle(
         // Halving the step squares the error. Only half of that gain is counted on.
         let earlier_share = earlier_change / size;
         truncation = (change * (change / earlier_change).min(1.0)).max(size * earlier_share.powi(3));
-        if halving > 1 && (truncation <= 4.0 * noise || change <= noise && earlier_share < CONVERGING) {
+        if halving > 1 && (truncation <= NOISES_LEFT * noise || change <= noise && earlier_share < CONVERGING)
+        {
             break;
         }
         if halving == MAX_HALVINGS {

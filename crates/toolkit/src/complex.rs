@@ -108,6 +108,7 @@ mod tests {
     fn small_arguments_keep_their_digits() {
         let z = C::new(3e-10, -4e-10);
         assert!(close(ln_1p(z), z - z * z / 2.0) && close(exp_m1(z), z + z * z / 2.0));
+        assert!(close(exprel(z), 1.0 + z / 2.0) && close(exprel(C::ONE), (std::f64::consts::E - 1.0).into()));
     }
 
     #[test]

@@ -48,3 +48,18 @@ pub fn look_up(pieces: &[Piece], first: u64, t: f64) -> Estimate {
         None => UNKNOWN,
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_time_finds_its_quarter_and_its_place_there() {
+        let powers = Piece { coefficients: [1.0; TERMS], error: 1e-9 };
+        let pieces = [Piece { coefficients: [0.0; TERMS], ..powers }, powers];
+        let at = |t: f64| look_up(&pieces, piece_number(4.0), t);
+        // 5.75 is at ½ in [5, 6).
+        assert_eq!(at(5.75), Estimate::new(2.0 - 0.5f64.powi(11), 1e-9));
+        assert_eq!([at(4.9).value, at(3.9).error, at(6.0).error], [0.0, f64::INFINITY, f64::INFINITY]);
+    }
+}

@@ -1,10 +1,9 @@
 //! `counts`.
 
 use crate::failure::Failure;
-use crate::report::best_estimates;
 use crate::statistic::{Levels, Query, Statistic};
 use clap::Args;
-use first_passage::{Counts, Error, InverseSubordinator, OutOfRange, default_tolerance};
+use first_passage::{Counts, Error, InverseSubordinator, OrBest, OutOfRange, default_tolerance};
 
 /// A grid that is given by its ends may round a whole number by this share.
 const ROUNDING: f64 = 1e-14;
@@ -64,8 +63,7 @@ pub fn run(request: &Request) -> Result<(), Failure> {
             ("p", p),
             |e, t, probabilities| {
                 let law = request.law(e, t)?;
-                let quantile = |p: f64| Ok(vec![law.quantile(p)?]);
-                probabilities.iter().map(|&p| Ok(best_estimates(quantile(p))?[0])).collect()
+                probabilities.iter().map(|&p| Ok(law.quantile(p).or_best()?)).collect()
             },
         );
     }

@@ -5,11 +5,10 @@ use crate::failure::Failure;
 use crate::messages;
 use crate::output::UNDEFINED;
 use crate::report::Inputs;
-use crate::report::best_estimates;
 use crate::statistic::{Estimates, Query, Statistic};
 use clap::Args;
 use first_passage::default_tolerance;
-use first_passage::{Error, Estimate, EstimateMatrix, InverseSubordinator, QuantityError};
+use first_passage::{Error, Estimate, EstimateMatrix, InverseSubordinator, OrBest, QuantityError};
 
 #[derive(Args)]
 pub struct Request {
@@ -42,7 +41,7 @@ pub fn correlation(request: &Request) -> Result<(), Failure> {
             if times.iter().any(|&t| t > 0.0) =>
         {
             let positive: Vec<f64> = times.iter().copied().filter(|&t| t != 0.0).collect();
-            let mut defined = best_estimates(compute(e, &positive))?.into_iter();
+            let mut defined = compute(e, &positive).or_best()?.into_iter();
             messages::warn(&format!("{error}; the rows with that time are marked undefined"));
             let earlier = if request.s.is_some() { request.s.as_slice() } else { times };
             let pairs = earlier.iter().flat_map(|&s| times.iter().map(move |&t| s != 0.0 && t != 0.0));

@@ -2,12 +2,12 @@
 
 use crate::arguments::Times;
 use crate::failure::Failure;
-use crate::report::{Inputs, best_estimates};
+use crate::report::Inputs;
 use crate::statistic::{Estimates, Query, Statistic};
 use crate::variable::{Subject, Variable};
 use clap::Args;
 use clap::ValueEnum;
-use first_passage::{InverseSubordinator, Method, default_tolerance};
+use first_passage::{InverseSubordinator, Method, OrBest, default_tolerance};
 
 #[derive(Args)]
 pub struct Request {
@@ -50,8 +50,7 @@ fn mean_of(variable: Variable, request: &Request) -> Result<(), Failure> {
     let (grid, quantity) = (request.times.read()?, format!("mean {}", variable.symbol()));
     let statistic = Statistic::new("mean", &quantity, |_| default_tolerance::LAW).of(variable);
     statistic.show(&request.query, &Inputs::times(&grid), |e| {
-        let mean = |t: f64| Ok(vec![variable.law(e, t)?.mean()?]);
-        grid.values.iter().map(|&t| Ok(best_estimates(mean(t))?[0])).collect()
+        grid.values.iter().map(|&t| Ok(variable.law(e, t)?.mean().or_best()?)).collect()
     })
 }
 

@@ -1,7 +1,7 @@
 //! The estimates for one model or formula.
 
 use crate::output::is_undefined;
-use first_passage::{Error, Estimate, Tolerance};
+use first_passage::{Estimate, Tolerance};
 use first_passage_plot::Stroke;
 
 pub struct Answer<'a> {
@@ -12,14 +12,6 @@ pub struct Answer<'a> {
     pub values: Vec<Estimate>,
     /// The imaginary parts, if the values are complex. Each part must meet the tolerance by itself.
     pub imaginary: Option<Vec<Estimate>>,
-}
-
-/// The estimates, whether or not they met the tolerance. A report judges that row by row.
-pub fn best_estimates(outcome: Result<Vec<Estimate>, Error>) -> Result<Vec<Estimate>, Error> {
-    match outcome {
-        Err(Error::ToleranceMissed(missed)) => Ok(missed.into_estimates()),
-        other => other,
-    }
 }
 
 pub(super) fn misses(estimate: Estimate, tolerance: Tolerance) -> bool {

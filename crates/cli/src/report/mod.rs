@@ -5,7 +5,7 @@ mod figure;
 mod inputs;
 mod misses;
 
-pub use answer::{Answer, best_estimates};
+pub use answer::Answer;
 pub use figure::{check_plot_name, save};
 pub use inputs::Inputs;
 

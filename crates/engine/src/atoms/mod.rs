@@ -19,6 +19,8 @@ use first_passage_numerics::Estimate;
 
 /// From here on four terms of Stirling's series reach rounding.
 const STIRLING_FROM: f64 = 30.0;
+/// The roundings of the product that leads up to there, and for each unit of p those of two logarithms of that size.
+const RISING_ROUNDINGS: [f64; 2] = [12.0, 4.0];
 
 /// ln Γ(x + 1) − (x + ½)ln x + x − ½ ln 2π, for x ≥ 30.
 pub fn stirling_correction(x: f64) -> f64 {
@@ -38,7 +40,7 @@ fn rising_factorial(x: f64, p: f64) -> Estimate {
     }
     let logarithm = (x + p - 0.5) * (p / x).ln_1p() - p + stirling_correction(x + p) - stirling_correction(x);
     let value = product * x.powf(p) * logarithm.exp();
-    Estimate::new(value, (12.0 + 4.0 * p) * f64::EPSILON * value)
+    Estimate::new(value, (RISING_ROUNDINGS[0] + RISING_ROUNDINGS[1] * p) * f64::EPSILON * value)
 }
 
 /// The probability that a Poisson variate of this `mean` is `count`.

@@ -13,6 +13,8 @@ pub(super) const MAX_ORDER: usize = 300;
 const ROUND: usize = 4;
 /// The least ratio of mean to order that the vector logarithm takes. Below it P is less than that.
 const LEAST_RATIO: f64 = 1e-300;
+/// The roundings of the first term apart from its exponent: the probability at the mode, the exponential, and two products.
+const FIRST_TERM_ROUNDINGS: f64 = 6.0;
 
 type Lanes = [f64; WIDTH];
 
@@ -51,7 +53,7 @@ fn smaller_tails(orders: &Lanes, means: &Lanes, modes: &Lanes, negligible: f64) 
         rises[lane] = f64::from(x < n);
         terms[lane] = if x < n { at_order } else { at_order * (n / x) };
         (above[lane], below[lane]) = if x < n { (x, n + 1.0) } else { (n - 1.0, x) };
-        rounding[lane] = 6.0 + 2.0 * (logarithm.abs() + (n - x).abs());
+        rounding[lane] = FIRST_TERM_ROUNDINGS + 2.0 * (logarithm.abs() + (n - x).abs());
     }
     let (mut sums, mut count) = (terms, 1.0f64);
     while terms.iter().fold(false, |is_left, &term| is_left | (term > negligible)) {

@@ -145,3 +145,24 @@ impl Staircase {
         Some(sum.value() / self.rate)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use levy_measures::{Atom, DiscreteJumps};
+
+    #[test]
+    fn masses_follow_the_renewal_equation_and_settle() {
+        // Jumps of 1 or 2 reach n with the chance 2/3 + (−1/2)ⁿ/3.
+        let engine =
+            Engine::new(Arc::new(DiscreteJumps::new([Atom::new(1.0, 0.5), Atom::new(2.0, 0.5)]).unwrap()));
+        let staircase = Staircase::of(&engine, 1.0, 0.0, 1e4, true);
+        assert!(staircase.settled_from().is_some_and(|from| from < 100.0));
+        for n in [0, 1, 2, 7, 9999] {
+            let truth = 2.0 * f64::from(n + 1) / 3.0 + 2.0 * (1.0 - (-0.5f64).powi(n + 1)) / 9.0;
+            let found = staircase.at(f64::from(n) + 0.5);
+            assert!(found.covers(truth) && found.error < 1e-13 * truth, "{found} at {n}");
+        }
+        assert_eq!(staircase.sum(Some(0), 2, |position, _| position as f64), Some(0.5 + 2.0 * 0.75));
+    }
+}

@@ -89,7 +89,7 @@ impl Steps {
     /// The number of jumps of one `size` that end by `t`.
     pub fn jumps_by(size: f64, t: f64) -> Estimate {
         let count = (t / size * (1.0 + SNAP)).floor();
-        Estimate::new(count, if SNAP * count < 0.1 { 0.0 } else { 2.0 * SNAP * count })
+        Estimate::new(count, if SNAP * count < crate::MAX_SNAPPED_SHARE { 0.0 } else { 2.0 * SNAP * count })
     }
 
     /// The mean on the lattices of the sizes rounded down and up.
@@ -140,5 +140,16 @@ impl Steps {
         let error = 4.0 * f64::EPSILON + order * jumps.error / (jumps.value + 1.0);
         let scaled = rising_factorial(jumps.value + 1.0, order) * within(xsf::rgamma(1.0 + order), error);
         if is_count { scaled - one } else { scaled * atom.rate().powf(-order) }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_time_within_rounding_of_a_jump_is_on_it() {
+        assert_eq!([0.3, 0.2999999].map(|t| Steps::jumps_by(0.1, t)), [3.0, 2.0].map(Estimate::exact));
+        assert!(Steps::jumps_by(1.0, 1e17).error >= 1.0);
     }
 }

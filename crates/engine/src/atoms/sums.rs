@@ -1,4 +1,7 @@
 //! The sums that jumps of finitely many sizes can reach, in exact integer arithmetic.
+//!
+//! Those are the points Σ kⱼaⱼ with whole kⱼ ≥ 0. If the sizes aⱼ have a common divisor, which continued fractions find, the
+//! points lie on its lattice. Otherwise the unit is so fine that each size is a whole multiple of it, and they are listed.
 
 use crate::{Engine, SNAP};
 use first_passage_numerics::{Estimate, Monitor};
@@ -20,6 +23,12 @@ const FEW_SIZES: usize = 20;
 const LONG_JUMP: u128 = 1000;
 /// Positions saturate here.
 const FARTHEST: f64 = 1e37;
+/// A multiple of the ratio of two sizes has the roundings of both, of the division and of the product, with some to spare.
+const RATIO_ROUNDING: f64 = 3.0 * f64::EPSILON;
+/// One step of a recurrence rounds its weight, its product and its scaling, each by half a unit.
+const STEP_ROUNDINGS: f64 = 1.5;
+/// The roundings of a sum add like a random walk. Those of a longer sum than this average out over the many steps.
+const MOST_SUMMANDS: f64 = 64.0;
 
 /// The points, up to a horizon, that sums of jumps can reach. Positions are multiples of a unit.
 #[derive(Clone, Debug)]
@@ -39,7 +48,7 @@ pub struct AtomSums {
 fn denominator(x: f64, most: f64) -> Option<f64> {
     let (mut earlier, mut q, mut rest) = (0.0, 1.0, x.fract());
     while q <= most {
-        if (q * x - (q * x).round()).abs() <= 3.0 * f64::EPSILON * q * x {
+        if (q * x - (q * x).round()).abs() <= RATIO_ROUNDING * q * x {
             return Some(q);
         }
         (earlier, q, rest) = (q, (1.0 / rest).floor() * q + earlier, (1.0 / rest).fract());
@@ -246,7 +255,7 @@ impl AtomSums {
 
     /// The relative rounding error of a recurrence at a position. Each jump on the way adds that of a sum over the sizes.
     pub fn rounding(&self, position: u128, mean_jump: f64) -> f64 {
-        let each = 1.5 + 0.5 * (self.jumps_up_to(position).len() as f64).sqrt().min(8.0);
+        let each = STEP_ROUNDINGS + 0.5 * (self.jumps_up_to(position).len() as f64).min(MOST_SUMMANDS).sqrt();
         f64::EPSILON * (4.0 + each * (1.0 + position as f64 / mean_jump))
     }
 }

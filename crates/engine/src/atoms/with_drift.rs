@@ -23,6 +23,10 @@ const FEW_JUMPS: f64 = 12.0;
 const DENSITY_TERMS: [usize; 2] = [64, 16];
 /// The share of a sum at which its terms are left out.
 const NEGLIGIBLE: f64 = 1e-17;
+/// `xsf`'s incomplete gamma function has this many roundings, and those of the logarithms that cancel in xⁿe^−x/n!.
+const GAMMA_ROUNDINGS: f64 = 8.0;
+/// It takes those from |x − n| at large n. That is at most the first of these plus the second times √n while a tail counts.
+const GAMMA_CANCELLING: [f64; 2] = [50.0, 8.0];
 
 #[derive(Clone, Copy)]
 struct PoissonWithDrift {
@@ -116,7 +120,7 @@ fn is_quick(order: f64) -> bool {
 /// P(order, x) if `is_lower`, and else 1 − P.
 fn gamma_tail(order: f64, x: f64, is_lower: bool) -> Estimate {
     let value = if is_lower { xsf::gammainc(order, x) } else { xsf::gammaincc(order, x) };
-    let cancelling =
-        2.0 * (order + x).min(50.0 + 8.0 * order.sqrt()) + order * x.clamp(1e-300, 1.0).ln().abs();
-    within(value, f64::EPSILON * (8.0 + cancelling))
+    let cancelling = 2.0 * (order + x).min(GAMMA_CANCELLING[0] + GAMMA_CANCELLING[1] * order.sqrt())
+        + order * x.clamp(1e-300, 1.0).ln().abs();
+    within(value, f64::EPSILON * (GAMMA_ROUNDINGS + cancelling))
 }

@@ -22,6 +22,8 @@ use std::sync::Arc;
 
 /// The terms whose sums are kept for other times.
 pub(super) const KEPT_TERMS: usize = 128;
+/// The period of an octave's line is more than this many times any time that it serves.
+const LEAST_PERIOD_RATIO: f64 = 7.0;
 
 /// One term at one level.
 struct TermSum {
@@ -159,7 +161,7 @@ impl Summand<'_> {
         let levels = || (0..=level).map(|level| line.added(engine, self.delays, level));
         let points = || levels().flat_map(|splits| &splits.parts).map(|parts| &parts.undelayed);
         // Chernoff's bound on the term one period after any time that the grid serves.
-        let latest = grid.period / 7.0;
+        let latest = grid.period / LEAST_PERIOD_RATIO;
         let later = |(parts, value): (&Parts, C)| {
             let s = parts.undelayed.s.re;
             let rate = s - grid.damping;

@@ -1,4 +1,6 @@
 //! The sums of a model's delays, in ascending order.
+//!
+//! The term of the counts kⱼ begins at Σ kⱼaⱼ. Each term has two successors that begin later, so a heap lists them in order.
 
 use super::delays::{Delays, MAX_DELAYS};
 use crate::{Engine, SNAP};

@@ -19,7 +19,7 @@ mod splits;
 mod stretch;
 mod survey;
 mod term_start;
-mod whole;
+mod unexpanded;
 
 pub(crate) use delays::kinks;
 pub(crate) use lattice::invert_on_lattice;
@@ -35,7 +35,7 @@ use delay_sums::DelaySums;
 use first_passage_numerics::Estimate;
 use first_passage_toolkit::{UNKNOWN, better, tolerance};
 use std::sync::Arc;
-use whole::{Known, WholeLine};
+use unexpanded::{Known, UnexpandedLine};
 
 /// The most nodes of one line, for a model that costs as much as a closed form. They take about 0.1 s and 60 MB.
 const MAX_NODES: usize = 786_432;
@@ -75,9 +75,9 @@ struct Octave {
     last: f64,
     sums: Option<Arc<DelaySums>>,
     /// The line, and the steps that have been taken out of its transform.
-    line: Lazy<(WholeLine, Option<Arc<Steps>>)>,
+    line: Lazy<(UnexpandedLine, Option<Arc<Steps>>)>,
     /// A longer line with less damping, for when rounding spoils the first.
-    gentle: Lazy<Box<WholeLine>>,
+    gentle: Lazy<Box<UnexpandedLine>>,
 }
 
 impl Lines {
@@ -151,7 +151,7 @@ impl Octave {
 
         let (line, steps) = self.line.get(|| {
             let steps = Steps::among_other_jumps(engine, transform, self.first, self.last);
-            (WholeLine::new(engine, transform, self.first, self.last, steps.is_some(), 0), steps)
+            (UnexpandedLine::new(engine, transform, self.first, self.last, steps.is_some(), 0), steps)
         });
         let steps_at_t = steps.as_ref().filter(|_| !transform.is_density()).map(|steps| steps.at(t));
         let known = Known { steps: steps_at_t.unwrap_or_default(), spike: &spike };
@@ -170,7 +170,7 @@ impl Octave {
         }
         // A steep function spans too many decades in one octave to keep its relative accuracy there.
         if (may_move || line.is_tilted() && self.first < self.last) && !wanted.is_met_by(best) {
-            let own = WholeLine::new(engine, transform, t, t, steps.is_some(), 0);
+            let own = UnexpandedLine::new(engine, transform, t, t, steps.is_some(), 0);
             if own.is_tilted() || line.is_tilted() {
                 best = better(best, own.at(engine, transform, t, known, wanted, CHEAP_NODES.min(most)).0);
             }
@@ -189,8 +189,9 @@ impl Octave {
             && !utmost.is_met_by(best)
             && !line.is_tilted()
         {
-            let gentle =
-                || WholeLine::new(engine, transform, self.first, self.last, steps.is_some(), GENTLE_OCTAVES);
+            let gentle = || {
+                UnexpandedLine::new(engine, transform, self.first, self.last, steps.is_some(), GENTLE_OCTAVES)
+            };
             best = better(
                 best,
                 self.gentle.get(|| gentle().into()).at(engine, transform, t, known, utmost, most).0,

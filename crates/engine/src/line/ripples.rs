@@ -56,6 +56,10 @@ const NEGLIGIBLE: f64 = -38.0;
 /// The values of φ for one scan: so many of a closed form, and for a costly model this much work.
 const MAX_STEPS: usize = 65_536;
 const MAX_WORK: usize = 20_000_000;
+/// The s·t at which Chernoff's bound on the passage is tried. The first suits many jumps, and the second few.
+const CHERNOFF_POINTS: [f64; 2] = [4.0, 64.0];
+/// A scan ends where φ comes within this share of its margin, since its strides shrink with that distance.
+const LEAST_ROOM: f64 = 0.25;
 
 /// One transform on one line, for the times from `first` to `last`.
 #[derive(Clone, Copy)]
@@ -199,7 +203,7 @@ impl Setting<'_> {
             (UNLIKELY + 2.0 * order + s * self.last)
                 / (self.engine.real_point(Input::Exponent, s).exponent.re + shift)
         };
-        [4.0, 64.0].map(through).into_iter().fold(f64::INFINITY, f64::min)
+        CHERNOFF_POINTS.map(through).into_iter().fold(f64::INFINITY, f64::min)
     }
 }
 
@@ -224,7 +228,7 @@ pub(super) fn amplification(
     let floor = spectrum.floor(envelope);
     let (gap, x) = (band_depth - floor, passage_time(envelope, floor, longest));
     let factor = match envelope {
-        _ if !spectrum.is_rough || gap <= 0.0 || x == 0.0 => 1.0,
+        _ if !spectrum.can_dip || gap <= 0.0 || x == 0.0 => 1.0,
         Envelope::Pole { .. } => (gap * x).exp(),
         _ if gap * x > MAX_AMPLIFICATION.ln() => return None,
         _ => (spectrum.hastened(gap, x, t, -NEGLIGIBLE) * x).exp(),
@@ -310,7 +314,7 @@ impl Beyond {
                 return strength.decay(floor);
             }
             let (least, least_room) = match margin {
-                Some(margin) => (self.band_depth - margin, 0.25 * margin),
+                Some(margin) => (self.band_depth - margin, LEAST_ROOM * margin),
                 None => (strength.depth_for(floor, NEGLIGIBLE), slope / setting.last),
             };
             if floor >= least {

@@ -52,7 +52,7 @@ pub(super) struct Spectrum {
     /// The frequency up to which the Lévy density itself may oscillate.
     pub(super) modulation: f64,
     /// Whether φ can dip at all.
-    pub(super) is_rough: bool,
+    pub(super) can_dip: bool,
 }
 
 /// What a summand says of the imaginary axis.
@@ -66,7 +66,7 @@ struct Modulation(f64);
 /// Whether all jumps of a finite measure are delayed.
 pub(super) fn is_wholly_delayed(model: &dyn Subordinator) -> bool {
     let least = model.delays().into_iter().reduce(f64::min);
-    least.is_some_and(|least| model.tail(least * (1.0 - 1e-12)) == Some(model.total_mass()))
+    least.is_some_and(|least| model.tail(least * crate::JUST_BELOW) == Some(model.total_mass()))
 }
 
 impl Spectrum {
@@ -105,7 +105,7 @@ impl Spectrum {
             return;
         }
 
-        self.is_rough = true;
+        self.can_dip = true;
         let is_whole_model = engine.model().summands().is_empty();
         let on_real_axis = if is_whole_model {
             engine.real_point(Input::Exponent, damping).exponent

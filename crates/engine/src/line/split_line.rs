@@ -1,4 +1,7 @@
 //! The parts of the exponent along one line, which all transforms and all terms of an expansion share.
+//!
+//! A term that has lasted τ is inverted on the line of the octave of τ. That lies right of the greatest zero of φ₀, at which
+//! every term has a pole. The line holds φ₀ and the Gⱼ of φ = φ₀ − Σ e^(−aⱼs)Gⱼ, with their logarithms.
 
 use super::delays::Delays;
 use super::splits::Splits;

@@ -22,6 +22,10 @@ const COMPLEX_STEP: f64 = 1e-20;
 const TERM_ERROR: f64 = 1e-13;
 /// On a line this far right, per unit of the least delay, the delayed jumps are lost in the rounding of the others.
 const FAR_DAMPING: f64 = 50.0;
+/// A term is the exponential of logarithms that round: for each jump those of its rate, of φ₀, and of two factorials.
+const LOGARITHMS_PER_JUMP: f64 = 4.0;
+/// The roundings of that exponential and of the transform's own factors.
+const BASE_ROUNDINGS: f64 = 8.0;
 
 impl Summand<'_> {
     /// Whether the term's delays hold nothing but their `atoms`, and the model gives the other jumps without subtraction.
@@ -88,8 +92,9 @@ impl Summand<'_> {
             let of_transform =
                 if has_own { self.transform.accuracy(&at_infinity, f64::EPSILON) } else { 0.0 };
             let logarithms =
-                4.0 * jumps * (2.0 + jumps.ln() + mass.ln().abs().min(700.0)) + self.log_coefficient().abs();
-            return within(limit, of_transform + f64::EPSILON * (8.0 + logarithms));
+                LOGARITHMS_PER_JUMP * jumps * (2.0 + jumps.ln() + mass.ln().abs().min(f64::MAX.ln()))
+                    + self.log_coefficient().abs();
+            return within(limit, of_transform + f64::EPSILON * (BASE_ROUNDINGS + logarithms));
         }
         if let Some(found) = (limit != 0.0).then(|| self.density_beside_atom(&atoms)).flatten() {
             return found;

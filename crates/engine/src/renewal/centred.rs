@@ -111,3 +111,23 @@ impl Expansion for Centred {
         Power::MEAN.log_coefficient(jumps)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use first_passage_numerics::Tolerance;
+    use levy_measures::GammaJumps;
+
+    #[test]
+    fn the_leading_growth_is_gone_however_late_the_time() {
+        // For exponential jumps U = 1 + t and U₂ = 1 + 2t + t²/2.
+        let engine = Engine::new(std::sync::Arc::new(GammaJumps::exponential(1.0).unwrap()));
+        let (mean, t) = (Centred::mean(&engine).unwrap(), 1e12);
+        for (transform, truth) in
+            [(mean, 1.0), (mean.square(0.0), 1.0 + 2.0 * t), (mean.square(1.0), 1.0 + 3.0 * t)]
+        {
+            let found = engine.invert(&transform, t, Tolerance::default());
+            assert!(found.covers(truth) && found.error < 1e-12 * truth, "{found}");
+        }
+    }
+}

@@ -322,3 +322,54 @@ impl<M: Transform, D: Transform> Measure<M, D> {
         found
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use levy_measures::{Drift, GammaJumps, Poisson, Sum};
+    use std::sync::Arc;
+
+    fn is_tight(found: Estimate, truth: f64) -> bool {
+        found.covers(truth) && found.error < 1e-10 * truth.abs()
+    }
+
+    #[test]
+    fn the_measure_and_its_centred_form_integrate_against_closed_forms() {
+        // For gamma jumps of shape 2, dU is a unit atom at 0 and the density (1 − e^(−2y))/2.
+        let engine = Engine::new(Arc::new(GammaJumps::new(2.0, 1.0).unwrap()));
+        let (decay, window) =
+            (|_, y: f64| within((-y).exp(), f64::EPSILON), Window::between(0.0, 3.0, [true; 2]));
+        let centred = 1.0 + (-9f64).exp_m1() / 6.0;
+        let plain = Measure::new(&engine, 3.0, 3.0).integrate(decay, window, &[]);
+        assert!(is_tight(plain, centred - 0.5 * (-3f64).exp_m1()), "{plain}");
+        let found = Measure::centred(&engine, Centred::mean(&engine).unwrap(), 3.0, 3.0).integrate(
+            decay,
+            window,
+            &[],
+        );
+        assert!(is_tight(found, centred), "{found}");
+    }
+
+    #[test]
+    fn a_window_counts_the_atoms_at_its_closed_ends() {
+        let measure = Measure::new(&Engine::new(Arc::new(Poisson::new(2.0).unwrap())), 1.0, 3.0);
+        for (closed, atoms) in
+            [([true; 2], 3.0), ([false, true], 2.0), ([true, false], 2.0), ([false; 2], 1.0)]
+        {
+            assert!(is_tight(measure.mass(Window::between(1.0, 3.0, closed)), 0.5 * atoms), "{closed:?}");
+        }
+    }
+
+    #[test]
+    fn a_short_window_keeps_its_digits() {
+        // Before the first jump can end, U′ is e^−y.
+        let model =
+            Sum::new().plus(1.0, Poisson::new(1.0).unwrap()).unwrap().plus(1.0, Drift::new(1.0).unwrap());
+        let measure = Measure::new(&Engine::new(Arc::new(model.unwrap())), 0.5, 0.5);
+        let length = 0.5f64.powi(30);
+        assert!(is_tight(
+            measure.mass(Window::before(0.5, length, [true; 2])),
+            (-0.5f64).exp() * length.exp_m1()
+        ));
+    }
+}

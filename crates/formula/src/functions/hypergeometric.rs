@@ -12,6 +12,14 @@ use num_complex::Complex64 as C;
 const GOOD: f64 = 2e-13;
 const MAX_TERMS: usize = 5000;
 const MAX_STEPS: usize = 2000;
+/// An asymptotic series that ends at its least term is off by about that term, and by a few times more near a Stokes line.
+const REMAINDER_TERMS: f64 = 4.0;
+/// The logarithm of the share at which a term is a hundredth of a rounding.
+const NEGLIGIBLE: f64 = -41.0;
+/// The steps of the two runs, over the radius of convergence. They have no simple ratio, so the runs round independently.
+const STEP_SHARES: [f64; 2] = [0.31, 0.45];
+/// Two independent errors can nearly agree, so their difference counts this many times.
+const GAP_TO_ERROR: f64 = 8.0;
 
 fn more_accurate(a: Wide, b: Wide) -> Wide {
     if !a.is_finite() || b.is_finite() && b.relative_noise() < a.relative_noise() { b } else { a }
@@ -34,11 +42,11 @@ fn series(upper: &[Wide], lower: &[Wide], z: Wide) -> Wide {
         let ratio = rising(upper, z) / rising(lower, (k + 1.0).into());
         let shrinks = abs(ratio.value()) < 1.0;
         if diverges && !shrinks && k > turning {
-            return sum.blurred(4.0 * (term.ln_size() - sum.ln_size()).exp());
+            return sum.blurred(REMAINDER_TERMS * (term.ln_size() - sum.ln_size()).exp());
         }
         term = term * ratio;
         if term.ln_size() == f64::NEG_INFINITY
-            || shrinks && k > settled && term.ln_size() < sum.ln_size() - 41.0
+            || shrinks && k > settled && term.ln_size() < sum.ln_size() + NEGLIGIBLE
         {
             return sum;
         }
@@ -112,10 +120,14 @@ impl Equation<'_> {
     }
 
     fn solution(&self, path: &[C], z: Wide) -> Wide {
-        let (fine, coarse) = (self.follow(path, 0.31), self.follow(path, 0.45));
+        let (fine, coarse) = (self.follow(path, STEP_SHARES[0]), self.follow(path, STEP_SHARES[1]));
         let sensitivity = 1.0 + abs(self.q[1]) * if self.p[1] == 0.0 { abs(z.value()) } else { 1.0 };
         let gap = abs((coarse / fine).value() - 1.0);
-        if gap.is_nan() { Wide::NAN } else { fine.blurred(8.0 * gap + sensitivity * z.relative_noise()) }
+        if gap.is_nan() {
+            Wide::NAN
+        } else {
+            fine.blurred(GAP_TO_ERROR * gap + sensitivity * z.relative_noise())
+        }
     }
 }
 

@@ -9,6 +9,11 @@ use std::f64::consts::{FRAC_PI_2, PI, TAU};
 const LIBRARY: f64 = 16.0 * f64::EPSILON;
 /// The same for its error functions of a complex argument, which rest on the Faddeeva package.
 const FADDEEVA: f64 = 200.0 * f64::EPSILON;
+/// After n steps the continued fraction of E₁ is off by about exp(−2√(2n(|z| + Re z))), which is e^−56 at this product.
+const DEPTH_TIMES_DISTANCE: f64 = 400.0;
+/// From this |z| on, so many steps reach rounding in any direction: they match 40 terms of the asymptotic series.
+const FAR: f64 = 60.0;
+const LEAST_DEPTH: i32 = 20;
 
 /// A value of a function that varies like the power `order` of z, or more slowly.
 fn slowly_varying(value: C, order: f64, z: Wide) -> Wide {
@@ -44,7 +49,7 @@ pub(crate) fn scaled_e1(z: Wide) -> Wide {
         return z.recip();
     }
     // The power series loses e^(|z| + Re z). Elsewhere the continued fraction converges, and fast.
-    if abs(x) + x.re < 2.0 && abs(x) < 60.0 {
+    if abs(x) + x.re < 2.0 && abs(x) < FAR {
         let (mut sum, mut power) = (-Wide::written(0.577_215_664_901_532_9) - z.ln(), Wide::ONE);
         for k in (1..30 + 3 * abs(x) as i32).map(f64::from) {
             power = -(power * z) / Wide::from(k);
@@ -52,7 +57,11 @@ pub(crate) fn scaled_e1(z: Wide) -> Wide {
         }
         return z.exp() * sum;
     }
-    let depth = if abs(x) < 60.0 { 20 + (400.0 / (abs(x) + x.re)) as i32 } else { 20 };
+    let depth = if abs(x) < FAR {
+        LEAST_DEPTH + (DEPTH_TIMES_DISTANCE / (abs(x) + x.re)) as i32
+    } else {
+        LEAST_DEPTH
+    };
     let tail =
         (1..=depth).rev().map(f64::from).fold(C::ZERO, |tail, k| k * k * recip(x + 2.0 * k + 1.0 - tail));
     slowly_varying(recip(x + 1.0 - tail), 0.0, z)

@@ -26,7 +26,7 @@ struct Damped {
 impl Damped {
     fn new(transform: impl Fn(C) -> Wide, start: f64) -> Self {
         let mut terms = [(0.0, 0.0); OCTAVES];
-        let carson = |z: C| {
+        let times_s = |z: C| {
             let value = transform(z) * Wide::from(z);
             // In each octave e^(zt) is greatest at one end.
             let mut growth = (z.re * if z.re > 0.0 { 2.0 * start } else { start }).exp();
@@ -37,7 +37,7 @@ impl Damped {
             }
             value.value()
         };
-        let table = checked_table(carson, start, 8.0 * start);
+        let table = checked_table(times_s, start, 8.0 * start);
         Self { table, start, terms }
     }
 
@@ -71,7 +71,7 @@ impl Contours {
         let sector = |&tip: &C| {
             let damped = |part: Part| Damped::new(|z| part.of(|z| transform.near(tip + z), z), start);
             if is_real && tip.im == 0.0 {
-                Sector { tip, real: damped(Part::Whole), imaginary: None }
+                Sector { tip, real: damped(Part::OnlyReal), imaginary: None }
             } else {
                 Sector { tip, real: damped(Part::Real), imaginary: Some(damped(Part::Imaginary)) }
             }

@@ -9,6 +9,10 @@ use num_complex::Complex64 as C;
 
 /// The limit where the inverse has an impulse, or no limit.
 pub(super) const UNDEFINED: Estimate = Estimate::exact(f64::NAN);
+/// A part of a unit direction below this is rounding, and has no sign.
+const NO_DIRECTION: f64 = 1e-9;
+/// A value with more relative noise than this has cancelled too far to show a limit.
+const LEGIBLE: f64 = 1e-6;
 
 pub(super) fn initial(graph: &mut Graph, id: Id) -> Value {
     // The real axis says nothing of such a start.
@@ -18,9 +22,9 @@ pub(super) fn initial(graph: &mut Graph, id: Id) -> Value {
     if graph.vanishes_at_infinity(id) {
         return Value::ZERO;
     }
-    let carson = graph.times(S, id);
+    let times_s = graph.times(S, id);
     let parts = |z: C| [z.re, z.im];
-    match graph.asymptote(carson).filter(|far| far.is_remote) {
+    match graph.asymptote(times_s).filter(|far| far.is_remote) {
         Some(far) if far.order < -SAME_ORDER => Value::ZERO,
         Some(far) if far.order <= SAME_ORDER => {
             let error = |part: f64| if part == 0.0 { 0.0 } else { far.lead.noise() };
@@ -29,15 +33,15 @@ pub(super) fn initial(graph: &mut Graph, id: Id) -> Value {
         Some(far) if far.order < 1.0 - SAME_ORDER => {
             Value(parts(far.lead.direction()).map(|part| match part {
                 0.0 if graph.program(id).is_real() => Estimate::exact(0.0),
-                _ if part.abs() < 1e-9 => UNDEFINED,
+                _ if part.abs() < NO_DIRECTION => UNDEFINED,
                 _ => Estimate::exact(f64::INFINITY.copysign(part)),
             }))
         }
         Some(_) => Value([UNDEFINED; 2]),
         None => {
-            let program = graph.program(carson);
+            let program = graph.program(times_s);
             let legible = |value: Wide| {
-                if value.relative_noise() < 1e-6 { value.value() } else { C::new(f64::NAN, f64::NAN) }
+                if value.relative_noise() < LEGIBLE { value.value() } else { C::new(f64::NAN, f64::NAN) }
             };
             Value([0, 1].map(|k| match initial_value(|s| parts(legible(program.at(s.into())))[k]) {
                 InitialValue::Finite(limit) => limit,

@@ -1,4 +1,7 @@
 //! The inverse from a vertical line right of all singularities, summed beyond the highest of them.
+//!
+//! The sum and its refinement are those of `laplace_rules::line`. Only the placing of the line is its own: the engine has
+//! Chernoff's bound, and a closure only its samples, whereas here the singularities are known.
 
 use super::chirps::Chirp;
 use super::summit::{Ray, summit};
@@ -36,6 +39,11 @@ const MAX_SEARCHES: usize = 8;
 const MAX_BLIND_SHIFT: f64 = 1e6;
 /// A line reaches this factor beyond a chirp, whose height is read with a long step.
 const CHIRP_MARGIN: f64 = 1.25;
+/// The heights, times the top of the octave, at which the transform's size is read: up to where a short line ends.
+const HEIGHTS: [f64; 5] = [0.0, 2.0, 8.0, 32.0, 128.0];
+const ESSENTIAL_HEIGHTS: [f64; 3] = [512.0, 2048.0, 8192.0];
+/// A line reaches this far past the highest singularity, which keeps that clear of the end of its top band.
+const FREQUENCY_MARGIN: f64 = 1.1;
 
 /// How far a line is refined.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -113,10 +121,10 @@ impl Line {
         let mut points: Vec<_> = region.points.iter().map(|point| point.at).collect();
         points.sort_by(|a, b| b.re.total_cmp(&a.re));
         let mut heights: Vec<f64> = points.iter().take(MAX_HEIGHTS).map(|point| point.im.abs()).collect();
-        heights.extend([0.0, 2.0, 8.0, 32.0, 128.0].map(|height| height / top));
+        heights.extend(HEIGHTS.map(|height| height / top));
         // Near an essential singularity the saddle points lie off the axis.
         if region.points.iter().any(|point| point.kind == Kind::Essential) {
-            heights.extend([512.0, 2048.0, 8192.0].map(|height| height / top));
+            heights.extend(ESSENTIAL_HEIGHTS.map(|height| height / top));
         }
         heights.extend(chirps.iter().flat_map(|chirp| chirp.heights));
         heights.sort_by(f64::total_cmp);
@@ -152,7 +160,7 @@ impl Line {
         let central = ln_size(usual.damping, 0.0).max(ln_size(usual.damping, 2.0 / top));
         let prominence =
             |height: f64| ln_size(usual.damping, height) - central + (height.abs() * top).ln_1p();
-        let frequency = 1.1 * region.highest_frequency(0.5 * top, prominence);
+        let frequency = FREQUENCY_MARGIN * region.highest_frequency(0.5 * top, prominence);
         let samples = |grid: Grid| Samples {
             grid,
             least_level: level_reaching(grid, frequency),

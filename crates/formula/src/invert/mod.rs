@@ -16,7 +16,7 @@ pub use options::{Inverse, InvertError, InvertOptions};
 
 use crate::Formula;
 use crate::reading::{Graph, Id};
-use first_passage_numerics::Monitor;
+use first_passage_numerics::Progress;
 use first_passage_toolkit::{check, share_of};
 use laplace_inversion::Error;
 use solver::Solver;
@@ -114,29 +114,31 @@ fn solve(
     let mut open = rows.to_vec();
     solver.solve_directly(root, times, goal, &mut open, values);
     loop {
+        let progress = Progress::new(open.len());
         open.retain(|&row| {
-            Monitor::checkpoint();
             values[row] = solver.solve(root, times[row], goal);
+            progress.advance(1);
             times[row] > 0.0 && !values[row].meets(goal)
         });
+        drop(progress);
         if solver.unread.is_empty() {
             break;
         }
         let has_hints = options.abscissa.or(options.half_angle).is_some();
         if has_hints || sampling::unread_nodes(solver, goal).is_err() {
-            return sampling::whole(solver, root, options, goal, &open, times, values);
+            return sampling::entire_formula(solver, root, options, goal, &open, times, values);
         }
     }
     // A hint may know of a cancellation that the reading does not.
     let hinted = options.abscissa.or(options.half_angle.map(|_| 0.0)).filter(|_| !open.is_empty());
-    if hinted.is_some_and(|hinted| solver.whole(root).is_none_or(|piece| piece.region.abscissa > hinted)) {
+    if hinted.is_some_and(|hinted| solver.piece(root).is_none_or(|piece| piece.region.abscissa > hinted)) {
         open.retain(|&row| {
             solver
-                .whole(root)
+                .piece(root)
                 .is_none_or(|piece| (piece.region.abscissa - hinted.unwrap_or(0.0)) * times[row] > 1.0)
         });
         // What the reading found stands if the samples fail.
-        let _ = sampling::whole(solver, root, options, goal, &open, times, values);
+        let _ = sampling::entire_formula(solver, root, options, goal, &open, times, values);
     }
     Ok(())
 }

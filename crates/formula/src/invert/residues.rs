@@ -19,6 +19,8 @@ const LEAST_SAMPLES: usize = 64;
 const MAX_ORDER: f64 = 96.0;
 /// The last coefficients, which measure truncation and aliasing.
 const TAIL: usize = 3;
+/// A coefficient is off by its noise, and one that was dropped by up to half as much again.
+const NOISE_MARGIN: f64 = 1.5;
 
 struct Cluster {
     centre: C,
@@ -116,7 +118,7 @@ impl Circle {
         let growth = exponent.re.exp();
         let value = sum * if exponent.im == 0.0 { growth.into() } else { C::from_polar(growth, exponent.im) };
         let rounding = f64::EPSILON * (2.0 + exponent.l1_norm() + self.ln_scale.abs() + 0.5 * x);
-        (value, 1.5 * self.noise * (exponent.re + x).exp() + rounding * value.l1_norm())
+        (value, NOISE_MARGIN * self.noise * (exponent.re + x).exp() + rounding * value.l1_norm())
     }
 }
 

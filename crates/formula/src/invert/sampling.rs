@@ -4,7 +4,7 @@ use super::InvertOptions;
 use super::solver::Solver;
 use super::value::{Part, Value};
 use crate::reading::{Graph, Id, Program};
-use first_passage_numerics::{Estimate, Monitor, Tolerance};
+use first_passage_numerics::{Estimate, Monitor, Progress, Tolerance};
 use first_passage_toolkit::{checked_against, share_of};
 use laplace_inversion::{Error, Inverter, Method};
 use num_complex::Complex64 as C;
@@ -42,7 +42,7 @@ pub(super) fn unread_nodes(solver: &mut Solver, goal: Tolerance) -> Result<(), E
 }
 
 /// Improves the `values` of some `rows` by sampling the whole formula, with the caller's hints.
-pub(super) fn whole(
+pub(super) fn entire_formula(
     solver: &Solver,
     root: Id,
     options: &InvertOptions,
@@ -67,8 +67,9 @@ pub(super) fn by_named_method(
     values: &mut [Value],
 ) -> Result<(), Error> {
     let shift = options.abscissa.unwrap_or(0.0);
+    let progress = Progress::new(times.iter().filter(|&&t| t > 0.0).count());
     for (value, &t) in values.iter_mut().zip(times).filter(|row| *row.1 > 0.0) {
-        Monitor::checkpoint();
+        progress.advance(1);
         let growth = (shift * t).exp();
         for (slot, part) in value.0.iter_mut().zip(Part::all(!is_complex)) {
             let damped =

@@ -9,7 +9,7 @@ use super::piece::Piece;
 use super::value::{Total, Value};
 use crate::reading::{Delay, Graph, Id, Node, ONE, Scaled, Series};
 use crate::wide::Wide;
-use first_passage_numerics::{Estimate, Monitor, Tolerance};
+use first_passage_numerics::{Estimate, Monitor, Progress, Tolerance};
 use first_passage_toolkit::{between, tolerance};
 use laplace_rules::octave_start;
 use std::collections::{BTreeMap, HashMap};
@@ -25,13 +25,15 @@ const DEAR_TERMS: usize = 100;
 const SHARE: f64 = 0.25;
 /// The relative step of the difference that gives the slope of a term.
 const SLOPE_STEP: f64 = 1e-6;
+/// A value from a table costs less than a report of progress, so those are counted in batches.
+const ROWS_PER_REPORT: usize = 64;
 
 /// The ways to invert one node, each worked out when it is first needed.
 #[derive(Default)]
 struct Ways {
     terms: Option<Rc<[Scaled]>>,
     series: Option<Option<Rc<Series>>>,
-    whole: Option<Option<Box<Piece>>>,
+    piece: Option<Option<Box<Piece>>>,
     /// The same function, written otherwise.
     rewritten: Option<Option<Id>>,
     initial: Option<Value>,
@@ -92,11 +94,13 @@ impl Solver {
         {
             return;
         }
-        let Some(piece) = self.whole(id) else { return };
+        let Some(piece) = self.piece(id) else { return };
         let own = tolerance(goal.relative(), goal.absolute() / weight.value().l1_norm());
+        let (progress, mut begun) = (Progress::new(rows.len()), 0usize);
         rows.retain(|&row| {
-            if row % 64 == 0 {
-                Monitor::checkpoint();
+            begun += 1;
+            if begun.is_multiple_of(ROWS_PER_REPORT) {
+                progress.advance(ROWS_PER_REPORT);
             }
             let tabulated = piece.in_latest_table(times[row]).filter(|found| found.meets(own));
             values[row] = tabulated.unwrap_or_else(|| piece.at(times[row], own, Effort::Full)).times(weight);
@@ -121,19 +125,19 @@ impl Solver {
         self.ways[id].series.clone().flatten()
     }
 
-    pub(super) fn whole(&mut self, id: Id) -> Option<&mut Piece> {
-        if self.ways(id).whole.is_none() {
+    pub(super) fn piece(&mut self, id: Id) -> Option<&mut Piece> {
+        if self.ways(id).piece.is_none() {
             Monitor::checkpoint();
-            self.ways[id].whole = Some(Piece::new(&mut self.graph, id, self.horizon).map(Box::new));
+            self.ways[id].piece = Some(Piece::new(&mut self.graph, id, self.horizon).map(Box::new));
         }
-        self.ways[id].whole.as_mut()?.as_deref_mut()
+        self.ways[id].piece.as_mut()?.as_deref_mut()
     }
 
     /// With its exponentials merged if it cannot be read as it is, or else multiplied out over a sum of fractions.
     fn rewritten(&mut self, id: Id) -> Option<Id> {
         if self.ways(id).rewritten.is_none() {
-            let merged = self.whole(id).is_none().then(|| self.graph.factored(id));
-            let merged = merged.filter(|&merged| merged != id && self.whole(merged).is_some());
+            let merged = self.piece(id).is_none().then(|| self.graph.factored(id));
+            let merged = merged.filter(|&merged| merged != id && self.piece(merged).is_some());
             let has_fractions = |graph: &Graph, sum: Id, power| power == 1 && graph.as_linear(sum).is_none();
             self.ways[id].rewritten = Some(merged.or_else(|| self.graph.distributed(id, has_fractions)));
         }
@@ -152,7 +156,7 @@ impl Solver {
             let begun = series.terms.partition_point(|term| term.0.time < t);
             if begun > MANY_TERMS && series.is_varied() && self.ways[id].failed_octave != octave_start(t) {
                 let found =
-                    self.whole(id).map_or(Value::UNKNOWN, |piece| piece.at(t, goal, Effort::Trial(begun)));
+                    self.piece(id).map_or(Value::UNKNOWN, |piece| piece.at(t, goal, Effort::Trial(begun)));
                 if found.meets(goal) {
                     return found;
                 }
@@ -178,11 +182,11 @@ impl Solver {
                 return best;
             }
         }
-        let found = self.whole(id).map(|piece| piece.at(t, goal, Effort::Full));
+        let found = self.piece(id).map(|piece| piece.at(t, goal, Effort::Full));
         if let (true, best) = is_done(self, found.unwrap_or(Value::UNKNOWN)) {
             return best;
         }
-        if self.whole(id).is_some_and(|piece| piece.region.is_too_wide) {
+        if self.piece(id).is_some_and(|piece| piece.region.is_too_wide) {
             let (read, sampled) = (is_done(self, Value::UNKNOWN).1, self.sample(id, t));
             return if read.agrees_with(sampled) { read.or_better(sampled) } else { read };
         }
@@ -209,7 +213,7 @@ impl Solver {
         // In e^5000·e^(−5000√(1 + s)) neither factor is a double.
         if weight.twos_if_extreme() != 0.0 {
             let scaled = self.graph.scaled(weight, id);
-            if let Some(piece) = self.whole(scaled) {
+            if let Some(piece) = self.piece(scaled) {
                 return piece.at(t, goal, Effort::Full);
             }
         }

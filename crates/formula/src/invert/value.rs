@@ -109,19 +109,19 @@ impl Total {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Part {
     /// The inverse is real.
-    Whole,
+    OnlyReal,
     Real,
     Imaginary,
 }
 
 impl Part {
     pub(super) fn all(is_real: bool) -> &'static [Self] {
-        if is_real { &[Self::Whole] } else { &[Self::Real, Self::Imaginary] }
+        if is_real { &[Self::OnlyReal] } else { &[Self::Real, Self::Imaginary] }
     }
 
     pub(super) fn of(self, transform: impl Fn(C) -> Wide, s: C) -> Wide {
         match self {
-            Self::Whole => transform(s),
+            Self::OnlyReal => transform(s),
             Self::Real => (transform(s) + transform(s.conj()).conj()) * 0.5,
             Self::Imaginary => (transform(s.conj()).conj() - transform(s)) * Wide::I * 0.5,
         }

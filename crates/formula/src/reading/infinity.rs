@@ -21,6 +21,8 @@ const LINEAR_ORDER: f64 = 1.001;
 const RAYS: i32 = 8;
 /// This far left of the imaginary axis, in radians, a wave that keeps its height along that axis has grown.
 const TILT: f64 = 1e-6;
+/// On the low rungs a bounded value that is still settling shows a small order, which stays below this.
+pub(super) const UNBOUNDED_ORDER: f64 = 0.02;
 
 /// The node is about lead·s^order.
 #[derive(Clone, Copy, Debug)]
@@ -136,7 +138,8 @@ impl Graph {
         if self.as_constant(id).is_some() {
             return 0.0;
         }
-        let unbounded = |far: &Asymptote| far.order > if far.is_remote { SAME_ORDER } else { 0.02 };
+        let unbounded =
+            |far: &Asymptote| far.order > if far.is_remote { SAME_ORDER } else { UNBOUNDED_ORDER };
         self.asymptote(id).filter(unbounded).map_or(0.0, |far| far.lead.direction().re)
     }
 

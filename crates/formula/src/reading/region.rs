@@ -31,6 +31,8 @@ const HARMONICS: f64 = 8.0;
 const LEAST_REACH: f64 = 1e3;
 /// The most zeros of guards that are excused as removable.
 const MAX_EXCUSED: usize = 8;
+/// Each order of a pole takes this much more: (dt)^m/m! gains about e³ with each m there.
+const FADED_PER_ORDER: f64 = 3.0;
 
 /// The guards, the points that they must keep clear of, and the abscissa and horizon to begin from.
 pub(super) type Question = (Vec<Guard>, Vec<(C, f64)>, [f64; 2], bool);
@@ -192,7 +194,7 @@ impl Region {
             Kind::Essential => !self.is_in_narrow_sector(point, t),
             _ if self.is_delayed => !self.is_in_narrow_sector(point, t),
             _ => {
-                let excess = (self.abscissa - right_edge(point)) * t - FADED - 3.0 * orders;
+                let excess = (self.abscissa - right_edge(point)) * t - FADED - FADED_PER_ORDER * orders;
                 excess < 0.0 || !self.is_in_narrow_sector(point, t) && excess < prominence(point.at.im)
             }
         };

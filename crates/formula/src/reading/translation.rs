@@ -1,6 +1,7 @@
 //! From a formula as written to its graph. Each function is parted into an exponential and a slowly varying rest.
 
 use super::graph::{Graph, Id, Node, ONE, S};
+use super::infinity::UNBOUNDED_ORDER;
 use crate::formula::Expression;
 use crate::functions::Function;
 use crate::syntax::Operator;
@@ -10,6 +11,8 @@ use std::f64::consts::{FRAC_2_PI, FRAC_PI_2};
 
 /// Products in an exponent are multiplied out this many times over, which serves a square of a sum and its kin.
 const EXPANSIONS: usize = 3;
+/// A direction counts as off an axis if its sine from it exceeds this, which is ten times the noise of a legible value.
+const OFF_AXIS: f64 = 0.01;
 
 impl Graph {
     pub(crate) fn read(&mut self, expression: &Expression) -> Id {
@@ -64,11 +67,11 @@ impl Graph {
     }
 
     fn points_left(&self, z: Id) -> bool {
-        self.heading(z) < -0.01
+        self.heading(z) < -OFF_AXIS
     }
 
     fn is_unbounded(&self, z: Id) -> bool {
-        self.asymptote(z).is_some_and(|far| far.order > 0.02)
+        self.asymptote(z).is_some_and(|far| far.order > UNBOUNDED_ORDER)
     }
 
     /// weight·f(factor·z).
@@ -179,11 +182,11 @@ impl Graph {
     fn error_function(&mut self, function: Function, z: Id) -> Id {
         let (square, heading) = (self.times(z, z), self.heading(z));
         match function {
-            Function::Erf if heading > 0.01 => {
+            Function::Erf if heading > OFF_AXIS => {
                 let complement = self.apply(Function::Erfc, &[], z);
                 self.add(ONE, -1.0, complement)
             }
-            Function::Erfc | Function::Erfcx if heading < -0.01 => {
+            Function::Erfc | Function::Erfcx if heading < -OFF_AXIS => {
                 let whole = if function == Function::Erfc { ONE } else { self.exponential(1.0, square) };
                 let mirrored = self.turned(-1.0, function, &[], -1.0, z);
                 self.add(mirrored, 2.0, whole)
@@ -220,16 +223,16 @@ impl Graph {
         use Function::*;
         let nu = self.as_constant(order).unwrap_or(Wide::NAN);
         let quarter_turns = |count: Wide| (Wide::I * Wide::written(FRAC_PI_2) * count).exp();
-        let far = self.asymptote(z).filter(|far| far.order > 0.02).map(|far| far.lead.direction());
+        let far = self.asymptote(z).filter(|far| far.order > UNBOUNDED_ORDER).map(|far| far.lead.direction());
         match (function, far) {
             (BesselK, _) => self.with_exponential(-1.0, ScaledK, &[order], z),
-            (BesselI, Some(far)) if far.re > 0.01 => self.with_exponential(1.0, ScaledI, &[order], z),
-            (BesselI, Some(far)) if far.re < -0.01 => {
+            (BesselI, Some(far)) if far.re > OFF_AXIS => self.with_exponential(1.0, ScaledI, &[order], z),
+            (BesselI, Some(far)) if far.re < -OFF_AXIS => {
                 let side = if far.im < 0.0 { -2.0 } else { 2.0 };
                 self.turned(quarter_turns(nu * side), BesselI, &[order], -1.0, z)
             }
             // DLMF 10.27.6 and 10.27.11.
-            (BesselJ | BesselY, Some(far)) if far.im.abs() > 0.01 => {
+            (BesselJ | BesselY, Some(far)) if far.im.abs() > OFF_AXIS => {
                 let side = far.im.signum();
                 let (turn, phase) = (C::new(0.0, -side), quarter_turns(nu * side));
                 if function == BesselJ {

@@ -5,6 +5,9 @@ use first_passage_toolkit::check;
 use first_passage_toolkit::complex::{exp_m1, exprel, recip};
 use first_passage_toolkit::vector::{Careful, Formula, Functions};
 
+/// The roundings of the incomplete gamma function, and for each unit of its order those of logarithms that cancel in it.
+const GAMMA_ROUNDINGS: [f64; 2] = [16.0, 4.0];
+
 /// Jumps at rate 1, uniform on an interval.
 ///
 /// # Parameters
@@ -148,7 +151,10 @@ impl Subordinator for UniformJumps {
             };
             Estimate::new(
                 (more - less) / width,
-                f64::EPSILON * (16.0 + 4.0 * order - 2.0 * more.max(1e-300).ln()) * more / width,
+                f64::EPSILON
+                    * (GAMMA_ROUNDINGS[0] + GAMMA_ROUNDINGS[1] * order - 2.0 * more.max(1e-300).ln())
+                    * more
+                    / width,
             )
         }));
         series

@@ -17,6 +17,8 @@ use std::f64::consts::FRAC_2_SQRT_PI;
 use std::sync::LazyLock;
 
 pub(crate) const EULER_GAMMA: f64 = 0.577_215_664_901_532_9;
+/// A Poisson probability rounds in proportion to its mean. Beyond this the logarithm beside it is larger, or it is 0.
+const GREATEST_MEAN: f64 = 1e4;
 
 /// ln Γ(1 + ε)/ε for |ε| ≤ ½, by its series in ζ(k).
 fn ln_gamma_slope(epsilon: f64) -> f64 {
@@ -89,5 +91,5 @@ pub(crate) fn poisson_probabilities(mean: f64, count: usize) -> (Vec<f64>, f64) 
             probabilities[j] = probabilities[j + 1] * (j + 1) as f64 / mean;
         }
     }
-    (probabilities, f64::EPSILON * (4.0 + 2.0 * logarithm + mean.min(1e4) + (count as f64).sqrt()))
+    (probabilities, f64::EPSILON * (4.0 + 2.0 * logarithm + mean.min(GREATEST_MEAN) + (count as f64).sqrt()))
 }

@@ -1,60 +1,22 @@
 //! Covariance and correlation: of a pair, of one time against many, and as matrices.
 
+mod matrix;
 mod on_atoms;
 mod pairs;
 mod smooth_row;
 
+pub use matrix::EstimateMatrix;
+
 use crate::default_tolerance::DERIVED;
 use crate::{Error, Moments};
-use first_passage_numerics::{Estimate, Missed, Monitor};
+use first_passage_numerics::{Estimate, Monitor};
 use first_passage_toolkit::check;
-use nalgebra::DMatrix;
 use pairs::Pairs;
 use passage_engine::{finish, parallel, undefined_correlation};
 use std::sync::atomic::{AtomicBool, Ordering};
 
 /// The values and errors of such a matrix take 400 MB.
 const MAX_SIDE: usize = 5000;
-
-/// A symmetric matrix of estimates, with rows and columns in the order of the times given.
-#[derive(Clone, Debug, PartialEq)]
-pub struct EstimateMatrix {
-    values: DMatrix<f64>,
-    errors: DMatrix<f64>,
-}
-
-impl EstimateMatrix {
-    /// The values.
-    pub fn values(&self) -> &DMatrix<f64> {
-        &self.values
-    }
-
-    /// Their errors.
-    pub fn errors(&self) -> &DMatrix<f64> {
-        &self.errors
-    }
-
-    /// Takes the values and the errors.
-    pub fn into_parts(self) -> (DMatrix<f64>, DMatrix<f64>) {
-        (self.values, self.errors)
-    }
-
-    /// Every entry, row by row.
-    pub fn estimates(&self) -> impl Iterator<Item = Estimate> + '_ {
-        self.values.iter().zip(&self.errors).map(|(&value, &error)| Estimate::new(value, error))
-    }
-}
-
-/// The best estimates of a matrix that missed its tolerance, in its shape. [`or_best`](crate::OrBest::or_best) calls this.
-impl From<Missed> for EstimateMatrix {
-    fn from(missed: Missed) -> Self {
-        let (estimates, side) = (missed.estimates(), missed.estimates().len().isqrt());
-        let part = |of: fn(&Estimate) -> f64| {
-            DMatrix::from_iterator(side, side, estimates[..side * side].iter().map(of))
-        };
-        Self { values: part(|found| found.value), errors: part(|found| found.error) }
-    }
-}
 
 /// A time, with what a covariance or a correlation needs of it.
 #[derive(Clone, Copy)]
@@ -202,14 +164,11 @@ impl Moments {
         let quiet = first_passage_numerics::Progress::new(0);
         parallel::for_each([&mut values, &mut errors].into_iter(), |entries| mirror(entries, &ranks));
         drop(quiet);
-        let matrix = EstimateMatrix {
-            values: DMatrix::from_vec(side, side, values),
-            errors: DMatrix::from_vec(side, side, errors),
-        };
-        if !all_met.into_inner() {
-            finish(matrix.estimates().collect(), wanted)?;
+        let matrix = EstimateMatrix::from_parts(side, values, errors);
+        if all_met.into_inner() {
+            return Ok(matrix);
         }
-        Ok(matrix)
+        Ok(EstimateMatrix::from_rows(finish(matrix.into_rows(), wanted)?))
     }
 }
 

@@ -18,6 +18,13 @@ const OCTAVE_POINTS: usize = 9;
 const CLOSING_POINTS: usize = 12;
 /// The error of those rules on a completely monotone function.
 const GAUSS_ERROR: f64 = 1e-13;
+/// Gauss points on the first halving. Each gains a factor 34, so one is dropped whenever the weight has fallen by 2⁵.
+const OUTER_POINTS: usize = 12;
+const HALVINGS_PER_POINT: usize = 5;
+/// From this many times s away from the singularity, the shortest product rule reaches rounding.
+const FAR_GAP: f64 = 4.0;
+/// U′ falls, and at the near end of the interval it is less than this many times its value at the nearest node.
+const STEEPEST_MARGIN: f64 = 1.1;
 
 /// Interpolation of U′ at Chebyshev points on [start·s, s], whose weights take up rows from `row` on.
 struct ProductRule {
@@ -50,8 +57,7 @@ static PLAN: LazyLock<Plan> = LazyLock::new(|| {
     let (mut samples, mut columns) = (Vec::new(), Vec::new());
     for halving in 0..DEPTH {
         let radius = 0.25 * 0.5f64.powi(halving);
-        // Deep intervals weigh little, and need few digits.
-        for (u, weight) in gauss_legendre(12 - halving as usize / 5) {
+        for (u, weight) in gauss_legendre(OUTER_POINTS - halving as usize / HALVINGS_PER_POINT) {
             let (share, mut column) = (radius * (3.0 + u), [0.0; ROWS]);
             for rule in rules.iter().filter(|rule| 1.0 - share > rule.start) {
                 for (entry, node) in column[rule.row..].iter_mut().zip(&rule.nodes) {
@@ -134,7 +140,7 @@ impl<'a> SmoothRow<'a> {
     /// The integral for a `gap` t − s > 0.
     #[inline]
     pub(super) fn integral(&mut self, gap: f64) -> Estimate {
-        let which = if gap >= 4.0 * self.s {
+        let which = if gap >= FAR_GAP * self.s {
             0
         } else if gap >= self.s {
             1
@@ -156,7 +162,7 @@ impl<'a> SmoothRow<'a> {
             (value, error) = (value + lower.value, error + lower.error);
         }
         // An error of U is multiplied by the mass of dU under the integral.
-        let mass = if which == 2 { self.near_mass } else { 1.1 * self.s * steepest.abs() };
+        let mass = if which == 2 { self.near_mass } else { STEEPEST_MARGIN * self.s * steepest.abs() };
         Estimate::new(value, error + 2.0 * self.mean_error * mass)
     }
 }

@@ -209,3 +209,18 @@ pub(super) fn joint_moment(engine: &Engine, request: &Request) -> Result<Estimat
     let (left, reach) = (request.times[0], recursion.reach(recursion.order));
     Ok(recursion.add_density(recursion.of_atoms(0, left), 0, left, 0..reach))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_span_breaks_wherever_a_later_time_is_a_kink_away() {
+        let spans = Span::all(&Request { times: vec![2.5, 3.25], powers: vec![2, 1] }, &[1.0, 2.0, 3.0]);
+        assert_eq!(
+            (&spans[0].starts[..], spans[0].factors),
+            (&[0.0, 0.25, 1.0, 1.25, 2.0, 2.25, 2.5][..], 3)
+        );
+        assert_eq!((&spans[1].starts[..], spans[1].factors), (&[0.0, 0.75][..], 1));
+    }
+}

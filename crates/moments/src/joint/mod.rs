@@ -94,3 +94,17 @@ impl Moments {
         Ok(self.finish(vec![found], DERIVED)?[0])
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_multi_index_is_a_number_in_mixed_radix() {
+        let request = Request { times: vec![1.0, 2.0, 3.0], powers: vec![1, 2, 1] };
+        // The powers (0, 2, 1).
+        let index = 2 * 2 + 6;
+        assert_eq!(request.active(index).collect::<Vec<_>>(), [(1, 2, index - 2), (2, 1, index - 6)]);
+        assert_eq!((request.indices(), request.order(index), request.least_time(index)), (12, 3, 2.0));
+    }
+}

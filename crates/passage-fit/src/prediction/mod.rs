@@ -10,7 +10,7 @@ use crate::{Error, Fit, Range};
 use first_passage_numerics::{Estimate, OrBest, Progress, Tolerance};
 use first_passage_toolkit::{check, within};
 use moments::Moments;
-use outline::Walk;
+use outline::RimExtremes;
 use passage_engine::parallel;
 use passage_law::PassageLaw;
 
@@ -94,11 +94,12 @@ impl Fit {
                 centres.iter().enumerate().map(bounds).collect()
             }
             Some(Rim { models, region: None }) => {
-                let mut walks: Vec<Walk> = centres.iter().map(|&centre| Walk::new(range, centre)).collect();
+                let mut extremes: Vec<RimExtremes> =
+                    centres.iter().map(|&centre| RimExtremes::new(range, centre)).collect();
                 for found in models.iter().map(at) {
-                    walks.iter_mut().zip(found?).for_each(|(walk, found)| walk.visit(found));
+                    extremes.iter_mut().zip(found?).for_each(|(seen, found)| seen.visit(found));
                 }
-                walks.into_iter().map(Walk::bounds).collect()
+                extremes.into_iter().map(RimExtremes::bounds).collect()
             }
         };
         Ok(centres

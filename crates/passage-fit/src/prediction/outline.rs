@@ -8,7 +8,7 @@ use first_passage_numerics::Estimate;
 pub(crate) const POINTS: usize = 64;
 
 /// What a walk has seen of one quantity. Memory does not grow with the walk.
-pub(super) struct Walk {
+pub(super) struct RimExtremes {
     range: Range,
     centre: Estimate,
     /// The first two values and the last two, once there are so many.
@@ -19,7 +19,7 @@ pub(super) struct Walk {
     noise: f64,
 }
 
-impl Walk {
+impl RimExtremes {
     pub(super) fn new(range: Range, centre: Estimate) -> Self {
         let (first, last, extremes) = ([f64::NAN; 2], [f64::NAN; 2], (centre.value, centre.value));
         Self { range, centre, first, last, steps: 0, extremes, noise: noise_of(centre) }

@@ -29,6 +29,12 @@ const FEW_UNITS: f64 = 100.0;
 /// The share of the absolute tolerance for the counts that are left out, and the least probability that is kept.
 const OUTSIDE_SHARE: f64 = 1e-3;
 const LEAST: f64 = 1e-280;
+/// The share of the tolerance for one unit's probabilities, whose errors the sum magnifies.
+const MASS_SHARE: f64 = 0.003;
+/// Weights below this add nothing to such a sum, even with the most counts and units.
+const LEAST_WEIGHT: f64 = 1e-30;
+/// Each of the two tails outside the FFT is missing from its place, and is aliased into another.
+const ALIASED_TAILS: f64 = 4.0;
 
 pub(super) struct Fleet {
     units: f64,
@@ -71,7 +77,7 @@ impl Fleet {
         let last = least_with(|n| bound(Part::MoreThan, n) <= floor)?;
         let first = least_with(|n| n >= last || bound(Part::AtMost, n) > floor)?;
         (last - first < MAX_COUNTS).then_some(())?;
-        let accuracy = tolerance(0.003 * wanted.relative() / units.sqrt(), floor);
+        let accuracy = tolerance(MASS_SHARE * wanted.relative() / units.sqrt(), floor);
         let counts: Vec<u64> = (first..=last).collect();
         let mut masses = parallel::map(&counts, 4, |&n| unit.at(Part::Exactly, n as f64, accuracy));
         let (start, end) = (
@@ -89,7 +95,7 @@ impl Fleet {
             logs: masses.iter().map(|mass| mass.value.ln()).collect(),
             masses,
             outside: 2.0 * units * (below + trimmed + bound(Part::MoreThan, last)),
-            store: Engine::new(unit.level.parts.whole.model().clone()),
+            store: unit.level.parts.whole.derived(unit.level.parts.whole.model().clone()),
         })
     }
 
@@ -207,7 +213,7 @@ impl Fleet {
                 let angle =
                     TAU * (k as f64 - if 2 * k > length { length as f64 } else { 0.0 }) / length as f64;
                 let (mut sum, mut size) = (C::ZERO, 0.0);
-                for (j, weight) in weights.iter().enumerate().filter(|pair| *pair.1 > 1e-30) {
+                for (j, weight) in weights.iter().enumerate().filter(|pair| *pair.1 > LEAST_WEIGHT) {
                     let turn = angle * (centre - j as f64);
                     (sum, size) = (sum + weight * exp_m1(C::new(0.0, turn)), size + weight * turn.abs());
                 }
@@ -239,7 +245,7 @@ impl Fleet {
         let terms = if part == Part::Exactly { 1.0 } else { (length as f64).min(1.0 / (1.0 - ratio)) };
         let peak = values.iter().fold(0.0, |peak, value| value.max(peak));
         self.store.charge(size_of_val(&values[..]));
-        let noise = terms * (noise + f64::EPSILON * peak) + 4.0 * (-ALIASING).exp();
+        let noise = terms * (noise + f64::EPSILON * peak) + ALIASED_TAILS * (-ALIASING).exp();
         Some(Others { first, values, noise, peak })
     }
 }

@@ -66,7 +66,7 @@ impl Rounded {
             };
             let atoms: Vec<Atom> =
                 engine.atoms().iter().map(rounded).filter(|atom| atom.size() > 0.0).collect();
-            DiscreteJumps::new(atoms).ok().map(|model| Engine::new(Arc::new(model)))
+            DiscreteJumps::new(atoms).ok().map(|model| engine.derived(Arc::new(model)))
         }))
     }
 }

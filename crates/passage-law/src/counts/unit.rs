@@ -5,23 +5,23 @@
 
 use super::{Count, Events, Part, on_atoms};
 use crate::composed::Outer;
-use crate::distribution::{Capped, Function, Level};
+use crate::distribution::{CAP, Capped, Function, LARGE_ORDER, LOGARITHM_ERROR, Level, TAIL_ERROR};
 use crate::mixture::Mixture;
 use first_passage_numerics::{Estimate, Tolerance};
 use first_passage_toolkit::{UNKNOWN, better, gauss_legendre, share_of, tolerance, within};
 use levy_measures::Sum;
 use passage_engine::atoms::{Steps, poisson_probability};
-use passage_engine::{Engine, Model, SNAP, Transform, summands};
+use passage_engine::{Engine, JUST_BELOW, Model, SNAP, Transform, summands};
 use std::sync::Arc;
 
 /// An error of this share is as small as the slower rules would give.
 const GOOD_ENOUGH: f64 = 3e-11;
-/// The relative error of a model's tail.
-const TAIL_ERROR: f64 = 1e-13;
-/// The cap over the level. Its kink must lie clear of the level.
-const CAP: f64 = 1.1;
 /// The share of the tolerance that is asked of a tail whose complement is wanted.
 const COMPLEMENT_SHARE: f64 = 1e-3;
+/// Two Gauss rules for a nearly flat density. Their difference is the error of the first, and so bounds that of the second.
+const FLAT_POINTS: [usize; 2] = [3, 5];
+/// The roundings of a Poisson tail: for each √n those of its argument, some deviations out, and for each n its own.
+const KERNEL_ROUNDINGS: [f64; 2] = [64.0, 8.0];
 
 #[derive(Clone, Copy)]
 pub(crate) struct Unit<'a> {
@@ -36,7 +36,7 @@ impl Light {
     fn new(engine: &Engine, cap: f64) -> Self {
         let add = |(sum, removed): (Sum, f64), (weight, part): (f64, Model)| {
             let rate = part.tail(cap).filter(|&rate| rate > 0.0 && part.atoms().is_empty());
-            match rate.and_then(|_| Capped::new(&Engine::new(Arc::clone(&part)), cap, false)) {
+            match rate.and_then(|_| Capped::new(&engine.derived(Arc::clone(&part)), cap, false)) {
                 Some(capped) => {
                     Some((sum.plus(weight, Arc::clone(capped.small.model())).ok()?, removed + weight * rate?))
                 }
@@ -44,7 +44,11 @@ impl Light {
             }
         };
         let light = summands(engine.model()).into_iter().try_fold((Sum::new(), 0.0), add);
-        Self(light.filter(|light| light.1 > 0.0).map(|(sum, removed)| (Engine::new(Arc::new(sum)), removed)))
+        Self(
+            light
+                .filter(|light| light.1 > 0.0)
+                .map(|(sum, removed)| (engine.derived(Arc::new(sum)), removed)),
+        )
     }
 }
 
@@ -57,8 +61,8 @@ impl Sizes {
         edges.sort_by(f64::total_cmp);
         let is_least = |edge: &&f64| {
             engine.is_staircase()
-                || model.tail(**edge * (1.0 - 1e-12)) == Some(engine.mass())
-                    && model.ln_levy_density(**edge * (1.0 - 1e-12)) == Some(f64::NEG_INFINITY)
+                || model.tail(**edge * JUST_BELOW) == Some(engine.mass())
+                    && model.ln_levy_density(**edge * JUST_BELOW) == Some(f64::NEG_INFINITY)
         };
         let is_greatest = |edge: &&f64| model.ln_tail(**edge) == Some(f64::NEG_INFINITY);
         Self(
@@ -69,7 +73,7 @@ impl Sizes {
 }
 
 fn tail_error(value: f64) -> f64 {
-    TAIL_ERROR + 8.0 * f64::EPSILON * value.max(1e-308).ln().abs()
+    TAIL_ERROR + LOGARITHM_ERROR * value.max(1e-308).ln().abs()
 }
 
 /// Inverts one transform, and for a tail if need be its complement.
@@ -189,18 +193,17 @@ impl Unit<'_> {
             return difference;
         }
         // Where the difference cancels, the density is nearly flat between n and n + 1.
-        let [rough, fine] = [3, 5].map(|nodes| {
+        let [coarse, fine] = FLAT_POINTS.map(|nodes| {
             let term = |(x, weight): &(f64, f64)| at(Function::Density, n + 0.5 * (1.0 + x)) * (0.5 * weight);
             gauss_legendre(nodes).iter().map(term).sum::<Estimate>()
         });
-        better(difference, fine + Estimate::new(0.0, (fine.value - rough.value).abs()))
+        better(difference, fine + Estimate::new(0.0, (fine.value - coarse.value).abs()))
     }
 
     fn capped(self, part: Part, n: f64, wanted: Tolerance) -> Option<Estimate> {
         let (engine, t) = (&self.level.parts.whole, self.level.t);
         (part != Part::MoreThan).then_some(())?;
-        // Rounded up to four bits, so that nearby levels share it.
-        let cap = f64::from_bits((((CAP * t).to_bits() >> 48) + 1) << 48);
+        let cap = Capped::rounded(CAP * t);
         let kept = engine.keep(&[cap], || Light::new(engine, cap));
         let (light, removed) = kept.0.as_ref()?;
         let (events, log_chance) = match self.events {
@@ -253,7 +256,7 @@ impl Unit<'_> {
             // Beyond this the kernel is 1 to rounding.
             Part::MoreThan => (n + 40.0 + 9.0 * n.sqrt()) / rate,
         };
-        let rounding = 64.0 * n.sqrt() + 8.0 * n.min(200.0);
+        let rounding = KERNEL_ROUNDINGS[0] * n.sqrt() + KERNEL_ROUNDINGS[1] * n.min(LARGE_ORDER);
         Some(Mixture { level: self.level, log_kernel, mode, rounding }.mean(wanted))
     }
 }

@@ -23,6 +23,8 @@ const LOG_RANGE: f64 = 200.0;
 const UNRESOLVED_LOG: f64 = -1e13;
 /// A tail from the exponent must give the probability 1 within its error, and that must be below this.
 const TOTAL_ACCURACY: f64 = 1e-3;
+/// The relative error of such a logarithm, which is a power of the size: the exponent magnifies the rounding of that.
+const FAR_LOG_ERROR: f64 = 16.0 * f64::EPSILON;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Side {
@@ -62,8 +64,9 @@ fn equivalent_level(engine: &Engine, t: f64) -> Option<f64> {
     let staircase = Staircase::of(engine, 1.0, 0.0, t, true);
     let (sums, largest) = (staircase.sums(), staircase.sums().jumps().last()?.0);
     let early = sums.position_of(staircase.settled_from()?) + 2 * largest;
-    let position =
-        Some(sums.position_of(t)).filter(|&position| position > early && SNAP * (position as f64) < 0.1)?;
+    let position = Some(sums.position_of(t)).filter(|&position| {
+        position > early && SNAP * (position as f64) < passage_engine::MAX_SNAPPED_SHARE
+    })?;
     let within_step = Some((-(position as f64)).mul_add(sums.unit(), t)).filter(|&rest| rest > SNAP * t);
     Some(early as f64 * sums.unit() + within_step.unwrap_or(0.0))
 }
@@ -245,8 +248,8 @@ impl CrossingJump {
     /// So far out the kernel is monotone, and the integral lies between its values at the two ends times U(t).
     fn ln_far_out(&self, function: Function, x: f64) -> Estimate {
         let log = |size: f64| match function {
-            Function::Survival => within(self.jumps.log_tail(size), 16.0 * f64::EPSILON),
-            Function::Density => within(self.jumps.log_density(size), 16.0 * f64::EPSILON),
+            Function::Survival => within(self.jumps.log_tail(size), FAR_LOG_ERROR),
+            Function::Density => within(self.jumps.log_density(size), FAR_LOG_ERROR),
             _ => UNKNOWN,
         };
         between(log(x), log(self.t + x)) + logarithm(self.renewals.mean.at(self.t))

@@ -3,6 +3,7 @@
 //! Values come in a unit e^`log_unit`, so that far tails do not underflow.
 
 use super::tail_transform::FromExponent;
+use crate::distribution::LOGARITHM_ERROR;
 use first_passage_numerics::{Estimate, Point, integrate};
 use first_passage_toolkit::{UNKNOWN, better, gauss_legendre, tolerance, within};
 use laplace_rules::octave_start;
@@ -27,6 +28,8 @@ const MAX_PIECES: usize = 4096;
 const POLE_PROBES: [f64; 2] = [1e-12, 1e-6];
 /// Within this share of a pole, the rounding of a size moves the density by more than the model's error.
 const BESIDE_POLE: f64 = 1e-3;
+/// Two Gauss rules that agree on a short piece, and then spare the hundred nodes of the adaptive one.
+const SHORT_POINTS: [usize; 2] = [4, 8];
 
 pub(super) struct JumpMeasure {
     engine: Engine,
@@ -75,13 +78,13 @@ pub(super) fn resolve(
 
 /// A value of the model in a unit, given the value and its logarithm.
 fn in_unit(plain: impl Fn() -> Option<f64>, log: impl Fn() -> Option<f64>, log_unit: f64) -> Estimate {
-    let error = |log: f64| (MODEL_ERROR + 8.0 * f64::EPSILON * log.abs()).exp_m1();
+    let error = |log: f64| (MODEL_ERROR + LOGARITHM_ERROR * log.abs()).exp_m1();
     if log_unit == 0.0
         && let Some(value) = plain().filter(|&value| value > LEAST_NORMAL)
     {
         // The exponent field bounds the logarithm.
         let log = ((value.to_bits() >> 52) as f64 - 1023.0) * std::f64::consts::LN_2;
-        return within(value, MODEL_ERROR + 8.0 * f64::EPSILON * log.abs());
+        return within(value, MODEL_ERROR + LOGARITHM_ERROR * log.abs());
     }
     match log() {
         Some(f64::NEG_INFINITY) => Estimate::exact(0.0),
@@ -140,11 +143,11 @@ impl JumpMeasure {
 
     /// Whether the tail falls at some break by more than the atoms that the model lists.
     pub(super) fn has_hidden_atoms(&self) -> bool {
-        const GAP: f64 = 1e-12;
+        /// A density puts less than this share of the tail into so narrow a gap, unless it has a strong pole there.
         const LEAST_STEP: f64 = 1e-5;
         self.breaks.iter().any(|&size| {
-            let before = self.tail(size * (1.0 - GAP), 0.0);
-            let step = before - self.tail(size, 0.0) - self.atoms_in(size * (1.0 - GAP), size);
+            let before = self.tail(size * passage_engine::JUST_BELOW, 0.0);
+            let step = before - self.tail(size, 0.0) - self.atoms_in(size * passage_engine::JUST_BELOW, size);
             step.value > step.error + LEAST_STEP * before.value
         })
     }
@@ -219,8 +222,8 @@ impl JumpMeasure {
         cuts.sort_by(f64::total_cmp);
         let mut start = 0.0;
         for end in cuts.iter().map(|cut| cut - low).chain([width]) {
-            let [rough, fine] = [4, 8].map(|nodes| gauss(nodes, density, low + start, end - start));
-            let change = (fine.value - rough.value).abs();
+            let [coarse, fine] = SHORT_POINTS.map(|nodes| gauss(nodes, density, low + start, end - start));
+            let change = (fine.value - coarse.value).abs();
             total += if change <= ACCURACY * fine.value + fine.error {
                 fine + Estimate::new(0.0, change)
             } else {

@@ -15,6 +15,18 @@ const MAX_WORK: f64 = 3e9;
 /// The multiplications on a rounded lattice, and the most points of it.
 const ROUNDED_WORK: f64 = 5e8;
 const ROUNDED_POINTS: f64 = 2e6;
+/// The bracket from such a lattice is no narrower than this, so a better result does not need it.
+const ROUNDED_ACCURACY: f64 = 1e-6;
+/// The roundings of the incomplete gamma function, and of its argument, which it magnifies by |mean − n| + √n.
+const GAMMA_ROUNDINGS: f64 = 16.0;
+const ARGUMENT_ROUNDINGS: f64 = 4.0;
+/// A complement that is this accurate spares the sum over the far tail.
+const GOOD_COMPLEMENT: f64 = 1e-11;
+/// Terms that add less than this share are below rounding, and count only in the error.
+const NEGLIGIBLE: f64 = 1e-17;
+/// The far tail is summed over so many of the largest jump, until its remainder is about the rounding of the recurrence.
+const TAIL_LENGTHS: [f64; 5] = [3.0, 12.0, 48.0, 200.0, 1000.0];
+const TAIL_REMAINDER: f64 = 1e-13;
 
 pub(super) struct Mixture<'a> {
     pub(super) parts: &'a Decomposition,
@@ -85,7 +97,11 @@ impl Mixture<'_> {
                 better(best, self.without_conditioning(goal))
             };
         }
-        if best.error < 1e-6 * best.value { best } else { better(best, self.on_rounded_sums(goal)) }
+        if best.error < ROUNDED_ACCURACY * best.value {
+            best
+        } else {
+            better(best, self.on_rounded_sums(goal))
+        }
     }
 
     /// All jumps in one transform: on a line, or on the circle of a lattice.
@@ -129,11 +145,14 @@ impl Mixture<'_> {
             Function::Density => return poisson_probability(jumps, mean) * rate,
             Function::LevelDensity => 0.0,
         };
-        let cancelling = jumps.min(200.0) * (2.0 + mean.ln().abs());
+        let cancelling = jumps.min(super::LARGE_ORDER) * (2.0 + mean.ln().abs());
         within(
             value,
             f64::EPSILON
-                * (16.0 + 4.0 * (mean - jumps).abs() + 4.0 * jumps.sqrt() + 2.0 * cancelling).min(1e15),
+                * (GAMMA_ROUNDINGS
+                    + ARGUMENT_ROUNDINGS * ((mean - jumps).abs() + jumps.sqrt())
+                    + 2.0 * cancelling)
+                    .min(1e15),
         )
     }
 
@@ -153,7 +172,7 @@ impl Mixture<'_> {
         };
         let beyond = || {
             let complement = Estimate::exact(1.0) - total(&|_| 1.0);
-            if complement.error < 1e-11 * complement.value {
+            if complement.error < GOOD_COMPLEMENT * complement.value {
                 complement
             } else {
                 better(complement, self.far_tail())
@@ -212,7 +231,7 @@ impl Mixture<'_> {
         for (done, &index) in likeliest.iter().enumerate() {
             Monitor::checkpoint();
             let remainder = largest * below[index] * (likeliest.len() - done) as f64;
-            if remainder < 1e-17 * sum.value {
+            if remainder < NEGLIGIBLE * sum.value {
                 return sum + Estimate::new(0.0, remainder);
             }
             if done * cost > MAX_INVERSIONS {
@@ -240,7 +259,7 @@ impl Mixture<'_> {
         let largest = self.atoms.atoms().iter().fold(0.0, |most, atom| atom.size().max(most));
         let mean: f64 = self.atoms.atoms().iter().map(|atom| self.x * atom.rate() * atom.size()).sum();
         let mut best = UNKNOWN;
-        for extension in [3.0, 12.0, 48.0, 200.0, 1000.0] {
+        for extension in TAIL_LENGTHS {
             let horizon = self.horizon() + extension * largest;
             let sums = AtomSums::of(self.atoms, horizon);
             let end = sums.position_of(horizon);
@@ -253,10 +272,24 @@ impl Mixture<'_> {
             let ratio = mean / horizon;
             let remainder = from(sums.position_of(horizon - largest)) * ratio / (1.0 - ratio).max(0.0);
             best = within(from(sums.position_of(self.horizon())), error) + Estimate::new(0.0, remainder);
-            if remainder <= 1e-13 * best.value {
+            if remainder <= TAIL_REMAINDER * best.value {
                 break;
             }
         }
         best
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_recurrence_keeps_its_digits_where_its_first_term_underflows() {
+        let engine = Engine::new(std::sync::Arc::new(levy_measures::Poisson::new(1.0).unwrap()));
+        let (masses, error) = probabilities(&AtomSums::of(&engine, 2000.0), 2000, 2000.0);
+        // e^−n·nⁿ/n!, by Stirling's series.
+        let truth = (-1.0 / 24e3 + 1.0 / 2.88e12f64).exp() / (4000.0 * std::f64::consts::PI).sqrt();
+        assert!(within(masses[2000], error).covers(truth) && error < 1e-11);
     }
 }

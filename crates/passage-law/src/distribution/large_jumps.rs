@@ -14,7 +14,7 @@ use passage_engine::{Engine, Envelope, Goal, Input, Point, Transform};
 use std::sync::Arc;
 
 /// The first cap over the level. Its kink must lie clear of the level.
-const CAP: f64 = 1.1;
+pub(crate) const CAP: f64 = 1.1;
 /// The second cap over the jump that alone would carry D from its mean to the level.
 const SECOND_CAP: f64 = 0.9;
 /// Each further cap is this much lower.
@@ -24,7 +24,9 @@ const MAX_CAPS: usize = 40;
 /// A relative error that shows a line near its saddle point.
 const GOOD: f64 = 1e-8;
 /// The relative error of a model's tail, and about the least of an inversion.
-const TAIL_ERROR: f64 = 1e-13;
+pub(crate) const TAIL_ERROR: f64 = 1e-13;
+/// The memory of a tabulated density of some 250 panels.
+const DENSITY_BYTES: usize = 1 << 19;
 
 /// The model's jumps below a cap and above it.
 pub(crate) struct Capped {
@@ -35,14 +37,20 @@ pub(crate) struct Capped {
 }
 
 impl Capped {
+    /// A cap rounded up to four bits, so that nearby requests share it.
+    pub(crate) fn rounded(cap: f64) -> f64 {
+        f64::from_bits(((cap.to_bits() >> 48) + 1) << 48)
+    }
+
     pub(crate) fn new(engine: &Engine, cap: f64, needs_large: bool) -> Option<Self> {
         let model = engine.model();
         let rate = model
             .tail(cap)
             .filter(|&rate| rate > 0.0 && engine.atoms().is_empty() && engine.drift() == 0.0)?;
         let least = model.delays().into_iter().reduce(f64::min);
-        let least =
-            least.filter(|&edge| model.tail(edge * (1.0 - 1e-12)) == Some(engine.mass())).unwrap_or(0.0);
+        let least = least
+            .filter(|&edge| model.tail(edge * passage_engine::JUST_BELOW) == Some(engine.mass()))
+            .unwrap_or(0.0);
         let cut = |low, high| {
             LevyDensity::with_support(|y| model.levy_density(y).unwrap_or(f64::NAN), low, high).ok()
         };
@@ -52,10 +60,11 @@ impl Capped {
         // and 1 of its rate to φ(1/cap).
         let [whole, own] =
             [&**model, &small as &dyn Subordinator].map(|part| part.exponent((1.0 / cap).into()).re);
-        let is_whole = (0.63 * rate - TAIL_ERROR * whole..=rate + TAIL_ERROR * whole)
+        let is_complete = (0.63 * rate - TAIL_ERROR * whole..=rate + TAIL_ERROR * whole)
             .contains(&(whole - own))
             && large.as_ref().is_none_or(|large| (large.total_mass() - rate).abs() <= TAIL_ERROR * rate);
-        is_whole.then(|| Self { small: Engine::new(Arc::new(small)), large, rate })
+        engine.charge(DENSITY_BYTES * (1 + usize::from(needs_large)));
+        is_complete.then(|| Self { small: engine.derived(Arc::new(small)), large, rate })
     }
 }
 
@@ -152,8 +161,7 @@ pub(super) fn at(
     for cap in
         [CAP * level].into_iter().chain(lower).take_while(|&cap| cap > 0.0 && cap.is_normal()).take(MAX_CAPS)
     {
-        // Rounded up to four bits, so that nearby requests share it.
-        let cap = f64::from_bits(((cap.to_bits() >> 48) + 1) << 48);
+        let cap = Capped::rounded(cap);
         let needs_large = cap < level;
         let Some(capped) =
             &*engine.keep(&[cap, f64::from(needs_large)], || Capped::new(engine, cap, needs_large))

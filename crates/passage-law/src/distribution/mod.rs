@@ -12,8 +12,13 @@ mod saddle;
 mod table;
 mod transform;
 
-pub(crate) use large_jumps::Capped;
+pub(crate) use large_jumps::{CAP, Capped, TAIL_ERROR};
 pub(crate) use level::{Level, logarithm};
 pub(crate) use parts::Decomposition;
 pub(crate) use table::Tables;
 pub(crate) use transform::Function;
+
+/// The relative error of a model's tail or density for each unit of its logarithm, which takes a few operations.
+pub(crate) const LOGARITHM_ERROR: f64 = 8.0 * f64::EPSILON;
+/// From this order on, `xsf`'s incomplete gamma function uses expansions in which no large logarithms cancel.
+pub(crate) const LARGE_ORDER: f64 = 200.0;

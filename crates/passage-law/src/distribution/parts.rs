@@ -31,16 +31,38 @@ impl Decomposition {
         let jumps = match (&atoms, &rest) {
             (None, None) => None,
             _ if drift == 0.0 => Some(whole.clone()),
-            (Some(atoms), None) => Some(Engine::new(Arc::clone(atoms))),
-            (None, Some(rest)) => Some(Engine::new(Arc::new(rest.clone()))),
+            (Some(atoms), None) => Some(whole.derived(Arc::clone(atoms))),
+            (None, Some(rest)) => Some(whole.derived(Arc::new(rest.clone()))),
             (Some(atoms), Some(rest)) => {
-                rest.clone().plus(1.0, Arc::clone(atoms)).ok().map(|sum| Engine::new(Arc::new(sum)))
+                rest.clone().plus(1.0, Arc::clone(atoms)).ok().map(|sum| whole.derived(Arc::new(sum)))
             }
         };
         let (atoms, rest) = match (atoms, rest) {
-            (Some(atoms), Some(rest)) => (Some(Engine::new(atoms)), Some(Engine::new(Arc::new(rest)))),
+            (Some(atoms), Some(rest)) => (Some(whole.derived(atoms)), Some(whole.derived(Arc::new(rest)))),
             (atoms, rest) => (atoms.and(jumps.clone()), rest.and(jumps.clone())),
         };
         Self { whole: whole.clone(), drift, atoms, rest, jumps }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use levy_measures::{Drift, Gamma, Poisson};
+
+    #[test]
+    fn the_parts_add_up_to_the_model() {
+        let sum = Sum::new()
+            .plus(2.0, Poisson::new(1.5).unwrap())
+            .unwrap()
+            .plus(3.0, Drift::new(1.0).unwrap())
+            .unwrap();
+        let parts =
+            Decomposition::new(&Engine::new(Arc::new(sum.plus(4.0, Gamma::new(1.0, 1.0).unwrap()).unwrap())));
+        let (atoms, rest) = (-3.0 * (-1f64).exp_m1(), 4.0 * 2f64.ln());
+        for (part, truth) in [(parts.atoms, atoms), (parts.rest, rest), (parts.jumps, atoms + rest)] {
+            assert!((part.unwrap().model().exponent(1.0.into()).re - truth).abs() < 1e-14);
+        }
+        assert_eq!(parts.drift, 3.0);
     }
 }

@@ -83,8 +83,8 @@ impl PassageEvents {
 
 impl Distribution<Vec<PassageEvent>> for PassageEvents {
     fn sample<R: Rng + ?Sized>(&self, rng: &mut R) -> Vec<PassageEvent> {
-        let mut walk = self.clock.walk();
-        self.levels.map(|t| walk.pass(t, rng))
+        let mut path = self.clock.start_path();
+        self.levels.map(|t| path.pass(t, rng))
     }
 }
 

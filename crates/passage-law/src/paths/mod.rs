@@ -10,9 +10,9 @@ mod points;
 pub use events::{PassageEvent, PassageEvents};
 
 use crate::Error;
-use closed::{Closed, ClosedWalk};
+use closed::{Closed, ClosedPath};
 use first_passage_toolkit::check;
-use jumps::{Goal, JumpScheme, JumpWalk};
+use jumps::{Goal, JumpPath, JumpScheme};
 use passage_engine::{Engine, summands, unknown_jumps};
 use points::Points;
 use rand::distr::Distribution;
@@ -68,9 +68,9 @@ enum Clock {
 }
 
 /// One path of a [`Clock`], on its way through ascending levels.
-enum Walk<'a> {
-    Closed(ClosedWalk<'a>),
-    Jumps(JumpWalk<'a>),
+enum SamplePath<'a> {
+    Closed(ClosedPath<'a>),
+    Jumps(JumpPath<'a>),
 }
 
 impl Clock {
@@ -99,20 +99,20 @@ impl Clock {
         }
     }
 
-    fn walk(&self) -> Walk<'_> {
+    fn start_path(&self) -> SamplePath<'_> {
         match self {
-            Self::Closed(closed) => Walk::Closed(closed.walk()),
-            Self::Jumps(scheme) => Walk::Jumps(scheme.walk()),
+            Self::Closed(closed) => SamplePath::Closed(closed.start_path()),
+            Self::Jumps(scheme) => SamplePath::Jumps(scheme.start_path()),
         }
     }
 }
 
-impl Walk<'_> {
+impl SamplePath<'_> {
     /// The passage over the next level. Only a clock that was built for events gives more than its time.
     fn pass<R: Rng + ?Sized>(&mut self, level: f64, rng: &mut R) -> PassageEvent {
         match self {
-            Self::Closed(walk) => walk.pass(level, rng),
-            Self::Jumps(walk) => walk.pass(level, rng),
+            Self::Closed(path) => path.pass(level, rng),
+            Self::Jumps(path) => path.pass(level, rng),
         }
     }
 }
@@ -167,13 +167,13 @@ impl Distribution<Vec<f64>> for Paths {
         let (mut now, mut position) = (0.0, 0.0);
         match &self.process {
             Process::Passage(clock) => {
-                let mut walk = clock.walk();
-                self.points.map(|t| walk.pass(t, rng).time)
+                let mut path = clock.start_path();
+                self.points.map(|t| path.pass(t, rng).time)
             }
             Process::Brownian { clock, spread } => {
-                let mut walk = clock.walk();
+                let mut path = clock.start_path();
                 self.points.map(|t| {
-                    let time = walk.pass(t, rng).time;
+                    let time = path.pass(t, rng).time;
                     if time > now && f64::is_finite(position) {
                         let elapsed = time - std::mem::replace(&mut now, time);
                         position += spread * elapsed.sqrt() * rng.sample::<f64, _>(StandardNormal);
@@ -182,13 +182,13 @@ impl Distribution<Vec<f64>> for Paths {
                 })
             }
             Process::Subordinator(closed, scheme) => {
-                let mut walk = scheme.walk();
+                let mut path = scheme.start_path();
                 self.points.map(|x| {
                     if x > now {
                         let elapsed = x - std::mem::replace(&mut now, x);
                         closed.iter().for_each(|term| position += term.increment(elapsed, rng));
                     }
-                    position + walk.value_at(x, rng)
+                    position + path.value_at(x, rng)
                 })
             }
         }

@@ -1,7 +1,8 @@
 //! The predictions that the options ask for.
 
 use super::data::{Data, Kind};
-use super::{Request, life};
+use super::life;
+use super::request::Request;
 use crate::failure::Failure;
 use crate::input::{Grid, parse_grid};
 use first_passage::{Fit, FitError, FitStatus, Prediction, Tolerance, default_tolerance};

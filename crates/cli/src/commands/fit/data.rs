@@ -1,6 +1,7 @@
 //! Lifetimes or inspections from a file, with what is needed to speak of its lines.
 
-use super::{Ranking, Request};
+use super::ranking::Ranking;
+use super::request::Request;
 use crate::messages;
 use first_passage::{Family, Fit, FitError, Inspections, Lifetimes};
 use first_passage_data::{Note, Role, Sense, Table, Wide, read_wide};

@@ -21,6 +21,8 @@ pub fn quantiles(fit: &Fit, shares: &[f64]) -> Result<Vec<Prediction>, Error> {
 }
 
 /// The age at which a falling `tail` reaches `level`, by bisection. It is not finite if there is none to be found.
+///
+/// The toolkit's search has a budget of steps. This one ends on adjacent doubles, even 300 decades below its start.
 fn crossing(tail: impl Fn(f64) -> f64, level: f64) -> f64 {
     if level >= 1.0 {
         return 0.0;

@@ -2,7 +2,8 @@
 
 use super::answers::{Answer, Answers};
 use super::data::{Data, Kind, Readings};
-use super::{Ranking, Request};
+use super::ranking::Ranking;
+use super::request::Request;
 use crate::output::brief;
 use first_passage::{
     Error, Estimate, Fit, FitStatus, FittedModel, InverseSubordinator, OrBest, Prediction, Range, Tolerance,

@@ -3,7 +3,8 @@
 use super::answers::{Answer, Answers};
 use super::data::{Data, Kind};
 use super::document::{DIGITS, Document, Entry, Section, rounded};
-use super::{Ranking, Request, depends_on_unit};
+use super::ranking::{Ranking, depends_on_unit};
+use super::request::Request;
 use crate::output::{Format, brief};
 use first_passage::{Family, Fit, FitError, FitStatus, Parameter};
 

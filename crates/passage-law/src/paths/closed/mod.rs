@@ -80,8 +80,8 @@ impl Closed {
         !is_slow && (greatest == 0.0 || (least * self.rate > 0.0 && (greatest * self.rate).is_finite()))
     }
 
-    pub(super) fn walk(&self) -> ClosedWalk<'_> {
-        ClosedWalk {
+    pub(super) fn start_path(&self) -> ClosedPath<'_> {
+        ClosedPath {
             closed: self,
             level: 0.0,
             event: PassageEvent::default(),
@@ -104,14 +104,14 @@ impl Closed {
 }
 
 /// One path, with its latest passage and the level for which that was drawn.
-pub(super) struct ClosedWalk<'a> {
+pub(super) struct ClosedPath<'a> {
     closed: &'a Closed,
     level: f64,
     event: PassageEvent,
     maximum: RunningMaximum,
 }
 
-impl ClosedWalk<'_> {
+impl ClosedPath<'_> {
     pub(super) fn pass<R: Rng + ?Sized>(&mut self, level: f64, rng: &mut R) -> PassageEvent {
         let &Closed { ref standard, speed, rate } = self.closed;
         let seen = self.event.raised(level - self.level);
@@ -156,11 +156,11 @@ mod tests {
     #[test]
     fn one_jump_is_seen_from_every_level_within_it() {
         let closed = Closed::new(ClosedForm::Gamma { shape: 2.0, rate: 0.5 }).unwrap();
-        let (mut walk, rng) = (closed.walk(), &mut ChaCha8Rng::seed_from_u64(1));
-        let first = walk.pass(1.0, rng);
-        let second = walk.pass(1.0 + 0.5 * first.overshoot, rng);
+        let (mut path, rng) = (closed.start_path(), &mut ChaCha8Rng::seed_from_u64(1));
+        let first = path.pass(1.0, rng);
+        let second = path.pass(1.0 + 0.5 * first.overshoot, rng);
         assert_eq!(first.time, second.time);
         assert!((second.undershoot - first.undershoot - second.overshoot).abs() < 1e-14);
-        assert!(walk.pass(1.0 + 1.5 * first.overshoot, rng).time > first.time);
+        assert!(path.pass(1.0 + 1.5 * first.overshoot, rng).time > first.time);
     }
 }

@@ -68,8 +68,8 @@ impl JumpScheme {
         self.is_exact
     }
 
-    pub(super) fn walk(&self) -> JumpWalk<'_> {
-        JumpWalk {
+    pub(super) fn start_path(&self) -> JumpPath<'_> {
+        JumpPath {
             scheme: self,
             time: 0.0,
             position: Compensated::default(),
@@ -113,7 +113,7 @@ impl JumpScheme {
 }
 
 /// One path, on its way through ascending points.
-pub(super) struct JumpWalk<'a> {
+pub(super) struct JumpPath<'a> {
     scheme: &'a JumpScheme,
     time: f64,
     position: Compensated,
@@ -123,7 +123,7 @@ pub(super) struct JumpWalk<'a> {
     pulse: Pulse,
 }
 
-impl JumpWalk<'_> {
+impl JumpPath<'_> {
     pub(super) fn pass<R: Rng + ?Sized>(&mut self, level: f64, rng: &mut R) -> PassageEvent {
         if let Some(leg) = self.scheme.leg_to(level).filter(|_| level != self.latest.0) {
             let [undershoot, overshoot] = self.run_past(leg, level, rng);

@@ -119,7 +119,8 @@ impl Tail {
     /// The same without the atoms that its exponent shows from about `size` on, if there are some, and not too many.
     pub(super) fn without_atoms_near(&self, size: f64) -> Option<Self> {
         let room = MAX_FOUND_ATOMS - self.found_atoms.len();
-        let faintest = |size: f64| self.wanted_share() * self.scale(size) + LINE_NOISE[1] * self.whole(size);
+        let faintest =
+            |size: f64| self.wanted_share() * self.scale(size) + LINE_NOISE[1] * self.exponent_at_scale(size);
         let more = hidden_atoms::find(&**self.engine.model(), size, faintest, room);
         (1..=room).contains(&more.len()).then(|| {
             let found_atoms = [&self.found_atoms[..], &more].concat();
@@ -146,7 +147,7 @@ impl Tail {
     }
 
     /// φ(1/`size`) of the whole term, which sets the rounding.
-    fn whole(&self, size: f64) -> f64 {
+    fn exponent_at_scale(&self, size: f64) -> f64 {
         self.model.exponent((1.0 / size).into()).re
     }
 
@@ -159,7 +160,10 @@ impl Tail {
     /// S(`size`), with its error.
     fn scale_with_error(&self, size: f64) -> Estimate {
         // φ(2s) ≤ 2φ(s), so the two terms of S are together at most 4φ(s).
-        Estimate::new(self.scale(size), 4.0 * self.model.exponent_error(1.0 / size) * self.whole(size))
+        Estimate::new(
+            self.scale(size),
+            4.0 * self.model.exponent_error(1.0 / size) * self.exponent_at_scale(size),
+        )
     }
 
     /// A bound on the tail that needs no inversion.
@@ -194,12 +198,12 @@ impl Tail {
     /// The tail integrated `order` times, over size^order, with the error that was asked for.
     fn inverted(&self, order: i32, size: f64) -> Result<(Estimate, f64), Unresolved> {
         Monitor::checkpoint();
-        let (scale, whole, unit) = (self.scale(size), self.whole(size), size.powi(order));
-        let wanted = self.wanted_share() * scale + LINE_NOISE[0] * whole;
+        let (scale, exponent, unit) = (self.scale(size), self.exponent_at_scale(size), size.powi(order));
+        let wanted = self.wanted_share() * scale + LINE_NOISE[0] * exponent;
         let found = self.engine.invert_kept(IntegratedTail { order }, size, tolerance(0.0, wanted * unit));
         let found = Estimate::new(found.value / unit, found.error / unit);
         let is_resolved =
-            found.error <= BIAS_SHARE * self.bias * scale + LINE_NOISE[1] * whole + self.negligible();
+            found.error <= BIAS_SHARE * self.bias * scale + LINE_NOISE[1] * exponent + self.negligible();
         if is_resolved && found.value.is_finite() { Ok((found, wanted)) } else { Err(Unresolved(size)) }
     }
 
@@ -241,7 +245,8 @@ impl Tail {
     /// Where rounding hides that variance, it is so small beside φ that the rounding may stand for it.
     pub(super) fn cut_for(&self, level: f64) -> Option<f64> {
         let scale = self.scale_with_error(level);
-        let scale = (scale.value - scale.error).max(scale.error.min(LINE_NOISE[0] * self.whole(level)));
+        let scale =
+            (scale.value - scale.error).max(scale.error.min(LINE_NOISE[0] * self.exponent_at_scale(level)));
         let allowed = |cut: f64| (self.bias * level / cut).powi(2) * scale;
         let ladder = std::iter::successors(Some(level), |cut| Some(0.5 * cut));
         let safe =

@@ -1,4 +1,4 @@
-//! The whole transform on one vertical line.
+//! The transform on one vertical line, with no expansion in its delays.
 //!
 //! Among other jumps of finite rate, atoms leave jumps in the inverse for as long as D may have made no other jump. Those
 //! are the inverse of G at the exponent of the atoms alone, killed by the other jumps. That part is summed exactly, and the
@@ -28,7 +28,7 @@ const SKIPPED_LEVELS: usize = 2;
 /// which any one size that was far out of phase is nearly in phase.
 const CONFIRMING_LEVELS: usize = 2;
 
-pub(super) struct WholeLine {
+pub(super) struct UnexpandedLine {
     placement: Placement,
     first: f64,
     last: f64,
@@ -55,7 +55,7 @@ struct Level {
     probes: Lazy<[Partial; 2]>,
 }
 
-impl WholeLine {
+impl UnexpandedLine {
     /// A line for the times from `first` to `last`, so many octaves below the usual damping.
     pub(super) fn new(
         engine: &Engine,

@@ -1,0 +1,82 @@
+//! The arguments of `fit`.
+
+use crate::arguments::{Accuracy, Presentation};
+use clap::Args;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use first_passage_data::Decimal;
+use std::path::PathBuf;
+
+const AFTER_HELP: &str = "\
+Examples, on simulated data:
+  first-passage fit weibull_jumps docs/data/pumps.csv --column years --event status --entry entry --t 10,30
+  first-passage fit all docs/data/pumps.csv --column years --event status --entry entry
+  first-passage fit gamma docs/data/wear.csv --column mm --time days --unit unit --threshold 8
+
+Exit status: 0 for a regular fit; 1 for one without bounds, or a missed tolerance; 2 for bad input, or no maximum.";
+const LIFETIMES: &str = "Lifetimes";
+const INSPECTIONS: &str = "Inspections";
+const INSPECTION_OPTIONS: [&str; 7] =
+    ["time", "unit", "wide", "from_zero", "resolution", "power_time", "threshold"];
+
+#[derive(Args)]
+#[command(after_help = AFTER_HELP)]
+pub struct Request {
+    /// A family such as weibull_jumps or gamma; all, to rank the families; or a model, to fit its multiple
+    pub(super) family: String,
+    /// The data; - is standard input
+    pub(super) file: PathBuf,
+    /// The column of the lifetimes, or of the levels
+    #[arg(long, value_name = "NAME")]
+    pub(super) column: Option<String>,
+    /// The file's decimal mark, where it does not show
+    #[arg(long, value_name = "MARK", value_parser = PossibleValuesParser::new(["point", "comma"]).try_map(|name| Decimal::named(&name).ok_or("no such mark")))]
+    pub(super) decimal: Option<Decimal>,
+    /// The confidence of the two-sided bounds
+    #[arg(long, default_value_t = 0.95, value_name = "LEVEL", allow_hyphen_values = true)]
+    pub(super) confidence: f64,
+    /// Give the ages by which these shares of new units fail, or pass --threshold [default with --threshold: 0.1,0.5,0.9]
+    #[arg(long, value_name = "VALUES", allow_hyphen_values = true, conflicts_with = "t")]
+    pub(super) p: Option<String>,
+    #[command(flatten)]
+    pub(super) accuracy: Accuracy,
+    #[command(flatten)]
+    pub(super) presentation: Presentation,
+
+    /// The column that marks the failures: 1/0, true/false, failed/censored or F/S
+    #[arg(long, value_name = "NAME", help_heading = LIFETIMES, requires = "column", conflicts_with_all = INSPECTION_OPTIONS)]
+    pub(super) event: Option<String>,
+    /// The column in which 1 or true marks the units that have not failed
+    #[arg(long, value_name = "NAME", help_heading = LIFETIMES, requires = "column", conflicts_with = "event", conflicts_with_all = INSPECTION_OPTIONS)]
+    pub(super) censored: Option<String>,
+    /// The column of the ages from which the units were watched
+    #[arg(long, value_name = "NAME", help_heading = LIFETIMES, requires = "column", conflicts_with_all = INSPECTION_OPTIONS)]
+    pub(super) entry: Option<String>,
+    /// The column of the number of units that each row stands for
+    #[arg(long, value_name = "NAME", help_heading = LIFETIMES, requires = "column", conflicts_with_all = INSPECTION_OPTIONS)]
+    pub(super) count: Option<String>,
+    /// Give the expected renewals by these times: 1,2.5,4 or START:STEP:STOP or lin:… or log:…
+    #[arg(long, value_name = "TIMES", help_heading = LIFETIMES, allow_hyphen_values = true, conflicts_with_all = INSPECTION_OPTIONS)]
+    pub(super) t: Option<String>,
+
+    /// The column of the times of the readings
+    #[arg(long, value_name = "NAME", help_heading = INSPECTIONS, requires = "column")]
+    pub(super) time: Option<String>,
+    /// The column that names the units [default: all readings are of one unit]
+    #[arg(long, value_name = "NAME", help_heading = INSPECTIONS, requires = "time")]
+    pub(super) unit: Option<String>,
+    /// The file has a row for each unit and the times in its header [default: where no column is named]
+    #[arg(long, help_heading = INSPECTIONS, conflicts_with_all = ["column", "time", "unit"])]
+    pub(super) wide: bool,
+    /// A unit with no reading at time 0 was at level 0 then
+    #[arg(long, help_heading = INSPECTIONS)]
+    pub(super) from_zero: bool,
+    /// The least rise that the instrument shows; equal readings then mean a rise below it
+    #[arg(long, value_name = "X", help_heading = INSPECTIONS, allow_hyphen_values = true)]
+    pub(super) resolution: Option<f64>,
+    /// Fit the level as D(t^power)
+    #[arg(long, help_heading = INSPECTIONS)]
+    pub(super) power_time: bool,
+    /// Give the life of a new unit, and the remaining life of each, until the level passes this
+    #[arg(long, value_name = "X", help_heading = INSPECTIONS, allow_hyphen_values = true)]
+    pub(super) threshold: Option<f64>,
+}
