@@ -9,7 +9,7 @@ use first_passage_numerics::{Estimate, Tolerance};
 use first_passage_toolkit::complex::recip;
 use first_passage_toolkit::{better, share_of, tolerance, within};
 use levy_measures::Complex64 as C;
-use passage_engine::renewal::{JumpsError, Power};
+use passage_engine::renewal::{Centred, JumpsError, Power};
 use passage_engine::{Engine, Envelope, Expansion, Input, Parts, Point, PowerForm, Transform};
 
 /// Below this mean count, its variance is found from the pairs: the general formula cancels while N(t) is mostly 0.
@@ -129,9 +129,19 @@ impl Moments {
         let (rate, one) = (within(self.model().jump_rate(), f64::EPSILON), Estimate::exact(1.0));
         // E(t) is the sum of N(t) + 1 exponential waits.
         let from_passage = |(variance, &count): (Estimate, &Estimate)| variance * rate * rate - count - one;
-        let mut found: Vec<Estimate> =
-            self.variances(times)?.into_iter().zip(&counts).map(from_passage).collect();
         let (engine, wanted) = (&self.engine, self.tolerance_or(default_tolerance::RENEWAL_VARIANCE));
+        let variances = self.variances(times)?;
+        let mut found: Vec<Estimate> = variances.iter().copied().zip(&counts).map(from_passage).collect();
+        // The count grows with t, and so does its error. V = U − t/m does not.
+        let has_missed = !engine.is_staircase() && found.iter().any(|&slot| !wanted.is_met_by(slot));
+        if let Some(excess) = has_missed.then(|| Centred::mean(engine)).flatten() {
+            let missed: Vec<usize> = (0..times.len()).filter(|&row| !wanted.is_met_by(found[row])).collect();
+            let late: Vec<f64> = missed.iter().map(|&row| times[row]).collect();
+            for (row, mean) in missed.into_iter().zip(engine.invert_many(excess, &late, engine.span(&late)?, UTMOST)) {
+                let count = rate * (mean + excess.line(engine, times[row])) - one;
+                found[row] = better(found[row], from_passage((variances[row], &count)));
+            }
+        }
         if rate.value == engine.mass() {
             let is_periodic = engine.only_size().is_some();
             let pairs = engine.inverse(self.renewals_of_order(2)?, engine.span(times)?.1);

@@ -10,6 +10,7 @@ use super::{gaps, nodes};
 use crate::memo::Lazy;
 use crate::{Engine, Point, Transform};
 use first_passage_numerics::{Estimate, Tolerance};
+use first_passage_toolkit::better;
 use first_passage_toolkit::complex::exp_m1;
 use laplace_rules::line::{Grid, Partial, WindowedSum, refine};
 use levy_measures::Complex64 as C;
@@ -32,6 +33,8 @@ pub(super) struct UnexpandedLine {
     placement: Placement,
     first: f64,
     last: f64,
+    /// Whether it lies below the usual damping.
+    is_gentle: bool,
     /// The rate of the other jumps, if the atoms' part is taken out.
     killing: Option<f64>,
     levels: [Lazy<Option<Box<Level>>>; LEVELS],
@@ -70,6 +73,7 @@ impl UnexpandedLine {
             placement: Placement::below_usual(engine, transform, first, last, octaves_below),
             first,
             last,
+            is_gentle: octaves_below > 0,
             killing: without_steps.then(|| engine.mass() - atoms()),
             levels: std::array::from_fn(|_| Lazy::default()),
         }
@@ -143,12 +147,16 @@ impl UnexpandedLine {
         };
         // Level 0 would serve only the top of an octave.
         let first = grid.first_level(t).max(usize::from(self.first < self.last));
-        refine(
-            first + (first..SKIPPED_LEVELS).take_while(is_hopeless).count()..=LEVELS - 1,
-            wanted,
-            at_level,
-            unseen,
-        )
+        let first = first + (first..SKIPPED_LEVELS).take_while(is_hopeless).count();
+        let mut last = None;
+        let noted = |index: usize| at_level(index).inspect(|partial| last = Some((index, partial.rounding)));
+        let (found, is_final) = refine(first..=LEVELS - 1, wanted, noted, unseen);
+        // A line ends at a few times its rounding. For the last resort, that factor is worth twice the nodes.
+        let is_worth_more = |&(_, rounding): &(usize, f64)| {
+            self.is_gentle && is_final && !wanted.is_met_by(found) && found.error > 2.0 * rounding
+        };
+        let longer = |(index, _): (usize, f64)| refine(index + 1..=index + 1, wanted, at_level, unseen).0;
+        (last.filter(is_worth_more).map(longer).map_or(found, |longer| better(found, longer)), is_final)
     }
 
     fn level(&self, setting: Setting, index: usize) -> Option<&Level> {

@@ -7,6 +7,7 @@ use super::Power;
 use crate::{Engine, Envelope, Expansion, Input, Parts, Point, Transform};
 use first_passage_numerics::Estimate;
 use first_passage_toolkit::complex::recip;
+use first_passage_toolkit::within;
 use levy_measures::Complex64 as C;
 
 /// G = (linear·δ + square·δ²)/(ms)^order, times s for a density.
@@ -38,6 +39,11 @@ impl Centred {
     /// m = 𝔼D(1).
     pub fn speed(self) -> f64 {
         self.mean
+    }
+
+    /// t/m, which V lacks of U.
+    pub fn line(self, engine: &Engine, t: f64) -> Estimate {
+        within(t / self.mean, engine.model().exponent_error(1.0 / t.max(f64::MIN_POSITIVE)) + f64::EPSILON)
     }
 }
 

@@ -2,7 +2,7 @@
 //!
 //! The K of `xsf` will not do: it loses up to six bits for |z| < 2, and gives NaN for huge arguments.
 
-use super::{harmonic_slope, ln_gamma_slope, ln_remainder};
+use super::{Recurred, bessel_recurrence, harmonic_slope, ln_gamma_slope, ln_remainder};
 use first_passage_toolkit::complex::{abs, exprel, ln, ln_1p, powf, recip};
 use num_complex::Complex64 as C;
 use std::f64::consts::{FRAC_PI_2, LN_2, TAU};
@@ -18,14 +18,6 @@ const MAX_TERMS: u32 = 40;
 const NEGLIGIBLE_TERM: f64 = 1e-18;
 /// A product is moved into its logarithm once it passes this, far from overflow.
 const RESCALED_FROM: f64 = 1e100;
-/// Miller's recurrence is used from this |z| + Re z on. Below it, Temme's series cancels by less than e^1.5.
-const RECURRENCE_FROM: f64 = 1.5;
-/// After n steps it is off by about exp(−2√(n(|z| + Re z))). That is e^−37 at n(|z| + Re z) = 342, and a few more steps
-/// cover large z, where this law has not set in.
-const DEPTH_TIMES_DISTANCE: f64 = 342.0;
-const LEAST_DEPTH: usize = 12;
-/// Beyond this |z| + Re z, the first term of Hankel's series is exact to rounding.
-const HANKEL_FROM: f64 = 1e17;
 
 #[derive(Clone, Debug)]
 pub(crate) struct BesselProfile {
@@ -41,25 +33,6 @@ pub(crate) struct BesselProfile {
     base: f64,
     /// ln(2^(1−base)/Γ(base)); for ν = 0, where h has no limit at 0, any constant serves.
     ln_normalisation: f64,
-}
-
-/// e^z·K_ν(z)/√(π/2z) and K_(ν−1)(z)/K_ν(z) for 0 ≤ ν ≤ 3/2; `None` too near 0.
-///
-/// This is Miller's backward recurrence for wₙ = n!·U(n + ½ − ν, 1 − 2ν, 2z), normalised by a sum as in Temme's method.
-fn by_recurrence(order: f64, z: C) -> Option<(C, C)> {
-    let distance = abs(z) + z.re;
-    if !(RECURRENCE_FROM..HANKEL_FROM).contains(&distance) {
-        return (distance >= HANKEL_FROM).then_some((C::ONE, C::ONE));
-    }
-    let depth = LEAST_DEPTH + (DEPTH_TIMES_DISTANCE / distance) as usize;
-    let (mut later, mut term, mut sum, mut later_factor) = (C::ZERO, C::ONE, C::ONE, 0.0);
-    for n in (1..=depth).rev().map(|n| n as f64) {
-        let inverse = 1.0 / n;
-        let factor = ((n - 0.5) - order) * ((n - 0.5) + order) * inverse;
-        (later, term) = (term, (z + n) * (2.0 * inverse) * term - (later_factor * inverse) * later);
-        (sum, later_factor) = (term + (factor * inverse) * sum, factor);
-    }
-    Some((term * recip(sum), 1.0 + (0.5 - order - later_factor * (later * recip(term))) * recip(z)))
 }
 
 impl BesselProfile {
@@ -123,9 +96,19 @@ impl BesselProfile {
         Some(sum)
     }
 
+    /// The costly start of [`scaled`](Self::scaled) and [`ratio`](Self::ratio).
+    pub(crate) fn recur(&self, z: C) -> Recurred {
+        bessel_recurrence::at(self.base, z)
+    }
+
+    /// The same at many arguments.
+    pub(crate) fn recur_each(&self, points: &[C]) -> Vec<Recurred> {
+        bessel_recurrence::at_each(self.base, points)
+    }
+
     /// ln h(z) + z, on the branch that is continuous from the real axis.
-    pub(crate) fn scaled(&self, z: C) -> C {
-        let (at_base, ratio) = match by_recurrence(self.base, z) {
+    pub(crate) fn scaled(&self, z: C, recurred: Recurred) -> C {
+        let (at_base, ratio) = match recurred {
             Some((share, ratio)) => (ln(share) + (self.base - 0.5) * ln(z) + 0.5 * FRAC_PI_2.ln(), ratio),
             None => {
                 let (k, ratio) = self.by_temme(z);
@@ -152,8 +135,8 @@ impl BesselProfile {
     }
 
     /// K_(ν−1)(z)/K_ν(z), the derivative of −ln h.
-    pub(crate) fn ratio(&self, z: C) -> C {
-        let at_base = match by_recurrence(self.base, z) {
+    pub(crate) fn ratio(&self, z: C, recurred: Recurred) -> C {
+        let at_base = match recurred {
             Some((_, ratio)) => ratio,
             None => self.by_temme(z).1,
         };

@@ -1,12 +1,14 @@
 //! Special functions that the dependencies lack.
 
 mod bessel_profile;
+mod bessel_recurrence;
 mod exponential_integral;
 mod gamma_law;
 mod power_tail;
 mod remainders;
 
 pub(crate) use bessel_profile::BesselProfile;
+pub(crate) use bessel_recurrence::Recurred;
 pub(crate) use exponential_integral::ExponentialIntegral;
 pub(crate) use gamma_law::{ln_gamma_kernel, ln_gamma_tail};
 pub(crate) use power_tail::PowerTail;

@@ -9,7 +9,7 @@ use crate::Moments;
 use crate::default_tolerance::DERIVED;
 use crate::variance::UTMOST;
 use first_passage_numerics::{Estimate, Tolerance};
-use first_passage_toolkit::{UNKNOWN, better, share_of, within};
+use first_passage_toolkit::{UNKNOWN, better, share_of};
 use passage_engine::renewal::{Centred, Density, Measure, Power, Window};
 use passage_engine::{Inverse, Lazy, Transform};
 
@@ -131,8 +131,8 @@ impl<'a> Pairs<'a> {
         s: f64,
     ) -> Option<impl FnMut(f64) -> Estimate + 'b> {
         let centred = self.centred()?;
-        let (excess, speed) = (centred.excess.to_tolerance(s, UTMOST), centred.excess.transform().speed());
-        let elapsed = within(s / speed, self.moments.model().exponent_error(1.0 / s) + f64::EPSILON);
+        let excess = centred.excess.to_tolerance(s, UTMOST);
+        let elapsed = centred.excess.transform().line(&self.moments.engine, s);
         let outside = centred.square.to_tolerance(s, UTMOST) - elapsed * excess;
         let mut integral = centred.measure.row(mean, s, excess.value);
         Some(move |t| outside - integral(t))

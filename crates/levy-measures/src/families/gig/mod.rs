@@ -3,7 +3,7 @@ mod spectrum;
 
 use super::Gamma;
 use super::coefficients;
-use crate::special::{BesselProfile, EULER_GAMMA};
+use crate::special::{BesselProfile, EULER_GAMMA, Recurred};
 use crate::{Analyticity, ClosedForm, Complex64, Error, Estimate, Growth, Subordinator};
 
 use first_passage_toolkit::complex::{abs, recip, sqrt};
@@ -67,6 +67,15 @@ pub struct Gig {
     bessel_mean: OnceLock<f64>,
 }
 
+/// How ln h(δγ) − ln h(z) is found at one point. The `step` is z − δγ.
+#[derive(Clone, Copy)]
+enum Route {
+    Known(Complex64),
+    /// The derivative, by a Gauss rule of so many points.
+    Integral { step: Complex64, points: usize },
+    Difference { z: Complex64, step: Complex64 },
+}
+
 impl Gig {
     /// The subordinator with δ = `delta`, γ = `gamma` and κ = `kappa`.
     ///
@@ -91,7 +100,7 @@ impl Gig {
         let (start, scaled_start) = match profile.near_zero(z) {
             Some(start) => (start.re, start.re + z.re),
             None => {
-                let scaled = profile.scaled(z).re;
+                let scaled = profile.scaled(z, profile.recur(z)).re;
                 (scaled - z.re, scaled)
             }
         };
@@ -125,8 +134,12 @@ impl Gig {
     }
 
     fn bessel_part(&self, s: Complex64) -> Complex64 {
+        self.complete(self.route(s), |z| self.profile.recur(z))
+    }
+
+    fn route(&self, s: Complex64) -> Route {
         if self.delta == 0.0 || s == Complex64::ZERO {
-            return Complex64::ZERO;
+            return Route::Known(Complex64::ZERO);
         }
         let root = sqrt(self.gamma * self.gamma + 2.0 * s);
         let (z, from) = (self.delta * root, self.delta * self.gamma);
@@ -134,13 +147,25 @@ impl Gig {
         let closeness = abs(step) / from;
         if closeness < CLOSE {
             let points = (HALF_ROUNDING_DEPTH / (4.0 / closeness - 2.0).ln()).ceil().max(1.0) as usize;
-            let sample =
-                |&(u, weight): &(f64, f64)| weight * self.profile.ratio(from + 0.5 * (1.0 + u) * step);
-            return 0.5 * step * gauss_legendre(points).iter().map(sample).sum::<Complex64>();
+            return Route::Integral { step, points };
         }
-        match self.profile.near_zero(z) {
-            Some(logarithm) => self.start - logarithm,
-            None => step + (self.scaled_start - self.profile.scaled(z)),
+        self.profile.near_zero(z).map_or(Route::Difference { z, step }, |log| Route::Known(self.start - log))
+    }
+
+    /// The arguments and weights of a [`Route::Integral`].
+    fn nodes(&self, step: Complex64, points: usize) -> impl Iterator<Item = (Complex64, f64)> {
+        let from = self.delta * self.gamma;
+        gauss_legendre(points).iter().map(move |&(u, weight)| (from + 0.5 * (1.0 + u) * step, weight))
+    }
+
+    fn complete(&self, route: Route, mut recur: impl FnMut(Complex64) -> Recurred) -> Complex64 {
+        match route {
+            Route::Known(value) => value,
+            Route::Integral { step, points } => {
+                let sample = |(z, weight): (Complex64, f64)| weight * self.profile.ratio(z, recur(z));
+                0.5 * step * self.nodes(step, points).map(sample).sum::<Complex64>()
+            }
+            Route::Difference { z, step } => step + (self.scaled_start - self.profile.scaled(z, recur(z))),
         }
     }
 
@@ -148,7 +173,10 @@ impl Gig {
         *self.bessel_mean.get_or_init(|| match (self.delta, self.gamma) {
             (0.0, _) => 0.0,
             (delta, 0.0) => delta * delta / (2.0 * (-self.kappa - 1.0).max(0.0)),
-            (delta, gamma) => delta / gamma * self.profile.ratio((delta * gamma).into()).re,
+            (delta, gamma) => {
+                let z = Complex64::from(delta * gamma);
+                delta / gamma * self.profile.ratio(z, self.profile.recur(z)).re
+            }
         })
     }
 
@@ -183,6 +211,26 @@ impl Gig {
 impl Subordinator for Gig {
     fn exponent(&self, s: Complex64) -> Complex64 {
         self.bessel_part(s) + self.gamma_part.map_or(Complex64::ZERO, |part| part.exponent(s))
+    }
+
+    fn exponents(&self, points: &[Complex64], values: &mut [Complex64]) {
+        let routes: Vec<Route> = points.iter().map(|&s| self.route(s)).collect();
+        let mut arguments = Vec::with_capacity(points.len());
+        for &route in &routes {
+            match route {
+                Route::Known(_) => {}
+                Route::Integral { step, points } => arguments.extend(self.nodes(step, points).map(|node| node.0)),
+                Route::Difference { z, .. } => arguments.push(z),
+            }
+        }
+        match self.gamma_part {
+            Some(part) => part.exponents(points, values),
+            None => values.iter_mut().take(points.len()).for_each(|value| *value = Complex64::ZERO),
+        }
+        let mut recurred = self.profile.recur_each(&arguments).into_iter();
+        for (value, route) in values.iter_mut().zip(routes) {
+            *value += self.complete(route, |_| recurred.next().flatten());
+        }
     }
 
     fn compensated_exponent(&self, s: Complex64) -> Option<Complex64> {
