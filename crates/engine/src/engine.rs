@@ -8,6 +8,7 @@ use first_passage_toolkit::{UNKNOWN, check};
 use levy_measures::{Analyticity, Atom, Complex64 as C, Subordinator};
 use std::any::TypeId;
 use std::fmt;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, PoisonError, Weak};
 
 /// A shared subordinator.
@@ -82,6 +83,7 @@ struct Shared {
     /// The engine whose memory this one counts against, and those that count against this one's.
     owner: Weak<Shared>,
     derived: Mutex<Vec<Weak<Shared>>>,
+    derived_bytes: [AtomicUsize; 2],
 }
 
 /// A shelf that is full is emptied.
@@ -121,6 +123,7 @@ impl Engine {
             shelves: Default::default(),
             owner,
             derived: Mutex::default(),
+            derived_bytes: Default::default(),
         }))
     }
 
@@ -259,12 +262,19 @@ impl Engine {
 
     fn charge_on(&self, shelf: Shelf, bytes: usize) {
         let (owner, shelf) = (self.0.owner.upgrade(), shelf as usize);
-        let owner = owner.as_ref().unwrap_or(&self.0);
-        if owner.shelves[shelf].charge(bytes) > MEGABYTES[shelf] << 20 {
-            owner.shelves[shelf].forget();
-            let mut derived = owner.derived.lock().unwrap_or_else(PoisonError::into_inner);
-            derived.retain(|other| other.upgrade().inspect(|other| other.shelves[shelf].forget()).is_some());
+        let (own, of_derived) = if owner.is_some() { (0, bytes) } else { (bytes, 0) };
+        let (owner, room) = (owner.as_ref().unwrap_or(&self.0), MEGABYTES[shelf] << 20);
+        let own = owner.shelves[shelf].charge(own);
+        if own + owner.derived_bytes[shelf].fetch_add(of_derived, Relaxed) + of_derived <= room {
+            return;
         }
+        // One table of the owner takes hundreds of values from the derived engines, so theirs go first.
+        if own > room / 2 {
+            owner.shelves[shelf].forget();
+        }
+        owner.derived_bytes[shelf].store(0, Relaxed);
+        let mut derived = owner.derived.lock().unwrap_or_else(PoisonError::into_inner);
+        derived.retain(|other| other.upgrade().inspect(|other| other.shelves[shelf].forget()).is_some());
     }
 
     /// Whether the model gives this input itself, to its own relative accuracy.
@@ -402,7 +412,9 @@ mod tests {
         let kept = |fresh: u8| engines.map(|engine| *engine.keep(&[], || fresh));
         assert_eq!((kept(1), kept(2)), ([1; 3], [1; 3]));
         engines.iter().for_each(|engine| engine.charge((MEGABYTES[0] << 20) / 3));
-        assert_eq!(kept(3), [3; 3]);
+        assert_eq!(kept(3), [1, 3, 3]);
+        owner.charge(MEGABYTES[0] << 20);
+        assert_eq!(kept(4), [4; 3]);
     }
 
     #[test]

@@ -43,6 +43,8 @@ struct TermLine {
 /// The sums of one transform's terms, by the octave of the time since their start.
 #[derive(Default)]
 pub(super) struct TermLines {
+    /// Whether they serve one time only, and so take none of the engine's memory.
+    is_transient: bool,
     delays: Lazy<Arc<Delays>>,
     /// The term without delays, if it is constant.
     constant: Lazy<Option<Estimate>>,
@@ -58,6 +60,10 @@ pub(super) struct Summand<'a> {
 }
 
 impl TermLines {
+    pub(super) fn transient() -> Self {
+        Self { is_transient: true, ..Self::default() }
+    }
+
     /// The sum at `t` of the `terms` from the index `first` on.
     pub(super) fn sum(
         &self,
@@ -109,7 +115,7 @@ impl TermLines {
             let Some(kept) = line.sums.get(index) else { return evaluate(&summand.sum(&line.shared, level)) };
             evaluate(kept.get(Box::default)[level].get(|| {
                 let found = summand.sum(&line.shared, level);
-                summand.engine.charge(found.sum.bytes());
+                summand.engine.charge(if self.is_transient { 0 } else { found.sum.bytes() });
                 Box::new(found)
             }))
         };

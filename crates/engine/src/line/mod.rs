@@ -102,7 +102,7 @@ pub(crate) fn invert_once(engine: &Engine, transform: &dyn Transform, t: f64, go
     if !TIMES.contains(&t) {
         return UNKNOWN;
     }
-    Octave::new(engine, transform, t, t).at(engine, transform, &TermLines::default(), t, goal, Effort::Full)
+    Octave::new(engine, transform, t, t).at(engine, transform, &TermLines::transient(), t, goal, Effort::Full)
 }
 
 impl Octave {

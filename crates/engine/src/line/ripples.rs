@@ -188,7 +188,8 @@ impl Setting<'_> {
         let allowed = factor.ln() / x;
         let mut gap = allowed;
         if !matches!(self.transform.envelope(), Envelope::Pole { .. }) {
-            while gap > 0.0 && spectrum.hastened(gap, x, self.last, -NEGLIGIBLE) > allowed {
+            let hastened = spectrum.hastening(x, self.last, -NEGLIGIBLE);
+            while gap > 0.0 && hastened(gap) > allowed {
                 gap *= 0.5;
             }
         }
@@ -231,7 +232,7 @@ pub(super) fn amplification(
         _ if !spectrum.can_dip || gap <= 0.0 || x == 0.0 => 1.0,
         Envelope::Pole { .. } => (gap * x).exp(),
         _ if gap * x > MAX_AMPLIFICATION.ln() => return None,
-        _ => (spectrum.hastened(gap, x, t, -NEGLIGIBLE) * x).exp(),
+        _ => (spectrum.hastening(x, t, -NEGLIGIBLE)(gap) * x).exp(),
     };
     (factor <= MAX_AMPLIFICATION && spectrum.modulation <= spectrum.frequency).then_some(factor)
 }

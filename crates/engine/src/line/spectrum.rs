@@ -194,13 +194,35 @@ impl Spectrum {
         self.detail.iter().map(|atom| atom.rate() * (-self.damping.max(0.0) * atom.size()).exp()).sum()
     }
 
-    /// The most that a `gap` in depth weighs on the paths that reach `t` in the time `x`. If that is sooner than is typical,
+    /// For each gap in depth, the most that it weighs on the paths that reach `t` in the time `x`. If that is sooner than is typical,
     /// they have e^(σa) times the usual number of jumps of each size a, and the gap may be due to the largest. The tilt σ
     /// stops where such paths become e^−`rarest` as likely.
-    pub(super) fn hastened(&self, gap: f64, x: f64, t: f64, rarest: f64) -> f64 {
+    pub(super) fn hastening(&self, x: f64, t: f64, rarest: f64) -> impl Fn(f64) -> f64 {
         let on_line =
             |atom: &Atom| (atom.size().min(t), atom.rate() * (-self.damping.max(0.0) * atom.size()).exp());
         let mut jumps: Vec<(f64, f64)> = self.detail.iter().map(on_line).collect();
+        let tilt = self.tilt(&jumps, x, t, rarest);
+        jumps.truncate(if tilt.is_some() { jumps.len() } else { 0 });
+        jumps.sort_by(|a, b| b.0.total_cmp(&a.0));
+        let growths: Vec<(f64, f64)> =
+            jumps.into_iter().map(|(size, rate)| (rate, (tilt.unwrap_or(0.0) * size).exp_m1())).collect();
+        // Of jumps that are not described, only the number is known.
+        let hidden_slope = (tilt.is_some() && !self.is_described()).then(|| self.slope());
+        move |gap: f64| {
+            let (mut left, mut more) = (gap, 0.0);
+            for &(rate, growth) in &growths {
+                if left == 0.0 {
+                    break;
+                }
+                let own = left.min(2.0 * rate);
+                (left, more) = (left - own, more + own * growth);
+            }
+            hidden_slope.map_or(gap + more, |slope| (gap + more).max(gap * t / (x * slope)))
+        }
+    }
+
+    /// That tilt for `jumps` of these sizes and rates, unless the paths are typical.
+    fn tilt(&self, jumps: &[(f64, f64)], x: f64, t: f64, rarest: f64) -> Option<f64> {
         // `growths` are e^(σa) − 1 for each size.
         let is_too_little = |tilt: f64, growths: &[f64]| {
             let (mut speed, mut gain) = (self.smooth_slope + self.hidden_slope, 0.0);
@@ -211,7 +233,7 @@ impl Spectrum {
         };
         let mut at_low = vec![0.0; jumps.len()];
         if !is_too_little(0.0, &at_low) {
-            return gap;
+            return None;
         }
         let (mut low, mut width) = (0.0, MAX_TILT / t);
         let mut over_width: Vec<f64> = jumps.iter().map(|jump| (width * jump.0).exp_m1()).collect();
@@ -228,18 +250,7 @@ impl Spectrum {
                 std::mem::swap(&mut at_low, &mut at_middle);
             }
         }
-        let high = low + width;
-        jumps.sort_by(|a, b| b.0.total_cmp(&a.0));
-        let (mut left, mut more) = (gap, 0.0);
-        for (size, rate) in jumps {
-            if left == 0.0 {
-                break;
-            }
-            let own = left.min(2.0 * rate);
-            (left, more) = (left - own, more + own * (high * size).exp_m1());
-        }
-        // Of jumps that are not described, only the number is known.
-        if self.is_described() { gap + more } else { (gap + more).max(gap * t / (x * self.slope())) }
+        Some(low + width)
     }
 
     /// A bound on |φ′| on the line beyond the frequency. For c > 0, e^(−cy)·y is at most 1/ec.

@@ -25,7 +25,7 @@ const MAX_CAPS: usize = 40;
 const GOOD: f64 = 1e-8;
 /// The relative error of a model's tail, and about the least of an inversion.
 pub(crate) const TAIL_ERROR: f64 = 1e-13;
-/// The memory of a tabulated density of some 250 panels.
+/// The memory of a tabulated density, which is from 100 to 750 kB for the usual laws.
 const DENSITY_BYTES: usize = 1 << 19;
 
 /// The model's jumps below a cap and above it.
@@ -63,7 +63,7 @@ impl Capped {
         let is_complete = (0.63 * rate - TAIL_ERROR * whole..=rate + TAIL_ERROR * whole)
             .contains(&(whole - own))
             && large.as_ref().is_none_or(|large| (large.total_mass() - rate).abs() <= TAIL_ERROR * rate);
-        engine.charge(DENSITY_BYTES * (1 + usize::from(needs_large)));
+        engine.charge(DENSITY_BYTES * usize::from(is_complete) * (1 + usize::from(needs_large)));
         is_complete.then(|| Self { small: engine.derived(Arc::new(small)), large, rate })
     }
 }
