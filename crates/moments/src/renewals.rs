@@ -137,7 +137,9 @@ impl Moments {
         if let Some(excess) = has_missed.then(|| Centred::mean(engine)).flatten() {
             let missed: Vec<usize> = (0..times.len()).filter(|&row| !wanted.is_met_by(found[row])).collect();
             let late: Vec<f64> = missed.iter().map(|&row| times[row]).collect();
-            for (row, mean) in missed.into_iter().zip(engine.invert_many(excess, &late, engine.span(&late)?, UTMOST)) {
+            for (row, mean) in
+                missed.into_iter().zip(engine.invert_many(excess, &late, engine.span(&late)?, UTMOST))
+            {
                 let count = rate * (mean + excess.line(engine, times[row])) - one;
                 found[row] = better(found[row], from_passage((variances[row], &count)));
             }

@@ -97,3 +97,10 @@ fn joint_moments_give_the_cube_of_an_increment() {
         assert_agree(expanded, e.increment_moment(s, t, 3.0).unwrap(), 1e-9, "cube");
     }
 }
+
+#[test]
+fn the_count_of_nearly_equal_jumps_keeps_its_small_variance() {
+    let found =
+        InverseSubordinator::new(LognormalJumps::new(0.0, 0.01).unwrap()).renewal_variance(1000.0).unwrap();
+    assert!(found.covers(0.24951188326180004), "{found}");
+}

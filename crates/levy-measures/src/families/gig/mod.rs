@@ -72,8 +72,14 @@ pub struct Gig {
 enum Route {
     Known(Complex64),
     /// The derivative, by a Gauss rule of so many points.
-    Integral { step: Complex64, points: usize },
-    Difference { z: Complex64, step: Complex64 },
+    Integral {
+        step: Complex64,
+        points: usize,
+    },
+    Difference {
+        z: Complex64,
+        step: Complex64,
+    },
 }
 
 impl Gig {
@@ -219,7 +225,9 @@ impl Subordinator for Gig {
         for &route in &routes {
             match route {
                 Route::Known(_) => {}
-                Route::Integral { step, points } => arguments.extend(self.nodes(step, points).map(|node| node.0)),
+                Route::Integral { step, points } => {
+                    arguments.extend(self.nodes(step, points).map(|node| node.0))
+                }
                 Route::Difference { z, .. } => arguments.push(z),
             }
         }
