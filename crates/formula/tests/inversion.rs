@@ -245,7 +245,7 @@ proptest! {
 fn many_times_report_their_progress() {
     use std::sync::{Arc, atomic::AtomicUsize, atomic::Ordering::Relaxed};
     let times: Vec<f64> = (1..=128).map(f64::from).collect();
-    for text in ["1/sqrt(s + 1)", "exp(-s)/s + 1/(s + 1)"] {
+    for text in ["1/sqrt(s + 1)", "exp(-s/2)/s + 1/(s + 1)"] {
         let most = Arc::new(AtomicUsize::new(0));
         let seen = Arc::clone(&most);
         let monitor = first_passage_numerics::Monitor::new()
