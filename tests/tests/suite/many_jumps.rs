@@ -104,3 +104,14 @@ fn the_count_of_nearly_equal_jumps_keeps_its_small_variance() {
         InverseSubordinator::new(LognormalJumps::new(0.0, 0.01).unwrap()).renewal_variance(1000.0).unwrap();
     assert!(found.covers(0.24951188326180004), "{found}");
 }
+
+/// The true values are Bromwich integrals in mpmath, on two lines that agree.
+#[test]
+fn one_large_jump_among_a_million_makes_the_left_tail() {
+    let pareto = InverseSubordinator::new(ParetoJumps::new(3.5).unwrap());
+    assert_tight(pareto.cdf(1e6, 7e5), 6.39379457177359e-10);
+    assert_tight(pareto.pdf(1e6, 7e5), 1.6059627997828263e-13);
+    assert_tight(pareto.cdf(1e6, 7.1e5), 1.7031515823923022e-6);
+    let gig = InverseSubordinator::new(Gig::new(1.0, 0.0, -3.0).unwrap());
+    assert_tight(gig.cdf(1e6, 3.98e6), 7.061513454045528e-7);
+}

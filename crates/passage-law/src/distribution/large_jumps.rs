@@ -81,6 +81,16 @@ impl WithLargeJump {
     fn transform(&self, s: C) -> C {
         self.large.jump_transform(s).unwrap_or(f64::NAN.into())
     }
+
+    /// G, from the transform of the large `jumps` and the values of both laws in one unit.
+    fn combined(&self, point: &Point, jumps: C, [law, survival]: [C; 2]) -> C {
+        let some = -exp_m1(-self.x * jumps);
+        match self.is_density_of_passage {
+            true => law * some - survival * jumps * (1.0 - some),
+            false if self.law.is_density() => point.s * survival * some,
+            false => survival * some,
+        }
+    }
 }
 
 impl Transform for WithLargeJump {
@@ -90,13 +100,16 @@ impl Transform for WithLargeJump {
     }
 
     fn value(&self, point: &Point) -> C {
-        let jumps = self.transform(point.s);
-        let some = -exp_m1(-self.x * jumps);
-        match self.is_density_of_passage {
-            true => self.law.value(point) * some - self.survival.value(point) * jumps * (1.0 - some),
-            false if self.law.is_density() => point.s * self.survival.value(point) * some,
-            false => self.survival.value(point) * some,
-        }
+        self.combined(point, self.transform(point.s), [&self.law, &self.survival].map(|law| law.value(point)))
+    }
+
+    /// After many jumps e^(−xφ) alone underflows on the line.
+    fn scaled_values(&self, points: &[Point], log_scale: f64) -> Vec<C> {
+        let (nodes, mut jumps) =
+            (Vec::from_iter(points.iter().map(|point| point.s)), vec![C::ZERO; points.len()]);
+        self.large.jump_transforms(&nodes, &mut jumps);
+        let [law, survival] = [&self.law, &self.survival].map(|law| law.scaled_values(points, log_scale));
+        (0..points.len()).map(|k| self.combined(&points[k], jumps[k], [law[k], survival[k]])).collect()
     }
 
     fn log_size(&self, point: &Point) -> f64 {
