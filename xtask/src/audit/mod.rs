@@ -50,7 +50,7 @@ pub fn models(draws: &Draws) -> Outcome {
     let tally = Tally::run(
         &chosen(draws, &model_kinds())?,
         draws.cases.unwrap_or(100_000),
-        draws.seed.unwrap_or(3000),
+        draws.seed.unwrap_or(7000),
     )?;
     let page = format!(
         "# Accuracy\n\n`cargo xtask audit` writes this page. It draws seeded cases over the families, their sums, the quantities and the\n\
@@ -63,7 +63,7 @@ pub fn models(draws: &Draws) -> Outcome {
 }
 
 pub fn crossing(draws: &Draws) -> Outcome {
-    let tally = Tally::run(&crossing::KINDS, draws.cases.unwrap_or(1150), draws.seed.unwrap_or(1000))?;
+    let tally = Tally::run(&crossing::KINDS, draws.cases.unwrap_or(1150), draws.seed.unwrap_or(7000))?;
     let page = format!(
         "# Accuracy of overshoots, relaxation, counts and propagators\n\n`cargo xtask audit-crossing` writes this page. Each case has a tolerance of 1e-6, 1e-8, 1e-10 or 1e-12 and no absolute\n\
          tolerance, so that a tail of 1e-200 must have that many digits. Levels run from 1e-30 to 1e30 for the stable law, and up to\n\
@@ -95,7 +95,7 @@ pub fn formulas(draws: &Draws) -> Outcome {
     let tally = Tally::run(
         &chosen(draws, &formulas::KINDS)?,
         draws.cases.unwrap_or(11_500),
-        draws.seed.unwrap_or(4000),
+        draws.seed.unwrap_or(8000),
     )?;
     let page = format!(
         "# Accuracy of inverted formulas\n\n`cargo xtask audit-formulas` writes this page. Each case is the text of up to three terms with known inverses,\n\
