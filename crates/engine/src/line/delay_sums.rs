@@ -76,10 +76,11 @@ impl DelaySums {
         })
     }
 
-    /// The terms that have begun at `t`, if all of those are known.
+    /// The terms that have begun at `t` > 0, if all of those are known.
     pub(super) fn up_to(&self, t: f64) -> Option<&[Term]> {
         let t = t * (1.0 + SNAP);
-        (t < self.first_omitted).then(|| &self.terms[..self.terms.partition_point(|term| term.delay() <= t)])
+        let has_begun = |term: &Term| term.delay_bits <= t.to_bits();
+        (t < self.first_omitted).then(|| &self.terms[..self.terms.partition_point(has_begun)])
     }
 }
 

@@ -121,19 +121,23 @@ fn sum_fractions<const N: usize>(p: f64, points: &[C; N], depths: &[f64; N]) -> 
         (1..=depths.iter().fold(0.0, |deepest, depth| depth.max(deepest)) as usize).rev().map(|k| k as f64)
     {
         for lane in 0..N {
-            let (scale, has_begun) = (scales[lane], k <= depths[lane]);
+            // A lane that has not begun stays at 0 over 1. A branch would keep the loop out of vectors.
+            let has_begun = f64::from(u8::from(k <= depths[lane]));
+            let scale = has_begun * scales[lane];
             let (upper, lower) =
                 (C::new(above[0][lane], above[1][lane]), C::new(below[0][lane], below[1][lane]));
             let next_upper = (k * scale) * ((p + k - 1.0) * scale) * lower;
             let next_lower = C::new(re[lane] + (p + 2.0 * k), im[lane]) * scale * lower - upper;
-            C { re: above[0][lane], im: above[1][lane] } = if has_begun { next_upper } else { upper };
-            C { re: below[0][lane], im: below[1][lane] } = if has_begun { next_lower } else { lower };
+            C { re: above[0][lane], im: above[1][lane] } = next_upper;
+            C { re: below[0][lane], im: below[1][lane] } = next_lower + (1.0 - has_begun);
         }
     }
-    std::array::from_fn(|lane| {
+    let mut fractions = [C::ZERO; N];
+    for (lane, fraction) in fractions.iter_mut().enumerate() {
         let (upper, lower) = (C::new(above[0][lane], above[1][lane]), C::new(below[0][lane], below[1][lane]));
-        scales[lane] * lower * recip((points[lane] + p) * scales[lane] * lower - upper)
-    })
+        *fraction = scales[lane] * lower * recip((points[lane] + p) * scales[lane] * lower - upper);
+    }
+    fractions
 }
 
 #[multiversion::multiversion(targets("x86_64+avx2+avx512f+avx512dq+avx512vl", "x86_64+avx2"))]
