@@ -63,24 +63,28 @@ fn pole(draw: &mut Draw) -> Pair {
     }
 }
 
-/// `factor`·t^(ν − 1)e^(at)/Γ(ν), which may be in range where the rest underflows.
-fn gamma_density(factor: f64, nu: f64, a: f64, t: f64) -> Estimate {
-    let terms = [(nu - 1.0) * t.ln(), a * t, -xsf::gammaln(nu), factor.ln()];
+fn exp_of_sum(terms: &[f64]) -> Estimate {
     ulps(terms.iter().sum::<f64>().exp(), 8.0 + 2.0 * terms.iter().map(|term| term.abs()).sum::<f64>())
+}
+
+/// t^(ν − 1)e^(at)/Γ(ν).
+fn gamma_density(nu: f64, a: f64, t: f64) -> Estimate {
+    exp_of_sum(&[(nu - 1.0) * t.ln(), a * t, -xsf::gammaln(nu)])
 }
 
 fn high_order(draw: &mut Draw) -> Pair {
     let (a, whole) = (rate(draw), 2.0 + draw.choice("order", 59) as f64);
     let nu = whole + if draw.choice("fractional", 3) == 0 { draw.uniform("fraction", 0.0, 1.0) } else { 0.0 };
     let factor = xsf::gamma(nu);
-    pair(format!("{factor:?}/(X-({a:?}))^{nu:?}"), move |t| gamma_density(factor, nu, a, t))
+    // The factor cancels the Γ(ν) of the gamma density, which underflows before the product does.
+    pair(format!("{factor:?}/(X-({a:?}))^{nu:?}"), move |t| exp_of_sum(&[(nu - 1.0) * t.ln(), a * t]))
 }
 
 fn branch(draw: &mut Draw) -> Pair {
     let (shift, a, nu) = (rate(draw), draw.scale("a", 0.01, 1e3), draw.uniform("nu", 0.05, 3.0));
     let bessel = move |x: f64| wave(xsf::bessel_j0(x), 1.0, x.sqrt() + 10.0);
     let Pair(text, inverse) = match draw.choice("branch", 9) {
-        0 => pair(format!("Y^-{nu:?}"), move |t| gamma_density(1.0, nu, 0.0, t)),
+        0 => pair(format!("Y^-{nu:?}"), move |t| gamma_density(nu, 0.0, t)),
         1 => pair(format!("1/sqrt(Y^2+{a:?}^2)"), move |t| bessel(a * t)),
         2 => pair(format!("exp(-sqrt({a:?}*Y))/Y"), move |t| tail(xsf::erfc(0.5 * (a / t).sqrt()), 8.0)),
         3 => pair(format!("log(1+{a:?}/Y)"), move |t| ulps(-(-a * t).exp_m1() / t, 4.0)),
@@ -142,7 +146,7 @@ fn product(draw: &mut Draw) -> Pair {
                 convolution(|u| xsf::bessel_j0(a * u), |u| xsf::bessel_j0(b * u), t) * (a * b)
             })
         }
-        1 => pair(format!("((X+{a:?})^3)^-{nu:?}"), move |t| gamma_density(1.0, 3.0 * nu, -a, t)),
+        1 => pair(format!("((X+{a:?})^3)^-{nu:?}"), move |t| gamma_density(3.0 * nu, -a, t)),
         2 => pair(format!("log((X^2+{a:?}^2)*(X^2+{b:?}^2)*(X+{nu:?}))"), move |t| {
             wave(-(2.0 * (a * t).cos() + 2.0 * (b * t).cos() + (-nu * t).exp()) / t, 4.0 / t, (a + b) * t)
         }),
@@ -227,9 +231,8 @@ fn periodic(draw: &mut Draw) -> Pair {
         _ => {
             let c = draw.scale("gain", 0.1, 100.0);
             pair(format!("1/(X-{c:?}*exp(-{a:?}*X))"), move |t| {
-                let term = |k: f64| {
-                    gamma_density(1.0, k + 1.0, 0.0, c * (t - k * a)) * ulps(1.0, k * t / (t - k * a))
-                };
+                let term =
+                    |k: f64| gamma_density(k + 1.0, 0.0, c * (t - k * a)) * ulps(1.0, k * t / (t - k * a));
                 (0..=steps(t) as i32).map(f64::from).map(term).sum()
             })
         }
@@ -284,7 +287,7 @@ fn complex(draw: &mut Draw) -> Outcome<Case> {
         [1.0, 2.0, 0.5, 1.7][draw.choice("order", 4)],
     );
     let (delay, part) = (0.25 * draw.choice("quarters", 3) as f64, draw.choice("part", 2));
-    let (turn, size) = (C::cis(pole.im * (1.0 - delay) + 1.0), gamma_density(1.0, nu, pole.re, 1.0 - delay));
+    let (turn, size) = (C::cis(pole.im * (1.0 - delay) + 1.0), gamma_density(nu, pole.re, 1.0 - delay));
     let text = format!("exp(i-{delay}*X)/(X-({:?})-{:?}i)^{nu}", pole.re, pole.im);
     case(draw, &text, part, size * wave([turn.re, turn.im][part], 1.0, pole.im))
 }
