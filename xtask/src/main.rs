@@ -3,6 +3,7 @@
 mod api;
 mod audit;
 mod bench;
+mod cross_examine;
 mod exact;
 mod reproduce;
 mod tune;
@@ -44,6 +45,8 @@ enum Task {
     AuditFits(Draws),
     /// Hold sampled paths against the law, and regenerate docs/sampling-accuracy.md
     AuditSamplers(Draws),
+    /// Hold the routes to each number against each other and against identities, and regenerate docs/cross-examination.md
+    CrossExamine(cross_examine::Options),
     /// Time this project beside its peers, and regenerate docs/performance.md
     Bench {
         /// Leave out the peers, compare with a plain Talbot rule of our own, and only print
@@ -137,6 +140,7 @@ fn main() -> ExitCode {
         Task::AuditFormulas(draws) => audit::formulas(&draws),
         Task::AuditFits(draws) => audit::fits::run(&draws, draws.only.as_deref()),
         Task::AuditSamplers(draws) => audit::samplers::run(&draws),
+        Task::CrossExamine(options) => cross_examine::run(&options),
         Task::Tune { check } => tune::run(check),
         Task::Api { update } => api::run(update),
         Task::Bench { sweep: Some(only), .. } => bench::sweep::run(&only, |(seconds, name, outcome)| {

@@ -3,8 +3,9 @@
 use crate::memo::{ENTRY_BYTES, Lazy, Memo};
 use crate::{Error, Input, Point};
 use first_passage_numerics::{Estimate, Missed, Monitor, Tolerance};
+use first_passage_toolkit::check;
 use first_passage_toolkit::complex::abs;
-use first_passage_toolkit::{UNKNOWN, check};
+use first_passage_toolkit::without_nan;
 use levy_measures::{Analyticity, Atom, Complex64 as C, Subordinator};
 use std::any::TypeId;
 use std::fmt;
@@ -51,11 +52,9 @@ pub fn summands(model: &Model) -> Vec<(f64, Model)> {
 ///
 /// If any misses it.
 pub fn finish(estimates: Vec<Estimate>, tolerance: Tolerance) -> Result<Vec<Estimate>, Missed> {
-    tolerance.require(estimates).or_else(|missed| {
-        let cleaned =
-            |found: Estimate| if found.value.is_nan() || found.error.is_nan() { UNKNOWN } else { found };
-        tolerance.require(missed.into_estimates().into_iter().map(cleaned).collect())
-    })
+    tolerance
+        .require(estimates)
+        .or_else(|missed| tolerance.require(missed.into_estimates().into_iter().map(without_nan).collect()))
 }
 
 /// 𝔼D(1)·s − φ, where φ is so much the smaller that the difference is as accurate as the model's own.

@@ -10,7 +10,9 @@ use crate::line::{self, Effort, Lines};
 use crate::power::Power;
 use crate::{Engine, Goal, Input, Point, Transform, parallel};
 use first_passage_numerics::{Estimate, Monitor, Piecewise, Tolerance};
-use first_passage_toolkit::{UNKNOWN, better, tolerance};
+use first_passage_toolkit::examination;
+use first_passage_toolkit::routes::{choose, is_known};
+use first_passage_toolkit::tolerance;
 use laplace_rules::contour::{SINGLE_NODES, invert_stieltjes_in_batch};
 use laplace_rules::octave_start;
 use laplace_rules::table::{Table, stieltjes_table_in_batches};
@@ -79,23 +81,58 @@ impl Engine {
     /// [`invert_many`](Self::invert_many) at one time. On a contour it allocates nothing.
     #[inline]
     pub fn invert_kept(&self, transform: impl Transform, t: f64, wanted: Tolerance) -> Estimate {
-        if t > 0.0 && self.is_smooth() && transform.is_stieltjes() {
-            return within_range(&transform, self.on_contour(&transform, t));
+        if self.is_smooth() && transform.is_stieltjes() {
+            return self.invert(&transform, t, wanted);
         }
         self.inverse(transform, t).to_tolerance(t, wanted)
     }
 
     /// The inverse at one time, of a transform that is not asked for again: its lines are placed for this time alone.
+    #[inline]
     pub fn invert(&self, transform: &impl Transform, t: f64, wanted: impl Into<Goal>) -> Estimate {
-        let found = if self.is_staircase() {
-            self.on_atoms(transform, Steps::of(self, transform, t).as_deref(), t)
-        } else if t == 0.0 {
-            transform.at_zero(self)
-        } else if self.is_smooth() && transform.is_stieltjes() {
-            self.on_contour(transform, t)
-        } else {
-            line::invert_once(self, transform, t, wanted.into())
+        self.by_rule(transform, &|| self.on_contour(transform, t), None, t, wanted.into(), Effort::Full)
+    }
+
+    /// The inverse by the first rule that the model's description allows, with what has been `kept` for that rule. The sum on
+    /// the `contour` is given apart, so that it is compiled for its transform.
+    fn by_rule(
+        &self,
+        transform: &dyn Transform,
+        contour: &dyn Fn() -> Estimate,
+        kept: Option<&Rule>,
+        t: f64,
+        goal: Goal,
+        effort: Effort,
+    ) -> Estimate {
+        let (has_steps, is_later) = (self.is_staircase(), t > 0.0);
+        let steps = || match kept {
+            _ if transform.is_density() => Some(Estimate::exact(0.0)),
+            Some(Rule::Steps(steps)) => Some(steps.as_ref()?.at(t)),
+            _ => Some(Steps::of(self, transform, t)?.at(t)),
         };
+        let lines = || match kept {
+            Some(Rule::Line(lines, _)) => lines.at(self, transform, t, goal, effort),
+            _ => line::invert_once(self, transform, t, goal),
+        };
+        let found = choose(
+            "inverse",
+            &is_known,
+            &[
+                ("contour", &|_| (is_later && self.is_smooth() && transform.is_stieltjes()).then(contour)),
+                ("steps", &|_| has_steps.then(steps)?),
+                ("limit at 0", &|_| {
+                    (!is_later && !(has_steps && transform.is_density())).then(|| transform.at_zero(self))
+                }),
+                ("circle", &|_| {
+                    (is_later && has_steps && !transform.is_density())
+                        .then(|| line::invert_on_lattice(self, transform, t))
+                }),
+                ("one size with drift", &|_| {
+                    (is_later && !has_steps).then(|| atoms::with_drift(self, transform, t))?
+                }),
+                ("lines", &|_| (is_later && !has_steps).then(lines)),
+            ],
+        );
         within_range(transform, found)
     }
 
@@ -107,15 +144,6 @@ impl Engine {
     /// A frequency below `most` that a rule must pass to notice the ripples of U at `t`, or 0. It is a hint, and no bound.
     pub fn bandwidth(&self, t: f64, most: f64) -> f64 {
         if self.is_smooth() { 0.0 } else { line::bandwidth(self, t, most) }
-    }
-
-    fn on_atoms(&self, transform: &dyn Transform, steps: Option<&Steps>, t: f64) -> Estimate {
-        match steps {
-            _ if transform.is_density() => Estimate::exact(0.0),
-            Some(steps) => steps.at(t),
-            None if t == 0.0 => transform.at_zero(self),
-            None => line::invert_on_lattice(self, transform, t),
-        }
     }
 
     /// Replaces each node by G there, and returns the model at the first.
@@ -165,11 +193,8 @@ impl Engine {
 
 /// A value outside the range of the inverse is moved to its edge, which brings it closer to the truth.
 #[inline]
-fn within_range(transform: &impl Transform, found: Estimate) -> Estimate {
+fn within_range(transform: &(impl Transform + ?Sized), found: Estimate) -> Estimate {
     let (least, greatest) = transform.range();
-    if found.value.is_nan() || found.error.is_nan() {
-        return UNKNOWN;
-    }
     Estimate::new(found.value.clamp(least, greatest), found.error.min(greatest - least))
 }
 
@@ -236,14 +261,14 @@ impl<T: Transform> Inverse<T> {
     /// The value without the table.
     fn direct(&self, t: f64, wanted: Tolerance, effort: Effort) -> Estimate {
         let (engine, transform) = (&self.engine, &self.transform);
-        let found = match &self.rule {
-            Rule::Steps(steps) => engine.on_atoms(transform, steps.as_deref(), t),
-            _ if t == 0.0 => transform.at_zero(engine),
-            Rule::Contour(_) => engine.on_contour(transform, t),
-            Rule::Line(lines, _) => atoms::with_drift(engine, transform, t)
-                .unwrap_or_else(|| lines.at(engine, transform, t, wanted.into(), effort)),
-        };
-        within_range(transform, found)
+        engine.by_rule(
+            transform,
+            &|| engine.on_contour(transform, t),
+            Some(&self.rule),
+            t,
+            wanted.into(),
+            effort,
+        )
     }
 
     /// What a table is asked for up to `t`. An inverse other than a plain power may all but vanish, which integrals do
@@ -309,18 +334,20 @@ impl<T: Transform> Inverse<T> {
 
     /// The value, by whatever it takes to meet the tolerance.
     pub fn to_tolerance(&self, t: f64, wanted: Tolerance) -> Estimate {
-        match self.look_up(t).map(|found| within_range(&self.transform, found)) {
-            Some(found) if wanted.is_met_by(found) => found,
-            Some(found) => better(found, self.direct(t, wanted, Effort::Full)),
-            None => self.direct(t, wanted, Effort::Full),
-        }
+        let direct = || self.direct(t, wanted, Effort::Full);
+        let Some(tabulated) = self.look_up(t).map(|found| within_range(&self.transform, found)) else {
+            return direct();
+        };
+        choose("many times", &wanted, &[("table", &|_| Some(tabulated)), ("one time", &|_| Some(direct()))])
     }
 
     /// Writes the value at each time, and says whether all meet the tolerance.
     pub fn fill(&self, times: &[f64], wanted: Tolerance, results: &mut [Estimate]) -> bool {
         let all_met = AtomicBool::new(true);
         let fill_chunk = |(times, results): (&[f64], &mut [Estimate])| {
-            if self.contour_table().is_some_and(|table| table.fill(times, results, wanted)) {
+            if self.contour_table().is_some_and(|table| table.fill(times, results, wanted))
+                && !examination::is_running()
+            {
                 return;
             }
             for (&t, result) in times.iter().zip(results) {

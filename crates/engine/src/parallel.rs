@@ -4,7 +4,9 @@
 //! it do. A task should take at least some tens of microseconds.
 
 use crate::memo::{SetOnDrop, wait_until};
+use first_passage_numerics::Estimate;
 use first_passage_numerics::{Interrupted, Monitor, Progress};
+use first_passage_toolkit::{examination, routes::Enough};
 use std::cell::Cell;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Arc, LazyLock, Mutex, PoisonError};
@@ -42,7 +44,7 @@ pub fn for_each<T>(tasks: impl ExactSizeIterator<Item = T> + Send, work: impl Fn
         work(task);
         progress.advance(1);
     };
-    if tasks.len() < 2 || IS_IN_TASK.get() || *OWNER != std::process::id() {
+    if tasks.len() < 2 || IS_IN_TASK.get() || examination::is_running() || *OWNER != std::process::id() {
         return tasks.for_each(perform);
     }
     let helpers = rayon::current_num_threads().min(tasks.len()) - 1;
@@ -89,6 +91,21 @@ pub fn map<T: Sync, R: Send>(items: &[T], chunk: usize, work: impl Fn(&T) -> R +
     let mut results = Vec::with_capacity(items.len());
     results.extend(parts.into_iter().flatten());
     results
+}
+
+/// For estimates whose first route served all at once: gives the place of each that is not `enough` to a `choice` among all routes.
+pub fn improve(
+    found: &mut [Estimate],
+    enough: impl Enough,
+    chunk: usize,
+    choice: &(dyn Fn(usize, Estimate) -> Estimate + Sync),
+) {
+    let is_examined = examination::is_running();
+    let open: Vec<usize> =
+        (0..found.len()).filter(|&place| is_examined || !enough.is_reached_by(found[place])).collect();
+    for (improved, place) in map(&open, chunk, |&place| choice(place, found[place])).into_iter().zip(open) {
+        found[place] = improved;
+    }
 }
 
 #[cfg(test)]

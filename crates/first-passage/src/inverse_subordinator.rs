@@ -1,8 +1,8 @@
-use crate::deferred_law::DeferredLaw;
 use crate::{
     Asymptote, Counts, CrossingLaw, Error, Estimate, EstimateMatrix, MeanTable, Method, Moments,
     PassageEvents, PassageLaw, Paths, RenewalMeasure, Subordinator, Tolerance,
 };
+use passage_engine::Engine;
 use std::sync::Arc;
 
 /// The first-passage time E of a subordinator.
@@ -20,7 +20,7 @@ use std::sync::Arc;
 #[derive(Clone, Debug)]
 pub struct InverseSubordinator {
     moments: Moments,
-    law: DeferredLaw,
+    law: PassageLaw,
 }
 
 macro_rules! delegate {
@@ -31,7 +31,7 @@ macro_rules! delegate {
         ///
         #[doc = concat!("Those that [`", stringify!($owner), "`] lists for all its methods, and any that this one adds.")]
         pub fn $name(&self, $($arg: $type),*) -> Result<$output, Error> {
-            Ok(self.$part().$name($($arg),*)?)
+            Ok(self.$part.$name($($arg),*)?)
         })*
     };
 }
@@ -39,14 +39,13 @@ macro_rules! delegate {
 impl InverseSubordinator {
     /// The inverse of `model`.
     pub fn new(model: impl Subordinator + 'static) -> Self {
-        let model = Arc::new(model);
-        Self { moments: Moments::new(Arc::clone(&model)), law: DeferredLaw::new(model) }
+        let engine = Engine::new(Arc::new(model));
+        Self { moments: Moments::on_engine(engine.clone()), law: PassageLaw::on_engine(engine) }
     }
 
     /// One tolerance for every quantity, in place of the defaults.
-    pub fn with_tolerance(mut self, tolerance: Tolerance) -> Self {
-        self.law.tolerance = Some(tolerance);
-        Self { moments: self.moments.with_tolerance(tolerance), ..self }
+    pub fn with_tolerance(self, tolerance: Tolerance) -> Self {
+        Self { moments: self.moments.with_tolerance(tolerance), law: self.law.with_tolerance(tolerance) }
     }
 
     /// The method for the mean and the renewal density.
@@ -55,9 +54,8 @@ impl InverseSubordinator {
     }
 
     /// The bound on the bias of paths that are not exact. See [`Paths`].
-    pub fn with_bias(mut self, bias: f64) -> Self {
-        self.law.bias = Some(bias);
-        self
+    pub fn with_bias(self, bias: f64) -> Self {
+        Self { law: self.law.with_bias(bias), ..self }
     }
 
     /// Calls `report(done, total)` as matrices, joint moments and covariances advance. A [`Monitor`](crate::Monitor) does that
@@ -79,14 +77,6 @@ impl InverseSubordinator {
     /// The leading behaviour of U as t → ∞, if the model describes it.
     pub fn asymptote_at_infinity(&self) -> Option<Asymptote> {
         self.moments.asymptote_at_infinity()
-    }
-
-    fn moments(&self) -> &Moments {
-        &self.moments
-    }
-
-    fn passage_law(&self) -> PassageLaw {
-        self.law.get()
     }
 
     delegate! { moments: Moments;
@@ -115,7 +105,7 @@ impl InverseSubordinator {
         "The correlation of every pair of times." correlation_matrix(times: &[f64]) -> EstimateMatrix;
     }
 
-    delegate! { passage_law: PassageLaw;
+    delegate! { law: PassageLaw;
         "The density of E(t) at x." pdf(t: f64, x: f64) -> Estimate;
         "The density at many x." pdf_many(t: f64, xs: &[f64]) -> Vec<Estimate>;
         "P(E(t) ≤ x)." cdf(t: f64, x: f64) -> Estimate;

@@ -1,6 +1,5 @@
 #![doc = include_str!("../README.md")]
 
-mod deferred_law;
 mod error;
 mod inverse_subordinator;
 

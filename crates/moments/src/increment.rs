@@ -4,7 +4,8 @@ use crate::default_tolerance::DERIVED;
 use crate::powers::{MAX_ORDER, factorial};
 use crate::{Error, Moments};
 use first_passage_numerics::Estimate;
-use first_passage_toolkit::{better, check, share_of, tolerance};
+use first_passage_toolkit::routes::choose;
+use first_passage_toolkit::{check, share_of, tolerance};
 use passage_engine::renewal::{Measure, Power, Window};
 use passage_engine::{Lazy, SNAP, parallel};
 
@@ -45,11 +46,18 @@ impl Moments {
             let Some(lower) = &lower else {
                 // Two values of U cost less than a table of U′, unless they cancel.
                 let precise = tolerance(1e-3 * wanted.relative() * (t - s) / t, 0.0);
-                let difference = mean.to_tolerance(t, precise) - mean.to_tolerance(s, precise);
-                if t > s && !engine.is_smooth() && share_of(wanted, 0.5).is_met_by(difference) {
-                    return difference;
-                }
-                return better(measure().mass(window), difference);
+                let is_enough =
+                    |found| t > s && !engine.is_smooth() && share_of(wanted, 0.5).is_met_by(found);
+                return choose(
+                    "increment",
+                    &is_enough,
+                    &[
+                        ("difference", &|_| {
+                            Some(mean.to_tolerance(t, precise) - mean.to_tolerance(s, precise))
+                        }),
+                        ("mass of dU", &|_| Some(measure().mass(window))),
+                    ],
+                );
             };
             measure().integrate(|x, _| lower.at(x), window, &measure().kinks[1..]) * factorial(power)
         };

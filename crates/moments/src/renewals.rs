@@ -7,10 +7,12 @@ use crate::variance::UTMOST;
 use crate::{Error, Moments, default_tolerance};
 use first_passage_numerics::{Estimate, Tolerance};
 use first_passage_toolkit::complex::recip;
-use first_passage_toolkit::{better, share_of, tolerance, within};
+use first_passage_toolkit::routes::choose;
+use first_passage_toolkit::{share_of, tolerance, within};
 use levy_measures::Complex64 as C;
 use passage_engine::renewal::{Centred, JumpsError, Power};
 use passage_engine::{Engine, Envelope, Expansion, Input, Parts, Point, PowerForm, Transform};
+use passage_engine::{Lazy, parallel};
 
 /// Below this mean count, its variance is found from the pairs: the general formula cancels while N(t) is mostly 0.
 const FEW_RENEWALS: f64 = 0.1;
@@ -125,46 +127,56 @@ impl Moments {
 
     /// [`renewal_variance`](Self::renewal_variance) at many times.
     pub fn renewal_variance_many(&self, times: &[f64]) -> Result<Vec<Estimate>, Error> {
-        let counts = self.mean_counts(times, UTMOST)?;
-        let (rate, one) = (within(self.model().jump_rate(), f64::EPSILON), Estimate::exact(1.0));
-        // E(t) is the sum of N(t) + 1 exponential waits.
-        let from_passage = |(variance, &count): (Estimate, &Estimate)| variance * rate * rate - count - one;
         let (engine, wanted) = (&self.engine, self.tolerance_or(default_tolerance::RENEWAL_VARIANCE));
-        let variances = self.variances(times)?;
-        let mut found: Vec<Estimate> = variances.iter().copied().zip(&counts).map(from_passage).collect();
-        // The count grows with t, and so does its error. V = U − t/m does not.
-        let has_missed = !engine.is_staircase() && found.iter().any(|&slot| !wanted.is_met_by(slot));
-        if let Some(excess) = has_missed.then(|| Centred::mean(engine)).flatten() {
-            let missed: Vec<usize> = (0..times.len()).filter(|&row| !wanted.is_met_by(found[row])).collect();
-            let late: Vec<f64> = missed.iter().map(|&row| times[row]).collect();
-            for (row, mean) in
-                missed.into_iter().zip(engine.invert_many(excess, &late, engine.span(&late)?, UTMOST))
-            {
-                let count = rate * (mean + excess.line(engine, times[row])) - one;
-                found[row] = better(found[row], from_passage((variances[row], &count)));
-            }
-        }
-        if rate.value == engine.mass() {
-            let is_periodic = engine.only_size().is_some();
-            let pairs = engine.inverse(self.renewals_of_order(2)?, engine.span(times)?.1);
-            for ((slot, &count), &t) in found.iter_mut().zip(&counts).zip(times) {
-                if is_periodic || count == Estimate::exact(0.0) {
-                    *slot = Estimate::exact(0.0);
-                } else if count.value < FEW_RENEWALS
-                    && !(engine.is_staircase() && share_of(wanted, 0.1).is_met_by(*slot))
-                {
+        let (counts, variances) = (self.mean_counts(times, UTMOST)?, self.variances(times)?);
+        let (rate, one) = (within(self.model().jump_rate(), f64::EPSILON), Estimate::exact(1.0));
+        let ((first, last), has_no_zeros) = (engine.span(times)?, rate.value == engine.mass());
+        let (pairs, excess) = (engine.inverse(self.renewals_of_order(2)?, last), Lazy::default());
+        let variance = |&row: &usize| {
+            let (t, count) = (times[row], counts[row]);
+            // E(t) is the sum of N(t) + 1 exponential waits.
+            let from_passage = |count: Estimate| variances[row] * rate * rate - count - one;
+            // The count grows with t, and so does its error. V = U − t/m does not.
+            let centred = || {
+                let prepare = |excess| engine.inverse(excess, last).prepared_for(first, times.len());
+                let excess = excess.get(|| Centred::mean(engine).map(prepare)).as_ref()?;
+                Some(from_passage(
+                    rate * (excess.to_tolerance(t, UTMOST) + excess.transform().line(engine, t)) - one,
+                ))
+            };
+            let from_pairs = |pairs: Estimate| pairs * 2.0 + count - count * count;
+            let (is_rare, enough) = (
+                has_no_zeros && count.value < FEW_RENEWALS,
+                tolerance(0.0, 10.0 * UTMOST.relative() * count.value),
+            );
+            // While the count is mostly 0 its variance is tiny, and the absolute tolerance would leave it no digits.
+            let is_enough = |found: Estimate| match is_rare {
+                true if engine.is_staircase() => share_of(wanted, 0.1).is_met_by(found),
+                true => found.error <= 2.0 * count.error + UTMOST.allowed(count.value),
+                false => wanted.is_met_by(found),
+            };
+            let is_sure = has_no_zeros && (engine.only_size().is_some() || count == Estimate::exact(0.0));
+            choose(
+                "variance of a count",
+                &is_enough,
+                &[
+                    ("sure count", &|_| is_sure.then_some(Estimate::exact(0.0))),
                     // There are at most M² pairs.
-                    let bound = Estimate::new(0.0, (count.value + count.error).powi(2));
-                    let enough = tolerance(0.0, 10.0 * UTMOST.relative() * count.value);
-                    let pairs = if bound.error < f64::EPSILON * count.value {
-                        bound
-                    } else {
-                        better(pairs.to_tolerance(t, enough), bound)
-                    };
-                    *slot = better(*slot, pairs * 2.0 + count - count * count);
-                }
-            }
-        }
+                    ("bound on pairs", &|_| {
+                        is_rare.then(|| from_pairs(Estimate::new(0.0, (count.value + count.error).powi(2))))
+                    }),
+                    ("passage time", &|_| Some(from_passage(count))),
+                    ("pairs", &|turn| {
+                        (has_no_zeros && turn.pays(is_rare))
+                            .then(|| from_pairs(pairs.to_tolerance(t, enough)))
+                    }),
+                    ("centred", &|turn| {
+                        (!engine.is_staircase() && !wanted.is_met_by(turn.best)).then(centred)?
+                    }),
+                ],
+            )
+        };
+        let mut found = parallel::map(&Vec::from_iter(0..times.len()), 1024, variance);
         found.iter_mut().for_each(|variance| variance.value = variance.value.max(0.0));
         Ok(passage_engine::finish(found, wanted)?)
     }
@@ -194,14 +206,17 @@ impl Moments {
     fn mean_counts(&self, times: &[f64], wanted: Tolerance) -> Result<Vec<Estimate>, Error> {
         let span = self.engine.span(times)?;
         let mut positive = self.engine.invert_many(self.renewals_of_order(1)?, times, span, wanted);
-        for (count, &t) in positive.iter_mut().zip(times) {
-            if count.value + count.error < ONE_RENEWAL
-                && !wanted.is_met_by(*count)
-                && self.engine.atoms().is_empty()
-            {
-                *count = better(*count, self.first_renewal(t, *count));
-            }
-        }
+        parallel::improve(&mut positive, wanted, 16, &|row, count| {
+            let is_rare = count.value + count.error < ONE_RENEWAL && self.engine.atoms().is_empty();
+            choose(
+                "renewals",
+                &wanted,
+                &[
+                    ("transform", &|_| Some(count)),
+                    ("first life", &|_| is_rare.then(|| self.first_renewal(times[row], count))),
+                ],
+            )
+        });
         let (rate, mass) = (self.model().jump_rate(), self.engine.mass());
         if rate == mass {
             return Ok(positive);

@@ -36,7 +36,13 @@ pub struct Moments {
 impl Moments {
     /// The moments of the inverse of `model`.
     pub fn new(model: impl Subordinator + 'static) -> Self {
-        Self { engine: Engine::new(Arc::new(model)), method: Method::Auto, tolerance: None, report: None }
+        Self::on_engine(Engine::new(Arc::new(model)))
+    }
+
+    /// The same on an engine that other statistics share. It carries no promise.
+    #[doc(hidden)]
+    pub fn on_engine(engine: Engine) -> Self {
+        Self { engine, method: Method::Auto, tolerance: None, report: None }
     }
 
     /// One tolerance for every quantity, in place of the defaults.

@@ -6,10 +6,13 @@
 use crate::default_tolerance::DERIVED;
 use crate::{Error, Moments};
 use first_passage_numerics::{Estimate, Tolerance};
-use first_passage_toolkit::{better, tolerance, within};
+use first_passage_toolkit::routes::choose;
+use first_passage_toolkit::{tolerance, within};
+use passage_engine::Inverse;
 use passage_engine::SNAP;
 use passage_engine::atoms::{AtomSums, Steps};
 use passage_engine::renewal::{Centred, Power};
+use passage_engine::{Lazy, parallel};
 
 /// What the parts of a difference are asked for.
 pub(crate) const UTMOST: Tolerance = tolerance(1e-13, 0.0);
@@ -62,38 +65,42 @@ impl Moments {
         let difference = |(mean, square): (Estimate, Estimate)| square * 2.0 - mean * mean;
         let mut found: Vec<Estimate> =
             mean.many(times, UTMOST).into_iter().zip(square.many(times, UTMOST)).map(difference).collect();
-        let poor: Vec<usize> = (0..times.len()).filter(|&index| !GOOD.is_met_by(found[index])).collect();
-        let poor_times: Vec<f64> = poor.iter().map(|&index| times[index]).collect();
-        let others = match (!poor.is_empty())
-            .then(|| Centred::mean(engine).filter(|_| !engine.is_staircase()))
-        {
-            None => Vec::new(),
-            Some(Some(excess)) => self.centred_variances(excess, &poor_times)?,
-            Some(None) => {
-                let lattice = engine.is_staircase().then(|| AtomSums::of(engine, 0.0).span()).flatten();
-                let line = self.variance_line(lattice, span.1, |t| difference((mean.at(t), square.at(t))));
-                poor_times
-                    .iter()
-                    .map(|&t| line.filter(|line| t >= line.from).map_or(Estimate::UNKNOWN, |line| line.at(t)))
-                    .collect()
-            }
+        let (centred, line) = (Lazy::default(), Lazy::default());
+        let poor = found.iter().filter(|&&found| !GOOD.is_met_by(found)).count();
+        let excess = || Centred::mean(engine).filter(|_| !engine.is_staircase());
+        let prepare = |excess: Centred| {
+            [excess, excess.square(0.0)].map(|part| engine.inverse(part, span.1).prepared_for(span.0, poor))
         };
-        poor.into_iter().zip(others).for_each(|(index, other)| found[index] = better(found[index], other));
+        let asymptote = || {
+            let lattice = engine.is_staircase().then(|| AtomSums::of(engine, 0.0).span()).flatten();
+            self.variance_line(lattice, span.1, |t| difference((mean.at(t), square.at(t))))
+        };
+        parallel::improve(&mut found, GOOD, 64, &|row, plain| {
+            let (t, centred) = (times[row], centred.get(|| excess().map(prepare)).as_ref());
+            let from_centred = |[mean, square]: &[Inverse<Centred>; 2]| {
+                let excess = mean.to_tolerance(t, UTMOST);
+                (square.to_tolerance(t, UTMOST) - excess * mean.transform().line(engine, t)) * 2.0
+                    - excess * excess
+            };
+            choose(
+                "variance",
+                &GOOD,
+                &[
+                    ("moments", &|_| Some(plain)),
+                    ("centred", &|_| centred.map(from_centred)),
+                    ("asymptote", &|_| {
+                        centred
+                            .is_none()
+                            .then(|| line.get(asymptote).filter(|line| t >= line.from))?
+                            .map(|line| line.at(t))
+                    }),
+                ],
+            )
+        });
         Ok(found
             .into_iter()
             .map(|variance| Estimate::new(variance.value.max(0.0), variance.error.min(f64::INFINITY)))
             .collect())
-    }
-
-    fn centred_variances(&self, excess: Centred, times: &[f64]) -> Result<Vec<Estimate>, Error> {
-        let span = self.engine.span(times)?;
-        let [means, squares] =
-            [excess, excess.square(0.0)].map(|part| self.engine.invert_many(part, times, span, UTMOST));
-        let error = self.model().exponent_error(1.0 / span.1.max(f64::MIN_POSITIVE));
-        let variance = |((mean, square), t): ((Estimate, Estimate), &f64)| {
-            (square - mean * within(t / excess.speed(), error + f64::EPSILON)) * 2.0 - mean * mean
-        };
-        Ok(means.into_iter().zip(squares).zip(times).map(variance).collect())
     }
 
     /// The asymptote of the variance, trusted as far as it agrees with the `direct` values that still have digits.

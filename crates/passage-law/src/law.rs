@@ -43,12 +43,13 @@ pub struct PassageLaw {
 impl PassageLaw {
     /// The law of the inverse of `model`.
     pub fn new(model: impl Subordinator + 'static) -> Self {
-        Self {
-            engine: Engine::new(Arc::new(model)),
-            parts: Arc::default(),
-            tolerance: None,
-            bias: DEFAULT_BIAS,
-        }
+        Self::on_engine(Engine::new(Arc::new(model)))
+    }
+
+    /// The same on an engine that other statistics share. It carries no promise.
+    #[doc(hidden)]
+    pub fn on_engine(engine: Engine) -> Self {
+        Self { engine, parts: Arc::default(), tolerance: None, bias: DEFAULT_BIAS }
     }
 
     /// The accuracy to reach.

@@ -10,6 +10,7 @@ mod paths;
 mod propagator;
 mod quantile;
 mod relaxation;
+mod tails;
 
 pub use counts::Counts;
 pub use crossing::CrossingLaw;

@@ -6,7 +6,8 @@ use crate::mixture::Mixture;
 use crate::{Error, PassageLaw};
 use first_passage_numerics::{Estimate, Tolerance};
 use first_passage_toolkit::complex::sqrt;
-use first_passage_toolkit::{better, check, within};
+use first_passage_toolkit::routes::choose;
+use first_passage_toolkit::{check, within};
 use levy_measures::Complex64 as C;
 use passage_engine::{Engine, Envelope, Expansion, Input, Parts, Point, Transform, finish, parallel};
 use std::f64::consts::{E, LN_2, PI, SQRT_2};
@@ -106,16 +107,31 @@ impl Expansion for Propagator {
     }
 }
 
-fn at(level: Level, distance: f64, diffusivity: f64, wanted: Tolerance) -> Estimate {
+/// The propagator at one distance, which for a smooth model has been found `through_saddle` already.
+fn at(
+    level: Level,
+    distance: f64,
+    diffusivity: f64,
+    through_saddle: Option<Estimate>,
+    wanted: Tolerance,
+) -> Estimate {
     let (engine, t) = (&level.parts.whole, level.t);
-    let found = engine.invert(&Propagator::new(engine, t, distance, diffusivity), t, wanted);
-    if wanted.is_met_by(found) || found.error < GOOD_ENOUGH * found.value {
-        return found;
-    }
     let log_kernel =
         |u: f64| -0.25 * distance * distance / (diffusivity * u) - 0.5 * (4.0 * PI * diffusivity * u).ln();
-    let mode = 0.5 * distance * distance / diffusivity;
-    better(found, Mixture { level, log_kernel, mode, rounding: 0.0 }.mean(wanted))
+    let mixture = Mixture { level, log_kernel, mode: 0.5 * distance * distance / diffusivity, rounding: 0.0 };
+    let is_rough = through_saddle.is_none();
+    choose(
+        "propagator",
+        &|found| wanted.is_met_by(found) || found.error < GOOD_ENOUGH * found.value,
+        &[
+            ("saddle", &|_| through_saddle),
+            ("transform", &|turn| {
+                turn.pays(is_rough)
+                    .then(|| engine.invert(&Propagator::new(engine, t, distance, diffusivity), t, wanted))
+            }),
+            ("over the passage time", &|turn| turn.pays(is_rough).then(|| mixture.mean(wanted))),
+        ],
+    )
 }
 
 impl PassageLaw {
@@ -142,13 +158,17 @@ impl PassageLaw {
         check::points("x", &distances)?;
         let found = if self.engine.is_smooth() && level.t > 0.0 {
             let composed = Level { parts: &Outer::Root(diffusivity).of(&self.engine), t: level.t };
-            composed
+            let mut found: Vec<Estimate> = composed
                 .many(Function::Density, &distances, wanted)
                 .into_iter()
                 .map(|found| found * 0.5)
-                .collect()
+                .collect();
+            parallel::improve(&mut found, wanted, 64, &|row, found| {
+                at(level, distances[row], diffusivity, Some(found), wanted)
+            });
+            found
         } else {
-            parallel::map(&distances, 2, |&distance| at(level, distance, diffusivity, wanted))
+            parallel::map(&distances, 2, |&distance| at(level, distance, diffusivity, None, wanted))
         };
         Ok(finish(found, wanted)?)
     }

@@ -2,6 +2,7 @@
 
 use crate::distribution::{Function, Level, Tables};
 use first_passage_numerics::{Estimate, OutOfRange, Tolerance};
+use first_passage_toolkit::routes::choose;
 use first_passage_toolkit::{UNKNOWN, between, check, search, tolerance, within};
 use std::cell::Cell;
 
@@ -34,8 +35,14 @@ pub(crate) fn end_of_support(survival: impl Fn(f64) -> Estimate, greatest: f64) 
 pub(crate) fn quantiles(level: Level, probabilities: &[f64], wanted: Tolerance) -> Vec<Estimate> {
     let tables = (probabilities.len() >= CROWD).then(|| level.tables()).flatten();
     let one = |&p: &f64| {
-        let tabulated = tables.map(|tables| quantile(level, p, wanted, Some(tables)));
-        tabulated.filter(|&found| wanted.is_met_by(found)).unwrap_or_else(|| quantile(level, p, wanted, None))
+        choose(
+            "quantile",
+            &wanted,
+            &[
+                ("table", &|_| tables.map(|tables| quantile(level, p, wanted, Some(tables)))),
+                ("single values", &|_| Some(quantile(level, p, wanted, None))),
+            ],
+        )
     };
     passage_engine::parallel::map(probabilities, if tables.is_some() { 16 } else { 1 }, one)
 }

@@ -5,11 +5,11 @@
 
 use crate::composed::pole_distance;
 use crate::counts::{Count, Events, Part, Unit};
-use crate::distribution::Level;
 use crate::{Error, PassageLaw, default_tolerance};
 use first_passage_numerics::{Estimate, Tolerance};
 use first_passage_toolkit::complex::{abs, recip};
-use first_passage_toolkit::{better, check, tolerance, within};
+use first_passage_toolkit::routes::choose;
+use first_passage_toolkit::{check, tolerance, within};
 use laplace_rules::contour::invert_stieltjes;
 use laplace_rules::table::stieltjes_table;
 use levy_measures::Complex64 as C;
@@ -135,22 +135,18 @@ impl PassageLaw {
             return Ok(vec![Estimate::exact(1.0); times.len()]);
         }
         let mut found = at_times(&self.engine, q, times, span, wanted);
-        let is_met = found.iter_mut().fold(true, |is_met, found| {
-            found.value = found.value.clamp(0.0, 1.0);
-            is_met & wanted.is_met_by(*found)
+        found.iter_mut().for_each(|found| found.value = found.value.clamp(0.0, 1.0));
+        parallel::improve(&mut found, wanted, 1, &|row, found| {
+            let unit = || Some(Unit { level: self.level(times[row]).ok()?, events: Events::Poisson(q) });
+            choose(
+                "relaxation",
+                &wanted,
+                &[
+                    ("transform", &|_| Some(found)),
+                    ("count of 0", &|_| Some(unit()?.at(Part::Exactly, 0.0, wanted))),
+                ],
+            )
         });
-        if is_met {
-            return Ok(found);
-        }
-        let missed: Vec<usize> = (0..times.len()).filter(|&index| !wanted.is_met_by(found[index])).collect();
-        let level = self.level(span.1)?;
-        let again = |&index: &usize| {
-            let unit = Unit { level: Level { t: times[index].abs(), ..level }, events: Events::Poisson(q) };
-            better(found[index], unit.at(Part::Exactly, 0.0, wanted))
-        };
-        for (again, index) in parallel::map(&missed, 1, again).into_iter().zip(&missed) {
-            found[*index] = again;
-        }
         Ok(finish(found, wanted)?)
     }
 }

@@ -41,6 +41,12 @@ pub fn better(a: Estimate, b: Estimate) -> Estimate {
     if b.error < a.error || a.error.is_nan() { b } else { a }
 }
 
+/// `found`, unless it holds a NaN, which claims nothing.
+#[inline]
+pub fn without_nan(found: Estimate) -> Estimate {
+    if found.value.is_nan() || found.error.is_nan() { UNKNOWN } else { found }
+}
+
 /// `found`, with an error that also reaches the independent estimate `check`.
 pub fn checked_against(found: Estimate, check: Estimate) -> Estimate {
     let reach = if found.value == check.value { 0.0 } else { (found.value - check.value).abs() };

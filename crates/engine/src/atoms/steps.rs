@@ -7,7 +7,8 @@ use super::{AtomSums, Staircase, rising_factorial};
 use crate::memo::Lazy;
 use crate::{Engine, PowerForm, SNAP, Transform};
 use first_passage_numerics::Estimate;
-use first_passage_toolkit::{better, between, within};
+use first_passage_toolkit::routes::choose;
+use first_passage_toolkit::{between, within};
 use levy_measures::Atom;
 use std::sync::Arc;
 
@@ -103,31 +104,37 @@ impl Steps {
         let Some(exact) = &self.exact else {
             return self.only.map_or(Estimate::UNKNOWN, |atom| self.of_one_size(atom, t));
         };
-        let of = |staircase: &Staircase| if is_count { staircase.later_at(t) } else { staircase.at(t) };
-        let found = of(exact);
-        if found.error <= ROUNDED_ACCURACY * found.value {
-            return found;
-        }
         let is_mean = order == 1.0 && self.killing == 0.0;
+        // A size that rounds to 0 is left out, which is right for U but lowers a count. So bounds are on U.
+        let counted = |found: Estimate| match is_count {
+            true => found * (total(&self.atoms, |_| 1.0) + self.killing).powf(order) - Estimate::exact(1.0),
+            false => found,
+        };
+        choose(
+            "steps",
+            &|found: Estimate| found.error <= ROUNDED_ACCURACY * found.value,
+            &[
+                ("recurrence", &|_| Some(if is_count { exact.later_at(t) } else { exact.at(t) })),
+                ("rounded sizes", &|_| Some(counted(self.between_rounded_sizes(t, is_mean)))),
+                ("Lorden's bounds", &|_| is_mean.then(|| counted(self.within_lordens_bounds(t)))),
+            ],
+        )
+    }
+
+    fn between_rounded_sizes(&self, t: f64, is_mean: bool) -> Estimate {
         let [smaller, larger] = self.rounded.get(|| {
             let largest = self.atoms.iter().map(|atom| atom.size()).fold(0.0, f64::max);
             let horizon = if is_mean { self.horizon.min(SETTLING_JUMPS * largest) } else { self.horizon };
             AtomSums::rounded(&self.atoms, horizon, ROUNDED_POINTS)
-                .map(|sums| Staircase::new(Arc::new(sums), order, self.killing, true))
+                .map(|sums| Staircase::new(Arc::new(sums), self.form.order, self.killing, true))
         });
-        // A size that rounds to 0 is left out, which is right for U but lowers a count.
-        let rate = total(&self.atoms, |_| 1.0) + self.killing;
-        let scaled =
-            |found: Estimate| if is_count { found * rate.powf(order) - Estimate::exact(1.0) } else { found };
-        let bracket = scaled(between(smaller.at(t), larger.at(t)));
-        if !is_mean {
-            return better(found, bracket);
-        }
+        between(smaller.at(t), larger.at(t))
+    }
+
+    fn within_lordens_bounds(&self, t: f64) -> Estimate {
         let speed = total(&self.atoms, |size| size);
         let least = within(t / speed, 4.0 * f64::EPSILON);
-        let lorden =
-            between(least, least + Estimate::exact(total(&self.atoms, |size| (size / speed).powi(2))));
-        better(found, better(bracket, scaled(lorden)))
+        between(least, least + Estimate::exact(total(&self.atoms, |size| (size / speed).powi(2))))
     }
 
     /// E(t) is then gamma distributed.

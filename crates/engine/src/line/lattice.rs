@@ -11,6 +11,7 @@ use crate::atoms::AtomSums;
 use crate::{Engine, Envelope, Input, Point, Transform};
 use first_passage_numerics::{Estimate, Monitor};
 use first_passage_toolkit::complex::{exp_m1, recip};
+use first_passage_toolkit::routes::{choose, is_known};
 use first_passage_toolkit::{UNKNOWN, vector, within};
 use levy_measures::Complex64 as C;
 use rustfft::FftPlanner;
@@ -213,5 +214,12 @@ pub(crate) fn invert_on_lattice(engine: &Engine, transform: &dyn Transform, t: f
     let count = (nodes.ceil() as usize).next_power_of_two().max(2);
     let circle = Circle { damping: placement.grid.damping * span, count };
     let rule = Rule { engine, transform, lattice, placement, circle, position };
-    rule.on_arcs().unwrap_or_else(|| if nodes <= MAX_NODES { rule.on_whole_circle() } else { UNKNOWN })
+    choose(
+        "circle",
+        &is_known,
+        &[
+            ("arcs", &|_| rule.on_arcs()),
+            ("all nodes", &|_| (nodes <= MAX_NODES).then(|| rule.on_whole_circle())),
+        ],
+    )
 }

@@ -33,7 +33,11 @@ use crate::{Engine, Goal, Input, Transform};
 use delay_expansion::{KEPT_TERMS, TermLines};
 use delay_sums::DelaySums;
 use first_passage_numerics::Estimate;
-use first_passage_toolkit::{UNKNOWN, better, tolerance};
+use first_passage_numerics::Tolerance;
+use first_passage_toolkit::routes::{Turn, choose};
+use first_passage_toolkit::{UNKNOWN, tolerance};
+use std::cell::LazyCell;
+use std::ops::RangeInclusive;
 use std::sync::Arc;
 use unexpanded::{Known, UnexpandedLine};
 
@@ -50,7 +54,7 @@ const BEST_ACCURACY: f64 = 5e-13;
 /// Below this relative error a longer line gains too little to be worth its cost.
 const GOOD_ENOUGH: f64 = 1e-11;
 /// A quarter of the damping gains one or two digits, for four times the nodes.
-const GENTLE_OCTAVES: i32 = 2;
+const LESS_DAMPING_OCTAVES: i32 = 2;
 /// The times whose nodes stay in the range of doubles.
 const TIMES: std::ops::RangeInclusive<f64> = 1e-300..=1e301;
 
@@ -77,7 +81,7 @@ struct Octave {
     /// The line, and the steps that have been taken out of its transform.
     line: Lazy<(UnexpandedLine, Option<Arc<Steps>>)>,
     /// A longer line with less damping, for when rounding spoils the first.
-    gentle: Lazy<Box<UnexpandedLine>>,
+    less_damped: Lazy<Box<UnexpandedLine>>,
 }
 
 impl Lines {
@@ -108,10 +112,18 @@ pub(crate) fn invert_once(engine: &Engine, transform: &dyn Transform, t: f64, go
 impl Octave {
     fn new(engine: &Engine, transform: &dyn Transform, first: f64, last: f64) -> Self {
         let sums = transform.expansion().and_then(|_| DelaySums::for_octave_of(engine, first));
-        Self { first, last, sums, line: Lazy::default(), gentle: Lazy::default() }
+        Self { first, last, sums, line: Lazy::default(), less_damped: Lazy::default() }
     }
 
-    /// Tries the methods from the cheapest on, until one meets the tolerance.
+    /// The line of the octave, and the steps that have been taken out of its transform.
+    fn line(&self, engine: &Engine, transform: &dyn Transform) -> &(UnexpandedLine, Option<Arc<Steps>>) {
+        self.line.get(|| {
+            let steps = Steps::among_other_jumps(engine, transform, self.first, self.last);
+            (UnexpandedLine::new(engine, transform, self.first, self.last, steps.is_some(), 0), steps)
+        })
+    }
+
+    /// Takes the routes from the cheapest on. The expansion costs as much as it has terms, and so has three places.
     fn at(
         &self,
         engine: &Engine,
@@ -121,82 +133,84 @@ impl Octave {
         goal: Goal,
         effort: Effort,
     ) -> Estimate {
-        // A caller who asks for the utmost takes what the usual line gives. A centred transform is its last resort.
-        let is_worth_more = goal.aim.relative() >= BEST_ACCURACY || transform.input() == Input::Compensated;
         let Goal { aim: wanted, enough } =
             goal.map(|asked| tolerance(asked.relative().max(BEST_ACCURACY), asked.absolute()));
-        let utmost = goal.aim;
+        let (is_shared, is_full) = (self.first < self.last, effort == Effort::Full);
         let terms = self.sums.as_ref().and_then(|sums| sums.up_to(t)).unwrap_or_default();
-        let expanded = |best: Estimate, counts: std::ops::RangeInclusive<usize>| {
-            if wanted.is_met_by(best) || !counts.contains(&terms.len()) {
-                return best;
-            }
-            better(best, term_lines.sum(engine, transform, terms, 0, t, wanted))
+        let expansion = |counts: RangeInclusive<usize>| {
+            counts.contains(&terms.len()).then(|| term_lines.sum(engine, transform, terms, 0, t, wanted))
         };
-        let mut best = expanded(UNKNOWN, 1..=FEW_TERMS);
-        if wanted.is_met_by(best) {
-            return best;
-        }
-
-        let has_spikes = transform.is_density() && may_have_spikes(engine);
+        let has_spikes = LazyCell::new(|| transform.is_density() && may_have_spikes(engine));
         let spike = |frequency: f64| {
-            let first = if has_spikes { spikes::first_young(terms, t, frequency) } else { terms.len() };
+            let first = if *has_spikes { spikes::first_young(terms, t, frequency) } else { terms.len() };
             let found =
                 (first < terms.len()).then(|| term_lines.sum(engine, transform, terms, first, t, wanted));
             found.unwrap_or_default()
         };
-        if has_spikes && spike(f64::MAX) == Estimate::exact(f64::INFINITY) {
-            return Estimate::exact(f64::INFINITY);
-        }
-
-        let (line, steps) = self.line.get(|| {
-            let steps = Steps::among_other_jumps(engine, transform, self.first, self.last);
-            (UnexpandedLine::new(engine, transform, self.first, self.last, steps.is_some(), 0), steps)
-        });
-        let steps_at_t = steps.as_ref().filter(|_| !transform.is_density()).map(|steps| steps.at(t));
-        let known = Known { steps: steps_at_t.unwrap_or_default(), spike: &spike };
-        let most = (MAX_NODES / engine.cost()).max(FEW_NODES);
-        let is_spoilt = std::cell::Cell::new(false);
-        let on_line = |nodes: usize| {
-            let (found, is_final) = line.at(engine, transform, t, known, wanted, nodes.min(most));
-            is_spoilt.set(is_final);
-            (found, is_final || wanted.is_met_by(found))
+        let (line, steps) = (|| &self.line(engine, transform).0, || self.line(engine, transform).1.as_ref());
+        let place = |first, last, octaves| {
+            UnexpandedLine::new(engine, transform, first, last, steps().is_some(), octaves)
         };
-        let may_move = effort == Effort::Full && self.first < self.last;
-        let (found, is_final) = on_line(if may_move && line.is_tilted() { FEW_NODES } else { CHEAP_NODES });
-        best = better(best, found);
-        if !is_final {
-            best = expanded(best, FEW_TERMS + 1..=KEPT_TERMS);
-        }
+        let on = |line: &UnexpandedLine, wanted: Tolerance, nodes: usize| {
+            let steps =
+                steps().filter(|_| !transform.is_density()).map(|steps| steps.at(t)).unwrap_or_default();
+            line.at(
+                engine,
+                transform,
+                t,
+                Known { steps, spike: &spike },
+                wanted,
+                nodes.min((MAX_NODES / engine.cost()).max(FEW_NODES)),
+            )
+        };
+        let short = LazyCell::new(|| {
+            on(
+                line(),
+                wanted,
+                if is_full && is_shared && line().is_tilted() { FEW_NODES } else { CHEAP_NODES },
+            )
+        });
+        let long =
+            LazyCell::new(|| if short.rounding_dominates { *short } else { on(line(), wanted, MAX_NODES) });
+        let is_cut_short = |turn: Turn| turn.pays(!short.rounding_dominates && !wanted.is_met_by(turn.best));
+        let is_open = |turn: Turn| {
+            is_cut_short(turn)
+                && !enough.is_met_by(turn.best)
+                && !(turn.best.error <= GOOD_ENOUGH * turn.best.value.abs())
+        };
         // A steep function spans too many decades in one octave to keep its relative accuracy there.
-        if (may_move || line.is_tilted() && self.first < self.last) && !wanted.is_met_by(best) {
-            let own = UnexpandedLine::new(engine, transform, t, t, steps.is_some(), 0);
-            if own.is_tilted() || line.is_tilted() {
-                best = better(best, own.at(engine, transform, t, known, wanted, CHEAP_NODES.min(most)).0);
-            }
-        }
-        let is_open =
-            |best: Estimate| !enough.is_met_by(best) && !(best.error <= GOOD_ENOUGH * best.value.abs());
-        if !is_final && is_open(best) && (effort == Effort::Full || terms.len() > KEPT_TERMS) {
-            best = better(best, on_line(MAX_NODES).0);
-        }
-        if !is_final && is_open(best) {
-            best = expanded(best, KEPT_TERMS + 1..=usize::MAX);
-        }
-        if effort == Effort::Full
-            && is_worth_more
-            && is_spoilt.get()
-            && !utmost.is_met_by(best)
-            && !line.is_tilted()
-        {
-            let gentle = || {
-                UnexpandedLine::new(engine, transform, self.first, self.last, steps.is_some(), GENTLE_OCTAVES)
-            };
-            best = better(
-                best,
-                self.gentle.get(|| gentle().into()).at(engine, transform, t, known, utmost, most).0,
-            );
-        }
-        best
+        let for_one_time = |turn: Turn| {
+            let own = (is_shared && turn.pays(is_full || line().is_tilted())).then(|| place(t, t, 0))?;
+            turn.pays(own.is_tilted() || line().is_tilted()).then(|| on(&own, wanted, CHEAP_NODES).found)
+        };
+        // A caller who asks for the utmost takes what the usual line gives, but a centred transform is its last resort.
+        let utmost = if transform.input() == Input::Compensated { goal.aim } else { wanted };
+        let with_less_damping = |turn: Turn| {
+            let is_rounding =
+                || if is_open(turn) { long.rounding_dominates } else { short.rounding_dominates };
+            let is_promising = is_full && utmost.relative() <= goal.aim.relative() && is_rounding();
+            let line = (!line().is_tilted() && turn.pays(is_promising)).then(|| {
+                self.less_damped.get(|| place(self.first, self.last, LESS_DAMPING_OCTAVES).into())
+            })?;
+            Some(on(line, utmost, MAX_NODES).found)
+        };
+        choose(
+            "lines",
+            &utmost,
+            &[
+                ("delay expansion", &|_| expansion(1..=FEW_TERMS)),
+                ("pole", &|_| Some(spike(f64::MAX)).filter(|&found| found == Estimate::exact(f64::INFINITY))),
+                ("short line", &|_| Some(short.found)),
+                ("delay expansion", &|turn| {
+                    is_cut_short(turn).then(|| expansion(FEW_TERMS + 1..=KEPT_TERMS))?
+                }),
+                ("line for one time", &for_one_time),
+                ("long line", &|turn| {
+                    (is_open(turn) && turn.pays(is_full || terms.len() > KEPT_TERMS)).then(|| long.found)
+                }),
+                ("delay expansion", &|turn| is_open(turn).then(|| expansion(KEPT_TERMS + 1..=usize::MAX))?),
+                ("less damping", &with_less_damping),
+            ],
+        )
     }
 }

@@ -10,8 +10,8 @@ use super::{gaps, nodes};
 use crate::memo::Lazy;
 use crate::{Engine, Point, Transform};
 use first_passage_numerics::{Estimate, Tolerance};
-use first_passage_toolkit::better;
 use first_passage_toolkit::complex::exp_m1;
+use first_passage_toolkit::routes::Evidence;
 use laplace_rules::line::{Grid, Partial, WindowedSum, refine};
 use levy_measures::Complex64 as C;
 use std::ops::Range;
@@ -33,8 +33,7 @@ pub(super) struct UnexpandedLine {
     placement: Placement,
     first: f64,
     last: f64,
-    /// Whether it lies below the usual damping.
-    is_gentle: bool,
+    is_less_damped: bool,
     /// The rate of the other jumps, if the atoms' part is taken out.
     killing: Option<f64>,
     levels: [Lazy<Option<Box<Level>>>; LEVELS],
@@ -47,6 +46,13 @@ pub(super) struct Known<'a> {
     pub(super) steps: Estimate,
     /// The [spikes](super::spikes) that are too narrow for a frequency.
     pub(super) spike: &'a dyn Fn(f64) -> Estimate,
+}
+
+/// What a line has found, and whether more nodes would be useless.
+#[derive(Clone, Copy)]
+pub(super) struct Outcome {
+    pub(super) found: Estimate,
+    pub(super) rounding_dominates: bool,
 }
 
 struct Level {
@@ -73,7 +79,7 @@ impl UnexpandedLine {
             placement: Placement::below_usual(engine, transform, first, last, octaves_below),
             first,
             last,
-            is_gentle: octaves_below > 0,
+            is_less_damped: octaves_below > 0,
             killing: without_steps.then(|| engine.mass() - atoms()),
             levels: std::array::from_fn(|_| Lazy::default()),
         }
@@ -83,7 +89,7 @@ impl UnexpandedLine {
         self.placement.is_tilted
     }
 
-    /// The inverse at `t`, with the `steps` that were taken out put back, and whether more nodes would be useless.
+    /// The inverse at `t`, with the `steps` that were taken out put back.
     pub(super) fn at(
         &self,
         engine: &Engine,
@@ -92,10 +98,13 @@ impl UnexpandedLine {
         Known { steps, spike }: Known,
         wanted: Tolerance,
         max_nodes: usize,
-    ) -> (Estimate, bool) {
+    ) -> Outcome {
         let (placement, grid) = (&self.placement, self.placement.grid);
         if placement.underflows(t) {
-            return (Estimate::new(0.0, placement.log_bound(t).exp()), true);
+            return Outcome {
+                found: Estimate::new(0.0, placement.log_bound(t).exp()),
+                rounding_dominates: true,
+            };
         }
         let setting = Setting { engine, transform, placement, first: self.first, last: self.last };
         let aliasing = placement.aliasing(t);
@@ -150,13 +159,21 @@ impl UnexpandedLine {
         let first = first + (first..SKIPPED_LEVELS).take_while(is_hopeless).count();
         let mut last = None;
         let noted = |index: usize| at_level(index).inspect(|partial| last = Some((index, partial.rounding)));
-        let (found, is_final) = refine(first..=LEVELS - 1, wanted, noted, unseen);
+        let (found, rounding_dominates) = refine(first..=LEVELS - 1, wanted, noted, unseen);
         // A line ends at a few times its rounding. For the last resort, that factor is worth twice the nodes.
         let is_worth_more = |&(_, rounding): &(usize, f64)| {
-            self.is_gentle && is_final && !wanted.is_met_by(found) && found.error > 2.0 * rounding
+            self.is_less_damped
+                && rounding_dominates
+                && !wanted.is_met_by(found)
+                && found.error > 2.0 * rounding
         };
-        let longer = |(index, _): (usize, f64)| refine(index + 1..=index + 1, wanted, at_level, unseen).0;
-        (last.filter(is_worth_more).map(longer).map_or(found, |longer| better(found, longer)), is_final)
+        let Some((index, _)) = last.filter(is_worth_more) else {
+            return Outcome { found, rounding_dominates };
+        };
+        let mut both = Evidence::new("levels of a line");
+        both.add("last", found);
+        both.add("next", refine(index + 1..=index + 1, wanted, at_level, unseen).0);
+        Outcome { found: both.result(), rounding_dominates }
     }
 
     fn level(&self, setting: Setting, index: usize) -> Option<&Level> {

@@ -6,7 +6,8 @@ use super::{Centred, Density, Power};
 use crate::atoms::{Staircase, extent};
 use crate::{Engine, Inverse, SNAP, Transform, line};
 use first_passage_numerics::{Estimate, Point, integrate};
-use first_passage_toolkit::{UNKNOWN, better, between, tolerance, within};
+use first_passage_toolkit::routes::choose;
+use first_passage_toolkit::{UNKNOWN, between, tolerance, within};
 
 /// What each integral is asked for: about the accuracy of the tables.
 const ACCURACY: f64 = 1e-12;
@@ -111,10 +112,14 @@ impl Measure {
             }
             difference
         };
-        if direct.error <= ACCURACY * direct.value && length > 0.0 {
-            return direct;
-        }
-        better(self.integrate(|_, _| Estimate::exact(1.0), window, &[]), direct)
+        choose(
+            "mass of dU",
+            &|found: Estimate| found.error <= ACCURACY * found.value && length > 0.0,
+            &[
+                ("difference", &|_| Some(direct)),
+                ("integral", &|_| Some(self.integrate(|_, _| Estimate::exact(1.0), window, &[]))),
+            ],
+        )
     }
 }
 

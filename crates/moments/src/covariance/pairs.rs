@@ -9,9 +9,11 @@ use crate::Moments;
 use crate::default_tolerance::DERIVED;
 use crate::variance::UTMOST;
 use first_passage_numerics::{Estimate, Tolerance};
-use first_passage_toolkit::{UNKNOWN, better, share_of};
+use first_passage_toolkit::{UNKNOWN, share_of};
+use first_passage_toolkit::{examination, routes::choose};
 use passage_engine::renewal::{Centred, Density, Measure, Power, Window};
 use passage_engine::{Inverse, Lazy, Transform};
+use std::cell::RefCell;
 
 /// The share of the tolerance that a covariance may take. A correlation has the errors of two variances as well.
 const SHARE: f64 = 0.5;
@@ -141,7 +143,7 @@ impl<'a> Pairs<'a> {
     /// The covariance of `s`, whose variance is given, with any time from it on.
     pub(super) fn row(&self, s: f64, variance: Estimate) -> impl FnMut(f64) -> Estimate {
         let square = self.square.to_tolerance(s, UTMOST);
-        let (mut plain, mut centred) = (None, None);
+        let (mut plain, centred) = (None, RefCell::new(None));
         move |t| match &self.kind {
             _ if t == s => variance,
             Kind::IndependentIncrements => variance,
@@ -149,13 +151,14 @@ impl<'a> Pairs<'a> {
             Kind::Steps(on_atoms) => on_atoms.at(self.moments, [s, t], square, variance),
             Kind::Continuous { mean, measure } => {
                 let found = square - plain.get_or_insert_with(|| measure.row(mean, s, mean.at(s).value))(t);
-                if self.wanted.is_met_by(found) {
+                // The entries of a matrix take nanoseconds.
+                if self.wanted.is_met_by(found) && !examination::is_running() {
                     return found;
                 }
-                centred
-                    .get_or_insert_with(|| self.centred_row(mean, s))
-                    .as_mut()
-                    .map_or(found, |row| better(found, row(t)))
+                let centred = |_| {
+                    Some(centred.borrow_mut().get_or_insert_with(|| self.centred_row(mean, s)).as_mut()?(t))
+                };
+                choose("covariance", &self.wanted, &[("moments", &|_| Some(found)), ("centred", &centred)])
             }
         }
     }

@@ -6,7 +6,8 @@
 use super::unit::invert;
 use super::{Events, Part};
 use first_passage_numerics::{Estimate, Monitor, Tolerance};
-use first_passage_toolkit::{UNKNOWN, better, between, within};
+use first_passage_toolkit::routes::choose;
+use first_passage_toolkit::{UNKNOWN, between, within};
 use levy_measures::{Atom, DiscreteJumps};
 use passage_engine::Engine;
 use passage_engine::atoms::{AtomSums, Staircase};
@@ -86,19 +87,37 @@ pub(super) fn no_event(engine: &Engine, rate: f64, t: f64) -> Option<Estimate> {
 }
 
 pub(super) fn at(engine: &Engine, rate: f64, part: Part, n: f64, t: f64, wanted: Tolerance) -> Estimate {
-    if let WholeLaw(Some(law)) = &*engine.keep(&[t], || WholeLaw(WholeLaw::probabilities(engine, rate, t))) {
-        let [from, after] = [n, n + 1.0].map(|n| (n as usize).min(law.len()));
-        let range = match part {
-            Part::Exactly => from..after,
-            Part::AtMost => 0..after,
-            Part::MoreThan => after..law.len(),
-        };
-        return law[range].iter().copied().sum();
-    }
-    let found = invert(engine, Events::Renewals(rate), part, n, t, wanted);
-    if found.error < 1e-6 * found.value || wanted.is_met_by(found) {
-        return found;
-    }
+    choose(
+        "count on atoms",
+        &|found| wanted.is_met_by(found) || found.error < 1e-6 * found.value,
+        &[
+            ("partial sums", &|_| from_whole_law(engine, rate, part, n, t)),
+            ("transform", &|_| Some(invert(engine, Events::Renewals(rate), part, n, t, wanted))),
+            ("rounded sizes", &|_| Some(between_rounded_sizes(engine, rate, part, n, t, wanted))),
+        ],
+    )
+}
+
+fn from_whole_law(engine: &Engine, rate: f64, part: Part, n: f64, t: f64) -> Option<Estimate> {
+    let kept = engine.keep(&[t], || WholeLaw(WholeLaw::probabilities(engine, rate, t)));
+    let law = kept.0.as_ref()?;
+    let [from, after] = [n, n + 1.0].map(|n| (n as usize).min(law.len()));
+    let range = match part {
+        Part::Exactly => from..after,
+        Part::AtMost => 0..after,
+        Part::MoreThan => after..law.len(),
+    };
+    Some(law[range].iter().copied().sum())
+}
+
+fn between_rounded_sizes(
+    engine: &Engine,
+    rate: f64,
+    part: Part,
+    n: f64,
+    t: f64,
+    wanted: Tolerance,
+) -> Estimate {
     let unit = laplace_rules::octave_start(t / ROUNDED_STEPS);
     let rounded = engine.keep(&[unit], || Rounded::new(engine, unit));
     let tail = |part: Part, n: f64| {
@@ -107,13 +126,12 @@ pub(super) fn at(engine: &Engine, rate: f64, part: Part, n: f64, t: f64, wanted:
         let [smaller, larger] = rounded.0.each_ref().map(|engine| engine.as_ref().map_or(UNKNOWN, of));
         between(smaller, larger)
     };
-    let bracket = match part {
+    match part {
         Part::Exactly if n == 0.0 => tail(Part::AtMost, n),
         Part::Exactly => match tail(Part::MoreThan, n - 1.0) {
             above if above.value < 0.5 => above - tail(Part::MoreThan, n),
             _ => tail(Part::AtMost, n) - tail(Part::AtMost, n - 1.0),
         },
         _ => tail(part, n),
-    };
-    better(found, bracket)
+    }
 }

@@ -7,8 +7,10 @@ use super::{Count, Events, Part, on_atoms};
 use crate::composed::Outer;
 use crate::distribution::{CAP, Capped, Function, LARGE_ORDER, LOGARITHM_ERROR, Level, TAIL_ERROR};
 use crate::mixture::Mixture;
+use crate::tails::{First, for_complement, tail};
 use first_passage_numerics::{Estimate, Tolerance};
-use first_passage_toolkit::{UNKNOWN, better, gauss_legendre, share_of, tolerance, within};
+use first_passage_toolkit::routes::choose;
+use first_passage_toolkit::{gauss_legendre, share_of, tolerance, within};
 use levy_measures::Sum;
 use passage_engine::atoms::{Steps, poisson_probability};
 use passage_engine::{Engine, JUST_BELOW, Model, SNAP, Transform, summands};
@@ -16,8 +18,7 @@ use std::sync::Arc;
 
 /// An error of this share is as small as the slower rules would give.
 const GOOD_ENOUGH: f64 = 3e-11;
-/// The share of the tolerance that is asked of a tail whose complement is wanted.
-const COMPLEMENT_SHARE: f64 = 1e-3;
+
 /// Two Gauss rules for a nearly flat density. Their difference is the error of the first, and so bounds that of the second.
 const FLAT_POINTS: [usize; 2] = [3, 5];
 /// The roundings of a Poisson tail: for each √n those of its argument, some deviations out, and for each n its own.
@@ -86,41 +87,39 @@ pub(super) fn invert(
     wanted: Tolerance,
 ) -> Estimate {
     let run = |part, wanted| engine.invert(&Count::new(engine, events, part, n), t, wanted);
-    let complement = |other| {
-        Estimate::exact(1.0) - run(other, tolerance(COMPLEMENT_SHARE * wanted.relative(), wanted.absolute()))
+    let other = match part {
+        Part::Exactly => return run(part, wanted),
+        Part::AtMost => Part::MoreThan,
+        Part::MoreThan => Part::AtMost,
     };
-    match (part, run(part, wanted)) {
-        (_, found) if wanted.is_met_by(found) => found,
-        (Part::AtMost, found) if found.value + found.error > 0.5 => better(found, complement(Part::MoreThan)),
-        (Part::MoreThan, found) if found.value + found.error > 0.5 => better(found, complement(Part::AtMost)),
-        (_, found) => found,
-    }
+    tail("tail of a count", First::Direct, &wanted, &|| run(part, wanted), &|| {
+        run(other, for_complement(wanted))
+    })
 }
 
 impl Unit<'_> {
     pub(crate) fn at(self, part: Part, n: f64, wanted: Tolerance) -> Estimate {
         let (engine, t) = (&self.level.parts.whole, self.level.t);
-        let rules: [&dyn Fn() -> Option<Estimate>; 7] = [
-            &|| self.by_sizes(part, n),
-            &|| self.in_closed_form(part, n),
-            &|| engine.is_smooth().then(|| self.through_saddle(part, n, wanted)),
-            &|| match self.events {
-                Events::Renewals(rate) if engine.is_staircase() => {
-                    Some(on_atoms::at(engine, rate, part, n, t, wanted))
-                }
-                _ => Some(invert(engine, self.events, part, n, t, wanted)),
-            },
-            &|| self.capped(part, n, wanted),
-            &|| self.as_difference(part, n, wanted),
-            &|| self.over_passage_time(part, n, wanted),
-        ];
-        let mut best = UNKNOWN;
-        for rule in rules {
-            best = rule().map_or(best, |found| better(best, found));
-            if wanted.is_met_by(best) || best.error < GOOD_ENOUGH * best.value {
-                break;
-            }
-        }
+        let on_atoms = match self.events {
+            Events::Renewals(rate) if engine.is_staircase() => Some(rate),
+            _ => None,
+        };
+        let best = choose(
+            "count",
+            &|found| wanted.is_met_by(found) || found.error < GOOD_ENOUGH * found.value,
+            &[
+                ("bounded sizes", &|_| self.by_sizes(part, n)),
+                ("closed form", &|_| self.in_closed_form(part, n)),
+                ("saddle", &|_| engine.is_smooth().then(|| self.through_saddle(part, n, wanted))),
+                ("on atoms", &|_| on_atoms.map(|rate| on_atoms::at(engine, rate, part, n, t, wanted))),
+                ("transform", &|_| {
+                    on_atoms.is_none().then(|| invert(engine, self.events, part, n, t, wanted))
+                }),
+                ("capped", &|_| self.capped(part, n, wanted)),
+                ("difference of tails", &|_| self.as_difference(part, n, wanted)),
+                ("over the passage time", &|_| self.over_passage_time(part, n, wanted)),
+            ],
+        );
         Estimate::new(best.value.clamp(0.0, 1.0), best.error.min(1.0))
     }
 
@@ -184,20 +183,24 @@ impl Unit<'_> {
             Part::Exactly if n > 0.0 => at(Function::Survival, n),
             _ => return at(Function::Distribution, n + 1.0),
         };
-        let difference = if above.value < 0.5 {
-            above - at(Function::Survival, n + 1.0)
-        } else {
-            at(Function::Distribution, n + 1.0) - at(Function::Distribution, n)
+        let difference = || match above.value {
+            ..0.5 => above - at(Function::Survival, n + 1.0),
+            _ => at(Function::Distribution, n + 1.0) - at(Function::Distribution, n),
         };
-        if wanted.is_met_by(difference) {
-            return difference;
-        }
         // Where the difference cancels, the density is nearly flat between n and n + 1.
-        let [coarse, fine] = FLAT_POINTS.map(|nodes| {
-            let term = |(x, weight): &(f64, f64)| at(Function::Density, n + 0.5 * (1.0 + x)) * (0.5 * weight);
-            gauss_legendre(nodes).iter().map(term).sum::<Estimate>()
-        });
-        better(difference, fine + Estimate::new(0.0, (fine.value - coarse.value).abs()))
+        let flat = || {
+            let [coarse, fine] = FLAT_POINTS.map(|nodes| {
+                let term =
+                    |(x, weight): &(f64, f64)| at(Function::Density, n + 0.5 * (1.0 + x)) * (0.5 * weight);
+                gauss_legendre(nodes).iter().map(term).sum::<Estimate>()
+            });
+            fine + Estimate::new(0.0, (fine.value - coarse.value).abs())
+        };
+        choose(
+            "count through the saddle",
+            &wanted,
+            &[("difference", &|_| Some(difference())), ("density", &|_| Some(flat()))],
+        )
     }
 
     fn capped(self, part: Part, n: f64, wanted: Tolerance) -> Option<Estimate> {

@@ -5,7 +5,8 @@
 
 use super::jump_measure::{JumpMeasure, resolve};
 use first_passage_numerics::{Estimate, Monitor, Point, integrate};
-use first_passage_toolkit::{UNKNOWN, better, tolerance, within};
+use first_passage_toolkit::routes::choose;
+use first_passage_toolkit::{UNKNOWN, tolerance, within};
 use passage_engine::renewal::{Measure, Window};
 use passage_engine::{Engine, Input, SNAP};
 
@@ -275,20 +276,28 @@ impl Integral<'_> {
             self.renewals.density.at(old.position + share * (young.position - old.position)).value.abs()
         });
         let is_singular = near > SINGULAR.0 * far;
-        let plain = if is_singular { UNKNOWN } else { self.piece(young, old, allowed, None) };
-        if !is_singular && plain.error <= 10.0 * allowed.max(ACCURACY * plain.value) {
-            return plain;
-        }
-        let inner_end = (old.age - 4.0 * SNAP * (self.t + self.shift())).max(young.age);
-        let level = self.at(inner_end, false);
-        if !level.value.is_finite() {
-            return plain;
-        }
-        let mean = |y| self.renewals.mean.to_tolerance(y, tolerance(ACCURACY, 0.0));
-        let base = level * self.renewal_mass(mean, old.position, young.position);
-        let rest =
-            self.piece(young, old, allowed.max(0.1 * ACCURACY * base.value), Some((level.value, inner_end)));
-        better(base + rest, plain)
+        let with_exact_mass = |_| {
+            let inner_end = (old.age - 4.0 * SNAP * (self.t + self.shift())).max(young.age);
+            let level = Some(self.at(inner_end, false)).filter(|level| level.value.is_finite())?;
+            let mean = |y| self.renewals.mean.to_tolerance(y, tolerance(ACCURACY, 0.0));
+            let base = level * self.renewal_mass(mean, old.position, young.position);
+            Some(
+                base + self.piece(
+                    young,
+                    old,
+                    allowed.max(0.1 * ACCURACY * base.value),
+                    Some((level.value, inner_end)),
+                ),
+            )
+        };
+        choose(
+            "ages after a kink",
+            &tolerance(10.0 * ACCURACY, 10.0 * allowed),
+            &[
+                ("density", &|_| (!is_singular).then(|| self.piece(young, old, allowed, None))),
+                ("exact mass", &with_exact_mass),
+            ],
+        )
     }
 
     /// The tanh-sinh rule on one piece. A `level` is taken off the kernel, which is held constant beyond the age given with it.

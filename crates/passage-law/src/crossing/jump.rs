@@ -4,10 +4,15 @@
 
 use super::ages::{Ages, Integral, Kernel};
 use super::jump_measure::JumpMeasure;
-use crate::distribution::{Function, logarithm};
+use crate::distribution::Function;
+use crate::tails::{First, ln_of_complement, logarithm, tail};
 use crate::{Error, quantile};
 use first_passage_numerics::{Estimate, Tolerance};
-use first_passage_toolkit::{UNKNOWN, better, between, share_of, tolerance, within};
+use first_passage_toolkit::{UNKNOWN, between, share_of, tolerance, within};
+use first_passage_toolkit::{
+    routes::{choose, is_known},
+    without_nan,
+};
 use laplace_rules::{InitialValue, initial_value};
 use passage_engine::atoms::{Staircase, Steps};
 use passage_engine::renewal::{Centred, Measure};
@@ -159,7 +164,7 @@ impl CrossingJump {
             }
             (Side::Over, _) => over(Kernel::Tail(x), self.all_ages()),
         };
-        (log_unit, better(UNKNOWN, found))
+        (log_unit, without_nan(found))
     }
 
     /// What the atoms of Π add to the density of the overshoot, as they leave from the density of dU.
@@ -196,27 +201,32 @@ impl CrossingJump {
         if x < 0.0 {
             return function.when_sure(true);
         }
-        let direct = |function| match from_unit(self.scaled(side, function, x)) {
-            UNKNOWN if function == Function::Survival && self.engine.is_staircase() => {
-                self.tail_from_mean(side, x)
-            }
-            found => found,
+        let direct = |function| {
+            let has_steps = function == Function::Survival && self.engine.is_staircase();
+            choose(
+                "crossing jump",
+                &is_known,
+                &[
+                    ("integral over the age", &|_| Some(from_unit(self.scaled(side, function, x)))),
+                    ("from the mean", &|_| has_steps.then(|| self.tail_from_mean(side, x))),
+                ],
+            )
         };
-        let one = Estimate::exact(1.0);
-        let found = match function {
-            Function::Distribution if x == 0.0 => direct(function),
-            Function::Distribution => match one - direct(Function::Survival) {
-                found if share_of(wanted, COMPLEMENT_SHARE).is_met_by(found) => found,
-                found => better(found, direct(function)),
-            },
-            Function::Survival if x == 0.0 => match one - direct(Function::Distribution) {
-                found if share_of(wanted, COMPLEMENT_SHARE).is_met_by(found) => found,
-                found => better(found, direct(function)),
-            },
-            _ => direct(function),
+        // At 0 the distribution function is the chance to creep. Elsewhere it has the costlier kernel.
+        let first =
+            if (function == Function::Distribution) == (x > 0.0) { First::Complement } else { First::Direct };
+        let found = match function.complement() {
+            None => direct(function),
+            Some(other) => tail(
+                "tail of the crossing jump",
+                first,
+                &share_of(wanted, COMPLEMENT_SHARE),
+                &|| direct(function),
+                &|| direct(other),
+            ),
         };
         let most = if function == Function::Density { f64::INFINITY } else { 1.0 };
-        let found = better(UNKNOWN, found);
+
         Estimate::new(found.value.clamp(0.0, most), found.error.min(most))
     }
 
@@ -231,9 +241,14 @@ impl CrossingJump {
             _ => self.scaled(side, function, x),
         };
         if let Some(other) = function.complement().filter(|_| log_unit == 0.0 && scaled.value > 0.5) {
-            let other = self.at(side, other, x, wanted);
-            let error = 2.0 * other.error + f64::EPSILON * other.value;
-            return better(logarithm(scaled), Estimate::new((-other.value).ln_1p(), error));
+            return choose(
+                "logarithm of the crossing jump",
+                &|_| false,
+                &[
+                    ("value", &|_| Some(logarithm(scaled))),
+                    ("complement", &|_| Some(ln_of_complement(self.at(side, other, x, wanted)))),
+                ],
+            );
         }
         // Only a measure with edges can leave an exact 0. Any other has underflowed.
         if scaled.value == 0.0 && self.jumps.breaks.is_empty() && x > 0.0 {
@@ -298,10 +313,17 @@ impl CrossingJump {
             Err(InitialValue::Finite(mean)) => mean,
             Err(InitialValue::Unknown) => UNKNOWN,
         };
-        let plain = speed * self.renewals.mean.to_tolerance(self.t, UTMOST) - Estimate::exact(self.t);
-        let centred = Centred::mean(engine).filter(|_| !engine.is_staircase() && !UTMOST.is_met_by(plain));
-        let found = centred
-            .map_or(plain, |centred| better(plain, speed * engine.invert_kept(centred, self.t, UTMOST)));
+        let centred = || Centred::mean(engine).filter(|_| !engine.is_staircase());
+        let found = choose(
+            "mean overshoot",
+            &UTMOST,
+            &[
+                ("mean", &|_| {
+                    Some(speed * self.renewals.mean.to_tolerance(self.t, UTMOST) - Estimate::exact(self.t))
+                }),
+                ("centred", &|_| Some(speed * engine.invert_kept(centred()?, self.t, UTMOST))),
+            ],
+        );
         Ok(Estimate::new(found.value.max(0.0), found.error + self.level_error))
     }
 

@@ -5,7 +5,8 @@
 use super::tail_transform::FromExponent;
 use crate::distribution::LOGARITHM_ERROR;
 use first_passage_numerics::{Estimate, Point, integrate};
-use first_passage_toolkit::{UNKNOWN, better, gauss_legendre, tolerance, within};
+use first_passage_toolkit::routes::choose;
+use first_passage_toolkit::{UNKNOWN, gauss_legendre, tolerance, within};
 use laplace_rules::octave_start;
 use levy_measures::Atom;
 use passage_engine::{Engine, Inverse, SNAP};
@@ -205,20 +206,28 @@ impl JumpMeasure {
 
     /// Π(`low`, `high`]. Its `width` is given too, so that a short interval keeps its digits.
     pub(super) fn mass(&self, (low, high): (f64, f64), width: f64, log_unit: f64) -> Estimate {
-        let difference = self.tail(low, log_unit) - self.tail(high, log_unit);
-        if difference.error <= GOOD_DIFFERENCE * difference.value || self.is_beside_pole(low, high) {
-            return difference;
-        }
+        choose(
+            "mass of jumps",
+            &tolerance(GOOD_DIFFERENCE, 0.0),
+            &[
+                ("tails", &|_| Some(self.tail(low, log_unit) - self.tail(high, log_unit))),
+                ("density", &|_| {
+                    (!self.is_beside_pole(low, high))
+                        .then(|| self.integrated((low, high), width, log_unit))?
+                }),
+            ],
+        )
+    }
+
+    fn integrated(&self, (low, high): (f64, f64), width: f64, log_unit: f64) -> Option<Estimate> {
         let atoms = self.atoms_in(low, high);
         let mut total = if atoms.value > 0.0 { atoms * (-log_unit).exp() } else { atoms };
         if self.engine.is_staircase() {
-            return total;
+            return Some(total);
         }
         let density = |size: f64| self.density(size, log_unit);
         let mut cuts = Vec::new();
-        if !self.landmarks(low.max(f64::EPSILON * high), high, &mut cuts) {
-            return difference;
-        }
+        self.landmarks(low.max(f64::EPSILON * high), high, &mut cuts).then_some(())?;
         cuts.sort_by(f64::total_cmp);
         let mut start = 0.0;
         for end in cuts.iter().map(|cut| cut - low).chain([width]) {
@@ -232,7 +241,7 @@ impl JumpMeasure {
             };
             start = end;
         }
-        better(total, difference)
+        Some(total)
     }
 
     /// Adds the sizes between `low` > 0 and `high` at which an integral must be cut, so that no piece holds a kink or a

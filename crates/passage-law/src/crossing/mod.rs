@@ -5,7 +5,8 @@ mod jump;
 mod jump_measure;
 mod tail_transform;
 
-use crate::distribution::{Function, logarithm};
+use crate::distribution::Function;
+use crate::tails::logarithm;
 use crate::{Error, PassageLaw, quantile};
 use first_passage_numerics::{Estimate, Tolerance};
 use first_passage_toolkit::{check, tolerance};

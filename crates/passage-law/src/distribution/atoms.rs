@@ -1,10 +1,13 @@
 //! Conditioning on A(x), the sum of the jumps that come from atoms, whose law Panjer's recurrence gives exactly.
 
 use super::{Decomposition, Function, atom_counts, continuous, large_jumps};
+use crate::tails::{First, tail};
 use first_passage_numerics::{Estimate, Monitor};
-use first_passage_toolkit::{UNKNOWN, better, between, share_of, within};
+use first_passage_toolkit::routes::choose;
+use first_passage_toolkit::{UNKNOWN, between, share_of, within};
 use passage_engine::atoms::{AtomSums, Recurrence, poisson_probability};
 use passage_engine::{Engine, Goal};
+use std::cell::LazyCell;
 
 /// The most inversions for one value, and the number of sums beyond which one line for all jumps is tried first.
 const MAX_INVERSIONS: usize = 20_000;
@@ -76,32 +79,27 @@ impl Mixture<'_> {
         }
         let sizes = AtomSums::of(self.atoms, 0.0);
         let end = sizes.position_of(self.horizon());
-        let counted = (!has_rest).then(|| atom_counts::at(&sizes, self.function, end, self.x)).flatten();
-        let mut best = counted.unwrap_or(UNKNOWN);
-        if goal.enough.is_met_by(best) {
-            return best;
-        }
-        let exact = AtomSums::of(self.atoms, self.horizon());
-        let work = if end <= exact.reach() { exact.direct_work(end) } else { f64::INFINITY };
-        if work > CHEAP_WORK || (has_rest && exact.index_at(end) > MANY_SUMS) {
-            best = better(best, self.without_conditioning(goal));
-        }
-        if goal.enough.is_met_by(best) {
-            return best;
-        }
-        if work <= MAX_WORK {
-            best = better(best, self.on_sums(&exact, self.function, goal));
-            return if goal.enough.is_met_by(best) || !has_rest {
-                best
-            } else {
-                better(best, self.without_conditioning(goal))
-            };
-        }
-        if best.error < ROUNDED_ACCURACY * best.value {
-            best
-        } else {
-            better(best, self.on_rounded_sums(goal))
-        }
+        let exact = LazyCell::new(|| AtomSums::of(self.atoms, self.horizon()));
+        let work = || if end <= exact.reach() { exact.direct_work(end) } else { f64::INFINITY };
+        let are_many = || work() > CHEAP_WORK || (has_rest && exact.index_at(end) > MANY_SUMS);
+        choose(
+            "law with atoms",
+            &goal.enough,
+            &[
+                ("counts of each size", &|_| {
+                    (!has_rest).then(|| atom_counts::at(&sizes, self.function, end, self.x))?
+                }),
+                ("one transform", &|_| are_many().then(|| self.without_conditioning(goal))),
+                ("recurrence", &|_| (work() <= MAX_WORK).then(|| self.on_sums(&exact, self.function, goal))),
+                ("one transform", &|turn| {
+                    (!are_many() && turn.pays(has_rest)).then(|| self.without_conditioning(goal))
+                }),
+                ("rounded sizes", &|turn| {
+                    let is_poor = !(turn.best.error < ROUNDED_ACCURACY * turn.best.value);
+                    turn.pays(work() > MAX_WORK && is_poor).then(|| self.on_rounded_sums(goal))
+                }),
+            ],
+        )
     }
 
     /// All jumps in one transform: on a line, or on the circle of a lattice.
@@ -171,12 +169,8 @@ impl Mixture<'_> {
             terms.sum::<Estimate>() * within(1.0, error)
         };
         let beyond = || {
-            let complement = Estimate::exact(1.0) - total(&|_| 1.0);
-            if complement.error < GOOD_COMPLEMENT * complement.value {
-                complement
-            } else {
-                better(complement, self.far_tail())
-            }
+            let is_enough = |found: Estimate| found.error < GOOD_COMPLEMENT * found.value;
+            tail("tail of the atoms", First::Complement, &is_enough, &|| self.far_tail(), &|| total(&|_| 1.0))
         };
         let Some(rest) = &self.parts.rest else {
             let mut tails: Vec<f64> = sums

@@ -2,12 +2,11 @@
 
 use super::transform::Law;
 use super::{Function, saddle};
-use first_passage_numerics::{Estimate, Tolerance};
-use first_passage_toolkit::{UNKNOWN, better, tolerance, within};
+use crate::tails::{First, for_complement, tail};
+use first_passage_numerics::Estimate;
+use first_passage_toolkit::routes::choose;
+use first_passage_toolkit::{UNKNOWN, within};
 use passage_engine::{Engine, Goal};
-
-/// The share of the relative tolerance that is asked, as an absolute error, of a tail whose complement is wanted.
-const COMPLEMENT_SHARE: f64 = 1e-3;
 
 /// Inverts a density, or a tail and if need be its complement. `drift` has been taken off the level already.
 pub(super) fn invert(
@@ -27,30 +26,30 @@ pub(super) fn invert(
             UNKNOWN
         };
     }
-    let run = |function: Function, goal: Goal| match engine.is_smooth() {
-        true => better(UNKNOWN, saddle::invert(engine, function, level, x, drift)),
-        false => engine.invert(&Law::new(engine, function, level, x, drift), level, goal),
+    let run = |function: Function, goal: Goal| {
+        choose(
+            "transform of the law",
+            &|_| true,
+            &[
+                ("saddle", &|_| {
+                    engine.is_smooth().then(|| saddle::invert(engine, function, level, x, drift))
+                }),
+                ("engine", &|_| {
+                    Some(engine.invert(&Law::new(engine, function, level, x, drift), level, goal))
+                }),
+            ],
+        )
     };
-    let of_complement = |asked: Tolerance| {
-        let error = COMPLEMENT_SHARE * asked.relative();
-        tolerance(error, error.max(asked.absolute()))
-    };
-    let complement = |other| Estimate::exact(1.0) - run(other, goal.map(of_complement));
-    let is_enough = |found: Estimate| {
-        wanted.is_met_by(found) && (!engine.is_smooth() || found.error < 1e-12 * found.value)
-    };
+    let Some(other) = function.complement() else { return run(function, goal) };
     // The survival function comes first in either case: its line need not lie left of 0.
-    match (function, function.complement()) {
-        (_, None) => run(function, goal),
-        (Function::Distribution, Some(other)) => match complement(other) {
-            found if is_enough(found) => found,
-            found => better(found, run(function, goal)),
-        },
-        (_, Some(other)) => match run(function, goal) {
-            found if wanted.is_met_by(found) || found.value + found.error < 0.5 => found,
-            found => better(found, complement(other)),
-        },
-    }
+    let first = if function == Function::Distribution { First::Complement } else { First::Direct };
+    // A second saddle is so cheap that a complement must keep all its digits.
+    let is_cheap = engine.is_smooth() && first == First::Complement;
+    let is_enough =
+        |found: Estimate| wanted.is_met_by(found) && (!is_cheap || found.error < 1e-12 * found.value);
+    tail("tail of the law", first, &is_enough, &|| run(function, goal), &|| {
+        run(other, goal.map(for_complement))
+    })
 }
 
 /// The logarithm of the law at level 0, where only the chance of no jump at all counts.

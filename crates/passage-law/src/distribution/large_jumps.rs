@@ -8,7 +8,8 @@ use super::transform::Law;
 use super::{Function, continuous};
 use first_passage_numerics::Estimate;
 use first_passage_toolkit::complex::exp_m1;
-use first_passage_toolkit::{better, share_of, tolerance, within};
+use first_passage_toolkit::routes::{Evidence, choose};
+use first_passage_toolkit::{share_of, tolerance, within};
 use levy_measures::{Complex64 as C, LevyDensity, Subordinator};
 use passage_engine::{Engine, Envelope, Goal, Input, Point, Transform};
 use std::sync::Arc;
@@ -162,13 +163,30 @@ pub(super) fn at(
     x: f64,
     goal: Goal,
 ) -> Estimate {
-    let mut best = continuous::invert(engine, drift, function, level, x, goal);
-    if goal.enough.is_met_by(best)
-        || level <= 0.0
-        || matches!(function, Function::Survival | Function::AtOrBelow)
-    {
-        return best;
-    }
+    let has_left_line = level > 0.0 && !matches!(function, Function::Survival | Function::AtOrBelow);
+    choose(
+        "law without atoms",
+        &goal.enough,
+        &[
+            ("all jumps", &|_| Some(continuous::invert(engine, drift, function, level, x, goal))),
+            ("capped", &|turn| {
+                has_left_line.then(|| below_caps(engine, drift, function, level, x, goal, turn.best))
+            }),
+        ],
+    )
+}
+
+/// The best result of the caps, for as long as they promise to improve on what is `known`.
+fn below_caps(
+    engine: &Engine,
+    drift: f64,
+    function: Function,
+    level: f64,
+    x: f64,
+    goal: Goal,
+    known: Estimate,
+) -> Estimate {
+    let (mut of_caps, mut best) = (Evidence::new("caps"), known);
     let excess = level * (1.0 - x * engine.real_point(Input::Exponent, 1.0 / level).exponent.re);
     let lower = std::iter::successors(Some(SECOND_CAP * excess), |cap| Some(CAP_RATIO * cap));
     for cap in
@@ -218,10 +236,11 @@ pub(super) fn at(
         let is_stuck = best.error < found.error
             && best.error < GOOD * best.value
             && engine.model().tail(level) == Some(0.0);
-        best = better(best, found);
+        of_caps.add("a cap", found);
+        best = if found.error < best.error { found } else { best };
         if is_stuck || goal.enough.is_met_by(best) {
             break;
         }
     }
-    best
+    of_caps.result()
 }

@@ -3,8 +3,10 @@
 use super::atoms::Mixture;
 use super::transform::{Law, jumps_to_pass};
 use super::{Decomposition, Function, continuous, large_jumps, saddle};
+use crate::tails::{ln_of_complement, logarithm};
 use first_passage_numerics::{Estimate, Tolerance};
-use first_passage_toolkit::{better, tolerance, within};
+use first_passage_toolkit::{routes::choose, without_nan};
+use first_passage_toolkit::{tolerance, within};
 use passage_engine::{Goal, SNAP};
 
 /// A value above this has not begun to underflow, and neither have the terms that it was summed from.
@@ -19,19 +21,6 @@ const ROUGH: Tolerance = tolerance(1e-3, 0.0);
 pub(crate) struct Level<'a> {
     pub(crate) parts: &'a Decomposition,
     pub(crate) t: f64,
-}
-
-/// The logarithm of an estimate of a positive number.
-pub(crate) fn logarithm(found: Estimate) -> Estimate {
-    if found == Estimate::exact(0.0) || found == Estimate::exact(f64::INFINITY) {
-        return Estimate::exact(found.value.ln());
-    }
-    let error = -(-found.error / found.value).ln_1p();
-    if error >= 0.0 {
-        Estimate::new(found.value.ln(), error + f64::EPSILON * found.value.ln().abs())
-    } else {
-        Estimate::UNKNOWN
-    }
 }
 
 impl Level<'_> {
@@ -113,7 +102,7 @@ impl Level<'_> {
             Function::LevelDensity => f64::INFINITY,
             _ => 1.0,
         };
-        let found = better(Estimate::UNKNOWN, found);
+        let found = without_nan(found);
         Estimate::new(found.value.max(0.0).min(most), found.error.min(most))
     }
 
@@ -139,25 +128,38 @@ impl Level<'_> {
 
     /// The logarithm, also where the value underflows. `relative` is the relative error wanted of the value.
     pub(crate) fn ln_at(self, function: Function, x: f64, relative: f64) -> Estimate {
-        let (wanted, parts) = (tolerance(relative, 0.0), self.parts);
+        let wanted = tolerance(relative, 0.0);
         let found = self.at(function, x, wanted);
-        let (Ok((left, slack)), Some(jumps)) = (self.remaining(function, x), &parts.jumps) else {
-            return logarithm(found);
-        };
-        if found.value > 0.5 && function.complement().is_some() {
-            let other = function.complement().map_or(Estimate::UNKNOWN, |other| self.at(other, x, wanted));
-            let from_other =
-                Estimate::new((-other.value).ln_1p(), 2.0 * other.error + f64::EPSILON * other.value);
-            return better(logarithm(found), from_other);
-        }
-        let is_void = function == Function::LevelDensity && jumps.is_staircase();
-        if found.value > LEAST_NORMAL || is_void {
-            return logarithm(found);
-        }
+        let other = function.complement().filter(|_| found.value > 0.5);
+        choose(
+            "logarithm of the law",
+            &|_| false,
+            &[
+                ("value", &|_| {
+                    (found != Estimate::exact(0.0)
+                        || self.remaining(function, x).is_err()
+                        || function == Function::LevelDensity && self.parts.rest.is_none())
+                    .then(|| logarithm(found))
+                }),
+                ("complement", &|_| other.map(|other| ln_of_complement(self.at(other, x, wanted)))),
+                ("rescaled", &|turn| {
+                    turn.pays(!(found.value > LEAST_NORMAL)).then(|| self.ln_rescaled(function, x, wanted))?
+                }),
+            ],
+        )
+    }
+
+    /// The logarithm, from the transform in a unit that keeps it in range.
+    fn ln_rescaled(self, function: Function, x: f64, wanted: Tolerance) -> Option<Estimate> {
+        let (parts, (left, slack)) = (self.parts, self.remaining(function, x).ok()?);
+        let jumps = parts
+            .jumps
+            .as_ref()
+            .filter(|jumps| function != Function::LevelDensity || !jumps.is_staircase())?;
         let (x, level) =
             (self.positive(x), if jumps.is_staircase() { (left + slack).max(0.0) } else { left });
         if level <= 0.0 {
-            return better(logarithm(found), continuous::ln_at_zero(jumps, parts.drift, function, x));
+            return Some(continuous::ln_at_zero(jumps, parts.drift, function, x));
         }
         let (log_unit, scaled) = if jumps.is_smooth() {
             saddle::invert_scaled(jumps, function, level, x, parts.drift, f64::NEG_INFINITY)
@@ -173,7 +175,6 @@ impl Level<'_> {
             (law.log_unit, jumps.invert(&law, level, wanted))
         };
         let far = logarithm(scaled);
-        let far = if far.value.is_finite() { far + Estimate::exact(log_unit) } else { far };
-        if found.value > 0.0 { better(logarithm(found), far) } else { far }
+        Some(if far.value.is_finite() { far + Estimate::exact(log_unit) } else { far })
     }
 }

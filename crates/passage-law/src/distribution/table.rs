@@ -3,9 +3,10 @@
 //! Without a drift, or for a smooth model, the law is analytic in x. A table covers one octave of x. Where the law is much
 //! narrower, or underflows within it, the octave is cut into eight, and each of those once more.
 
-use super::level::logarithm;
 use super::{Function, Level};
+use crate::tails::logarithm;
 use first_passage_numerics::{Estimate, Piecewise, Tolerance};
+use first_passage_toolkit::routes::choose;
 use first_passage_toolkit::{tolerance, within};
 use passage_engine::parallel;
 
@@ -77,7 +78,11 @@ impl<'a> Level<'a> {
         let one = |&x: &f64| {
             let tabulated =
                 tables.filter(|_| counts[cell(x)] > CROWD).and_then(|tables| tables.at(function, x, wanted));
-            tabulated.filter(|&found| wanted.is_met_by(found)).unwrap_or_else(|| self.at(function, x, wanted))
+            choose(
+                "many values",
+                &wanted,
+                &[("table", &|_| tabulated), ("one value", &|_| Some(self.at(function, x, wanted)))],
+            )
         };
         parallel::map(xs, (xs.len() / 64).clamp(4, 4096), one)
     }

@@ -1,0 +1,144 @@
+//! An audit that needs no true value: each request is held against every other route to it, and against identities.
+
+mod case;
+mod draws;
+mod laws;
+mod moments;
+mod page;
+
+use crate::{Outcome, root, write};
+use case::{Case, Fate, Findings};
+use draws::{Draw, Models};
+use laws::Of;
+use page::Tally;
+use rayon::prelude::*;
+use std::time::Duration;
+
+#[derive(clap::Args)]
+pub struct Options {
+    /// Make only the requests of the rows whose names contain this text
+    #[arg(long, value_name = "TEXT")]
+    only: Option<String>,
+    /// The number of requests on each seed
+    #[arg(long, default_value_t = 100_000)]
+    cases: u64,
+    /// The number of the first request
+    #[arg(long, default_value_t = 0)]
+    from: u64,
+    /// Draw from these seeds, and only print [default: those of the published page]
+    #[arg(long, value_delimiter = ',')]
+    seed: Vec<u64>,
+    /// The milliseconds for each request, and for each of its checks
+    #[arg(long, default_value_t = 100)]
+    limit: u64,
+    /// Print every request with its result
+    #[arg(long)]
+    list: bool,
+    /// Check nothing, and measure what each route earns: how often it is needed, and the time that it saves
+    #[arg(long)]
+    worth: bool,
+}
+
+/// Nothing has been mended on these.
+const PUBLISHED_SEEDS: [u64; 2] = [8101, 8102];
+
+/// A statistic: its name, its share of the draws, its models, and how to draw a request and check it.
+type Statistic = (&'static str, u64, Models, fn(&mut Case) -> Option<()>);
+
+const STATISTICS: &[Statistic] = &[
+    ("mean", 4, Models::All, moments::mean),
+    ("renewal density", 4, Models::All, moments::renewal_density),
+    ("renewals", 7, Models::CompoundPoisson, moments::renewals),
+    ("variance of renewals", 2, Models::CompoundPoisson, moments::renewal_variance),
+    ("moment", 2, Models::All, moments::moment),
+    ("variance", 2, Models::All, moments::variance),
+    ("covariance and correlation", 2, Models::All, moments::covariance),
+    ("increment", 2, Models::All, moments::increment),
+    ("joint moment", 1, Models::All, moments::joint_moment),
+    ("integral against dU", 1, Models::All, moments::renewal_integral),
+    ("tail of E", 7, Models::All, |case| laws::tail(case, Of::Time)),
+    ("density of E", 4, Models::All, |case| laws::density(case, Of::Time)),
+    ("quantile of E", 2, Models::All, |case| laws::quantile(case, Of::Time)),
+    ("tail of the overshoot", 5, Models::All, |case| laws::tail(case, Of::Overshoot)),
+    ("density of the overshoot", 2, Models::All, |case| laws::density(case, Of::Overshoot)),
+    ("quantile of the overshoot", 1, Models::All, |case| laws::quantile(case, Of::Overshoot)),
+    ("tail of the undershoot", 3, Models::All, |case| laws::tail(case, Of::Undershoot)),
+    ("density of the undershoot", 2, Models::All, |case| laws::density(case, Of::Undershoot)),
+    ("quantile of the undershoot", 1, Models::All, |case| laws::quantile(case, Of::Undershoot)),
+    ("mean overshoot and undershoot", 2, Models::All, laws::mean_of_jump),
+    ("law of D", 2, Models::All, laws::subordinator),
+    ("relaxation", 4, Models::All, laws::relaxation),
+    ("propagator", 2, Models::All, laws::propagator),
+    ("count of renewals", 7, Models::CompoundPoisson, |case| laws::counts(case, false, false)),
+    ("count of a fleet's renewals", 3, Models::CompoundPoisson, |case| laws::counts(case, false, true)),
+    ("Poisson count", 3, Models::All, |case| laws::counts(case, true, false)),
+    ("Poisson count of a fleet", 1, Models::All, |case| laws::counts(case, true, true)),
+    ("samples", 1, Models::All, laws::samples),
+];
+
+/// The statistics take turns, so that a request has the same number whichever rows are asked for.
+fn statistic(index: u64) -> &'static Statistic {
+    let turns = || STATISTICS.iter().flat_map(|row| std::iter::repeat_n(row, row.1 as usize));
+    turns().nth(index as usize % turns().count()).unwrap_or(&STATISTICS[0])
+}
+
+fn examine(seed: u64, index: u64, options: &Options) -> Findings {
+    let (&(_, _, models, request), mut draw) = (statistic(index), Draw::new(seed, index));
+    let model = match draw.model(models) {
+        Ok(model) => model,
+        Err(error) => return Findings { fate: Fate::Refused(error.to_string()), ..Findings::default() },
+    };
+    let mut case = Case::new(draw, model, Duration::from_millis(options.limit), options.worth);
+    request(&mut case);
+    case.findings
+}
+
+fn tally(seed: u64, options: &Options) -> Tally {
+    let is_chosen = |index: &u64| statistic(*index).0.contains(options.only.as_deref().unwrap_or(""));
+    let one = |tally: Tally, index: u64| {
+        let findings = examine(seed, index, options);
+        if options.list || !findings.conflicts.is_empty() {
+            let conflicts: String =
+                findings.conflicts.iter().map(|conflict| format!("\n    CONFLICT {conflict}")).collect();
+            println!(
+                "{seed} {index} {:.3} s: {} => {}{conflicts}",
+                findings.seconds, findings.request, findings.fate
+            );
+        }
+        tally.with(statistic(index).0, findings)
+    };
+    let indices = (options.from..options.from + options.cases).filter(is_chosen);
+    indices.par_bridge().fold(Tally::default, one).reduce(Tally::default, Tally::merged)
+}
+
+pub fn run(options: &Options) -> Outcome {
+    let seeds = if options.seed.is_empty() { &PUBLISHED_SEEDS[..] } else { &options.seed };
+    let tally = seeds.iter().map(|&seed| tally(seed, options)).fold(Tally::default(), Tally::merged);
+    let page = if options.worth { tally.worth() } else { tally.page(seeds, options.limit) };
+    println!("{page}");
+    // The page stands whatever the verdict, or it would show only lucky seeds.
+    if options.seed.is_empty() && options.only.is_none() && !options.worth {
+        write(&root().join("docs/cross-examination.md"), page)?;
+    }
+    tally.verdict()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_slice_of_every_statistic_shows_no_conflict() {
+        let options = Options {
+            only: None,
+            cases: 320,
+            from: 0,
+            seed: Vec::new(),
+            limit: 60,
+            list: false,
+            worth: false,
+        };
+        let tally = tally(1, &options);
+        assert!(tally.verdict().is_ok() && tally.answered() > 100);
+    }
+}
