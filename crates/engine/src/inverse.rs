@@ -335,9 +335,10 @@ impl<T: Transform> Inverse<T> {
     /// The value, by whatever it takes to meet the tolerance.
     pub fn to_tolerance(&self, t: f64, wanted: Tolerance) -> Estimate {
         let direct = || self.direct(t, wanted, Effort::Full);
-        let Some(tabulated) = self.look_up(t).map(|found| within_range(&self.transform, found)) else {
-            return direct();
-        };
+        // A table puts a time that is within rounding of a kink on it, which is right only where an atom makes the kink.
+        let is_beside_kink = matches!(&self.rule, Rule::Line(_, Some(table)) if table.is_beside_break(t));
+        let Some(tabulated) = self.look_up(t).filter(|_| !is_beside_kink) else { return direct() };
+        let tabulated = within_range(&self.transform, tabulated);
         choose("many times", &wanted, &[("table", &|_| Some(tabulated)), ("one time", &|_| Some(direct()))])
     }
 

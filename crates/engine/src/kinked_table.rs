@@ -56,6 +56,11 @@ impl KinkedTable {
         all
     }
 
+    pub(crate) fn is_beside_break(&self, t: f64) -> bool {
+        let next = self.breaks.get(self.breaks.partition_point(|&other| other < t * (1.0 - SNAP)));
+        next.is_some_and(|&other| other <= t * (1.0 + SNAP))
+    }
+
     /// `None` from the last break on.
     pub(crate) fn at(&self, t: f64, tabulate: impl FnOnce(f64, f64) -> Arc<Piecewise>) -> Option<Estimate> {
         let index = self.breaks.partition_point(|&start| start <= t * (1.0 + SNAP)).checked_sub(1)?;

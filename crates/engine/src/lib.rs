@@ -21,7 +21,9 @@ pub use error::{
 pub use goal::Goal;
 pub use inverse::Inverse;
 pub use memo::Lazy;
-pub use transform::{Envelope, Expansion, Input, LOG_FLOOR, Parts, Point, PowerForm, Transform};
+pub use transform::{
+    Envelope, Expansion, Input, LEAST_TRANSFORM, LOG_FLOOR, Parts, Point, PowerForm, Transform,
+};
 
 /// A time this close to a jump, relative to its size, is on it: jumps of 0.1 reach 0.3.
 pub const SNAP: f64 = 6.0 * f64::EPSILON;

@@ -63,7 +63,10 @@ impl Transform for Power {
             let bound = engine.model().exponent(FAR.into()).re.powf(-self.0);
             return Estimate::new(0.0, if bound >= 0.0 { bound } else { f64::INFINITY });
         }
-        within(engine.exponent_limit().powf(-self.0), f64::EPSILON + self.0 * error)
+        match engine.exponent_limit() {
+            f64::INFINITY => Estimate::exact(0.0),
+            limit => within(limit.powf(-self.0), f64::EPSILON + self.0 * error),
+        }
     }
 
     fn is_stieltjes(&self) -> bool {

@@ -12,6 +12,9 @@ use std::any::Any;
 /// The logarithm of a size of G below which its values along a line begin to underflow.
 pub const LOG_FLOOR: f64 = -640.0;
 
+/// A transform of the jumps below this has no digits, and is at most this.
+pub const LEAST_TRANSFORM: f64 = 1e-280;
+
 /// What G needs beside φ, because a subtraction would lose it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Input {
@@ -53,10 +56,12 @@ pub enum Envelope {
         /// The argument of D.
         x: f64,
     },
-    /// 2|f|^k for the transform f = 1 − φ/mass of a jump, and whichever k from `count` to `most` makes that greater.
+    /// 2|f|^k for the transform f of a jump, and whichever k from `count` to `most` makes that greater. It needs [`Input::Jumps`].
     Convolution {
-        /// Π(0, ∞).
-        mass: f64,
+        /// The rate of all jumps.
+        rate: f64,
+        /// The rate of those of size 0.
+        zeros: f64,
         /// The number of jumps.
         count: f64,
         /// The number that decides left of 0, where |f| may exceed 1.
@@ -65,13 +70,19 @@ pub enum Envelope {
 }
 
 impl Envelope {
-    /// How far φ is from where G is greatest. It changes no faster than φ, and is at least that of Re φ.
-    pub(crate) fn depth(self, exponent: C) -> f64 {
+    /// How far φ is from where G is greatest, up to a constant. It changes no faster than φ. For a convolution it is −rate·|f|: on a
+    /// tilted line f is far below the rounding of φ.
+    pub(crate) fn depth(self, point: &Point) -> f64 {
         match self {
-            Self::Pole { shift, .. } => abs(exponent + shift),
-            Self::Exponential { .. } => exponent.re,
-            Self::Convolution { mass, .. } => mass - abs(mass - exponent),
+            Self::Pole { shift, .. } => abs(point.exponent + shift),
+            Self::Exponential { .. } => point.exponent.re,
+            Self::Convolution { zeros, .. } => -abs(point.input + zeros),
         }
+    }
+
+    /// What [`depth`](Self::depth) needs of the model.
+    pub(crate) fn input(self) -> Input {
+        if matches!(self, Self::Convolution { .. }) { Input::Jumps } else { Input::Exponent }
     }
 
     /// The logarithm of the bound at a depth.
@@ -79,8 +90,9 @@ impl Envelope {
         match self {
             Self::Pole { log_weight, order, .. } => log_weight - order * depth.max(0.0).ln(),
             Self::Exponential { log_weight, x } => log_weight - x * depth,
-            Self::Convolution { mass, count, most } => {
-                2f64.ln() + (if depth < 0.0 { most } else { count }) * (-depth.min(mass) / mass).ln_1p()
+            Self::Convolution { rate, count, most, .. } => {
+                let modulus = (-depth).max(LEAST_TRANSFORM) / rate;
+                2f64.ln() + (if modulus > 1.0 { most } else { count }) * modulus.ln()
             }
         }
     }

@@ -9,6 +9,9 @@ use passage_engine::renewal::{Measure, Window};
 use std::fmt;
 use std::ops::{Bound, RangeBounds};
 
+/// The panels of a user's integral. The nodes of each are at most 1/20 of it apart.
+const PANELS: u32 = 256;
+
 /// The renewal measure dU up to a horizon: the mean time that D spends in each set.
 ///
 /// A compound Poisson process without drift has an atom at 0, and one at every sum of its own atoms.
@@ -62,12 +65,18 @@ impl RenewalMeasure {
     }
 
     /// The integral of `f` over a range. It should be continuous, and bounded where the density is not.
+    ///
+    /// `f` is sampled at least every 1/5,000 of the range, and more finely where it is seen to vary. A narrower peak can go unseen: give
+    /// it a range of its own.
     pub fn integrate(
         &self,
         mut f: impl FnMut(f64) -> f64,
         range: impl RangeBounds<f64>,
     ) -> Result<Estimate, Error> {
-        let found = self.measure.integrate(|_, y| Estimate::exact(f(y)), self.window(range)?, &[]);
+        let window = self.window(range)?;
+        let cuts: Vec<f64> =
+            (1..PANELS).map(|panel| window.length * f64::from(panel) / f64::from(PANELS)).collect();
+        let found = self.measure.integrate(|_, y| Estimate::exact(f(y)), window, &cuts);
         Ok(finish(vec![found], self.tolerance)?[0])
     }
 

@@ -192,11 +192,9 @@ impl Moments {
             )
         };
         let first = first_passage_numerics::integrate(density, 0.0, t, UTMOST);
-        if inverted.covers(first.value) {
-            first + Estimate::new(0.0, 2.0 * first.value.powi(2))
-        } else {
-            Estimate::UNKNOWN
-        }
+        // The nodes can step over the little mass that there is.
+        let is_found = first.value > 0.0 && inverted.covers(first.value);
+        if is_found { first + Estimate::new(0.0, 2.0 * first.value.powi(2)) } else { Estimate::UNKNOWN }
     }
 
     fn renewals_of_order(&self, order: u32) -> Result<Renewals, Error> {

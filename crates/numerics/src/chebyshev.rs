@@ -101,10 +101,24 @@ impl Chebyshev {
         NOISE_GAIN * self.inherited[BINS]
     }
 
+    /// Holds the interpolant against `f` in the two widest gaps between its nodes. A ripple that is too fast for them aliases, and
+    /// at one phase in some dozens leaves the whole tail small. It does not leave it at rounding.
+    pub(crate) fn confirm_inside(&mut self, mut f: impl FnMut(f64) -> Estimate) {
+        if self.truncation > MOST_NOISY_TAILS * WORST_ROUNDING * self.largest {
+            for x in [0.0, (PI / POINTS as f64).sin()].map(|u| self.centre + u / self.inverse_radius) {
+                self.confirm(x, f(x));
+            }
+        }
+    }
+
     /// Holds the interpolant against one more sample.
     pub(crate) fn confirm(&mut self, x: f64, sample: Estimate) {
-        let excess = (self.at(x).value - sample.value).abs() - sample.error - self.noise;
-        self.truncation = if excess.is_nan() { f64::INFINITY } else { self.truncation.max(2.0 * excess) };
+        let off = (self.at(x).value - sample.value).abs() - sample.error;
+        self.truncation =
+            if off.is_nan() { f64::INFINITY } else { self.truncation.max(2.0 * (off - self.noise)) };
+        // What may be the noise of far samples is no reason to split the piece, but it is an error.
+        let uncovered = (2.0 * off - self.at(x).error).max(0.0).min(2.0 * self.noise);
+        self.inherited.iter_mut().for_each(|error| *error += uncovered);
     }
 
     /// Clenshaw's recurrence, on the even and the odd terms side by side to halve its latency.

@@ -21,6 +21,8 @@ pub struct Estimate {
 }
 
 const UNIT_ROUNDOFF: f64 = f64::EPSILON / 2.0;
+/// The least positive double: what a product or a quotient can lose by underflow.
+const UNDERFLOW: f64 = f64::from_bits(1);
 
 impl Estimate {
     /// The estimate that claims nothing.
@@ -55,6 +57,18 @@ impl Estimate {
     fn rounded(value: f64, error: f64) -> Self {
         let error = error + UNIT_ROUNDOFF * value.abs();
         Self::new(value, if error.is_nan() { f64::INFINITY } else { error })
+    }
+
+    /// A product, which is exact only if it `is_zero` by one of its factors.
+    #[inline]
+    fn product(value: f64, error: f64, is_zero: bool) -> Self {
+        let Self { value, error } = Self::rounded(value, error);
+        Self::new(value, if is_zero || error > 0.0 { error } else { UNDERFLOW })
+    }
+
+    #[inline]
+    fn is_zero(self) -> bool {
+        (self.value == 0.0) & (self.error == 0.0)
     }
 }
 
@@ -94,7 +108,7 @@ impl Mul for Estimate {
     #[inline]
     fn mul(self, other: Self) -> Self {
         let error = self.error * (other.value.abs() + other.error) + other.error * self.value.abs();
-        Self::rounded(self.value * other.value, error)
+        Self::product(self.value * other.value, error, self.is_zero() | other.is_zero())
     }
 }
 
@@ -102,7 +116,7 @@ impl Mul<f64> for Estimate {
     type Output = Self;
     #[inline]
     fn mul(self, factor: f64) -> Self {
-        Self::rounded(self.value * factor, self.error * factor.abs())
+        Self::product(self.value * factor, self.error * factor.abs(), self.is_zero() | (factor == 0.0))
     }
 }
 
@@ -112,7 +126,11 @@ impl Div for Estimate {
     fn div(self, divisor: Self) -> Self {
         let value = self.value / divisor.value;
         let least = (divisor.value.abs() - divisor.error).max(0.0);
-        Self::rounded(value, (self.error + value.abs() * divisor.error) / least)
+        Self::product(
+            value,
+            (self.error + value.abs() * divisor.error) / least,
+            self.is_zero() | divisor.value.is_infinite(),
+        )
     }
 }
 

@@ -31,7 +31,8 @@ pub(crate) struct Mixture<'a, K> {
 }
 
 impl<K: Fn(f64) -> f64> Mixture<'_, K> {
-    pub(crate) fn mean(&self, wanted: Tolerance) -> Estimate {
+    /// The mean, unless it turns out no better than what is `known`.
+    pub(crate) fn mean(&self, wanted: Tolerance, known: Estimate) -> Estimate {
         let (level, engine) = (self.level, &self.level.parts.whole);
         let greatest = level.support().1;
         // Atoms and a drift together scatter atoms over the law.
@@ -40,7 +41,14 @@ impl<K: Fn(f64) -> f64> Mixture<'_, K> {
         }
         let accuracy = tolerance((SHARE * wanted.relative()).max(1e-12), 0.0);
         let Some((peak, width)) = self.peak() else { return UNKNOWN };
-        let goal = level.trial(Function::Density, [peak], accuracy).1;
+        let ([density], goal) = level.trial(Function::Density, [peak], accuracy);
+        // The saddle point is as good as the slow methods, but for nearly a drift. Hundreds of those would take minutes.
+        let goal =
+            if engine.is_smooth() { Goal { enough: tolerance(f64::MAX, f64::MAX), ..goal } } else { goal };
+        // The mean is no more accurate than the density at its peak.
+        if density.error * known.value.abs() > density.value * known.error {
+            return UNKNOWN;
+        }
         let mut total = if engine.drift() > 0.0 {
             level.without_jumps() * self.kernel(greatest)
         } else {
@@ -67,6 +75,9 @@ impl<K: Fn(f64) -> f64> Mixture<'_, K> {
                     direction < 0.0 && step > 1.0 && !(1e-30 * peak..64.0 * near).contains(&self.mode);
                 let far = if is_last { 0.0 } else { (near * (direction * step).exp()).min(greatest) };
                 total += self.between(near.min(far), near.max(far), goal, allowed, &mut pieces);
+                if total.error > known.error {
+                    return UNKNOWN;
+                }
                 (near, step) = (far, (2.0 * step).min(if direction > 0.0 { 1.0 } else { 2.0 }));
             }
         }
@@ -108,7 +119,7 @@ impl<K: Fn(f64) -> f64> Mixture<'_, K> {
         *pieces += 1;
         let (level, start) = (self.level, low.sqrt());
         let radius = 0.5 * (high - low) / (high.sqrt() + start);
-        let tables = level.tables();
+        let tables = level.tables().filter(|_| !level.parts.whole.is_smooth());
         let density = |u: f64| {
             let tabulated = tables.and_then(|tables| tables.at(Function::Density, u, tolerance(1e-9, 0.0)));
             let tabulated = tabulated.filter(|&found| goal.aim.is_met_by(found));

@@ -129,7 +129,7 @@ fn at(
                 turn.pays(is_rough)
                     .then(|| engine.invert(&Propagator::new(engine, t, distance, diffusivity), t, wanted))
             }),
-            ("over the passage time", &|turn| turn.pays(is_rough).then(|| mixture.mean(wanted))),
+            ("over the passage time", &|turn| turn.pays(is_rough).then(|| mixture.mean(wanted, turn.best))),
         ],
     )
 }

@@ -51,7 +51,7 @@ fn quantile(level: Level, p: f64, wanted: Tolerance, tables: Option<Tables>) -> 
     let (least, greatest) = level.support();
     if p == 0.0 || p == 1.0 || least == greatest {
         let end = if p == 0.0 { least } else { greatest };
-        return if end.is_finite() { within(end, f64::EPSILON) } else { Estimate::exact(end) };
+        return if end.is_finite() && end > 0.0 { within(end, f64::EPSILON) } else { Estimate::exact(end) };
     }
     let tail = |function, x: f64, accuracy| {
         let tabulated = tables.and_then(|tables| tables.at(function, x, wanted));

@@ -7,6 +7,7 @@ use crate::composed::pole_distance;
 use crate::counts::{Count, Events, Part, Unit};
 use crate::{Error, PassageLaw, default_tolerance};
 use first_passage_numerics::{Estimate, Tolerance};
+use first_passage_toolkit::at_most;
 use first_passage_toolkit::complex::{abs, recip};
 use first_passage_toolkit::routes::choose;
 use first_passage_toolkit::{check, tolerance, within};
@@ -88,7 +89,7 @@ fn on_shifted_contours(
     let table = pays.then(|| stieltjes_table(transform, accuracy, first, last));
     let one = |&t: &f64| match table.as_ref().map(|table| table.at(t)) {
         _ if t == 0.0 => count.at_zero(engine),
-        _ if decay * t >= UNDERFLOW => Estimate::exact(0.0),
+        _ if decay * t >= UNDERFLOW => at_most(0.0),
         found => {
             let found = found.filter(|found| found.error.is_finite());
             let found = found.unwrap_or_else(|| invert_stieltjes(transform, t, accuracy(1.0 / t)));

@@ -3,6 +3,7 @@
 use first_passage_numerics::{Estimate, Tolerance};
 use first_passage_toolkit::routes::{Enough, Route, choose};
 use first_passage_toolkit::tolerance;
+use first_passage_toolkit::within;
 
 /// The share of the relative tolerance that is asked, as an absolute error, of a tail whose complement is wanted.
 const COMPLEMENT_SHARE: f64 = 1e-3;
@@ -42,6 +43,15 @@ pub(crate) fn logarithm(found: Estimate) -> Estimate {
         return Estimate::exact(found.value.ln());
     }
     ln_with_error(found.value.ln(), found.error / found.value)
+}
+
+/// The number whose logarithm this is.
+pub(crate) fn exponential(log: Estimate) -> Estimate {
+    match log.error {
+        0.0 if log.value == 0.0 || log.value.is_infinite() => Estimate::exact(log.value.exp()),
+        f64::INFINITY => Estimate::UNKNOWN,
+        error => within(log.value.exp(), error.exp_m1() + f64::EPSILON),
+    }
 }
 
 /// ln(1 − `other`).

@@ -20,10 +20,20 @@ pub fn share_of(whole: Tolerance, share: f64) -> Tolerance {
     tolerance(share * whole.relative(), share * whole.absolute())
 }
 
-/// A value with a relative error.
+/// What a few operations can lose among the subnormal numbers, where rounding is absolute.
+const UNDERFLOW: f64 = f64::from_bits(8);
+
+/// A computed value with a relative error. One that has underflowed is not exact, so a true 0 needs [`Estimate::exact`].
 #[inline]
 pub fn within(value: f64, relative_error: f64) -> Estimate {
-    Estimate::new(value, relative_error * value.abs())
+    let error = if value == 0.0 && relative_error.is_finite() { 0.0 } else { relative_error * value.abs() };
+    Estimate::new(value, if error < UNDERFLOW { UNDERFLOW } else { error })
+}
+
+/// A number of which only a bound is known, which may have underflowed.
+#[inline]
+pub fn at_most(bound: f64) -> Estimate {
+    without_nan(Estimate::new(0.0, if bound < UNDERFLOW { UNDERFLOW } else { bound }))
 }
 
 /// The estimate of a number known to lie between two others.

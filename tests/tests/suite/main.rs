@@ -10,6 +10,7 @@ mod inversion;
 mod many_jumps;
 mod properties;
 mod reference;
+mod routes;
 mod samples;
 mod three_routes;
 mod users_models;

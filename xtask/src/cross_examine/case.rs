@@ -87,6 +87,13 @@ impl Case {
         Clock { e: InverseSubordinator::new(Arc::clone(model)).with_tolerance(self.tolerance), length, speed }
     }
 
+    /// Only a logarithm is negative, and it has an absolute tolerance.
+    fn is_met(&self, answer: &Answer) -> bool {
+        answer.as_ref().is_ok_and(|&found| {
+            self.tolerance.is_met_by(found) || found.value < 0.0 && found.error <= self.tolerance.relative()
+        })
+    }
+
     /// Runs `work` under a plan, and notes the conflicts among its routes. `None` if it ran out of time.
     fn stage<T>(&mut self, name: &'static str, plan: Plan, work: impl FnOnce(&Self) -> T) -> Option<T> {
         let (outcome, mut record) =
@@ -134,7 +141,7 @@ impl Case {
         let (own, start) = (Clock { e: self.e.clone(), length: 1.0, speed: 1.0 }, Instant::now());
         let answer = self.stage("the request", Plan::Usual, |_| question(&own));
         self.findings.seconds = start.elapsed().as_secs_f64();
-        let is_met = answer.as_ref()?.is_ok();
+        let is_met = self.is_met(answer.as_ref()?);
         let found =
             best(answer?).inspect_err(|error| self.findings.fate = Fate::Refused(error.to_string())).ok()?;
         self.findings.fate = if is_met { Fate::Met(found) } else { Fate::Missed(found) };
@@ -148,8 +155,10 @@ impl Case {
         let other = tolerance(if tol > 1e-9 { 1e-4 * tol } else { 1e4 * tol }, 0.0);
         self.check("another tolerance", |e| again(Clock { e: e.clone().with_tolerance(other), ..own }));
         let length = if self.model.has_unit { LENGTH } else { 1.0 };
-        if let Ok(model) = self.model.in_units(length, SPEED) {
-            self.check_under("other units", Plan::Usual, |case| again(case.fresh(&model, length, SPEED)));
+        // Beside an atom that a drift makes, even the rounding of a decimal weight would count.
+        let speed = if self.draw.is_decimal && self.model.subordinator.drift() > 0.0 { 4.0 } else { SPEED };
+        if let Ok(model) = self.model.in_units(length, speed) {
+            self.check_under("other units", Plan::Usual, |case| again(case.fresh(&model, length, speed)));
         }
         Some(found)
     }
@@ -163,7 +172,7 @@ impl Case {
             let answer = self.stage("without a route", plan, |case| {
                 question(&case.fresh(&case.model.subordinator, 1.0, 1.0))
             });
-            (answer.is_some_and(|answer| answer.is_ok()), start.elapsed().as_secs_f64())
+            (answer.is_some_and(|answer| self.is_met(&answer)), start.elapsed().as_secs_f64())
         };
         let (is_met, seconds) = run(Plan::Usual);
         let ablation = |route: (&'static str, &'static str)| {

@@ -16,7 +16,7 @@ const SPARE_BITS: u32 = 8;
 pub struct Draw {
     pub rng: ChaCha8Rng,
     /// Whether numbers have three decimal digits, as people type them. Their units cannot be changed exactly.
-    is_decimal: bool,
+    pub is_decimal: bool,
 }
 
 /// A family with its weight and its arguments. Each comes with its power of the unit of length.

@@ -114,7 +114,7 @@ pub fn density(case: &mut Case, of: Of) -> Option<()> {
     let [t, x] = of.draw(case);
     let found = case.ask("pdf", format!("--t {t:?} --x {x:?}{}", of.flag()), |c| {
         let (x, unit) = of.convert(c, x);
-        let found = of.law(&c.e, t * c.length)?.pdf(x)?;
+        let found = best(of.law(&c.e, t * c.length)?.pdf(x))?;
         Ok(if found.value.is_finite() { found / unit } else { found })
     })?;
     case.check("a logarithm", |e| Ok(has_logarithm(found, best(of.law(e, t)?.ln_pdf(x))?)));
@@ -142,10 +142,17 @@ fn probability(case: &mut Case) -> f64 {
 
 pub fn quantile(case: &mut Case, of: Of) -> Option<()> {
     let (t, p) = (case.draw.level(&case.model), probability(case));
-    let question = |c: &Clock| Ok(of.law(&c.e, t * c.length)?.quantile(p)? * of.convert(c, 0.0).1);
+    let question = |c: &Clock| Ok(best(of.law(&c.e, t * c.length)?.quantile(p))? * of.convert(c, 0.0).1);
     let found = case.ask("quantile", format!("--t {t:?} --p {p:?}{}", of.flag()), question)?;
     case.check("a quantile comes back", |e| {
-        let (law, reach) = (of.law(e, t)?, found.error + 2.0 * f64::EPSILON * found.value);
+        // A value within some roundings of an atom is on it.
+        let slack = 16.0 * f64::EPSILON * (found.value + if of == Of::Time { 0.0 } else { t });
+        let slack = slack.max(if of == Of::Time && e.model().drift() > 0.0 {
+            16.0 * f64::EPSILON * t / e.model().drift()
+        } else {
+            0.0
+        });
+        let (law, reach) = (of.law(e, t)?, found.error + slack);
         let excess = |x: f64| {
             Ok::<_, Error>(if p < 0.5 {
                 best(law.cdf(x))? - Estimate::exact(p)
@@ -163,7 +170,7 @@ pub fn mean_of_jump(case: &mut Case) -> Option<()> {
     let of = case.draw.one_of(&[Of::Overshoot, Of::Undershoot]);
     let [t, x] = of.draw(case);
     let found = case.ask("mean", format!("--t {t:?}{}", of.flag()), |c| {
-        let found = of.law(&c.e, t * c.length)?.mean()?;
+        let found = best(of.law(&c.e, t * c.length)?.mean())?;
         Ok(if found.value.is_finite() { found * of.convert(c, 0.0).1 } else { found })
     })?;
     case.check("Markov's inequality", |e| Ok(ordered(best(of.law(e, t)?.sf(x))? * x, found)));
@@ -176,7 +183,7 @@ pub fn mean_of_jump(case: &mut Case) -> Option<()> {
 pub fn subordinator(case: &mut Case) -> Option<()> {
     let [t, x] = Of::Time.draw(case);
     let found = case.ask("subordinator_pdf", format!("--t {x:?} --x {t:?}"), |c| {
-        let found = c.e.subordinator_pdf(x / c.speed, t * c.length)?;
+        let found = best(c.e.subordinator_pdf(x / c.speed, t * c.length))?;
         Ok(if found.value.is_finite() { found * c.length } else { found })
     })?;
     case.check("a logarithm", |e| {

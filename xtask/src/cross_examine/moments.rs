@@ -19,7 +19,7 @@ fn earlier(case: &mut Case, t: f64) -> [f64; 2] {
 
 pub fn mean(case: &mut Case) -> Option<()> {
     let t = case.draw.level(&case.model);
-    let found = case.ask("mean", format!("--t {t:?}"), |c| Ok(c.e.mean(t * c.length)? * c.speed))?;
+    let found = case.ask("mean", format!("--t {t:?}"), |c| Ok(best(c.e.mean(t * c.length))? * c.speed))?;
     let times = crowd(case, t);
     case.check("among other times", |e| Ok(same(found, e.mean_many(&times).or_best()?[0])));
     case.check("a table", |e| Ok(same(found, best(e.mean_table(0.5 * t, t)?.at(t))?)));
@@ -29,7 +29,7 @@ pub fn mean(case: &mut Case) -> Option<()> {
 pub fn renewal_density(case: &mut Case) -> Option<()> {
     let t = case.draw.level(&case.model);
     let found = case.ask("renewal-density", format!("--t {t:?}"), |c| {
-        Ok(c.e.renewal_density(t * c.length)? * (c.speed * c.length))
+        Ok(best(c.e.renewal_density(t * c.length))? * (c.speed * c.length))
     })?;
     let times = crowd(case, t);
     case.check("among other times", |e| Ok(same(found, e.renewal_density_many(&times).or_best()?[0])));
@@ -71,7 +71,7 @@ pub fn moment(case: &mut Case) -> Option<()> {
     let scale =
         |speed: f64| first_passage_toolkit::within(speed.powf(power), f64::EPSILON * f64::from(speed != 1.0));
     let found = case.ask("moment", format!("--t {t:?} --powers {power:?}"), |c| {
-        Ok(c.e.moment(t * c.length, power)? * scale(c.speed))
+        Ok(best(c.e.moment(t * c.length, power))? * scale(c.speed))
     })?;
     let x = case.draw.passage_time(&case.model, t);
     case.check("Markov's inequality", |e| Ok(ordered(best(e.sf(t, x))? * scale(x), found)));
@@ -81,7 +81,7 @@ pub fn moment(case: &mut Case) -> Option<()> {
 pub fn variance(case: &mut Case) -> Option<()> {
     let t = case.draw.level(&case.model);
     let found =
-        case.ask("var", format!("--t {t:?}"), |c| Ok(c.e.variance(t * c.length)? * c.speed.powi(2)))?;
+        case.ask("var", format!("--t {t:?}"), |c| Ok(best(c.e.variance(t * c.length))? * c.speed.powi(2)))?;
     case.check("from other moments", |e| {
         Ok(same(found, best(e.moment(t, 2.0))? - best(e.mean(t))? * best(e.mean(t))?))
     });
@@ -92,7 +92,7 @@ pub fn covariance(case: &mut Case) -> Option<()> {
     let t = case.draw.level(&case.model);
     let [s, t] = earlier(case, t);
     let found = case.ask("cov", format!("--s {s:?} --t {t:?}"), |c| {
-        Ok(c.e.covariance(s * c.length, t * c.length)? * c.speed.powi(2))
+        Ok(best(c.e.covariance(s * c.length, t * c.length))? * c.speed.powi(2))
     })?;
     case.check("from other moments", |e| {
         Ok(same(found, best(e.joint_moment(&[s, t], &[1, 1]))? - best(e.mean(s))? * best(e.mean(t))?))
@@ -117,7 +117,7 @@ pub fn increment(case: &mut Case) -> Option<()> {
     let ([s, t], real) = (earlier(case, t), f64::from(power));
     let options = format!("--s {s:?} --t {t:?} --power {power}");
     let found = case.ask("increment", options, |c| {
-        Ok(c.e.increment_moment(s * c.length, t * c.length, real)? * c.speed.powf(real))
+        Ok(best(c.e.increment_moment(s * c.length, t * c.length, real))? * c.speed.powf(real))
     })?;
     case.check("from other moments", |e| Ok(same(found, expanded(e, [s, t], power)?)));
     Some(())
@@ -129,7 +129,7 @@ pub fn joint_moment(case: &mut Case) -> Option<()> {
     let times = [s, middle.clamp(s, t), t];
     let options = format!("--t {s:?},{:?},{t:?} --powers 1,1,1", times[1]);
     let found = case.ask("moment", options, |c| {
-        Ok(c.e.joint_moment(&times.map(|t| t * c.length), &[1; 3])? * c.speed.powi(3))
+        Ok(best(c.e.joint_moment(&times.map(|t| t * c.length), &[1; 3]))? * c.speed.powi(3))
     })?;
     case.check("from other moments", |e| {
         let [least, most] = [[2, 1], [1, 2]].map(|powers| best(e.joint_moment(&[s, t], &powers)));
@@ -147,7 +147,7 @@ pub fn renewal_integral(case: &mut Case) -> Option<()> {
     let triangle = |y: f64| (1.0 - (y - centre).abs() / radius).max(0.0);
     let options = format!("--t {t:?} of a triangle at {centre:?} with the radius {radius:?}");
     let found = case.ask("renewal_integral", options, |c| {
-        Ok(c.e.renewal_measure(t * c.length)?.integrate(|y| triangle(y / c.length), ..)? * c.speed)
+        Ok(best(c.e.renewal_measure(t * c.length)?.integrate(|y| triangle(y / c.length), ..))? * c.speed)
     })?;
     case.check("piece by piece", |e| {
         let measure = e.renewal_measure(t)?;

@@ -113,6 +113,7 @@ impl Staircase {
         let position = self.sums.position_of(t);
         match (self.index_at(position), self.offsets) {
             _ if self.sums.jumps().is_empty() => UNKNOWN,
+            _ if position < self.sums.jumps()[0].0 => Estimate::exact(0.0),
             (Some(index), _) => within(self.later[index], self.rounding(position)),
             (None, Some((low, high))) => {
                 let known = self.later.len() - 1;

@@ -42,6 +42,8 @@ pub struct AtomSums {
     reach: u128,
     /// Whether the unit is a true common divisor of the sizes.
     is_lattice: bool,
+    /// Whether they are its multiples to the last bit.
+    is_exact: bool,
 }
 
 /// The least q up to `most` that makes q·x whole, to rounding.
@@ -114,7 +116,8 @@ impl AtomSums {
                 _ => {}
             }
         }
-        Self { unit, jumps, sparse: None, len: 1, reach: 0, is_lattice }
+        let is_exact = atoms.iter().all(|atom| round(atom.size() / unit).mul_add(unit, -atom.size()) == 0.0);
+        Self { unit, jumps, sparse: None, len: 1, reach: 0, is_lattice, is_exact }
     }
 
     /// The exact points of the model's atoms, as far toward `horizon` as the limits on work allow.
@@ -213,6 +216,13 @@ impl AtomSums {
     /// The position that a time has passed.
     pub fn position_of(&self, t: f64) -> u128 {
         (t / self.unit * (1.0 + SNAP)).min(FARTHEST) as u128
+    }
+
+    /// `t` less a position. On a lattice whose sizes are rounded multiples of its step, each way to that position has its own rounding.
+    pub fn distance(&self, t: f64, position: u128) -> Estimate {
+        let (high, low) = (position as f64, (position as i128 - position as f64 as i128) as f64);
+        let doubt = if self.is_exact { 0.0 } else { f64::EPSILON * high * self.unit };
+        Estimate::new((-high).mul_add(self.unit, t) - low * self.unit, doubt)
     }
 
     /// The last position up to which the points are complete.

@@ -62,7 +62,7 @@ impl Arcs {
             jumps.iter().map(|jump| jump.0 as f64 * damped(jump)).sum::<f64>() * 2.0 * circle.angle(0, 1);
         let budget = MAX_TERMS.min(TERMS_PER_NODE * circle.count as f64) / (OVERHEAD + jumps.len() as f64);
         // No stride is longer than the greatest depth allows.
-        if !(0.5 * circle.count as f64 * slope / (mass + on_axis) < budget) {
+        if !(0.5 * circle.count as f64 * slope / (2.0 * on_axis) < budget) {
             return None;
         }
         let (mut arcs, mut node, mut terms) = (Self::default(), 0, vec![C::ZERO; jumps.len()]);
@@ -81,8 +81,9 @@ impl Arcs {
             exponents(&mut terms, node);
             vector::exp(&mut terms);
             let rough: C = terms.iter().zip(jumps).map(|(term, jump)| term * jump.1).sum();
-            let rounding = f64::EPSILON * (OVERHEAD + jumps.len() as f64) * (mass + on_axis);
-            let room = envelope.depth(mass - rough) - rounding - depth;
+            let here = envelope.depth(&Point { s: C::ONE, exponent: mass - rough, input: rough });
+            let room =
+                here - depth - f64::EPSILON * (OVERHEAD + jumps.len() as f64) * (here.abs() + 2.0 * on_axis);
             if room > 0.0 {
                 node += 1 + (room / slope).min(circle.count as f64) as usize;
                 continue;

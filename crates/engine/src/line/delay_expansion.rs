@@ -4,16 +4,19 @@
 //! Finitely many have begun by any time. Each is smooth after its own start Σ kⱼaⱼ, and is inverted from there, so that no
 //! jump or kink is left to resolve.
 
+use super::GOOD_ENOUGH;
 use super::delay_sums::Term;
 use super::delays::Delays;
 use super::ripples::amplification;
 use super::spectrum::{Scope, Spectrum};
 use super::split_line::{LEVELS, SplitLine};
 use super::splits::Splits;
+use crate::LOG_FLOOR;
 use crate::memo::{ByOctave, Lazy};
 use crate::{Engine, Envelope, Input, Parts, SNAP, Transform};
 use first_passage_numerics::{Estimate, Monitor, Tolerance};
 use first_passage_toolkit::complex::abs;
+use first_passage_toolkit::routes::choose;
 use first_passage_toolkit::{UNKNOWN, tolerance};
 use laplace_rules::line::{ALIASING_EXPONENT, Grid, Partial, WindowedSum, refine};
 use levy_measures::Complex64 as C;
@@ -24,6 +27,11 @@ use std::sync::Arc;
 pub(super) const KEPT_TERMS: usize = 128;
 /// The period of an octave's line is more than this many times any time that it serves.
 const LEAST_PERIOD_RATIO: f64 = 7.0;
+
+/// The further dampings that are tried for a steep term, times its age. They suit a rise like the powers from 8 to 100.
+const TILTS: [f64; 8] = [3.0, 6.0, 11.0, 18.0, 28.0, 42.0, 64.0, 96.0];
+/// What a term loses if its values on the line underflow.
+const UNDERFLOW: f64 = f64::MIN_POSITIVE;
 
 /// One term at one level.
 struct TermSum {
@@ -83,8 +91,10 @@ impl TermLines {
             let constant = (index == 0).then(|| *self.constant.get(|| summand.constant())).flatten();
             let found = if let Some(constant) = constant {
                 constant
-            } else if elapsed <= SNAP * t {
+            } else if elapsed == 0.0 || (elapsed <= SNAP * t && summand.starts_on_kink()) {
                 summand.at_start()
+            } else if elapsed < 0.0 {
+                Estimate::exact(0.0)
             } else {
                 self.on_line(&summand, index, elapsed, tolerance(0.25 * wanted.relative(), allowed))
             };
@@ -101,30 +111,63 @@ impl TermLines {
     }
 
     fn on_line(&self, summand: &Summand, index: usize, t: f64, wanted: Tolerance) -> Estimate {
+        let Summand { engine, delays, .. } = *summand;
         let line = self.lines.get(t, |top| TermLine {
-            shared: SplitLine::of(summand.engine, summand.delays, top),
+            shared: SplitLine::of(engine, delays, top, 0.0),
             sums: std::array::from_fn(|_| Lazy::default()),
         });
-        let factor = std::cell::Cell::new(None);
-        let at_level = |level: usize| {
-            let evaluate = |found: &TermSum| {
-                let partial = found.sum.at(t, 0.0);
-                factor.set(found.amplification);
-                Some(Partial { rounding: partial.rounding + found.aliasing, ..partial })
-            };
-            let Some(kept) = line.sums.get(index) else { return evaluate(&summand.sum(&line.shared, level)) };
-            evaluate(kept.get(Box::default)[level].get(|| {
+        let kept = |level: usize| {
+            let Some(kept) = line.sums.get(index) else { return summand.sum(&line.shared, level).at(t) };
+            let build = || {
                 let found = summand.sum(&line.shared, level);
-                summand.engine.charge(if self.is_transient { 0 } else { found.sum.bytes() });
+                engine.charge(if self.is_transient { 0 } else { found.sum.bytes() });
                 Box::new(found)
-            }))
+            };
+            kept.get(Box::default)[level].get(build).at(t)
         };
-        let unseen = |_, partial: Partial| {
-            factor.get().map_or(f64::INFINITY, |factor| (factor - 1.0) * partial.truncation)
+        let through_saddle = |_| {
+            let top = f64::from_bits(((t.to_bits() >> 49) + 1) << 49);
+            let line = SplitLine::of(engine, delays, top, summand.tilt(top)?);
+            Some(refined(line.grid, t, wanted, |level| summand.sum(&line, level).at(t)))
         };
-        // Level 0 would serve only the top of an octave.
-        refine(line.shared.grid.first_level(t).max(1)..=LEVELS - 1, wanted, at_level, unseen).0
+        let is_enough =
+            |found: Estimate| wanted.is_met_by(found) || found.error <= GOOD_ENOUGH * found.value.abs();
+        choose(
+            "term of the expansion",
+            &is_enough,
+            &[
+                ("line of the octave", &|_| Some(refined(line.shared.grid, t, wanted, kept))),
+                ("tilted line", &through_saddle),
+            ],
+        )
     }
+}
+
+impl TermSum {
+    fn at(&self, t: f64) -> (Partial, Option<f64>) {
+        let partial = self.sum.at(t, 0.0);
+        (Partial { rounding: partial.rounding + self.aliasing + UNDERFLOW, ..partial }, self.amplification)
+    }
+}
+
+/// Goes up the levels of a term. Each comes with its [`amplification`].
+fn refined(
+    grid: Grid,
+    t: f64,
+    wanted: Tolerance,
+    at_level: impl Fn(usize) -> (Partial, Option<f64>),
+) -> Estimate {
+    let factor = std::cell::Cell::new(None);
+    let noted = |level: usize| {
+        let (partial, amplification) = at_level(level);
+        factor.set(amplification);
+        Some(partial)
+    };
+    let unseen = |_, partial: Partial| {
+        factor.get().map_or(f64::INFINITY, |factor| (factor - 1.0) * partial.truncation)
+    };
+    // Level 0 would serve only the top of an octave.
+    refine(grid.first_level(t).max(1)..=LEVELS - 1, wanted, noted, unseen).0
 }
 
 impl Summand<'_> {
@@ -134,6 +177,20 @@ impl Summand<'_> {
             .expansion()
             .filter(|_| jumps > 0.0)
             .map_or(0.0, |expansion| expansion.log_coefficient(jumps))
+    }
+
+    /// The further damping at which Chernoff's bound on the term is least, if it rises so steeply at `t` that there is any.
+    fn tilt(&self, t: f64) -> Option<f64> {
+        let usual = Grid::for_octave(t, self.delays.abscissa(self.engine)).damping;
+        let log_bound = |tilt: f64| abs(self.values(&self.split(usual + tilt))[0]).ln() + tilt * t;
+        let (mut best, mut least) = (None, log_bound(0.0));
+        for tilt in TILTS.map(|tilt| tilt / t) {
+            match log_bound(tilt) {
+                bound if bound < least && bound - tilt * t > LOG_FLOOR => (best, least) = (Some(tilt), bound),
+                _ => break,
+            }
+        }
+        best
     }
 
     /// Appends the term without its delay, at each point.
@@ -197,6 +254,14 @@ impl Summand<'_> {
                 *error = transform.accuracy(point, exponent_error);
             }
         }
+        if jumps == 0.0 && transform.input() == Input::Compensated {
+            let mean = engine.mean_for(Input::Compensated);
+            for (error, point) in errors.iter_mut().zip(points()) {
+                let line = mean * point.s;
+                *error *= ((line.l1_norm() + point.exponent.l1_norm()) / (line - point.exponent).l1_norm())
+                    .min(1.0 / f64::EPSILON);
+            }
+        }
         let mut at_bounds = self.values(&line.bounds);
         if self.atom_drowns_density(grid.damping) {
             self.take_off_atom(points(), &mut values, &mut errors, exponent_error);
@@ -211,7 +276,7 @@ impl Summand<'_> {
             other => other,
         };
         let band = Grid::band(level);
-        let depths = points().skip(band.start).take(band.len()).map(|point| envelope.depth(point.exponent));
+        let depths = points().skip(band.start).take(band.len()).map(|point| envelope.depth(point));
         let spectrum = Spectrum::of(engine, Scope::Undelayed, grid.damping, grid.node(band.start).im);
         TermSum {
             sum: WindowedSum::of_runs(

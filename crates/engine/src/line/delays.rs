@@ -2,13 +2,17 @@
 
 use super::delay_sums::{DelaySums, Term};
 use super::splits::Splits;
+use crate::Model;
 use crate::memo::Lazy;
+use crate::summands;
 use crate::{Engine, SNAP};
 use first_passage_numerics::Monitor;
+use first_passage_toolkit::complex::abs;
 use first_passage_toolkit::search;
 use first_passage_toolkit::vector::WIDTH;
 use laplace_rules::octave_start;
 use levy_measures::Complex64 as C;
+use levy_measures::Subordinator;
 use std::sync::Arc;
 
 /// The expansion serves only the times before the delay that comes after this many.
@@ -19,12 +23,27 @@ const BATCH_PARTS: usize = 4096;
 const FELT_FREQUENCY: f64 = 24.0;
 const FELT_STRENGTH: f64 = -32.0;
 
+/// Below this share of the mass, the undelayed jumps are not found by subtraction from it.
+pub(super) const CANCELLING: f64 = 0.01;
+
 pub(super) struct Delays {
     /// The distinct delays, ascending.
     pub(super) sizes: Vec<f64>,
     /// The place among them of each that the model lists.
     places: Vec<usize>,
     abscissa: Lazy<f64>,
+    /// The summands that have jumps before any delay, each with its weight and its delays.
+    early: Vec<(f64, Vec<f64>, Model)>,
+}
+
+/// Whether all jumps of a finite measure are delayed.
+pub(super) fn is_wholly_delayed(model: &dyn Subordinator) -> bool {
+    let least = model.delays().into_iter().reduce(f64::min);
+    // The tail alone would not show the few that its rounding hides.
+    least.map(|least| least * crate::JUST_BELOW).is_some_and(|size| {
+        model.tail(size) == Some(model.total_mass())
+            && model.ln_levy_density(size).is_none_or(|log| log == f64::NEG_INFINITY)
+    })
 }
 
 impl Delays {
@@ -35,8 +54,32 @@ impl Delays {
             sizes.sort_by(f64::total_cmp);
             sizes.dedup();
             let places = listed.iter().map(|delay| sizes.partition_point(|other| other < delay)).collect();
-            Self { sizes, places, abscissa: Lazy::default() }
+            let early =
+                summands(engine.model()).into_iter().filter(|(_, model)| !is_wholly_delayed(&**model));
+            let early = early.map(|(weight, model)| (weight, model.delays(), model)).collect();
+            Self { sizes, places, abscissa: Lazy::default(), early }
         })
+    }
+
+    /// Whether no jump comes before the least delay, so that φ₀ is the mass.
+    pub(super) fn hold_all_jumps(&self) -> bool {
+        self.early.is_empty()
+    }
+
+    /// The mass less φ₀, summand by summand, so that the mass of the others does not round it away.
+    pub(super) fn undelayed_jumps(&self, s: C) -> Option<C> {
+        let of = |(weight, delays, model): &(f64, Vec<f64>, Model)| {
+            if delays.is_empty() {
+                return Some(weight * model.jump_transform(s)?);
+            }
+            let (mass, mut parts) = (model.total_mass(), vec![C::ZERO; delays.len()]);
+            let difference = mass - model.split_exponent(s, &mut parts);
+            let late: C = parts.iter().zip(delays).map(|(part, delay)| part * (-delay * s).exp()).sum();
+            let all =
+                model.jump_transform(s).filter(|_| abs(difference) < CANCELLING * mass && abs(late) < mass);
+            Some(weight * all.map_or(difference, |all| all - late))
+        };
+        self.early.iter().map(of).sum()
     }
 
     /// Gives `take` each point, with φ₀ and the Gⱼ of the distinct delays there.
@@ -88,6 +131,12 @@ impl Delays {
                 .1
         })
     }
+}
+
+/// Whether the sums of the delays up to `horizon` are few enough for [`kinks`] to list them.
+pub(crate) fn lists_all_kinks(engine: &Engine, horizon: f64) -> bool {
+    !engine.has_delays()
+        || DelaySums::up_to_time(engine, 2.0 * octave_start(horizon)).up_to(horizon).is_some()
 }
 
 /// The positive times, to the end of the octave of `horizon`, at which an inverse has a kink that polynomials would feel.

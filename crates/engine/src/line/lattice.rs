@@ -10,6 +10,7 @@ use super::placement::Placement;
 use crate::atoms::AtomSums;
 use crate::{Engine, Envelope, Input, Point, Transform};
 use first_passage_numerics::{Estimate, Monitor};
+use first_passage_toolkit::at_most;
 use first_passage_toolkit::complex::{exp_m1, recip};
 use first_passage_toolkit::routes::{choose, is_known};
 use first_passage_toolkit::{UNKNOWN, vector, within};
@@ -164,15 +165,19 @@ impl Rule<'_> {
     fn on_arcs(&self) -> Option<Estimate> {
         let Self { engine, transform, placement, circle, position, .. } = *self;
         let (envelope, mass) = (transform.envelope(), engine.mass());
-        let floor = envelope.depth(engine.real_point(Input::Exponent, placement.grid.damping).exponent);
+        let at_infinity = Point { s: C::ONE, exponent: mass.into(), input: C::ZERO };
+        let [floor, ceiling] = [engine.real_point(envelope.input(), placement.grid.damping), at_infinity]
+            .map(|point| envelope.depth(&point));
         // Depths come from a ladder, so that transforms share their arcs.
-        let depth = std::iter::successors(Some(SHALLOWEST * mass), |gap| Some(2.0 * gap))
-            .map(|gap| floor + gap)
-            .take_while(|&depth| depth < mass && !matches!(envelope, Envelope::Pole { .. }))
-            .find(|&depth| envelope.log_bound(depth) < placement.log_size + DEAD)?;
+        let depth = std::iter::successors(
+            Some(SHALLOWEST * floor.abs().max(ceiling).max(f64::MIN_POSITIVE)),
+            |gap| Some(2.0 * gap),
+        )
+        .map(|gap| floor + gap)
+        .take_while(|&depth| depth < ceiling && !matches!(envelope, Envelope::Pole { .. }))
+        .find(|&depth| envelope.log_bound(depth) < placement.log_size + DEAD)?;
         let arcs = Arcs::of(engine, self.lattice, circle, envelope, depth);
         let (arcs, mut sums, log_scale) = (arcs.as_ref().as_ref()?, Sums::default(), placement.log_scale());
-        let at_infinity = Point { s: C::ONE, exponent: mass.into(), input: C::ZERO };
         let limit =
             Some(transform.scaled_values(&[at_infinity], log_scale)[0].re).filter(|g| g.is_finite())?;
         let mut weights: Vec<C> =
@@ -205,7 +210,7 @@ pub(crate) fn invert_on_lattice(engine: &Engine, transform: &dyn Transform, t: f
     let t = position as f64 * span;
     let placement = &Placement::new(engine, transform, t, t);
     if placement.underflows(t) {
-        return Estimate::new(0.0, placement.log_bound(t).exp());
+        return at_most(placement.log_bound(t).exp());
     }
     let nodes = placement.grid.period / span;
     if !(nodes.max(position as f64) <= MAX_NODES_WITH_ARCS) {

@@ -21,7 +21,7 @@ mod survey;
 mod term_start;
 mod unexpanded;
 
-pub(crate) use delays::kinks;
+pub(crate) use delays::{kinks, lists_all_kinks};
 pub(crate) use lattice::invert_on_lattice;
 pub(crate) use placement::Placement;
 pub(crate) use ripples::bandwidth;
@@ -36,7 +36,7 @@ use first_passage_numerics::Estimate;
 use first_passage_numerics::Tolerance;
 use first_passage_toolkit::routes::{Turn, choose};
 use first_passage_toolkit::{UNKNOWN, tolerance};
-use std::cell::LazyCell;
+use std::cell::OnceCell;
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 use unexpanded::{Known, UnexpandedLine};
@@ -140,9 +140,9 @@ impl Octave {
         let expansion = |counts: RangeInclusive<usize>| {
             counts.contains(&terms.len()).then(|| term_lines.sum(engine, transform, terms, 0, t, wanted))
         };
-        let has_spikes = LazyCell::new(|| transform.is_density() && may_have_spikes(engine));
+        let has_spikes = transform.is_density() && may_have_spikes(engine);
         let spike = |frequency: f64| {
-            let first = if *has_spikes { spikes::first_young(terms, t, frequency) } else { terms.len() };
+            let first = if has_spikes { spikes::first_young(terms, t, frequency) } else { terms.len() };
             let found =
                 (first < terms.len()).then(|| term_lines.sum(engine, transform, terms, first, t, wanted));
             found.unwrap_or_default()
@@ -163,16 +163,23 @@ impl Octave {
                 nodes.min((MAX_NODES / engine.cost()).max(FEW_NODES)),
             )
         };
-        let short = LazyCell::new(|| {
-            on(
-                line(),
-                wanted,
-                if is_full && is_shared && line().is_tilted() { FEW_NODES } else { CHEAP_NODES },
-            )
-        });
-        let long =
-            LazyCell::new(|| if short.rounding_dominates { *short } else { on(line(), wanted, MAX_NODES) });
-        let is_cut_short = |turn: Turn| turn.pays(!short.rounding_dominates && !wanted.is_met_by(turn.best));
+        let (short, long) = (OnceCell::new(), OnceCell::new());
+        let short = || {
+            *short.get_or_init(|| {
+                on(
+                    line(),
+                    wanted,
+                    if is_full && is_shared && line().is_tilted() { FEW_NODES } else { CHEAP_NODES },
+                )
+            })
+        };
+        let long = || {
+            *long.get_or_init(|| {
+                if short().rounding_dominates { short() } else { on(line(), wanted, MAX_NODES) }
+            })
+        };
+        let is_cut_short =
+            |turn: Turn| turn.pays(false) || !short().rounding_dominates && !wanted.is_met_by(turn.best);
         let is_open = |turn: Turn| {
             is_cut_short(turn)
                 && !enough.is_met_by(turn.best)
@@ -186,10 +193,9 @@ impl Octave {
         // A caller who asks for the utmost takes what the usual line gives, but a centred transform is its last resort.
         let utmost = if transform.input() == Input::Compensated { goal.aim } else { wanted };
         let with_less_damping = |turn: Turn| {
-            let is_rounding =
-                || if is_open(turn) { long.rounding_dominates } else { short.rounding_dominates };
-            let is_promising = is_full && utmost.relative() <= goal.aim.relative() && is_rounding();
-            let line = (!line().is_tilted() && turn.pays(is_promising)).then(|| {
+            let is_rounding = || if is_open(turn) { long() } else { short() }.rounding_dominates;
+            let is_promising = || is_full && utmost.relative() <= goal.aim.relative() && is_rounding();
+            let line = (!line().is_tilted() && (turn.pays(false) || is_promising())).then(|| {
                 self.less_damped.get(|| place(self.first, self.last, LESS_DAMPING_OCTAVES).into())
             })?;
             Some(on(line, utmost, MAX_NODES).found)
@@ -200,13 +206,13 @@ impl Octave {
             &[
                 ("delay expansion", &|_| expansion(1..=FEW_TERMS)),
                 ("pole", &|_| Some(spike(f64::MAX)).filter(|&found| found == Estimate::exact(f64::INFINITY))),
-                ("short line", &|_| Some(short.found)),
+                ("short line", &|_| Some(short().found)),
                 ("delay expansion", &|turn| {
                     is_cut_short(turn).then(|| expansion(FEW_TERMS + 1..=KEPT_TERMS))?
                 }),
                 ("line for one time", &for_one_time),
                 ("long line", &|turn| {
-                    (is_open(turn) && turn.pays(is_full || terms.len() > KEPT_TERMS)).then(|| long.found)
+                    (is_open(turn) && turn.pays(is_full || terms.len() > KEPT_TERMS)).then(|| long().found)
                 }),
                 ("delay expansion", &|turn| is_open(turn).then(|| expansion(KEPT_TERMS + 1..=usize::MAX))?),
                 ("less damping", &with_less_damping),

@@ -78,7 +78,11 @@ fn smooth(engine: &Engine, input: Input, stretch: &Stretch, error: f64) -> Optio
 /// The same from φ = φ₀ − Σ e^(−aⱼs)Gⱼ, with a polynomial for each part.
 fn from_parts(engine: &Engine, input: Input, stretch: &Stretch, error: f64) -> Option<Vec<Point>> {
     let (delays, places) = (Delays::of(engine), stretch.places()?);
-    if delays.sizes.len() > FEW_DELAYS || engine.only_size().is_some() {
+    // The transform of the jumps keeps its digits only if all of them are delayed.
+    if delays.sizes.len() > FEW_DELAYS
+        || engine.only_size().is_some()
+        || (input == Input::Jumps && !delays.hold_all_jumps())
+    {
         return None;
     }
     let mut samples = Vec::with_capacity(places.len());
@@ -88,10 +92,7 @@ fn from_parts(engine: &Engine, input: Input, stretch: &Stretch, error: f64) -> O
             std::array::from_fn::<_, FEW_DELAYS, _>(|j| delayed.get(j).copied().unwrap_or_default()),
         ));
     });
-    // The transform of the jumps keeps its digits only if all of them are delayed.
-    if input == Input::Jumps && samples.iter().any(|parts| parts.0 != engine.mass().into()) {
-        return None;
-    }
+
     let spread =
         |part: &dyn Fn(usize) -> C| stretch.spread(part, error * sizes((0..places.len()).map(part)).0);
     let point = |(s, exponent)| Point { s, exponent, input: C::ZERO };

@@ -163,8 +163,8 @@ impl Setting<'_> {
     /// The depth of φ on the line.
     pub(super) fn depth_at(self, frequency: f64) -> f64 {
         Monitor::checkpoint();
-        let exponent = self.engine.model().exponent(C::new(self.placement.grid.damping, frequency));
-        self.transform.envelope().depth(exponent)
+        let envelope = self.transform.envelope();
+        envelope.depth(&self.engine.point(envelope.input(), C::new(self.placement.grid.damping, frequency)))
     }
 
     pub(super) fn max_steps(self) -> usize {
@@ -213,7 +213,7 @@ fn passage_time(envelope: Envelope, depth: f64, longest: f64) -> f64 {
     match envelope {
         Envelope::Pole { order, .. } => longest.min((UNLIKELY + 2.0 * order) / depth.max(0.0)),
         Envelope::Exponential { x, .. } => x,
-        Envelope::Convolution { mass, most, .. } => most / mass,
+        Envelope::Convolution { rate, most, .. } => most / rate,
     }
 }
 

@@ -9,7 +9,9 @@
 //! Its [`detail`](levy_measures::Subordinator::detail) bounds how fast φ changes, along the line and left of it. A summand that
 //! gives none is [surveyed](super::survey).
 
+use super::delays::is_wholly_delayed;
 use super::survey::Survey;
+use crate::Point;
 use crate::{Engine, Envelope, Input, Model, is_smooth, summands};
 use first_passage_toolkit::kernels::dot;
 use levy_measures::{Atom, Complex64 as C, Subordinator};
@@ -26,6 +28,9 @@ const SWING: f64 = 2.3131;
 /// unless it is so nearly sure that its jumps are many and small.
 const MAX_TILT: f64 = 512.0;
 const TILT_HALVINGS: usize = 11;
+
+/// What the mass less φ may lose, per unit of both.
+const SUBTRACTION: f64 = 16.0 * f64::EPSILON;
 
 /// Which exponent is described.
 #[derive(Clone, Copy, PartialEq)]
@@ -45,6 +50,8 @@ pub(super) struct Spectrum {
     /// φ(c + iω) lies within `radius` of a point that is no nearer to the negative axis than `centre`.
     centre: C,
     radius: f64,
+    /// A bound on the transform of the jumps, if their rate is finite.
+    jumps: f64,
     detail: Vec<Atom>,
     /// Bounds on |φ′| for the complete Bernstein summands and the drift, and for those that give no detail.
     smooth_slope: f64,
@@ -63,12 +70,6 @@ struct OnAxis {
 
 struct Modulation(f64);
 
-/// Whether all jumps of a finite measure are delayed.
-pub(super) fn is_wholly_delayed(model: &dyn Subordinator) -> bool {
-    let least = model.delays().into_iter().reduce(f64::min);
-    least.is_some_and(|least| model.tail(least * crate::JUST_BELOW) == Some(model.total_mass()))
-}
-
 impl Spectrum {
     pub(super) fn of(engine: &Engine, scope: Scope, damping: f64, frequency: f64) -> Arc<Self> {
         // Rounded down to two bits, so that lines share what the summands say.
@@ -86,15 +87,22 @@ impl Spectrum {
     fn add(&mut self, engine: &Engine, scope: Scope, index: usize, weight: f64, model: &Model) {
         let (damping, frequency) = (self.damping, self.frequency);
         let s = C::new(damping, frequency);
+        let (mass, drift) = (model.total_mass(), model.drift());
+        // A bound on the transform of the jumps at s, from one on Re φ there: the difference cancels where it is small.
+        let jumps_within = |floor: f64, s: C| {
+            let own = (mass.is_finite() && drift == 0.0).then(|| model.jump_transform(s)).flatten();
+            own.map_or(f64::INFINITY, |jumps| jumps.norm())
+                .min(mass - floor + SUBTRACTION * (mass + floor.abs()))
+        };
         self.imaginary_floor += weight * model.drift() * frequency;
         if is_smooth(&**model) {
             let exponent = weight * model.exponent(s);
             self.real_floor += exponent.re;
             self.centre += exponent;
+            self.jumps += weight * jumps_within((exponent.re - exponent.im.abs()) / weight, s);
             self.smooth_slope += exponent.im / frequency;
             return;
         }
-        let (mass, drift) = (model.total_mass(), model.drift());
         self.centre += weight * drift * s;
         self.smooth_slope += weight * drift;
         self.modulation =
@@ -154,6 +162,7 @@ impl Spectrum {
             }
         }
         self.real_floor += weight * floor;
+        self.jumps += weight * jumps_within(floor, damping.into());
         self.centre += if mass.is_finite() { weight * mass } else { 0.0 };
         let radius = mass - (on_real_axis - drift * damping);
         self.radius += weight * radius;
@@ -174,9 +183,10 @@ impl Spectrum {
                 self.imaginary_floor.max(self.real_floor + shift)
             }
             Envelope::Pole { shift, .. } => self.real_floor + shift,
-            _ => self.real_floor,
+            Envelope::Exponential { .. } => self.real_floor,
+            Envelope::Convolution { zeros, .. } => return -(self.jumps + zeros),
         };
-        by_parts.max(envelope.depth(self.centre) - self.radius)
+        by_parts.max(envelope.depth(&Point { exponent: self.centre, ..Point::default() }) - self.radius)
     }
 
     /// The same without as many of the largest sizes of its detail as have this `rate` together.

@@ -26,9 +26,10 @@ pub(super) struct SplitLine {
 }
 
 impl SplitLine {
-    pub(super) fn of(engine: &Engine, delays: &Delays, top: f64) -> Arc<Self> {
-        engine.keep(&[top], || {
-            let abscissa = delays.abscissa(engine);
+    /// For the times up to `top`, with so much more damping than usual.
+    pub(super) fn of(engine: &Engine, delays: &Delays, top: f64, tilt: f64) -> Arc<Self> {
+        engine.keep(&[top, tilt], || {
+            let abscissa = delays.abscissa(engine) + tilt;
             let grid = Grid::for_octave(top, abscissa);
             let bounds =
                 Splits::at(engine, delays, &ALIAS_GAPS.map(|gap| (abscissa + gap / grid.period).into()));

@@ -1,7 +1,9 @@
 //! The parts of φ = φ₀ − Σ e^(−aⱼs)Gⱼ at many points, with their logarithms.
 
 use super::delay_sums::Term;
+use super::delays::CANCELLING;
 use super::delays::{Delays, MAX_DELAYS};
+
 use super::stretch::{Stretch, sizes};
 use crate::{Engine, Parts, Point};
 use first_passage_toolkit::complex::{abs, ln};
@@ -10,8 +12,6 @@ use levy_measures::Complex64 as C;
 
 /// Stands for the logarithm of 0, and keeps its multiples finite.
 const LOG_ZERO: f64 = -1e4;
-/// Below this share of the mass, the undelayed jumps are not found by subtraction from it.
-pub(super) const CANCELLING: f64 = 0.01;
 
 pub(super) struct Splits {
     /// With the undelayed jumps as input.
@@ -45,15 +45,14 @@ impl Splits {
 
     /// Adds these points.
     pub(super) fn extend(&mut self, engine: &Engine, delays: &Delays, points: &[C]) {
-        let (model, mass, first) = (engine.model(), engine.exponent_limit(), self.parts.len());
+        let (mass, first) = (engine.exponent_limit(), self.parts.len());
+
         let mut logs = Vec::with_capacity(points.len());
         delays.for_parts(engine, points, |s, exponent, delayed| {
             let mut input = mass - exponent;
-            // That difference cancels where few jumps are small, and the delayed ones then count for little.
-            if mass.is_finite() && input != C::ZERO && abs(input) < CANCELLING * mass {
-                let late: C =
-                    delayed.iter().zip(&delays.sizes).map(|(part, delay)| part * (-delay * s).exp()).sum();
-                input = model.jump_transform(s).filter(|_| abs(late) < mass).map_or(input, |all| all - late);
+            // That difference cancels where few jumps are small, and may even be 0.
+            if mass.is_finite() && abs(input) < CANCELLING * mass {
+                input = delays.undelayed_jumps(s).unwrap_or(input);
             }
             logs.push(exponent);
             self.parts.push(Parts { undelayed: Point { s, exponent, input }, log_undelayed: C::ZERO });

@@ -4,10 +4,11 @@
 //! an atom. Subtracting that would leave only rounding, so it is taken off in the formula.
 
 use super::delay_expansion::Summand;
-use super::spectrum::is_wholly_delayed;
-use super::splits::{CANCELLING, Splits};
+use super::delays::CANCELLING;
+
+use super::splits::Splits;
 use crate::transform::log_magnitude;
-use crate::{Envelope, Input, Point, summands};
+use crate::{Envelope, Input, Point};
 use first_passage_numerics::Estimate;
 use first_passage_toolkit::complex::{abs, exp_m1, ln_1p};
 use first_passage_toolkit::{UNKNOWN, within};
@@ -67,16 +68,26 @@ impl Summand<'_> {
         }
     }
 
-    /// The first term of a power of φ does not change if every jump is delayed. A count would feel even those few that rounding hides.
+    /// The first term does not change if every jump is delayed, so it has no density.
     pub(super) fn constant(&self) -> Option<Estimate> {
-        let is_plain = self.transform.power_form().is_some_and(|form| !form.is_count);
-        let is_delayed =
-            || summands(self.engine.model()).iter().all(|(_, model)| is_wholly_delayed(&**model));
-        (is_plain && !self.transform.is_density() && self.engine.exponent_limit().is_finite() && is_delayed())
-            .then(|| self.transform.at_zero(self.engine))
+        let (engine, transform) = (self.engine, self.transform);
+        let is_of_exponent_alone = transform.input() != Input::Compensated && !transform.has_own_delay();
+
+        let value = || match transform.is_density() {
+            true => transform.power_form().map(|_| Estimate::exact(0.0)),
+            false => Some(transform.at_zero(engine)),
+        };
+        (is_of_exponent_alone && engine.exponent_limit().is_finite() && self.delays.hold_all_jumps())
+            .then(value)?
     }
 
-    fn split(&self, s: f64) -> Splits {
+    /// Whether a time within rounding of the term's start counts as on it. That needs a jump there, of the inverse or of a density.
+    pub(super) fn starts_on_kink(&self) -> bool {
+        let atoms = self.delays.atoms(self.engine);
+        self.transform.is_density() || self.term.counts.iter().all(|&(delay, _)| atoms[delay] > 0.0)
+    }
+
+    pub(super) fn split(&self, s: f64) -> Splits {
         Splits::at(self.engine, self.delays, &[s.into()])
     }
 
@@ -88,6 +99,9 @@ impl Summand<'_> {
         let (at_infinity, limit) =
             (far.parts[0].undelayed, if mass.is_finite() { self.values(&far)[0].re } else { 0.0 });
         if !self.transform.is_density() {
+            if mass.is_infinite() || !self.starts_on_kink() {
+                return Estimate::exact(0.0);
+            }
             let has_own = mass.is_finite() && self.transform.input() == Input::Exponent;
             let of_transform =
                 if has_own { self.transform.accuracy(&at_infinity, f64::EPSILON) } else { 0.0 };

@@ -4,12 +4,14 @@
 //! are the inverse of G at the exponent of the atoms alone, killed by the other jumps. That part is summed exactly, and the
 //! line gets the difference, which has no jumps.
 
+use super::delays::Delays;
 use super::placement::Placement;
 use super::ripples::{Beyond, Setting};
 use super::{gaps, nodes};
 use crate::memo::Lazy;
 use crate::{Engine, Point, Transform};
 use first_passage_numerics::{Estimate, Tolerance};
+use first_passage_toolkit::at_most;
 use first_passage_toolkit::complex::exp_m1;
 use first_passage_toolkit::routes::Evidence;
 use laplace_rules::line::{Grid, Partial, WindowedSum, refine};
@@ -29,6 +31,9 @@ const SKIPPED_LEVELS: usize = 2;
 /// which any one size that was far out of phase is nearly in phase.
 const CONFIRMING_LEVELS: usize = 2;
 
+/// The radians from one kink to the next, at a line's highest frequency, for which its top band feels several kinks and few harmonics.
+const UNRESOLVED_KINKS: Range<f64> = 1.0..50.0;
+
 pub(super) struct UnexpandedLine {
     placement: Placement,
     first: f64,
@@ -36,6 +41,7 @@ pub(super) struct UnexpandedLine {
     is_less_damped: bool,
     /// The rate of the other jumps, if the atoms' part is taken out.
     killing: Option<f64>,
+    least_delay: Option<f64>,
     levels: [Lazy<Option<Box<Level>>>; LEVELS],
 }
 
@@ -81,6 +87,7 @@ impl UnexpandedLine {
             last,
             is_less_damped: octaves_below > 0,
             killing: without_steps.then(|| engine.mass() - atoms()),
+            least_delay: engine.has_delays().then(|| Delays::of(engine).sizes[0]),
             levels: std::array::from_fn(|_| Lazy::default()),
         }
     }
@@ -101,13 +108,10 @@ impl UnexpandedLine {
     ) -> Outcome {
         let (placement, grid) = (&self.placement, self.placement.grid);
         if placement.underflows(t) {
-            return Outcome {
-                found: Estimate::new(0.0, placement.log_bound(t).exp()),
-                rounding_dominates: true,
-            };
+            return Outcome { found: at_most(placement.log_bound(t).exp()), rounding_dominates: true };
         }
         let setting = Setting { engine, transform, placement, first: self.first, last: self.last };
-        let aliasing = placement.aliasing(t);
+        let aliasing = at_most(placement.aliasing(t)).error;
         let at_level = |index: usize| {
             let level = self.level(setting, index)?;
             (level.islands.iter().map(Range::len).sum::<usize>() <= max_nodes).then_some(())?;
@@ -119,7 +123,8 @@ impl UnexpandedLine {
                 ..partial
             })
         };
-        let may_hide_haste = setting.may_hide_haste();
+        let (may_hide_haste, kink_spacing) =
+            (setting.may_hide_haste(), self.least_delay.filter(|&delay| delay < t));
         let unseen = |index: usize, partial: Partial| {
             let Some(level) = self.level(setting, index) else { return f64::INFINITY };
             let band_depth = level.sum.get(|| self.sum(setting, index, &level.islands)).1;
@@ -130,7 +135,22 @@ impl UnexpandedLine {
                 .find_map(|more| at_level(index + more));
             let change = |higher: Partial| (higher.value - partial.value).abs() + higher.truncation;
             let spike = spike(grid.reach(index));
-            confirmed.map_or(0.0, change)
+            // Where a band is too narrow to tell one kink from the next, their parts in it can cancel. They do not midway to the next kink.
+            let midway =
+                kink_spacing.filter(|spacing| UNRESOLVED_KINKS.contains(&(spacing * grid.reach(index))));
+            let band_at = |time: f64| {
+                level
+                    .sum
+                    .get(|| self.sum(setting, index, &level.islands))
+                    .0
+                    .at(time, placement.log_scale())
+                    .truncation
+            };
+            let hidden =
+                midway.map_or(0.0, |spacing| (band_at(t + 0.5 * spacing) - partial.truncation).max(0.0));
+            let partial = Partial { truncation: partial.truncation + hidden, ..partial };
+            hidden
+                + confirmed.map_or(0.0, change)
                 + (spike.value.abs() + spike.error)
                 + level
                     .beyond
@@ -210,7 +230,7 @@ impl UnexpandedLine {
                     &chunk.points[first - chunk.first..chunk.points.len().min(island.end - chunk.first)];
                 let in_band = |node: usize| node.clamp(first, first + points.len()) - first;
                 let depths = points[in_band(band.start)..in_band(band.end)].iter();
-                band_depth = depths.map(|point| envelope.depth(point.exponent)).fold(band_depth, f64::min);
+                band_depth = depths.map(|point| envelope.depth(point)).fold(band_depth, f64::min);
                 let start = values.len();
                 values.extend(transform.scaled_values(points, log_scale));
                 errors.extend(points.iter().map(accuracy));

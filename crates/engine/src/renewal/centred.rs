@@ -43,7 +43,7 @@ impl Centred {
 
     /// t/m, which V lacks of U.
     pub fn line(self, engine: &Engine, t: f64) -> Estimate {
-        within(t / self.mean, engine.model().exponent_error(1.0 / t.max(f64::MIN_POSITIVE)) + f64::EPSILON)
+        within(1.0 / self.mean, engine.model().exponent_error(1.0 / t.max(f64::MIN_POSITIVE))) * t
     }
 }
 

@@ -83,7 +83,8 @@ pub struct Measure<M = Power, D = Density> {
     pub kinks: Vec<f64>,
     atoms: Atoms,
     has_density: bool,
-    may_hide_atoms: bool,
+    /// Whether the model has atoms that it does not state, or more kinks than can be listed.
+    may_hide_mass: bool,
 }
 
 impl Measure {
@@ -140,7 +141,7 @@ impl<M: Transform, D: Transform> Measure<M, D> {
             kinks: [0.0].into_iter().chain(kinks).collect(),
             atoms: Atoms::of(engine, last),
             has_density,
-            may_hide_atoms: engine.may_hide_atoms(),
+            may_hide_mass: engine.may_hide_atoms() || (has_density && !line::lists_all_kinks(engine, last)),
         }
     }
 
@@ -314,8 +315,8 @@ impl<M: Transform, D: Transform> Measure<M, D> {
         );
         let unreached = if level == 0.0 { 0.0 } else { first.error * (base.value / level).abs() };
         let mut found = base + Estimate::new(rest.value, rest.error.max(unreached));
-        if self.may_hide_atoms {
-            // What the density lacks of the mass lies in atoms that the model does not state.
+        if self.may_hide_mass {
+            // What the density lacks of the mass lies in such atoms, or just after such kinks.
             let from = if low.1 > 0.0 { low.1 } else { LEAST_PIECE * high.1 };
             let mass = self.continuous_mass(from, high.1);
             let lack = mass

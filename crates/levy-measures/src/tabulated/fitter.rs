@@ -27,6 +27,8 @@ const NOISE_IN_MASS: f64 = 8.0;
 const GREATEST_NOISE: f64 = 1e-9;
 /// A panel's error is a share of its peak, so it may rise by this factor at most if a left tail is to keep its digits.
 const GREATEST_RISE: f64 = 12.0;
+/// Likewise for a right tail, which a line left of 0 weighs up. Its transform is a larger exponential, and so has more error to hide in.
+const GREATEST_FALL: f64 = 1000.0;
 /// A greater rise than this starts from a zero of the density, where no bisection gives relative accuracy.
 const RISE_FROM_ZERO: f64 = 1e12;
 
@@ -75,6 +77,8 @@ pub(crate) struct Fitter<'a> {
     pub(crate) unresolved: f64,
     /// Whether a sample that is not finite counts as 0.
     pub(super) skips_overflow: bool,
+    /// Whether the table is used far left of the imaginary axis.
+    pub(super) is_tilted: bool,
     /// The mass below which a panel is too faint to matter, and the least size at which one was left out.
     pub(super) faint: f64,
     pub(super) cut: f64,
@@ -98,6 +102,7 @@ impl<'a> Fitter<'a> {
             attempts: 0,
             unresolved: 0.0,
             skips_overflow: false,
+            is_tilted: true,
             faint: 0.0,
             cut: f64::INFINITY,
         }
@@ -193,7 +198,9 @@ impl<'a> Fitter<'a> {
             misfit = last_terms.max(checks.iter().map(off).fold(0.0, f64::max) / POINTWISE);
             let is_resolved = misfit <= noise;
             let rises_too_far = (GREATEST_RISE..RISE_FROM_ZERO).contains(&(checks[1].1 / checks[0].1));
-            if is_resolved && (narrowest || !panel.is_steep() && !rises_too_far) {
+            let falls_too_far =
+                self.is_tilted && (GREATEST_FALL..RISE_FROM_ZERO).contains(&(checks[0].1 / checks[1].1));
+            if is_resolved && (narrowest || !panel.is_steep() && !rises_too_far && !falls_too_far) {
                 self.unresolved += 2.0 * radius * peak * (panel.noise - of_value) / NOISE_IN_MASS;
                 panels.push(panel);
                 return Ok(());

@@ -148,7 +148,9 @@ fn tabulate(law: &impl JumpLaw, scale: f64, floor: f64, end: f64) -> Result<Tabu
         (None, _) => start_of(law, floor),
     };
     let density = DensityOf(law);
-    let mut survey = Survey::between(&mut Fitter::new(&density, 0.0, &[]), start, law.typical(), end)?;
+    let mut fitter = Fitter::new(&density, 0.0, &[]);
+    fitter.is_tilted = floor == NEGLIGIBLE;
+    let mut survey = Survey::between(&mut fitter, start, law.typical(), end)?;
     survey.head = head;
     survey.tail = power_tail(law);
     let table = Tabulated::new(survey, 0.0, scale, None);

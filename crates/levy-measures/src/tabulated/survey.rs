@@ -6,6 +6,7 @@ use super::fitter::Fitter;
 use super::panel::Panel;
 use crate::Error;
 use std::ops::Range;
+use std::ops::RangeInclusive;
 
 /// How far a density of unknown shape is followed in any case, and how far at most.
 pub(super) const BLIND_OCTAVES: i32 = 128;
@@ -64,20 +65,15 @@ impl Survey {
         let inside = peaks.iter().filter(|&&peak| peak > offset);
         let least_octaves =
             inside.map(|peak| octaves_to(peak) + OCTAVES_BEHIND_PEAK).fold(least_octaves, i32::max);
-        let head = survey.walk(&mut fitter, origin, -1.0, least_octaves.min(deepest), deepest)?;
+        let integrable = if offset > 0.0 { -1.0 } else { -2.0 };
+        let head =
+            survey.walk(&mut fitter, origin, -1.0, least_octaves.min(deepest)..=deepest, integrable)?;
         if width.is_infinite() {
-            survey.tail = survey.walk(&mut fitter, origin, 1.0, least_octaves, MAX_OCTAVES)?;
+            survey.tail = survey.walk(&mut fitter, origin, 1.0, least_octaves..=MAX_OCTAVES, -1.0)?;
         }
         survey.cut = fitter.cut;
         survey.panels.sort_by(|a, b| a.centre.total_cmp(&b.centre));
-        let integrable = if offset > 0.0 { -1.0 } else { -2.0 };
         survey.head = head.map(Head::from);
-        if head.is_some_and(|law| law.power - DIVERGENCE_MARGIN * law.doubt <= integrable) {
-            return Err(Error::Divergent { near: offset });
-        }
-        if survey.tail.is_some_and(|law| law.power + DIVERGENCE_MARGIN * law.doubt >= -1.0) {
-            return Err(Error::Divergent { near: f64::INFINITY });
-        }
         if survey.panels.is_empty() { Err(Error::NoMass) } else { Ok(survey) }
     }
 
@@ -104,16 +100,29 @@ impl Survey {
         Ok(&self.panels[first..])
     }
 
-    /// Walks from `edge` toward 0 (`direction` −1) or ∞ (1), and returns the power law that continues the density.
+    /// Walks from `edge` toward 0 (`direction` −1) or ∞ (1), and returns the power law that continues the density. At the
+    /// `critical` power its integral diverges.
     fn walk(
         &mut self,
         fitter: &mut Fitter,
         mut edge: f64,
         direction: f64,
-        least: i32,
-        most: i32,
+        octaves: RangeInclusive<i32>,
+        critical: f64,
     ) -> Result<Option<PowerLaw>, Error> {
-        let mut masses: Vec<f64> = Vec::new();
+        let ((least, most), mut masses) = (octaves.into_inner(), Vec::new());
+        let near = if direction > 0.0 { f64::INFINITY } else { fitter.offset };
+        let convergent = |law: PowerLaw, masses: &[f64]| {
+            // A power that moves away from the critical one, as a lognormal's does, needs no margin for where it will end.
+            let earlier = PowerLaw::continuing(&masses[..masses.len() - 1], law.edge, direction);
+            let recedes = earlier.is_some_and(|earlier| direction * (earlier.power - law.power) > 0.0);
+            let margin = law.doubt * if recedes && !law.is_settled() { 1.0 } else { DIVERGENCE_MARGIN };
+            if direction * (critical - law.power) > margin {
+                Ok(Some(law))
+            } else {
+                Err(Error::Divergent { near })
+            }
+        };
         for octave in 1..=most {
             let next = edge * direction.exp2();
             let panels = match self.fit(fitter, edge.min(next), edge.max(next)) {
@@ -128,7 +137,10 @@ impl Survey {
                         };
                     }
                     let law = PowerLaw::continuing(&masses, edge, direction);
-                    return law.filter(|_| octave > OCTAVES_BEFORE_OVERFLOW).map(Some).ok_or(error);
+                    return convergent(
+                        law.filter(|_| octave > OCTAVES_BEFORE_OVERFLOW).ok_or(error)?,
+                        &masses,
+                    );
                 }
                 Err(error) => return Err(error),
             };
@@ -151,7 +163,7 @@ impl Survey {
         match PowerLaw::continuing(&masses, edge, direction) {
             // The walk has ended amid mass that nothing continues.
             None if masses.last() != Some(&0.0) => Err(Error::Unresolved { near: fitter.offset + edge }),
-            law => Ok(law),
+            law => law.map_or(Ok(None), |law| convergent(law, &masses)),
         }
     }
 }

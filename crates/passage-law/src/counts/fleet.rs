@@ -6,6 +6,7 @@
 
 use super::{Part, Unit, least_with};
 use first_passage_numerics::{Estimate, Monitor, Tolerance};
+use first_passage_toolkit::at_most;
 use first_passage_toolkit::complex::{abs, exp_m1, ln, ln_1p};
 use first_passage_toolkit::{UNKNOWN, tolerance, within};
 use levy_measures::Complex64 as C;
@@ -156,7 +157,7 @@ impl Fleet {
         let log_scale = units * log_total - tilt * (target - units * centre);
         // That is Chernoff's bound.
         if log_scale.exp() < self.outside.max(1e-305) {
-            return Estimate::new(0.0, log_scale.exp());
+            return at_most(log_scale.exp());
         }
         let kept = self.store.keep(&[tilt, f64::from(part as u8)], || self.others(&tilted, part));
         let Some(others) = &*kept else { return UNKNOWN };

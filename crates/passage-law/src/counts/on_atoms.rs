@@ -6,6 +6,7 @@
 use super::unit::invert;
 use super::{Events, Part};
 use first_passage_numerics::{Estimate, Monitor, Tolerance};
+use first_passage_toolkit::at_most;
 use first_passage_toolkit::routes::choose;
 use first_passage_toolkit::{UNKNOWN, between, within};
 use levy_measures::{Atom, DiscreteJumps};
@@ -107,7 +108,11 @@ fn from_whole_law(engine: &Engine, rate: f64, part: Part, n: f64, t: f64) -> Opt
         Part::AtMost => 0..after,
         Part::MoreThan => after..law.len(),
     };
-    Some(law[range].iter().copied().sum())
+    // A partial sum that was dropped would have had more jumps, unless those cannot fit.
+    let (sums, fewest) = (AtomSums::of(engine, t), if part == Part::MoreThan { n + 1.0 } else { n });
+    let is_possible = rate > engine.mass() || fewest * sums.jumps()[0].0 as f64 <= sums.position_of(t) as f64;
+    let found: Estimate = law[range].iter().copied().sum();
+    Some(if is_possible { found + at_most(LEAST * (sums.points() * law.len()) as f64) } else { found })
 }
 
 fn between_rounded_sizes(

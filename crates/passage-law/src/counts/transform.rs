@@ -5,12 +5,11 @@ use first_passage_numerics::Estimate;
 use first_passage_toolkit::complex::{abs, exp_m1, ln, ln_1p, recip};
 use first_passage_toolkit::within;
 use levy_measures::Complex64 as C;
+use passage_engine::LEAST_TRANSFORM;
 use passage_engine::renewal::JumpsError;
 use passage_engine::{Engine, Envelope, Expansion, Input, Parts, Point, Transform};
 use std::f64::consts::{LN_2, PI};
 
-/// A transform of the jumps below this has no digits, and is at most this.
-const LEAST_TRANSFORM: f64 = 1e-280;
 /// Stands for the logarithm of 0, so that its multiple by 0 is 0.
 const LOG_ZERO: f64 = -1e100;
 
@@ -68,9 +67,14 @@ impl Count {
         }
     }
 
+    /// The rate of the jumps of size 0.
+    fn zeros(&self, rate: f64) -> f64 {
+        rate - self.jumps.map_or(rate, |jumps| jumps.mass)
+    }
+
     /// r for renewals.
     fn of_jump(&self, point: &Point, rate: f64) -> C {
-        (point.input + (rate - self.jumps.map_or(rate, |jumps| jumps.mass))) / rate
+        (point.input + self.zeros(rate)) / rate
     }
 
     fn log_wait(&self, point: &Point) -> C {
@@ -169,7 +173,9 @@ impl Transform for Count {
         let log_factor =
             if order <= self.n && self.pole_distance > 0.0 { LARGEST_COMPLEMENT.ln() } else { LN_2 };
         match self.events {
-            Events::Renewals(mass) => Envelope::Convolution { mass, count: order, most: self.n + 1.0 },
+            Events::Renewals(rate) => {
+                Envelope::Convolution { rate, zeros: self.zeros(rate), count: order, most: self.n + 1.0 }
+            }
             Events::Poisson(shift) => {
                 Envelope::Pole { log_weight: log_factor + order * shift.ln(), shift, order }
             }
@@ -178,7 +184,8 @@ impl Transform for Count {
 
     fn at_zero(&self, engine: &Engine) -> Estimate {
         let limit = engine.exponent_limit();
-        if limit.is_infinite() {
+        if limit.is_infinite() || matches!(self.events, Events::Renewals(rate) if self.zeros(rate) == 0.0) {
+            // Nothing has been counted yet.
             return Estimate::exact(f64::from(self.part == Part::AtMost || self.power() == 0.0));
         }
         let point = Point { s: C::ONE, exponent: limit.into(), input: C::ZERO };

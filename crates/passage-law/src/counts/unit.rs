@@ -9,6 +9,7 @@ use crate::distribution::{CAP, Capped, Function, LARGE_ORDER, LOGARITHM_ERROR, L
 use crate::mixture::Mixture;
 use crate::tails::{First, for_complement, tail};
 use first_passage_numerics::{Estimate, Tolerance};
+use first_passage_toolkit::at_most;
 use first_passage_toolkit::routes::choose;
 use first_passage_toolkit::{gauss_legendre, share_of, tolerance, within};
 use levy_measures::Sum;
@@ -23,6 +24,9 @@ const GOOD_ENOUGH: f64 = 3e-11;
 const FLAT_POINTS: [usize; 2] = [3, 5];
 /// The roundings of a Poisson tail: for each √n those of its argument, some deviations out, and for each n its own.
 const KERNEL_ROUNDINGS: [f64; 2] = [64.0, 8.0];
+
+/// The most renewals that are summed over. After more, the kinks have smoothed.
+const MAX_RENEWALS: f64 = 128.0;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Unit<'a> {
@@ -73,6 +77,19 @@ impl Sizes {
     }
 }
 
+/// The chance of `n` events at this `rate` during so many exponential `waits`, whose own rate is `wait_rate`.
+fn events_in_waits(n: f64, rate: f64, waits: f64, wait_rate: f64) -> Estimate {
+    if n == 0.0 {
+        let log = -waits * (rate / wait_rate).ln_1p();
+        return within(log.exp(), 4.0 * f64::EPSILON * (1.0 - log.max(-800.0)));
+    }
+    // The negative binomial law, from Poisson probabilities, which keep their digits at large arguments.
+    let all = waits + n;
+    let [of_events, of_waits] = [rate, wait_rate].map(|own| all * (own / (rate + wait_rate)));
+    let both = poisson_probability(n, of_events) * poisson_probability(waits, of_waits);
+    both / poisson_probability(all, all) * within(waits / all, 4.0 * f64::EPSILON)
+}
+
 fn tail_error(value: f64) -> f64 {
     TAIL_ERROR + LOGARITHM_ERROR * value.max(1e-308).ln().abs()
 }
@@ -117,7 +134,8 @@ impl Unit<'_> {
                 }),
                 ("capped", &|_| self.capped(part, n, wanted)),
                 ("difference of tails", &|_| self.as_difference(part, n, wanted)),
-                ("over the passage time", &|_| self.over_passage_time(part, n, wanted)),
+                ("over the renewals", &|turn| self.over_renewals(part, n, wanted, turn.best)),
+                ("over the passage time", &|turn| self.over_passage_time(part, n, wanted, turn.best)),
             ],
         );
         Estimate::new(best.value.clamp(0.0, 1.0), best.error.min(1.0))
@@ -149,19 +167,12 @@ impl Unit<'_> {
                     Part::MoreThan => jumps.value > n,
                 })))
             }
-            // The negative binomial law, from Poisson probabilities, which keep their digits at large arguments.
-            (Events::Poisson(rate), Some(jumps)) if part == Part::Exactly && n > 0.0 => {
-                let (waits, all) = (jumps.value + 1.0, jumps.value + 1.0 + n);
-                let [of_events, of_waits] =
-                    [rate, engine.mass()].map(|own| all * (own / (rate + engine.mass())));
-                let both = poisson_probability(n, of_events) * poisson_probability(waits, of_waits);
-                Some(both / poisson_probability(all, all) * within(waits / all, 4.0 * f64::EPSILON))
+            (Events::Poisson(rate), Some(jumps))
+                if part == Part::Exactly || (part == Part::AtMost && n == 0.0) =>
+            {
+                Some(events_in_waits(n, rate, jumps.value + 1.0, engine.mass()))
             }
             _ if n > 0.0 || part == Part::MoreThan => None,
-            (Events::Poisson(rate), Some(jumps)) => {
-                let log = -(jumps.value + 1.0) * (rate / engine.mass()).ln_1p();
-                Some(within(log.exp(), 4.0 * f64::EPSILON * (1.0 - log.max(-800.0))))
-            }
             (Events::Poisson(rate), None) if engine.is_staircase() => on_atoms::no_event(engine, rate, t),
             (Events::Renewals(rate), _) if engine.atoms().is_empty() => {
                 engine.model().tail(t).map(|tail| within(tail / rate, tail_error(tail / rate)))
@@ -209,13 +220,14 @@ impl Unit<'_> {
         let cap = Capped::rounded(CAP * t);
         let kept = engine.keep(&[cap], || Light::new(engine, cap));
         let (light, removed) = kept.0.as_ref()?;
-        let (events, log_chance) = match self.events {
-            Events::Renewals(rate) => {
-                (Events::Renewals(light.mass() + (rate - engine.mass())), (-removed / rate).ln_1p())
-            }
-            Events::Poisson(rate) => (Events::Poisson(rate + removed), -(removed / rate).ln_1p()),
+        let (events, log_chance, of_kept) = match self.events {
+            Events::Renewals(rate) => match light.mass() + (rate - engine.mass()) {
+                kept if kept < *removed => (Events::Renewals(kept), (kept / rate).ln(), TAIL_ERROR),
+                kept => (Events::Renewals(kept), (-removed / rate).ln_1p(), 0.0),
+            },
+            Events::Poisson(rate) => (Events::Poisson(rate + removed), -(removed / rate).ln_1p(), 0.0),
         };
-        let error = tail_error(*removed);
+        let error = tail_error(*removed) + of_kept;
         let none_in =
             |waits: f64| within((waits * log_chance).exp(), f64::EPSILON - error * waits * log_chance);
         let some_in = |waits: f64| within(-(waits * log_chance).exp_m1(), error);
@@ -241,8 +253,37 @@ impl Unit<'_> {
         })
     }
 
+    /// After k renewals E(t) is the sum of k + 1 exponential waits. No term is negative, so the sum keeps its digits beside a kink,
+    /// where the terms of the transform cancel.
+    fn over_renewals(self, part: Part, n: f64, wanted: Tolerance, known: Estimate) -> Option<Estimate> {
+        let (engine, Events::Poisson(rate)) = (&self.level.parts.whole, self.events) else { return None };
+        let (mass, jump_rate) = (engine.exponent_limit(), engine.model().jump_rate());
+        (part == Part::Exactly
+            && jump_rate * self.level.typical_passage() < 0.5 * MAX_RENEWALS
+            && mass.is_finite())
+        .then_some(())?;
+        let (renewals, mut sum) =
+            (Self { events: Events::Renewals(jump_rate), ..self }, Estimate::exact(0.0));
+        for k in (0..MAX_RENEWALS as u32).map(f64::from) {
+            let kernel = events_in_waits(n, rate, k + 1.0, jump_rate);
+            let allowed = wanted.allowed(sum.value.max(known.value - known.error)) / MAX_RENEWALS;
+            sum += renewals.at(Part::Exactly, k, tolerance(0.25 * wanted.relative(), allowed / kernel.value))
+                * kernel;
+            // As a function of the waits, the kernel falls once it has begun to.
+            let next = events_in_waits(n, rate, k + 2.0, jump_rate).value;
+            let highest =
+                if (k + 1.0 + n) * jump_rate <= (k + 1.0) * (rate + jump_rate) { next } else { 1.0 };
+            let rest = renewals.at(Part::MoreThan, k, tolerance(0.1, allowed / highest));
+            let remainder = highest * (rest.value + rest.error);
+            if remainder <= allowed.max(f64::EPSILON * sum.value) || k + 1.0 == MAX_RENEWALS {
+                return Some(sum + at_most(remainder));
+            }
+        }
+        None
+    }
+
     /// Given E(t) = u, the count is a Poisson variate of mean rate·u.
-    fn over_passage_time(self, part: Part, n: f64, wanted: Tolerance) -> Option<Estimate> {
+    fn over_passage_time(self, part: Part, n: f64, wanted: Tolerance, known: Estimate) -> Option<Estimate> {
         let Events::Poisson(rate) = self.events else { return None };
         let log_kernel = |u: f64| {
             let (mean, far) = (rate * u, xsf::xlogy(n, rate * u) - rate * u - xsf::gammaln(n + 1.0));
@@ -260,6 +301,6 @@ impl Unit<'_> {
             Part::MoreThan => (n + 40.0 + 9.0 * n.sqrt()) / rate,
         };
         let rounding = KERNEL_ROUNDINGS[0] * n.sqrt() + KERNEL_ROUNDINGS[1] * n.min(LARGE_ORDER);
-        Some(Mixture { level: self.level, log_kernel, mode, rounding }.mean(wanted))
+        Some(Mixture { level: self.level, log_kernel, mode, rounding }.mean(wanted, known))
     }
 }

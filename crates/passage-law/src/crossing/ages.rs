@@ -5,7 +5,9 @@
 
 use super::jump_measure::{JumpMeasure, resolve};
 use first_passage_numerics::{Estimate, Monitor, Point, integrate};
+use first_passage_toolkit::between;
 use first_passage_toolkit::routes::choose;
+use first_passage_toolkit::routes::overlap;
 use first_passage_toolkit::{UNKNOWN, tolerance, within};
 use passage_engine::renewal::{Measure, Window};
 use passage_engine::{Engine, Input, SNAP};
@@ -24,6 +26,11 @@ const FIRST_DECAY: f64 = 16.0;
 const SHARPEST_PEAK: f64 = 1e16;
 /// The pieces of one integral, which take some seconds.
 const MAX_PIECES: usize = 50_000;
+
+/// Over a shorter share of the level, the difference of U is too coarse to tell anything.
+const SHORT: f64 = 1e-10;
+/// A fixed rule that lacks less than this share of the mass of dU has stepped over nothing, and is merely coarse.
+const LOST_SHARE: f64 = 1e-9;
 
 /// A function of the age a.
 #[derive(Clone, Copy)]
@@ -50,6 +57,11 @@ pub(super) struct Ages {
 struct Cut {
     age: f64,
     position: f64,
+}
+
+/// A node that has rounded onto a cut, which may be a kink, moved to its own side of it.
+fn inside(young: Cut, old: Cut, position: f64) -> f64 {
+    position.max(old.position * (1.0 + 2.0 * SNAP)).min(young.position * (1.0 - 2.0 * SNAP))
 }
 
 #[derive(Clone, Copy)]
@@ -82,16 +94,23 @@ impl Integral<'_> {
     /// The kernel. With `is_on_atom`, a size that has rounded to beside a break is on it.
     fn at(self, age: f64, is_on_atom: bool) -> Estimate {
         let Self { jumps, log_unit, .. } = self;
-        let size = |x: f64| if is_on_atom { jumps.snapped(age + x, SNAP * (self.t + x)) } else { age + x };
+        let slack = |x: f64| if is_on_atom { SNAP * (self.t + x) } else { 0.0 };
+        let size = |x: f64| if is_on_atom { jumps.on_atom(age + x, slack(x)) } else { age + x };
+        // An atom of dU lies at a rounded position, unless it is the one at 0.
+        let doubt = if is_on_atom && age > 0.0 && age < self.t { f64::EPSILON * self.t } else { 0.0 };
+        let rounding = |x: f64| {
+            let residual = age.min(x) - (age + x - age.max(x));
+            let of = |residual: f64| jumps.rounding_of_tail(age + x, residual, log_unit);
+            Estimate::new(
+                0.0,
+                if doubt > 0.0 { of(residual + doubt).max(of(residual - doubt)) } else { of(residual) },
+            )
+        };
         match self.kernel {
-            Kernel::Tail(x) => jumps.tail(size(x), log_unit),
-            Kernel::Density(x) => jumps.density(size(x), log_unit),
-            Kernel::Within(x) => jumps.mass((size(0.0), size(x)), x, log_unit),
-            Kernel::Moment => {
-                let rounding =
-                    if is_on_atom && age > 0.0 && age < self.t { f64::EPSILON * self.t } else { 0.0 };
-                jumps.tail(size(0.0), log_unit) * Estimate::new(age, rounding)
-            }
+            Kernel::Tail(x) => jumps.tail(size(x), log_unit) + rounding(x),
+            Kernel::Density(x) => jumps.density(jumps.snapped(age + x, slack(x)), log_unit),
+            Kernel::Within(x) => jumps.mass((size(0.0), size(x)), x, log_unit) + rounding(0.0) + rounding(x),
+            Kernel::Moment => (jumps.tail(size(0.0), log_unit) + rounding(0.0)) * Estimate::new(age, doubt),
         }
     }
 
@@ -209,7 +228,9 @@ impl Integral<'_> {
         let from = |position: f64| kinks.partition_point(|&kink| kink < position);
         for cut in cuts.iter_mut().filter(|cut| cut.age > slack) {
             let next = kinks.get(from(cut.position - slack));
-            let is_beside = |kink: &f64| *kink <= cut.position + slack && (*kink > 0.0 || cut.age < old);
+            let is_beside = |kink: &f64| {
+                *kink <= cut.position + slack && (*kink > 0.0 || (young < cut.age && cut.age < old))
+            };
             cut.position = next.copied().filter(is_beside).unwrap_or(cut.position);
         }
         let inside = kinks.get(from(t - old + slack)..from(t - young - slack)).unwrap_or_default();
@@ -225,17 +246,60 @@ impl Integral<'_> {
         mean(high) - mean(low) - atoms.iter().map(|atom| atom.1).sum::<Estimate>()
     }
 
-    /// The integral between two cuts, which is cut further at the peaks of U′.
+    /// The integral between two cuts.
     fn between(self, young: Cut, old: Cut, allowed: f64, pieces: &mut usize) -> Estimate {
-        /// Over a shorter share of the level, the difference of U is too coarse to tell anything.
-        const SHORT: f64 = 1e-10;
+        Monitor::checkpoint();
+        let (length, more) = (old.age - young.age, std::cell::Cell::new(1));
+        let range = (length > SHORT * self.t).then(|| self.range(young.age, old.age));
+        let by_range = |_| {
+            let mass = self.renewal_mass(|y| self.renewals.mean.at(y), old.position, young.position);
+            Some(range? * mass * within(1.0, 2.0 * f64::EPSILON * self.t / length))
+        };
+        let found = choose(
+            "ages between two cuts",
+            &tolerance(ACCURACY, allowed),
+            &[
+                ("range of the kernel", &by_range),
+                ("quadrature", &|_| Some(self.by_quadrature(young, old, allowed, range, &more))),
+            ],
+        );
+        *pieces += more.get();
+        found
+    }
+
+    /// An estimate that covers the kernel at all ages between two cuts.
+    fn range(self, young: f64, old: f64) -> Estimate {
+        // A cut may have rounded to the other side of its break.
+        let inside = |x: f64| [young + x + 4.0 * SNAP * (old + x), (old + x) * (1.0 - 4.0 * SNAP)];
+        let tails = |x: f64| inside(x).map(|size| self.jumps.tail(size, self.log_unit));
+        let [highest, lowest] = match self.kernel {
+            Kernel::Tail(x) => tails(x),
+            Kernel::Within(x) => {
+                let (near, far) = (tails(0.0), tails(x));
+                [near[0] - far[1], near[1] - far[0]]
+            }
+            Kernel::Moment => [tails(0.0)[0] * old, Estimate::exact(0.0)],
+            Kernel::Density(x) => [tails(x)[0] * (SHARPEST_PEAK / inside(x)[0]), Estimate::exact(0.0)],
+        };
+        if highest == lowest { highest } else { between(highest, lowest) }
+    }
+
+    /// The same by quadrature, which is cut further at the peaks of U′. Mass that it does not find counts at the top of the kernel's `range`.
+    fn by_quadrature(
+        self,
+        young: Cut,
+        old: Cut,
+        allowed: f64,
+        range: Option<Estimate>,
+        pieces: &std::cell::Cell<usize>,
+    ) -> Estimate {
         /// The share of a piece that is set apart after a kink, where U′ may be singular.
         const SLIVER: f64 = 1e-6;
-        Monitor::checkpoint();
+        let mut total = Estimate::exact(0.0);
         let is_on_kink = old.age > 4.0 * SNAP * self.t
             && self.renewals.kinks.binary_search_by(|kink| kink.total_cmp(&old.position)).is_ok();
         let mut positions = Vec::new();
-        if !self.engine.is_smooth() && old.age - young.age > SHORT * self.t {
+        if let Some(range) = range.filter(|_| !self.engine.is_smooth()) {
             let sliver = if is_on_kink {
                 (SLIVER * (old.age - young.age)).max(0.5 * SHORT * old.position)
             } else {
@@ -243,18 +307,18 @@ impl Integral<'_> {
             };
             positions.extend(is_on_kink.then_some(old.position + sliver));
             let mass = |low, high| self.renewal_mass(|y| self.renewals.mean.at(y), low, high);
-            if !resolve(
-                |y| self.renewals.density.at(y),
-                mass,
-                (old.position + sliver, young.position),
-                &mut positions,
-            ) {
+            let ends = (old.position + sliver, young.position);
+            let Some(found) = resolve(|y| self.renewals.density.at(y), mass, ends, &mut positions) else {
                 return UNKNOWN;
+            };
+            let lack = mass(ends.0, ends.1) - found;
+            if lack.value.abs() > lack.error + LOST_SHARE * found.value.abs() {
+                total.error = (lack.value.abs() + lack.error) * (range.value + range.error);
             }
         }
         positions.sort_by(|a, b| b.total_cmp(a));
-        *pieces += 1 + positions.len();
-        let (mut total, mut young) = (Estimate::exact(0.0), young);
+        pieces.set(1 + positions.len());
+        let mut young = young;
         for next in positions.iter().map(|&position| Cut { age: self.t - position, position }) {
             total += self.piece(young, next, allowed.max(0.1 * ACCURACY * total.value), None);
             young = next;
@@ -270,17 +334,15 @@ impl Integral<'_> {
 
     /// Just after a kink may lie mass that no node can reach. The kernel's value there is then taken out, and gets the exact mass.
     fn after_kink(self, young: Cut, old: Cut, allowed: f64) -> Estimate {
-        /// U′ counts as singular if it is this much higher at such a share of the piece than at its end.
-        const SINGULAR: (f64, f64) = (4.0, 1e-4);
-        let [near, far] = [SINGULAR.1, 0.9].map(|share| {
-            self.renewals.density.at(old.position + share * (young.position - old.position)).value.abs()
-        });
-        let is_singular = near > SINGULAR.0 * far;
+        let mean = |y| match self.renewals.mean.at(y) {
+            found if found.error <= ACCURACY * found.value => found,
+            _ => self.renewals.mean.to_tolerance(y, tolerance(ACCURACY, 0.0)),
+        };
+        let mass = self.renewal_mass(mean, old.position, young.position);
         let with_exact_mass = |_| {
             let inner_end = (old.age - 4.0 * SNAP * (self.t + self.shift())).max(young.age);
             let level = Some(self.at(inner_end, false)).filter(|level| level.value.is_finite())?;
-            let mean = |y| self.renewals.mean.to_tolerance(y, tolerance(ACCURACY, 0.0));
-            let base = level * self.renewal_mass(mean, old.position, young.position);
+            let base = level * mass;
             Some(
                 base + self.piece(
                     young,
@@ -290,13 +352,17 @@ impl Integral<'_> {
                 ),
             )
         };
+        // The difference of U may cancel. The density alone then does better, if it has all the mass.
+        let from_density = |_| {
+            let density = |p: Point| self.renewals.density.at(inside(young, old, p.x));
+            let found =
+                integrate(density, old.position, young.position, tolerance(ACCURACY, 0.1 * mass.error));
+            overlap(found, mass).then(|| self.piece(young, old, allowed, None))
+        };
         choose(
             "ages after a kink",
             &tolerance(10.0 * ACCURACY, 10.0 * allowed),
-            &[
-                ("density", &|_| (!is_singular).then(|| self.piece(young, old, allowed, None))),
-                ("exact mass", &with_exact_mass),
-            ],
+            &[("exact mass", &with_exact_mass), ("density", &from_density)],
         )
     }
 
@@ -307,12 +373,7 @@ impl Integral<'_> {
         if !(length > 0.0) {
             return Estimate::exact(0.0);
         }
-        // Nodes that round onto a kink must stay on their own side of it.
-        let density = |position: f64| {
-            let inside =
-                position.max(old.position * (1.0 + 2.0 * SNAP)).min(young.position * (1.0 - 2.0 * SNAP));
-            self.renewals.density.at(inside)
-        };
+        let density = |position: f64| self.renewals.density.at(inside(young, old, position));
         // Beside a pole of the kernel, U′ there is taken out in turn, and gets the kernel's exact mass.
         let (first, base) = self.mass_beside_pole(young, old).map_or((0.0, Estimate::exact(0.0)), |mass| {
             let first = density(young.position);

@@ -77,7 +77,7 @@ fn equivalent_level(engine: &Engine, t: f64) -> Option<f64> {
 }
 
 fn from_unit((log_unit, scaled): (f64, Estimate)) -> Estimate {
-    let half = (0.5 * log_unit).exp();
+    let half = within((0.5 * log_unit).exp(), 0.0);
     if log_unit == 0.0 { scaled } else { scaled * half * half * within(1.0, f64::EPSILON * log_unit.abs()) }
 }
 
@@ -131,7 +131,7 @@ impl CrossingJump {
             && self.engine.atoms().is_empty()
             && self.jumps.tail(self.t + x, 0.0).covers(self.engine.mass());
         match function {
-            _ if x == 0.0 && !is_rising => None,
+            _ if x == 0.0 && !is_rising && side == Side::Under => None,
             _ if is_rising => extreme(self.jumps.log_density(self.t + x)),
             Function::Distribution => None,
             _ => extreme(self.jumps.log_tail(x)),
@@ -250,12 +250,11 @@ impl CrossingJump {
                 ],
             );
         }
-        // Only a measure with edges can leave an exact 0. Any other has underflowed.
-        if scaled.value == 0.0 && self.jumps.breaks.is_empty() && x > 0.0 {
-            return UNKNOWN;
-        }
+
         match logarithm(scaled) {
-            found if found.value.is_finite() => found + within(log_unit, f64::EPSILON),
+            found if found.value.is_finite() => {
+                found + Estimate::new(log_unit, f64::EPSILON * log_unit.abs())
+            }
             found => found,
         }
     }

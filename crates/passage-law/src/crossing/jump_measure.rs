@@ -53,28 +53,30 @@ pub(super) fn gauss(nodes: usize, f: impl Fn(f64) -> Estimate, start: f64, width
 }
 
 /// Adds the cuts that part an interval into pieces on which a fixed rule finds the `mass` of a `density`. A peak between
-/// the nodes would show as missing mass. Says whether the budget sufficed.
+/// the nodes would show as missing mass. Returns what the rule finds on all of them, if the budget sufficed.
 pub(super) fn resolve(
     density: impl Fn(f64) -> Estimate,
     mass: impl Fn(f64, f64) -> Estimate,
     (start, end): (f64, f64),
     cuts: &mut Vec<f64>,
-) -> bool {
+) -> Option<Estimate> {
+    let mut total = Estimate::exact(0.0);
     let (mut open, most) = (vec![(start, end, 0)], cuts.len() + MAX_PIECES);
     while let Some((low, high, depth)) = open.pop() {
         let known = mass(low, high);
-        let gap = gauss(PROBE_NODES, &density, low, high - low) - known;
+        let found = gauss(PROBE_NODES, &density, low, high - low);
+        let gap = found - known;
         let is_missed = gap.value.abs() > gap.error + PROBE_ACCURACY * known.value.abs() + LEAST_NORMAL;
         if is_missed && depth < MAX_DEPTH && high - low > 64.0 * SNAP * high {
             let middle = 0.5 * (low + high);
             cuts.push(middle);
             open.extend([(low, middle, depth + 1), (middle, high, depth + 1)]);
+        } else {
+            total += found;
         }
-        if cuts.len() > most {
-            return false;
-        }
+        (cuts.len() <= most).then_some(())?;
     }
-    true
+    Some(total)
 }
 
 /// A value of the model in a unit, given the value and its logarithm.
@@ -89,10 +91,7 @@ fn in_unit(plain: impl Fn() -> Option<f64>, log: impl Fn() -> Option<f64>, log_u
     }
     match log() {
         Some(f64::NEG_INFINITY) => Estimate::exact(0.0),
-        Some(log) if !log.is_nan() => {
-            let value = (log - log_unit).exp();
-            Estimate::new(value, if value > 0.0 { value * error(log) } else { 0.0 })
-        }
+        Some(log) if !log.is_nan() => within((log - log_unit).exp(), error(log).min(f64::MAX)),
         _ => UNKNOWN,
     }
 }
@@ -151,6 +150,32 @@ impl JumpMeasure {
             let step = before - self.tail(size, 0.0) - self.atoms_in(size * passage_engine::JUST_BELOW, size);
             step.value > step.error + LEAST_STEP * before.value
         })
+    }
+
+    /// What the tail may be off by at a `size` that is a sum, rounded by `residual`. That counts beside an edge of the density.
+    pub(super) fn rounding_of_tail(&self, size: f64, residual: f64, log_unit: f64) -> f64 {
+        if residual == 0.0
+            || self.engine.is_staircase()
+            || self.snapped(size, BESIDE_POLE * size) == size
+                && self.breaks.binary_search_by(|other| other.total_cmp(&size)).is_err()
+        {
+            return 0.0;
+        }
+        let other = if residual > 0.0 {
+            (size + residual).max(size.next_up())
+        } else {
+            (size + residual).min(size.next_down())
+        };
+        let lost = self.continuous_mass(size.min(other), size.max(other), log_unit);
+        (lost.value.abs() - lost.error).max(
+            self.density(size.max(other), log_unit).value.min(self.density(size.min(other), log_unit).value)
+                * residual.abs(),
+        )
+    }
+
+    /// The atom within `slack` of a size that is a rounded sum, or else that size.
+    pub(super) fn on_atom(&self, size: f64, slack: f64) -> f64 {
+        self.atoms_between(size - slack, size + slack).first().map_or(size, |atom| atom.size())
     }
 
     /// The break within `slack` of a size that is a rounded sum, or else that size.
@@ -228,6 +253,10 @@ impl JumpMeasure {
         let density = |size: f64| self.density(size, log_unit);
         let mut cuts = Vec::new();
         self.landmarks(low.max(f64::EPSILON * high), high, &mut cuts).then_some(())?;
+        // A completely monotone density has no landmarks, but it may have mass on every scale.
+        let octaves =
+            std::iter::successors(Some(2.0 * low.max(f64::EPSILON * high)), |size| Some(2.0 * size));
+        cuts.extend(octaves.take_while(|&size| size < high));
         cuts.sort_by(f64::total_cmp);
         let mut start = 0.0;
         for end in cuts.iter().map(|cut| cut - low).chain([width]) {
@@ -265,8 +294,8 @@ impl JumpMeasure {
         let mass = |low, high| self.continuous_mass(low, high, 0.0);
         let (mut cuts, mut low, mut is_resolved) = (Vec::new(), start, true);
         for &high in breaks.iter().chain([&end]) {
-            is_resolved &=
-                high <= low || resolve(|size| self.density(size, 0.0), mass, (low, high), &mut cuts);
+            is_resolved &= high <= low
+                || resolve(|size| self.density(size, 0.0), mass, (low, high), &mut cuts).is_some();
             low = high;
         }
         if !cuts.is_empty() {

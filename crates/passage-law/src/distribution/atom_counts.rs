@@ -6,6 +6,7 @@
 
 use super::Function;
 use first_passage_numerics::{Estimate, Monitor};
+use first_passage_toolkit::at_most;
 use first_passage_toolkit::{search, within};
 use passage_engine::atoms::{AtomSums, poisson_probability};
 
@@ -112,7 +113,7 @@ pub(super) fn at(sums: &AtomSums, function: Function, end: u128, x: f64) -> Opti
     let chernoff = scale * (theta * level - exponent - theta.min(0.0) * reach).exp();
     let is_lower = theta >= 0.0;
     let smaller = if chernoff < LEAST_PROBABILITY * scale {
-        Estimate::new(0.0, 2.0 * chernoff)
+        at_most(2.0 * chernoff)
     } else {
         let windows =
             jumps.iter().zip(tilted()).map(|(jump, tilted)| Window::new(jump.0, x * jump.1, tilted));

@@ -3,11 +3,12 @@
 use super::{Decomposition, Function, atom_counts, continuous, large_jumps};
 use crate::tails::{First, tail};
 use first_passage_numerics::{Estimate, Monitor};
+use first_passage_toolkit::at_most;
 use first_passage_toolkit::routes::choose;
 use first_passage_toolkit::{UNKNOWN, between, share_of, within};
 use passage_engine::atoms::{AtomSums, Recurrence, poisson_probability};
 use passage_engine::{Engine, Goal};
-use std::cell::LazyCell;
+use std::cell::OnceCell;
 
 /// The most inversions for one value, and the number of sums beyond which one line for all jumps is tried first.
 const MAX_INVERSIONS: usize = 20_000;
@@ -30,6 +31,11 @@ const NEGLIGIBLE: f64 = 1e-17;
 /// The far tail is summed over so many of the largest jump, until its remainder is about the rounding of the recurrence.
 const TAIL_LENGTHS: [f64; 5] = [3.0, 12.0, 48.0, 200.0, 1000.0];
 const TAIL_REMAINDER: f64 = 1e-13;
+
+/// A level that is in doubt by more than this share moves the law by more than the error of an inversion.
+const FELT_ROUNDING: f64 = 1e-13;
+/// A probability below this may have been dropped from the recurrence.
+const LEAST_MASS: f64 = 1e-300;
 
 pub(super) struct Mixture<'a> {
     pub(super) parts: &'a Decomposition,
@@ -63,10 +69,14 @@ fn probabilities(sums: &AtomSums, end: u128, x: f64) -> (Vec<f64>, f64) {
     (masses, sums.rounding(end, sums.mean_jump()) + 4.0 * f64::EPSILON * mean_count)
 }
 
+/// The time to give the sums of the atoms, which add a slack of their own.
+pub(super) fn horizon(left: f64, slack: f64) -> f64 {
+    (left + slack + slack.min(0.0)).max(0.0)
+}
+
 impl Mixture<'_> {
-    /// The time to give the sums of the atoms, which add a slack of their own.
     fn horizon(&self) -> f64 {
-        if self.slack < 0.0 { self.left + 2.0 * self.slack } else { self.left + self.slack }.max(0.0)
+        horizon(self.left, self.slack)
     }
 
     pub(super) fn at(&self, goal: Goal) -> Estimate {
@@ -79,9 +89,10 @@ impl Mixture<'_> {
         }
         let sizes = AtomSums::of(self.atoms, 0.0);
         let end = sizes.position_of(self.horizon());
-        let exact = LazyCell::new(|| AtomSums::of(self.atoms, self.horizon()));
-        let work = || if end <= exact.reach() { exact.direct_work(end) } else { f64::INFINITY };
-        let are_many = || work() > CHEAP_WORK || (has_rest && exact.index_at(end) > MANY_SUMS);
+        let exact = OnceCell::new();
+        let exact = || exact.get_or_init(|| AtomSums::of(self.atoms, self.horizon()));
+        let work = || if end <= exact().reach() { exact().direct_work(end) } else { f64::INFINITY };
+        let are_many = || work() > CHEAP_WORK || (has_rest && exact().index_at(end) > MANY_SUMS);
         choose(
             "law with atoms",
             &goal.enough,
@@ -90,7 +101,7 @@ impl Mixture<'_> {
                     (!has_rest).then(|| atom_counts::at(&sizes, self.function, end, self.x))?
                 }),
                 ("one transform", &|_| are_many().then(|| self.without_conditioning(goal))),
-                ("recurrence", &|_| (work() <= MAX_WORK).then(|| self.on_sums(&exact, self.function, goal))),
+                ("recurrence", &|_| (work() <= MAX_WORK).then(|| self.on_sums(exact(), self.function, goal))),
                 ("one transform", &|turn| {
                     (!are_many() && turn.pays(has_rest)).then(|| self.without_conditioning(goal))
                 }),
@@ -166,7 +177,7 @@ impl Mixture<'_> {
                 .iter()
                 .enumerate()
                 .map(|(index, mass)| Estimate::exact(mass * weight(sums.position(index))));
-            terms.sum::<Estimate>() * within(1.0, error)
+            terms.sum::<Estimate>() * within(1.0, error) + at_most(LEAST_MASS * below.len() as f64)
         };
         let beyond = || {
             let is_enough = |found: Estimate| found.error < GOOD_COMPLEMENT * found.value;
@@ -193,16 +204,15 @@ impl Mixture<'_> {
         };
 
         let share = goal.map(|all| share_of(all, 0.1));
-        let of_rest = |function: Function, y: u128| match self.left - y as f64 * sums.unit() {
+        let at_level =
+            |function, level: f64| large_jumps::at(rest, self.parts.drift, function, level, self.x, share);
+        let of_rest = |function: Function, y: u128| match sums.distance(self.left, y) {
             _ if y > end => function.when_sure(false),
-            level => large_jumps::at(
-                rest,
-                self.parts.drift,
-                function,
-                if level <= self.slack.abs() { 0.0 } else { level },
-                self.x,
-                share,
-            ),
+            Estimate { value, .. } if value <= self.slack.abs() => at_level(function, 0.0),
+            Estimate { value, error } if error <= FELT_ROUNDING * value => at_level(function, value),
+            Estimate { value, error } => {
+                between(at_level(function, value - error), at_level(function, value + error))
+            }
         };
         // The density gains the rate at which an atom carries D over the level.
         let carried_over = |y: u128| {
@@ -221,6 +231,7 @@ impl Mixture<'_> {
         likeliest.sort_by(|&a, &b| below[b].total_cmp(&below[a]));
         let cost = if function == Function::Density { 3 + sums.jumps().len() } else { 1 };
         let mut sum = if function == Function::Distribution { beyond() } else { Estimate::exact(0.0) };
+        sum += at_most(LEAST_MASS * (below.len() - likeliest.len()) as f64);
         let mut largest: f64 = if function == Function::Density { sums.rate() } else { 1.0 };
         for (done, &index) in likeliest.iter().enumerate() {
             Monitor::checkpoint();
@@ -265,7 +276,8 @@ impl Mixture<'_> {
             // Beyond the mean, each stretch of the largest size holds at most mean/horizon of the one before.
             let ratio = mean / horizon;
             let remainder = from(sums.position_of(horizon - largest)) * ratio / (1.0 - ratio).max(0.0);
-            best = within(from(sums.position_of(self.horizon())), error) + Estimate::new(0.0, remainder);
+            best = within(from(sums.position_of(self.horizon())), error)
+                + at_most(remainder + LEAST_MASS * masses.len() as f64);
             if remainder <= TAIL_REMAINDER * best.value {
                 break;
             }

@@ -2,10 +2,11 @@
 
 use super::transform::Law;
 use super::{Function, saddle};
+use crate::tails::exponential;
 use crate::tails::{First, for_complement, tail};
 use first_passage_numerics::Estimate;
+use first_passage_toolkit::UNKNOWN;
 use first_passage_toolkit::routes::choose;
-use first_passage_toolkit::{UNKNOWN, within};
 use passage_engine::{Engine, Goal};
 
 /// Inverts a density, or a tail and if need be its complement. `drift` has been taken off the level already.
@@ -19,12 +20,7 @@ pub(super) fn invert(
 ) -> Estimate {
     let wanted = goal.aim;
     if level <= 0.0 && !engine.is_staircase() {
-        let found = ln_at_zero(engine, drift, function, x);
-        return if found.error.is_finite() {
-            within(found.value.exp(), found.error + f64::EPSILON)
-        } else {
-            UNKNOWN
-        };
+        return exponential(ln_at_zero(engine, drift, function, x));
     }
     let run = |function: Function, goal: Goal| {
         choose(

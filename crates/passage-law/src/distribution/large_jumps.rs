@@ -26,6 +26,8 @@ const MAX_CAPS: usize = 40;
 const GOOD: f64 = 1e-8;
 /// The relative error of a model's tail, and about the least of an inversion.
 pub(crate) const TAIL_ERROR: f64 = 1e-13;
+/// Fewer small jumps than this share would underflow on a tilted line.
+const LEAST_SHARE: f64 = 1e-100;
 /// The memory of a tabulated density, which is from 100 to 750 kB for the usual laws.
 const DENSITY_BYTES: usize = 1 << 19;
 
@@ -61,8 +63,12 @@ impl Capped {
         // and 1 of its rate to φ(1/cap).
         let [whole, own] =
             [&**model, &small as &dyn Subordinator].map(|part| part.exponent((1.0 / cap).into()).re);
+        let (mass, allowed) = (small.total_mass(), 0.5 * small.exponent_error(f64::INFINITY));
+        let has_its_mass = mass > LEAST_SHARE * rate.min(1.0)
+            && !((mass + rate - engine.mass()).abs() > (TAIL_ERROR * engine.mass()).max(allowed * mass));
         let is_complete = (0.63 * rate - TAIL_ERROR * whole..=rate + TAIL_ERROR * whole)
             .contains(&(whole - own))
+            && has_its_mass
             && large.as_ref().is_none_or(|large| (large.total_mass() - rate).abs() <= TAIL_ERROR * rate);
         engine.charge(DENSITY_BYTES * usize::from(is_complete) * (1 + usize::from(needs_large)));
         is_complete.then(|| Self { small: engine.derived(Arc::new(small)), large, rate })
@@ -98,6 +104,10 @@ impl Transform for WithLargeJump {
     fn parameters(&self) -> [f64; 4] {
         let [function, x, drift, _] = self.law.parameters();
         [function, x, drift, self.large.total_mass()]
+    }
+
+    fn input(&self) -> Input {
+        self.law.input()
     }
 
     fn value(&self, point: &Point) -> C {

@@ -1,6 +1,7 @@
 //! The law at one level, by whichever of its parts the model has.
 
 use super::atoms::Mixture;
+use super::atoms::horizon;
 use super::transform::{Law, jumps_to_pass};
 use super::{Decomposition, Function, continuous, large_jumps, saddle};
 use crate::tails::{ln_of_complement, logarithm};
@@ -43,6 +44,9 @@ impl Level<'_> {
         if engine.drift() == 0.0 || self.t == 0.0 {
             return Estimate::exact(f64::from(engine.drift() > 0.0));
         }
+        if engine.mass().is_infinite() {
+            return Estimate::exact(0.0);
+        }
         let jumps = engine.mass() * self.t / engine.drift();
         let error = engine.model().exponent_error(f64::INFINITY) + 2.0 * f64::EPSILON;
         within((-jumps).exp(), f64::EPSILON + error * jumps.min(800.0))
@@ -65,7 +69,7 @@ impl Level<'_> {
 
     /// The level that the drift leaves and the slack of a jump on it, or the value if that is sure without them.
     fn remaining(self, function: Function, x: f64) -> Result<(f64, f64), Estimate> {
-        let left = (-self.parts.drift).mul_add(x, self.t);
+        let left = (-self.parts.drift).mul_add(x, self.t) - self.parts.drift_residual * x;
         // A drift passes a level the moment that it reaches it.
         let is_strict = self.parts.drift > 0.0 && function != Function::AtOrBelow;
         let slack = if is_strict { -SNAP * self.t } else { SNAP * self.t };
@@ -133,14 +137,9 @@ impl Level<'_> {
         let other = function.complement().filter(|_| found.value > 0.5);
         choose(
             "logarithm of the law",
-            &|_| false,
+            &|log: Estimate| log.error == 0.0,
             &[
-                ("value", &|_| {
-                    (found != Estimate::exact(0.0)
-                        || self.remaining(function, x).is_err()
-                        || function == Function::LevelDensity && self.parts.rest.is_none())
-                    .then(|| logarithm(found))
-                }),
+                ("value", &|_| Some(logarithm(found))),
                 ("complement", &|_| other.map(|other| ln_of_complement(self.at(other, x, wanted)))),
                 ("rescaled", &|turn| {
                     turn.pays(!(found.value > LEAST_NORMAL)).then(|| self.ln_rescaled(function, x, wanted))?
@@ -156,8 +155,7 @@ impl Level<'_> {
             .jumps
             .as_ref()
             .filter(|jumps| function != Function::LevelDensity || !jumps.is_staircase())?;
-        let (x, level) =
-            (self.positive(x), if jumps.is_staircase() { (left + slack).max(0.0) } else { left });
+        let (x, level) = (self.positive(x), if jumps.is_staircase() { horizon(left, slack) } else { left });
         if level <= 0.0 {
             return Some(continuous::ln_at_zero(jumps, parts.drift, function, x));
         }

@@ -9,6 +9,8 @@ pub(crate) struct Decomposition {
     pub(crate) whole: Engine,
     /// The drift of the summands that have no other jumps than atoms.
     pub(super) drift: f64,
+    /// What its products and its sum have rounded away. That counts where the drift leaves little of the level.
+    pub(super) drift_residual: f64,
     pub(super) atoms: Option<Engine>,
     pub(super) rest: Option<Engine>,
     /// The atoms and the rest together.
@@ -17,10 +19,13 @@ pub(crate) struct Decomposition {
 
 impl Decomposition {
     pub(crate) fn new(whole: &Engine) -> Self {
-        let (mut drift, mut atoms, mut rest) = (0.0, Vec::new(), Sum::new());
+        let (mut drift, mut residual, mut atoms, mut rest) = (0.0, 0.0, Vec::new(), Sum::new());
         for (weight, part) in summands(whole.model()) {
             if part.total_mass() == 0.0 || has_only_atoms(&*part) {
-                drift += weight * part.drift();
+                let own = weight * part.drift();
+                residual +=
+                    weight.mul_add(part.drift(), -own) + (own.min(drift) - (own + drift - own.max(drift)));
+                drift += own;
                 atoms.extend(part.atoms().iter().map(|atom| Atom::new(atom.size(), weight * atom.rate())));
             } else {
                 rest = rest.clone().plus(weight, part).unwrap_or(rest);
@@ -41,7 +46,7 @@ impl Decomposition {
             (Some(atoms), Some(rest)) => (Some(whole.derived(atoms)), Some(whole.derived(Arc::new(rest)))),
             (atoms, rest) => (atoms.and(jumps.clone()), rest.and(jumps.clone())),
         };
-        Self { whole: whole.clone(), drift, atoms, rest, jumps }
+        Self { whole: whole.clone(), drift, drift_residual: residual, atoms, rest, jumps }
     }
 }
 

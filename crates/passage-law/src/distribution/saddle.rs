@@ -5,7 +5,9 @@
 
 use super::Function;
 use first_passage_numerics::Estimate;
+use first_passage_toolkit::at_most;
 use first_passage_toolkit::complex::{abs, exp_m1, recip};
+use first_passage_toolkit::within;
 use first_passage_toolkit::{UNKNOWN, search, vector};
 use laplace_rules::saddle::{MAX_POINTS, integrate_through_saddle};
 use levy_measures::{Complex64 as C, Subordinator};
@@ -70,7 +72,7 @@ impl Problem<'_> {
     fn integrate(&self, vertex: f64, scale: f64, weight: f64, factor: impl Fn(C, C) -> C) -> Scaled {
         let peak = vertex * self.t - weight * self.exponent(vertex.into()).re;
         if peak < self.underflow {
-            return (0.0, Estimate::exact(0.0));
+            return (0.0, at_most(0.0));
         }
         let accuracy = self.model.exponent_error(vertex.abs().max(0.2 * scale)) + f64::EPSILON;
         let mut exponents = [C::ZERO; MAX_POINTS];
@@ -99,7 +101,7 @@ impl Problem<'_> {
 pub(super) fn invert(engine: &Engine, function: Function, t: f64, x: f64, drift: f64) -> Estimate {
     let (log_unit, scaled) = invert_scaled(engine, function, t, x, drift, UNDERFLOW);
     let half = (0.5 * log_unit).exp();
-    if log_unit == 0.0 { scaled } else { scaled * half * half }
+    if log_unit == 0.0 { scaled } else { scaled * within(half, 0.0) * within(half, 0.0) }
 }
 
 /// The same in a unit that keeps it in range, unless it is below e^`underflow`.
@@ -120,7 +122,7 @@ pub(super) fn invert_scaled(
     // Only the transform of the survival function has a pole at 0.
     let has_pole = matches!(function, Function::Survival | Function::AtOrBelow);
     let edge = if has_pole { 0.0 } else { -model.tail_decay().min(1e15 / problem.t) };
-    let Some(distance) = problem.saddle(edge) else { return (0.0, function.when_sure(false)) };
+    let Some(distance) = problem.saddle(edge) else { return (0.0, function.when_sure(false) + at_most(0.0)) };
     let vertex = if (edge + distance).abs() < LEAST_VERTEX / problem.t {
         LEAST_VERTEX / problem.t
     } else {

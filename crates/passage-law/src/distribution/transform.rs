@@ -1,10 +1,13 @@
 //! The transforms of the law in the level t. P(D(x) ≤ t) has G = e^(−xφ), and the others follow by differentiation.
 
+use crate::tails::exponential;
 use first_passage_numerics::Estimate;
-use first_passage_toolkit::complex::{abs, exp_m1};
+use first_passage_toolkit::complex::exp_m1;
 use first_passage_toolkit::vector;
 use laplace_rules::octave_start;
 use levy_measures::Complex64 as C;
+use passage_engine::LEAST_TRANSFORM;
+use passage_engine::renewal::JumpsError;
 use passage_engine::{Engine, Envelope, Expansion, Input, Parts, Point, Transform};
 
 /// Beyond so many effective jumps, the difference that counts them is rounding.
@@ -61,6 +64,8 @@ pub(super) struct Law {
     drift: f64,
     /// The limit of φ at ∞.
     limit: f64,
+    /// For the density of a compound Poisson process, which is what its jumps add to the atom at 0.
+    jumps: Option<JumpsError>,
     /// One over the spread of D as it passes the level, and φ there. A density is that much higher than its mean up to t.
     frequency: f64,
     rate: f64,
@@ -75,12 +80,13 @@ impl Law {
             frequency = jumps_to_pass(engine, level).sqrt() / octave_start(level.max(f64::MIN_POSITIVE));
             rate = engine.real_point(Input::Exponent, frequency).exponent.re;
         }
-        Self { function, x, drift, limit: engine.exponent_limit(), frequency, rate, log_unit: 0.0 }
+        let jumps = JumpsError::of(engine).filter(|_| function == Function::LevelDensity);
+        Self { function, x, drift, jumps, limit: engine.exponent_limit(), frequency, rate, log_unit: 0.0 }
     }
 
     /// G·e^−`log_scale`, given e^(−xφ − `log_scale`).
     #[inline]
-    fn scaled(&self, Point { s, exponent, .. }: &Point, survival: C, log_scale: f64) -> C {
+    fn scaled(&self, Point { s, exponent, input }: &Point, survival: C, log_scale: f64) -> C {
         match self.function {
             Function::Survival | Function::AtOrBelow => survival,
             Function::Distribution if self.x * exponent.l1_norm() < 1.0 => {
@@ -89,8 +95,8 @@ impl Law {
             Function::Distribution => (if log_scale == 0.0 { 1.0 } else { (-log_scale).exp() }) - survival,
             Function::Density => (exponent + self.drift * s) * survival,
             // The atom of D(x) at 0 is taken off, so that its rounding does not drown the density.
-            Function::LevelDensity if self.x * self.limit < 1.0 => {
-                s * exp_m1(self.x * (self.limit - exponent)) * (-self.x * self.limit - log_scale).exp()
+            Function::LevelDensity if self.jumps.is_some() && self.x * input.l1_norm() < 1.0 => {
+                s * exp_m1(self.x * input) * (-self.x * self.limit - log_scale).exp()
             }
             Function::LevelDensity => s * (survival - (-self.x * self.limit - log_scale).exp()),
         }
@@ -100,6 +106,10 @@ impl Law {
 impl Transform for Law {
     fn parameters(&self) -> [f64; 4] {
         [f64::from(self.function as u8), self.x, self.drift, self.log_unit]
+    }
+
+    fn input(&self) -> Input {
+        if self.jumps.is_some() { Input::Jumps } else { Input::Exponent }
     }
 
     fn value(&self, point: &Point) -> C {
@@ -126,7 +136,11 @@ impl Transform for Law {
         } else {
             1.0
         };
-        (exponent_error + f64::EPSILON) * (1.0 + size * share) + f64::EPSILON * self.log_unit.abs()
+        let of_jumps = self
+            .jumps
+            .filter(|_| self.x * point.input.l1_norm() < 1.0)
+            .map_or(0.0, |jumps| jumps.at(point, exponent_error));
+        (exponent_error + f64::EPSILON) * (1.0 + size * share) + of_jumps + f64::EPSILON * self.log_unit.abs()
     }
 
     fn log_size(&self, point: &Point) -> f64 {
@@ -137,9 +151,11 @@ impl Transform for Law {
             Function::Distribution => log_survival.max(0.0) + (-(-self.x * rate).exp_m1()).ln(),
             Function::Density => log_survival + (rate + self.drift * (s.abs() + self.frequency)).ln(),
             Function::LevelDensity => {
-                let without_atom = -(-self.x * abs((self.limit - exponent).into())).exp_m1();
+                let jumps =
+                    if self.jumps.is_some() { point.input.re.max(LEAST_TRANSFORM) } else { self.limit };
                 log_survival
-                    + ((s.abs() + self.frequency) * without_atom.max(f64::EPSILON * self.x.min(1.0))).ln()
+                    + (s.abs() + self.frequency).ln()
+                    + (-(-self.x * jumps).exp_m1()).max(f64::MIN_POSITIVE).ln()
             }
         };
         log_size - self.log_unit
@@ -164,10 +180,7 @@ impl Transform for Law {
 
     fn at_zero(&self, engine: &Engine) -> Estimate {
         let found = super::continuous::ln_at_zero(engine, self.drift, self.function, self.x);
-        first_passage_toolkit::within(
-            (found.value - self.log_unit).exp(),
-            found.error + f64::EPSILON * (1.0 + self.log_unit.abs()),
-        )
+        exponential(if found.value.is_finite() { found - Estimate::exact(self.log_unit) } else { found })
     }
 
     fn is_density(&self) -> bool {

@@ -1,0 +1,222 @@
+"""Regenerates routes.tsv beside this file, from exact sums in mpmath at 150 digits. Nothing is inverted.
+
+Usage: python3 tests/reference/routes.py
+
+A compound Poisson process is given by its rate and by F(k, t), the chance that k jumps end by t.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cache
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+import mpmath as mp
+
+mp.mp.dps = 150
+
+Number = Any
+Row = tuple[str, str, tuple[float, ...], Number]
+
+
+@dataclass(frozen=True)
+class Jumps:
+    text: str
+    ended: Callable[[int, Number], Number]
+    rate: Number = 1
+
+    def over_counts(self, t: float, weight: Callable[[int], Number]) -> Number:
+        """The mean of a weight of the number of jumps that end by t."""
+        total, here = mp.mpf(0), mp.mpf(1)
+        for k in count():
+            later = self.ended(k + 1, mp.mpf(t))
+            total += (here - later) * weight(k)
+            here = later
+            if here == 0 or here * max(weight(k + 1), 1) <= mp.mpf(10) ** -40 * total:
+                return total
+        raise AssertionError
+
+    def value(self, quantity: str, t: float, *rest: Number) -> Number:
+        a, b = (*map(mp.mpf, rest), 0, 0)[:2]
+        rate = self.rate
+        # After k jumps, E(t) is the sum of k + 1 exponential waits.
+        weights: dict[str, Callable[[int], Number]] = {
+            "renewals": lambda k: k,
+            "mean": lambda k: (k + 1) / mp.mpf(rate),
+            "moment": lambda k: mp.rf(k + 1, a) / mp.mpf(rate) ** a,
+            "pmf": lambda k: mp.mpf(k == a),
+            "at_most": lambda k: mp.mpf(k <= a),
+            "more_than": lambda k: mp.mpf(k > a),
+            "sf": lambda k: mp.gammainc(k + 1, rate * a, mp.inf, regularized=True),
+            "cdf": lambda k: mp.gammainc(k + 1, 0, rate * a, regularized=True),
+            "pdf": lambda k: rate * (rate * a) ** k * mp.exp(-rate * a) / mp.factorial(k),
+            "relaxation": lambda k: (rate / (rate + a)) ** (k + 1),
+            "poisson_pmf": lambda k: mp.binomial(k + b, k) * rate ** (k + 1) * a**b / (rate + a) ** (k + 1 + b),
+            "propagator": lambda k: (
+                mp.sqrt(rate / mp.pi)
+                * (a * mp.sqrt(rate) / 2) ** (k + 0.5)
+                * mp.besselk(k + 0.5, a * mp.sqrt(rate))
+                / mp.factorial(k)
+            ),
+        }
+        if quantity == "variance":
+            return self.value("moment", t, 2) - self.value("mean", t) ** 2
+        if quantity == "renewal_variance":
+            return self.over_counts(t, lambda k: k * k) - self.value("renewals", t) ** 2
+        if quantity == "increment":
+            return self.value("mean", a) - self.value("mean", t)
+        if quantity.startswith("ln_"):
+            return mp.log(self.value(quantity[3:], t, *rest))
+        return self.over_counts(t, weights[quantity])
+
+    def row(self, quantity: str, *arguments: float) -> Row:
+        return self.text, quantity, arguments, self.value(quantity, *arguments)
+
+
+def gamma_cdf(shape: Number, x: Number) -> Number:
+    return mp.mpf(x >= 0) if shape == 0 else mp.gammainc(shape, 0, max(x, 0), regularized=True)
+
+
+def gammas(shape: float, scale: float, shift: float = 0) -> Jumps:
+    text = f"gamma_jumps({shape}, {scale}, shift={shift})"
+    return Jumps(text, cache(lambda k, t: gamma_cdf(k * mp.mpf(shape), (t - k * mp.mpf(shift)) / scale)))
+
+
+def uniform(low: float, high: float) -> Jumps:
+    def irwin_hall(k: int, t: Number) -> Number:
+        u = min((t - k * mp.mpf(low)) / (mp.mpf(high) - low), k)
+        return sum((-1) ** j * mp.binomial(k, j) * (u - j) ** k for j in range(k) if j < u) / mp.factorial(k)
+
+    return Jumps(f"uniform_jumps({low}, {high})", cache(irwin_hall))
+
+
+def fixed(size: float) -> Jumps:
+    return Jumps(f"fixed_jumps({size})", lambda k, t: mp.mpf(k * mp.mpf(size) <= t))
+
+
+def with_atom(weight: float, jumps: Jumps, rate: float, size: float) -> Jumps:
+    total = mp.mpf(weight) + rate
+
+    def ended(k: int, t: Number) -> Number:
+        def term(j: int) -> Number:
+            rest = jumps.ended(k - j, t - j * mp.mpf(size)) if j < k else 1
+            return mp.binomial(k, j) * (rate / total) ** j * (weight / total) ** (k - j) * rest
+
+        return sum(term(j) for j in range(k + 1) if j * mp.mpf(size) <= t)
+
+    return Jumps(f"{weight}*{jumps.text} + {rate}*fixed_jumps({size})", cache(ended), total)
+
+
+def fleet(text: str, t: float, units: int, n: int, chance: Number) -> Row:
+    """No unit can fail twice, so the count is binomial."""
+    at_most = sum(mp.binomial(units, k) * chance**k * (1 - chance) ** (units - k) for k in range(n + 1))
+    return text, "fleet_more_than", (t, units, n), 1 - at_most
+
+
+def beside_kinks() -> Iterator[Row]:
+    weibull = -mp.expm1(-((mp.mpf(0.5) / 1000) ** 0.7))
+    yield fleet("weibull_jumps(0.7, 1000, shift=500)", 500.5, 1000, 4, weibull)
+    yield fleet("uniform_jumps(1000, 2000)", 1000.1, 1000, 1, (mp.mpf(1000.1) - 1000) / 1000)
+    yield gammas(0.3, 200, 70).row("more_than", 70.02, 0)
+    yield gammas(0.05, 1, 0.1).row("renewals", 0.10000000000000002)
+    yield gammas(1, 30, 15).row("renewals", 130.01)
+    yield gammas(6, 0.2, 0.04).row("renewals", 0.0400002)
+    yield gammas(2.5, 1, 0.5).row("renewals", 0.3)
+    yield uniform(49, 51).row("pmf", 147.1, 3)
+    yield uniform(49, 51).row("pmf", 343.04, 7)
+    yield uniform(1, 3).row("more_than", 4.002, 3)
+    yield uniform(1, 2).row("relaxation", 6, 8)
+    yield uniform(90, 130).row("relaxation", 260.05, 70)
+    yield uniform(1, 2).row("poisson_pmf", 3.001, 4, 2)
+    yield with_atom(0.5, gammas(10, 1), 0.5, 12).row("renewals", 0.02)
+    first = -mp.expm1(-((mp.mpf(0.019) / 10) ** 12)) / 2
+    yield "0.5*weibull_jumps(12, 10) + 0.5*fixed_jumps(12)", "renewals", (0.019,), first
+    yield "pareto_jumps(2)", "renewals", (1.5,), 1 - mp.mpf(1.5) ** -2
+    lognormal = 'levy_density("exp(-log(x-2)^2/2)/((x-2)*sqrt(2*pi))", low=2)'
+    yield lognormal, "renewals", (3.5,), mp.ncdf(mp.log(1.5))
+    yield "gamma_jumps(0.5, 1, shift=1)", "renewal_density", (1,), mp.inf
+
+
+def of_one_jump() -> Iterator[Row]:
+    # The level lies more than 5 before the next atom, unless some 3,000 small jumps have come.
+    yield "fixed_jumps(7) + 0.03*uniform_jumps(0.001, 0.002)", "overshoot_sf", (8.6, 0.5), 1
+    # Two exponential phases: the one in progress at t is a Markov chain, which has long settled.
+    means, shares = (mp.mpf(1e5), mp.mpf(1e-4)), (1 / (1 + mp.mpf(0.1)), mp.mpf(0.1) / (1 + mp.mpf(0.1)))
+    short = shares[1] / means[0] / (shares[1] / means[0] + shares[0] / means[1])
+    below = short - (1 - short) * mp.expm1(-1 / means[0])
+    yield "exponential_jumps(1e5) + 0.1*exponential_jumps(1e-4)", "overshoot_cdf", (100, 1), below
+    tail = (mp.mpf(1.1) - 0.1 - 0.9999999) / (mp.mpf(1.1) - 0.7)
+    yield "uniform_jumps(0.7, 1.1)", "~overshoot_sf", (0.1, 0.9999999), tail
+    yield "uniform_jumps(1, 2)", "overshoot_cdf", (1.5, 0.25), mp.mpf(0.25)
+    # Dynkin and Lamperti's law.
+    for alpha, x, mark in [(0.05, 0.999999999999999, "~"), (0.5, 0.25, "")]:
+        tail = mp.betainc(alpha, 1 - mp.mpf(alpha), 0, 1 - mp.mpf(x), regularized=True)
+        yield f"stable({alpha})", f"{mark}undershoot_sf", (1, x), tail
+    yield "exponential_jumps(2)", "overshoot_ln_sf", (3, 0.2), -mp.mpf(0.2) / 2
+    yield "exponential_jumps(2)", "overshoot_ln_sf", (3, 5000), -2500
+    yield "exponential_jumps(2)", "~overshoot_sf", (3, 5000), mp.exp(-2500)
+    yield "exponential_jumps(2)", "mean_overshoot", (3e6,), 2
+    # The overshoot of 1.5 is 0.5, unless the second jump is a 2, which has the chance ¼.
+    yield "fixed_jumps(1) + fixed_jumps(2)", "overshoot_sf", (1.5, 1), mp.mpf(1) / 4
+
+
+def in_far_tails() -> Iterator[Row]:
+    for x in (740, 1000):
+        yield "exponential_jumps(1)", "ln_sf", (0, x), -x
+    yield "exponential_jumps(1)", "~sf", (0, 1000), mp.exp(-1000)
+    for jumps in (gammas(1, 1), gammas(3, 1), with_atom(1, fixed(1), 2, 1.5)):
+        yield jumps.row("ln_sf", 4.2, 900)
+        yield jumps.row("ln_cdf", 4.2, 9)
+        yield jumps.row("cdf", 40.2, 0.5)
+        yield jumps.row("more_than", 4.2, 25)
+        yield jumps.row("at_most", 60.2, 1)
+    yield gammas(40, 1).row("renewals", 0.01)
+    yield gammas(3, 1).row("renewal_variance", 1e-4)
+    gompertz = mp.exp(-mp.mpf(0.000297) * mp.expm1((mp.mpf(12.25) - 0.09) / 1.08))
+    yield "gompertz_jumps(0.000297, 1.08, shift=0.09)", "pdf", (12.25, 0), gompertz
+    # Before a second jump can end, the first has passed the level or it has not.
+    yield "pareto_jumps(3)", "at_most", (1.9, 0), mp.mpf(1.9) ** -3
+    x, passed = mp.mpf(1e-9), mp.mpf(1.9) ** -3
+    yield "pareto_jumps(3)", "cdf", (1.9, 1e-9), 1 - mp.exp(-x) * (1 + x * (1 - passed))
+
+
+def in_the_bulk() -> Iterator[Row]:
+    lattice, two_sizes = with_atom(1, fixed(1), 2, 1.5), with_atom(1, fixed(1), 1, 2**0.5)
+    for jumps in (gammas(0.5, 2), gammas(3, 1), uniform(1, 2), lattice, with_atom(1, gammas(2, 1), 1, 1.5)):
+        for quantity in ("mean", "variance", "renewal_variance"):
+            yield jumps.row(quantity, 5.2)
+        yield jumps.row("moment", 5.2, 2.5)
+        yield jumps.row("sf", 5.2, 2)
+        yield jumps.row("pdf", 5.2, 2)
+        yield jumps.row("pmf", 5.2, 3)
+        yield jumps.row("relaxation", 5.2, 0.7)
+    for jumps in (gammas(0.5, 2), gammas(3, 1)):
+        yield jumps.row("propagator", 2.2, 1.5)
+        yield jumps.row("poisson_pmf", 2.2, 2, 3)
+        yield jumps.row("increment", 2.2, 2.3)
+    yield gammas(3, 1).row("mean", 0)
+    yield fixed(1).row("renewal_variance", 2.5)
+    yield two_sizes.row("sf", 600, 250)
+    yield lattice.row("variance", 900.2)
+    yield lattice.row("pmf", 300.2, 225)
+    # Exponential jumps: E(t) has independent increments, and E(0) is exponential.
+    yield "exponential_jumps(1)", "covariance", (3e5, 4e5), 2 * mp.mpf(3e5) + 1
+    yield "exponential_jumps(1)", "quantile", (0, 0.3), -mp.log1p(-mp.mpf(0.3))
+    yield "exponential_jumps(1)", "triangle", (100, 37), 1
+    # The paper's sum for a Poisson process with drift.
+    drifting = sum(gamma_cdf(k + 1, (mp.mpf(3.7) - k) / 0.5) for k in range(4))
+    yield "poisson(1) + drift(0.5)", "mean", (3.7,), drifting
+
+
+def main() -> None:
+    rows = [*beside_kinks(), *of_one_jump(), *in_far_tails(), *in_the_bulk()]
+    lines = ["model\tquantity (~ if it may miss 1e-8)\targuments\tvalue"]
+    for text, quantity, arguments, value in rows:
+        digits = "inf" if value == mp.inf else mp.nstr(mp.mpf(value), 20)
+        lines.append("\t".join([text, quantity, ",".join(map(repr, arguments)), digits]))
+    Path(__file__).with_name("routes.tsv").write_text("\n".join(lines) + "\n")
+
+
+if __name__ == "__main__":
+    main()
