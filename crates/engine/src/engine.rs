@@ -21,7 +21,7 @@ const MASS_ROUNDING: f64 = 1e-14;
 const SAFE_DIFFERENCE: f64 = 0.25;
 /// The atoms that cost as much to evaluate as a closed form does.
 const ATOMS_PER_UNIT_COST: usize = 4;
-/// The room on each [`Shelf`]: for the longest staircase, and for the nodes of two of the longest lines.
+/// The room in each [`Cache`]: for the longest staircase, and for the nodes of two of the longest lines.
 const MEGABYTES: [usize; 2] = [208, 80];
 /// The points that a model is asked for between checkpoints.
 const BATCH: usize = 384;
@@ -78,16 +78,16 @@ struct Shared {
     description: Lazy<Description>,
     provides_jumps: Lazy<bool>,
     may_hide_atoms: Lazy<bool>,
-    shelves: [Memo; 2],
+    caches: [Memo; 2],
     /// The engine whose memory this one counts against, and those that count against this one's.
     owner: Weak<Shared>,
     derived: Mutex<Vec<Weak<Shared>>>,
     derived_bytes: [AtomicUsize; 2],
 }
 
-/// A shelf that is full is emptied.
+/// A cache that is full is emptied.
 #[derive(Clone, Copy)]
-enum Shelf {
+enum Cache {
     General,
     /// The model at the nodes of lines. They are bulky, and must not crowd out the small tables that took many lines to fill.
     Nodes,
@@ -119,7 +119,7 @@ impl Engine {
             description: Lazy::default(),
             provides_jumps: Lazy::default(),
             may_hide_atoms: Lazy::default(),
-            shelves: Default::default(),
+            caches: Default::default(),
             owner,
             derived: Mutex::default(),
             derived_bytes: Default::default(),
@@ -227,7 +227,7 @@ impl Engine {
         numbers: &[f64],
         build: impl FnOnce() -> T,
     ) -> Arc<T> {
-        self.keep_on(Shelf::General, owner, numbers, 0, build)
+        self.keep_on(Cache::General, owner, numbers, 0, build)
     }
 
     /// [`keep`](Self::keep) for values of the model at many nodes, which hold so many `bytes`.
@@ -237,43 +237,43 @@ impl Engine {
         bytes: usize,
         build: impl FnOnce() -> T,
     ) -> Arc<T> {
-        self.keep_on(Shelf::Nodes, TypeId::of::<()>(), numbers, bytes, build)
+        self.keep_on(Cache::Nodes, TypeId::of::<()>(), numbers, bytes, build)
     }
 
     fn keep_on<T: Send + Sync + 'static>(
         &self,
-        shelf: Shelf,
+        cache: Cache,
         owner: TypeId,
         numbers: &[f64],
         bytes: usize,
         build: impl FnOnce() -> T,
     ) -> Arc<T> {
-        self.0.shelves[shelf as usize].keep(owner, numbers, || {
-            self.charge_on(shelf, ENTRY_BYTES + size_of::<T>() + bytes);
+        self.0.caches[cache as usize].keep(owner, numbers, || {
+            self.charge_on(cache, ENTRY_BYTES + size_of::<T>() + bytes);
             build()
         })
     }
 
     /// Counts memory that a kept value holds on the heap.
     pub fn charge(&self, bytes: usize) {
-        self.charge_on(Shelf::General, bytes);
+        self.charge_on(Cache::General, bytes);
     }
 
-    fn charge_on(&self, shelf: Shelf, bytes: usize) {
-        let (owner, shelf) = (self.0.owner.upgrade(), shelf as usize);
+    fn charge_on(&self, cache: Cache, bytes: usize) {
+        let (owner, cache) = (self.0.owner.upgrade(), cache as usize);
         let (own, of_derived) = if owner.is_some() { (0, bytes) } else { (bytes, 0) };
-        let (owner, room) = (owner.as_ref().unwrap_or(&self.0), MEGABYTES[shelf] << 20);
-        let own = owner.shelves[shelf].charge(own);
-        if own + owner.derived_bytes[shelf].fetch_add(of_derived, Relaxed) + of_derived <= room {
+        let (owner, room) = (owner.as_ref().unwrap_or(&self.0), MEGABYTES[cache] << 20);
+        let own = owner.caches[cache].charge(own);
+        if own + owner.derived_bytes[cache].fetch_add(of_derived, Relaxed) + of_derived <= room {
             return;
         }
         // One table of the owner takes hundreds of values from the derived engines, so theirs go first.
         if own > room / 2 {
-            owner.shelves[shelf].forget();
+            owner.caches[cache].forget();
         }
-        owner.derived_bytes[shelf].store(0, Relaxed);
+        owner.derived_bytes[cache].store(0, Relaxed);
         let mut derived = owner.derived.lock().unwrap_or_else(PoisonError::into_inner);
-        derived.retain(|other| other.upgrade().inspect(|other| other.shelves[shelf].forget()).is_some());
+        derived.retain(|other| other.upgrade().inspect(|other| other.caches[cache].forget()).is_some());
     }
 
     /// Whether the model gives this input itself, to its own relative accuracy.

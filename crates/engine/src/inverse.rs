@@ -8,6 +8,7 @@ use crate::atoms::{self, Steps};
 use crate::kinked_table::KinkedTable;
 use crate::line::{self, Effort, Lines};
 use crate::power::Power;
+use crate::precision::TABLE_ACCURACY;
 use crate::{Engine, Goal, Input, Point, Transform, parallel};
 use first_passage_numerics::{Estimate, Monitor, Piecewise, Tolerance};
 use first_passage_toolkit::examination;
@@ -25,8 +26,6 @@ use std::sync::atomic::{AtomicBool, Ordering};
 const CONTOUR_MODULI: [f64; 2] = [5.0, 200.0];
 /// The nodes of a contour for a table.
 const TABLE_NODES: usize = 48;
-/// What the tables on lines are asked for: about the best that lines give.
-const TABLE_ACCURACY: f64 = 1e-12;
 /// The error of a piece that has merely inherited the rounding of its samples.
 const SOUND_PIECE: f64 = 100.0 * TABLE_ACCURACY;
 /// From this many times on, a table is quicker than summing a line for each.

@@ -10,7 +10,9 @@ mod kinked_table;
 mod line;
 mod memo;
 pub mod parallel;
+mod point;
 mod power;
+pub mod precision;
 pub mod renewal;
 mod transform;
 
@@ -21,9 +23,8 @@ pub use error::{
 pub use goal::Goal;
 pub use inverse::Inverse;
 pub use memo::Lazy;
-pub use transform::{
-    Envelope, Expansion, Input, LEAST_TRANSFORM, LOG_FLOOR, Parts, Point, PowerForm, Transform,
-};
+pub use point::{Input, LEAST_TRANSFORM, Point};
+pub use transform::{Envelope, Expansion, LOG_FLOOR, Parts, PowerForm, Transform};
 
 /// A time this close to a jump, relative to its size, is on it: jumps of 0.1 reach 0.3.
 pub const SNAP: f64 = 6.0 * f64::EPSILON;

@@ -3,7 +3,7 @@
 //! A statistic f(t) has the Laplace transform G(s)/s, where G depends on the model only through φ(s). It states G, how
 //! G magnifies an error of φ, and where G is large. That is enough for every model. The rest buys speed or accuracy.
 
-use crate::Engine;
+use crate::{Engine, Input, LEAST_TRANSFORM, Point};
 use first_passage_numerics::Estimate;
 use first_passage_toolkit::complex::abs;
 use levy_measures::Complex64 as C;
@@ -11,31 +11,6 @@ use std::any::Any;
 
 /// The logarithm of a size of G below which its values along a line begin to underflow.
 pub const LOG_FLOOR: f64 = -640.0;
-
-/// A transform of the jumps below this has no digits, and is at most this.
-pub const LEAST_TRANSFORM: f64 = 1e-280;
-
-/// What G needs beside φ, because a subtraction would lose it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Input {
-    /// Nothing.
-    Exponent,
-    /// The transform of the jumps, Π(0, ∞) − φ, of a compound Poisson process without drift.
-    Jumps,
-    /// The compensated exponent 𝔼D(1)·s − φ.
-    Compensated,
-}
-
-/// The model at one point.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Point {
-    /// The point.
-    pub s: C,
-    /// φ(s).
-    pub exponent: C,
-    /// The transform's [`Input`].
-    pub input: C,
-}
 
 /// A bound on |G| in terms of φ; for a density, on |G/s|. It tells where φ makes the inverse ripple.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -3,13 +3,13 @@
 //! If the jumps come at the rate m and have the transform f, then M = 𝔼N has the transform f/(sφ). The mean number of pairs
 //! of them, M * dM, has (f/φ)²/s.
 
-use crate::variance::UTMOST;
 use crate::{Error, Moments, default_tolerance};
 use first_passage_numerics::{Estimate, Tolerance};
 use first_passage_toolkit::complex::recip;
 use first_passage_toolkit::routes::choose;
 use first_passage_toolkit::{share_of, tolerance, within};
 use levy_measures::Complex64 as C;
+use passage_engine::precision::UTMOST;
 use passage_engine::renewal::{Centred, JumpsError, Power};
 use passage_engine::{Engine, Envelope, Expansion, Input, Parts, Point, PowerForm, Transform};
 use passage_engine::{Lazy, parallel};

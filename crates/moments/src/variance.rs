@@ -11,13 +11,12 @@ use first_passage_toolkit::{tolerance, within};
 use passage_engine::Inverse;
 use passage_engine::SNAP;
 use passage_engine::atoms::{AtomSums, Steps};
+use passage_engine::precision::{GOOD_ENOUGH, UTMOST};
 use passage_engine::renewal::{Centred, Power};
 use passage_engine::{Lazy, parallel};
 
-/// What the parts of a difference are asked for.
-pub(crate) const UTMOST: Tolerance = tolerance(1e-13, 0.0);
 /// A variance this good is not sought in another way.
-const GOOD: Tolerance = tolerance(1e-11, 0.0);
+const GOOD: Tolerance = tolerance(GOOD_ENOUGH, 0.0);
 /// The asymptote is compared with direct values from this many lags on, up to where those have no digits left.
 const FIRST_CHECK: f64 = 32.0;
 const LAST_CHECK: f64 = 1e7;

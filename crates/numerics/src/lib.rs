@@ -11,10 +11,10 @@ mod tanh_sinh;
 mod tolerance;
 
 pub use compensated::Compensated;
-pub use error::{Missed, OutOfRange};
+pub use error::OutOfRange;
 pub use estimate::Estimate;
 pub use monitor::{Interrupted, Monitor, Progress};
 pub use or_best::OrBest;
 pub use piecewise::Piecewise;
 pub use tanh_sinh::{Point, integrate};
-pub use tolerance::Tolerance;
+pub use tolerance::{Missed, Tolerance};

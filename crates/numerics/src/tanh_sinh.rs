@@ -31,8 +31,7 @@ const MAX_BISECTIONS: usize = 200;
 /// The share of the allowed error that each new panel aims at, so that some dozens of them stay within it.
 const PANEL_SHARE: f64 = 1.0 / 32.0;
 /// The nodes go no further out than a term below the rounding of the sum, or below this share of the absolute tolerance.
-const NEGLIGIBLE_TERM: f64 = 2e-16;
-const NEGLIGIBLE_SHARE: f64 = 0.01;
+const LAST_SHARE: f64 = 0.01;
 /// A change that is not this much smaller than the one before is not the convergence of a smooth integrand.
 const SMOOTH_RATIO: f64 = 1e-3;
 
@@ -135,7 +134,7 @@ fn panel(mut f: impl FnMut(f64, f64) -> Estimate, width: f64, tolerance: Toleran
     for (side, k) in reach.iter_mut().enumerate() {
         let (mut before, mut last) = (f64::INFINITY, f64::INFINITY);
         let matters = |term: f64, terms: &Terms| {
-            term > (NEGLIGIBLE_TERM * terms.size).max(NEGLIGIBLE_SHARE * tolerance.absolute)
+            term > (f64::EPSILON * terms.size).max(LAST_SHARE * tolerance.absolute)
         };
         while *k + stride < nodes.len()
             && nodes[*k + stride].0 * width > f64::MIN_POSITIVE

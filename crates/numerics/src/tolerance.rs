@@ -1,4 +1,5 @@
-use crate::{Estimate, Missed, OutOfRange};
+use crate::{Estimate, OutOfRange};
+use std::fmt;
 
 /// The accuracy asked for: met when `error <= max(absolute, relative * |value|)`.
 ///
@@ -79,3 +80,46 @@ impl Tolerance {
         }
     }
 }
+
+/// A missed tolerance, with the best estimates of everything that was asked for.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Missed {
+    pub(crate) estimates: Vec<Estimate>,
+    pub(crate) tolerance: Tolerance,
+}
+
+impl Missed {
+    /// Every estimate, met or not, in the order asked; a matrix comes row by row.
+    pub fn estimates(&self) -> &[Estimate] {
+        &self.estimates
+    }
+
+    /// Takes the estimates.
+    pub fn into_estimates(self) -> Vec<Estimate> {
+        self.estimates
+    }
+
+    /// The tolerance that applied.
+    pub fn tolerance(&self) -> Tolerance {
+        self.tolerance
+    }
+
+    /// The positions of the estimates that missed.
+    pub fn positions(&self) -> impl Iterator<Item = usize> + '_ {
+        (0..self.estimates.len()).filter(|&i| !self.tolerance.is_met_by(self.estimates[i]))
+    }
+}
+
+impl fmt::Display for Missed {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Tolerance { relative, absolute } = self.tolerance;
+        let (missed, all) = (self.positions().count(), self.estimates.len());
+        write!(f, "{missed} of {all} values missed the tolerance (tol {relative:e}, atol {absolute:e})")?;
+        match self.positions().next() {
+            Some(first) => write!(f, "; the first is {}", self.estimates[first]),
+            None => Ok(()),
+        }
+    }
+}
+
+impl std::error::Error for Missed {}

@@ -39,7 +39,8 @@ impl<K: Fn(f64) -> f64> Mixture<'_, K> {
         if (engine.drift() > 0.0 && !engine.atoms().is_empty()) || engine.mass() == 0.0 || greatest == 0.0 {
             return UNKNOWN;
         }
-        let accuracy = tolerance((SHARE * wanted.relative()).max(1e-12), 0.0);
+        let accuracy =
+            tolerance((SHARE * wanted.relative()).max(passage_engine::precision::TABLE_ACCURACY), 0.0);
         let Some((peak, width)) = self.peak() else { return UNKNOWN };
         let ([density], goal) = level.trial(Function::Density, [peak], accuracy);
         // The saddle point is as good as the slow methods, but for nearly a drift. Hundreds of those would take minutes.

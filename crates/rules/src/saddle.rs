@@ -15,7 +15,7 @@ const MAX_HALVINGS: usize = 6;
 /// An integrand that has not died by so many steps, where |s| is 1e26 scales, has no inverse that the rule can find.
 const MAX_STEPS: usize = 300;
 /// A term this small beside the sum of the sizes ends the contour.
-const NEGLIGIBLE: f64 = 1e-17;
+const LAST_TERM: f64 = f64::EPSILON / 16.0;
 /// A change below the noise counts as convergence only after one that was this small beside the terms.
 const CONVERGING: f64 = 1e-6;
 /// The nodes that are asked for at once while the end of the contour is sought.
@@ -74,7 +74,7 @@ pub fn integrate_through_saddle(
         last
     };
     let (mut count, mut last) = (0, f64::INFINITY);
-    while last > NEGLIGIBLE * sums.size {
+    while last > LAST_TERM * sums.size {
         if count > MAX_STEPS {
             return Estimate::UNKNOWN;
         }

@@ -2,7 +2,6 @@
 //!
 //! An object keeps what it has computed under one plan, so each examination needs a new one.
 
-use crate::routes::{Evidence, Route, Turn};
 use first_passage_numerics::{Estimate, Interrupted, Monitor};
 use std::cell::{Cell, RefCell};
 use std::collections::BTreeMap;
@@ -86,21 +85,22 @@ pub fn is_running() -> bool {
 pub(crate) struct Examined {
     pub(crate) is_running: bool,
     pub(crate) without: Option<&'static str>,
-    only: Option<&'static str>,
-    patience: Option<Duration>,
+    pub(crate) only: Option<&'static str>,
+    pub(crate) patience: Option<Duration>,
 }
 
 #[inline]
-pub(crate) fn begin(choice: &'static str, routes: &[Route]) -> Examined {
+pub(crate) fn begin(choice: &'static str, routes: &mut dyn Iterator<Item = &'static str>) -> Examined {
     PLAN.get().map_or_else(Examined::default, |plan| under(plan, choice, routes))
 }
 
 #[cold]
-fn under(plan: Plan, choice: &'static str, routes: &[Route]) -> Examined {
+fn under(plan: Plan, choice: &'static str, routes: &mut dyn Iterator<Item = &'static str>) -> Examined {
     let calls = RECORD.with_borrow_mut(|record| {
         let calls = *record.calls.entry(choice).and_modify(|calls| *calls += 1).or_insert(1);
-        let offered = if calls == 1 { routes } else { &[] };
-        offered.iter().for_each(|route| _ = record.routes.entry((choice, route.0)).or_default());
+        routes
+            .take_while(|_| calls == 1)
+            .for_each(|route| _ = record.routes.entry((choice, route)).or_default());
         calls
     });
     let usual = Examined { is_running: true, ..Examined::default() };
@@ -114,35 +114,9 @@ fn under(plan: Plan, choice: &'static str, routes: &[Route]) -> Examined {
     }
 }
 
-/// Takes the routes that the plan adds to the usual ones, and gives the result of the choice.
-#[cold]
-pub(crate) fn end(examined: Examined, mut evidence: Evidence, routes: &[Route]) -> Estimate {
-    let (choice, usual, taken) = (evidence.choice, evidence.result(), evidence.names);
-    let count = |name, field: fn(&mut Uses) -> &mut u64| {
-        RECORD.with_borrow_mut(|record| *field(record.routes.entry((choice, name)).or_default()) += 1);
-    };
-    taken.into_iter().filter(|name| !name.is_empty()).for_each(|name| count(name, |uses| &mut uses.usual));
-    for &(name, route) in routes {
-        let found = match examined.patience {
-            _ if examined.only == Some(name) => Ok(route(Turn::FORCED)),
-            Some(patience) if !taken.contains(&name) => within_time(patience, || route(Turn::FORCED)),
-            _ => continue,
-        };
-        match found {
-            Err(_) => count(name, |uses| &mut uses.abandoned),
-            Ok(None) => {}
-            Ok(Some(found)) => {
-                evidence.add(name, found);
-                if found.error < f64::INFINITY {
-                    count(name, |uses| &mut uses.forced);
-                }
-                if examined.only.is_some() {
-                    return found;
-                }
-            }
-        }
-    }
-    usual
+/// Counts one use of a route.
+pub(crate) fn count(choice: &'static str, route: &'static str, kind: fn(&mut Uses) -> &mut u64) {
+    RECORD.with_borrow_mut(|record| *kind(record.routes.entry((choice, route)).or_default()) += 1);
 }
 
 /// Runs `work`, or gives it up after so much time.

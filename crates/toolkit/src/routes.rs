@@ -3,7 +3,7 @@
 //! Each route is valid by itself, so all their estimates hold the truth and the tightest stands. Two that do not overlap are a
 //! *conflict*: one of them is wrong, nothing tells which, and the result covers both.
 
-use crate::examination::{self, Conflict};
+use crate::examination::{self, Conflict, Examined, count, within_time};
 use first_passage_numerics::{Estimate, Tolerance};
 
 /// A name, and the estimate if the route applies.
@@ -18,7 +18,7 @@ pub struct Turn {
 }
 
 impl Turn {
-    pub(crate) const FORCED: Self = Self { best: Estimate::UNKNOWN, is_forced: true };
+    const FORCED: Self = Self { best: Estimate::UNKNOWN, is_forced: true };
 
     /// Whether to take a route that is valid here, and worth its time only if it is `promising`.
     pub fn pays(self, promising: bool) -> bool {
@@ -53,10 +53,9 @@ pub fn is_known(found: Estimate) -> bool {
 
 /// Takes the `routes` in turn, until their result is `enough`. The name of the `choice` is for tests and audits.
 pub fn choose(choice: &'static str, enough: &dyn Enough, routes: &[Route]) -> Estimate {
-    let (mut evidence, mut untried) = (Evidence::new(choice), routes);
-    let examined = examination::begin(choice, routes);
-    while let [(name, route), later @ ..] = untried {
-        untried = later;
+    let mut evidence = Evidence::new(choice);
+    let examined = examination::begin(choice, &mut routes.iter().map(|route| route.0));
+    for (name, route) in routes {
         let turn = Turn { best: evidence.result(), is_forced: false };
         let Some(found) = (examined.without != Some(name)).then(|| route(turn)).flatten() else { continue };
         evidence.add(name, found);
@@ -64,7 +63,35 @@ pub fn choose(choice: &'static str, enough: &dyn Enough, routes: &[Route]) -> Es
             break;
         }
     }
-    if examined.is_running { examination::end(examined, evidence, routes) } else { evidence.result() }
+    if examined.is_running { with_forced_routes(examined, evidence, routes) } else { evidence.result() }
+}
+
+/// Takes the routes that an examination adds to the usual ones, and gives the result of the choice.
+#[cold]
+fn with_forced_routes(examined: Examined, mut evidence: Evidence, routes: &[Route]) -> Estimate {
+    let (choice, usual, taken) = (evidence.choice, evidence.result(), evidence.names);
+    taken
+        .into_iter()
+        .filter(|name| !name.is_empty())
+        .for_each(|name| count(choice, name, |uses| &mut uses.usual));
+    for &(name, route) in routes {
+        let found = match examined.patience {
+            _ if examined.only == Some(name) => Ok(route(Turn::FORCED)),
+            Some(patience) if !taken.contains(&name) => within_time(patience, || route(Turn::FORCED)),
+            _ => continue,
+        };
+        let Ok(Some(found)) = found.inspect_err(|_| count(choice, name, |uses| &mut uses.abandoned)) else {
+            continue;
+        };
+        evidence.add(name, found);
+        if is_known(found) {
+            count(choice, name, |uses| &mut uses.forced);
+        }
+        if examined.only.is_some() {
+            return found;
+        }
+    }
+    usual
 }
 
 /// Whether two estimates can both hold, allowing for the rounding of the truth.
@@ -76,16 +103,14 @@ pub fn overlap(a: Estimate, b: Estimate) -> bool {
 /// The estimates of one number.
 #[derive(Clone, Debug)]
 pub struct Evidence {
-    pub(crate) choice: &'static str,
+    choice: &'static str,
     result: Option<Estimate>,
     /// Those that begin highest and end lowest. If these two overlap, all do.
     extremes: [(&'static str, Estimate); 2],
     is_in_conflict: bool,
-    pub(crate) names: Names,
+    /// The first routes that have given an estimate.
+    names: [&'static str; 8],
 }
-
-/// The routes that have given an estimate. No choice has more.
-pub(crate) type Names = [&'static str; 8];
 
 impl Evidence {
     /// None yet.

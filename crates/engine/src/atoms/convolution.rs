@@ -4,7 +4,6 @@
 //! is the inverse transform of Σ (partition p)·(the block p back): the overlap-save method. The cost is n log n for each
 //! length of block.
 
-use super::Recurrence;
 use first_passage_numerics::Monitor;
 use levy_measures::Complex64 as C;
 use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
@@ -37,8 +36,8 @@ fn spectrum(forward: &dyn RealToComplex<f64>, mut values: Vec<f64>) -> Vec<C> {
 }
 
 impl PartitionedConvolution {
-    /// For `jumps` that ascend, and are no shorter than the block.
-    pub(super) fn new(recurrence: Recurrence, jumps: &[(usize, f64)], block: usize) -> Self {
+    /// For the recurrence with these two factors, and `jumps` that ascend, and are no shorter than the block.
+    pub(super) fn new([constant, linear]: [f64; 2], jumps: &[(usize, f64)], block: usize) -> Self {
         let mut planner = RealFftPlanner::new();
         let (forward, backward) = (planner.plan_fft_forward(2 * block), planner.plan_fft_inverse(2 * block));
         let kernel = |(factor, by_size): (f64, bool)| {
@@ -52,7 +51,7 @@ impl PartitionedConvolution {
             let partitions = jumps.chunk_by(|a, b| a.0 / block == b.0 / block).map(partition).collect();
             Kernel { factor: factor / (2 * block) as f64, by_size, partitions }
         };
-        let terms = [(recurrence.constant, false), (recurrence.linear, true)];
+        let terms = [(constant, false), (linear, true)];
         let kernels = terms.into_iter().filter(|term| term.0 != 0.0).map(kernel).collect();
         let depth = jumps.last().map_or(0, |jump| jump.0 / block);
         Self { block, forward, backward, kernels, recent: VecDeque::new(), depth }

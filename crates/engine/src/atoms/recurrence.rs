@@ -5,6 +5,7 @@
 
 use super::AtomSums;
 use super::convolution::PartitionedConvolution;
+use crate::precision::LEAST_MASS;
 use first_passage_numerics::Monitor;
 
 /// The blocks for the jumps that are summed directly. The longer one fits the nearest cache.
@@ -15,8 +16,6 @@ const BLOCK_RATIO: usize = 16;
 const FFT_PAYS: usize = 96;
 /// Up to this many multiplications, about 20 ms, the direct sum is kept for its accuracy.
 const DIRECT_WORK: f64 = 5e7;
-/// Subnormal numbers are slow, and carry nothing.
-const LEAST_MASS: f64 = 1e-305;
 
 /// mass(y) = Σⱼ rateⱼ·(constant + linear·sizeⱼ/y)·mass(y − sizeⱼ), from mass(0) = 1.
 #[derive(Clone, Copy, Debug)]
@@ -113,7 +112,7 @@ impl Recurrence {
         {
             match between(block, block * BLOCK_RATIO) {
                 own if use_fft && own.len() >= FFT_PAYS => {
-                    transforms.push(PartitionedConvolution::new(self, own, block))
+                    transforms.push(PartitionedConvolution::new([self.constant, self.linear], own, block))
                 }
                 own => far.extend_from_slice(own),
             }

@@ -5,6 +5,7 @@
 
 use super::{AtomSums, Staircase, rising_factorial};
 use crate::memo::Lazy;
+use crate::precision::{ROUNDED_ACCURACY, ROUNDED_POINTS};
 use crate::{Engine, PowerForm, SNAP, Transform};
 use first_passage_numerics::Estimate;
 use first_passage_toolkit::routes::choose;
@@ -12,14 +13,10 @@ use first_passage_toolkit::{between, within};
 use levy_measures::Atom;
 use std::sync::Arc;
 
-/// Rounded sizes give about this relative error, so an exact staircase that does better needs none.
-const ROUNDED_ACCURACY: f64 = 1e-7;
-/// The points of a rounded lattice, which take about half a second.
-const ROUNDED_POINTS: f64 = 2e6;
 /// After so many of the largest jump, U has mostly settled on its line.
 const SETTLING_JUMPS: f64 = 40.0;
 /// Steps this far below the first are left among the other jumps.
-const NEGLIGIBLE_STEP: f64 = 1e-20;
+const FAINTEST_STEP: f64 = 1e-20;
 
 /// The inverse of a [`PowerForm`] on the model's atoms.
 pub struct Steps {
@@ -42,7 +39,7 @@ fn total(atoms: &[Atom], of: impl Fn(f64) -> f64) -> f64 {
 pub(crate) fn extent(engine: &Engine) -> f64 {
     let share = total(engine.atoms(), |_| 1.0) / engine.mass();
     let largest = engine.atoms().iter().map(|atom| atom.size()).fold(0.0, f64::max);
-    largest * (1.0 + NEGLIGIBLE_STEP.ln() / share.ln().min(-1e-300))
+    largest * (1.0 + FAINTEST_STEP.ln() / share.ln().min(-1e-300))
 }
 
 impl Steps {

@@ -3,6 +3,7 @@
 
 use super::poisson_tails::{MAX_ORDER, gamma_tails};
 use super::{poisson_probability, rising_factorial};
+use crate::precision::BELOW_ROUNDING;
 use crate::{Engine, SNAP, Transform};
 use first_passage_numerics::Estimate;
 use first_passage_toolkit::vector::WIDTH;
@@ -21,8 +22,6 @@ const FEW_JUMPS: f64 = 12.0;
 /// The terms of the density above and below the middle one. Beyond them they fall below rounding, at least as fast as a
 /// Gaussian of width 1.5 or a Poisson law of mean 13 does.
 const DENSITY_TERMS: [usize; 2] = [64, 16];
-/// The share of a sum at which its terms are left out.
-const NEGLIGIBLE: f64 = 1e-17;
 /// `xsf`'s incomplete gamma function has this many roundings, and those of the logarithms that cancel in xⁿe^−x/n!.
 const GAMMA_ROUNDINGS: f64 = 8.0;
 /// It takes those from |x − n| at large n. That is at most the first of these plus the second times √n while a tail counts.
@@ -88,7 +87,7 @@ impl PoissonWithDrift {
             }
             let last = jumps.into_iter().fold(0.0, f64::max);
             let quick = (count > 0 && is_quick(last + p)).then(|| {
-                let negligible = NEGLIGIBLE * total.value / weight(last).value;
+                let negligible = BELOW_ROUNDING * total.value / weight(last).value;
                 gamma_tails(&jumps.map(|k| k + p), &means, is_begun, negligible)
             });
             for lane in 0..count {
@@ -98,7 +97,7 @@ impl PoissonWithDrift {
                 let term = weight(jumps[lane]) * tail;
                 total += if is_begun { term } else { -term };
                 // The terms fall at least geometrically from here.
-                if term.value <= 10.0 * NEGLIGIBLE * total.value {
+                if term.value <= 10.0 * BELOW_ROUNDING * total.value {
                     total.error += term.value;
                     return;
                 }

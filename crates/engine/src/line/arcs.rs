@@ -3,7 +3,7 @@
 //! After many jumps those lie on a few short *arcs*, where the sizes are nearly in phase. Elsewhere φ is so deep that the
 //! transform's [`Envelope`] is below rounding. The depth changes no faster than Σ rⱼaⱼe^(−caⱼ), which gives safe strides.
 
-use super::lattice::Circle;
+use super::circle::Circle;
 use crate::atoms::AtomSums;
 use crate::{Engine, Envelope, Point};
 use first_passage_numerics::Monitor;

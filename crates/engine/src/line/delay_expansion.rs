@@ -4,15 +4,16 @@
 //! Finitely many have begun by any time. Each is smooth after its own start Σ kⱼaⱼ, and is inverted from there, so that no
 //! jump or kink is left to resolve.
 
-use super::GOOD_ENOUGH;
 use super::delay_sums::Term;
 use super::delays::Delays;
+use super::delays::Scope;
 use super::ripples::amplification;
-use super::spectrum::{Scope, Spectrum};
+use super::spectrum::Spectrum;
 use super::split_line::{LEVELS, SplitLine};
 use super::splits::Splits;
 use crate::LOG_FLOOR;
 use crate::memo::{ByOctave, Lazy};
+use crate::precision::GOOD_ENOUGH;
 use crate::{Engine, Envelope, Input, Parts, SNAP, Transform};
 use first_passage_numerics::{Estimate, Monitor, Tolerance};
 use first_passage_toolkit::complex::abs;
@@ -30,8 +31,6 @@ const LEAST_PERIOD_RATIO: f64 = 7.0;
 
 /// The further dampings that are tried for a steep term, times its age. They suit a rise like the powers from 8 to 100.
 const TILTS: [f64; 8] = [3.0, 6.0, 11.0, 18.0, 28.0, 42.0, 64.0, 96.0];
-/// What a term loses if its values on the line underflow.
-const UNDERFLOW: f64 = f64::MIN_POSITIVE;
 
 /// One term at one level.
 struct TermSum {
@@ -146,7 +145,10 @@ impl TermLines {
 impl TermSum {
     fn at(&self, t: f64) -> (Partial, Option<f64>) {
         let partial = self.sum.at(t, 0.0);
-        (Partial { rounding: partial.rounding + self.aliasing + UNDERFLOW, ..partial }, self.amplification)
+        (
+            Partial { rounding: partial.rounding + self.aliasing + f64::MIN_POSITIVE, ..partial },
+            self.amplification,
+        )
     }
 }
 

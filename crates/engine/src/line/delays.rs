@@ -1,16 +1,13 @@
 //! The delays of a model: φ(s) = φ₀(s) − Σ e^(−aⱼs)Gⱼ(s), where no part has a delay of its own.
 
-use super::delay_sums::{DelaySums, Term};
-use super::splits::Splits;
+use crate::Engine;
 use crate::Model;
 use crate::memo::Lazy;
 use crate::summands;
-use crate::{Engine, SNAP};
 use first_passage_numerics::Monitor;
 use first_passage_toolkit::complex::abs;
 use first_passage_toolkit::search;
 use first_passage_toolkit::vector::WIDTH;
-use laplace_rules::octave_start;
 use levy_measures::Complex64 as C;
 use levy_measures::Subordinator;
 use std::sync::Arc;
@@ -19,10 +16,6 @@ use std::sync::Arc;
 pub(super) const MAX_DELAYS: usize = 512;
 /// The parts that a model is asked for at once, unless one vector of points has more.
 const BATCH_PARTS: usize = 4096;
-/// A kink shows at the frequency that a table's polynomials resolve, 24 radians in the least delay, unless it is e^−32 weak.
-const FELT_FREQUENCY: f64 = 24.0;
-const FELT_STRENGTH: f64 = -32.0;
-
 /// Below this share of the mass, the undelayed jumps are not found by subtraction from it.
 pub(super) const CANCELLING: f64 = 0.01;
 
@@ -119,7 +112,11 @@ impl Delays {
     /// The greatest real zero of φ₀, or 0. A density that ends while it is positive puts one there.
     pub(super) fn abscissa(&self, engine: &Engine) -> f64 {
         *self.abscissa.get(|| {
-            let undelayed = |s: f64| Splits::at(engine, self, &[s.into()]).parts[0].undelayed.exponent.re;
+            let undelayed = |s: f64| {
+                let mut found = f64::NAN;
+                self.for_parts(engine, &[s.into()], |_, exponent, _| found = exponent.re);
+                found
+            };
             let mut low = 1e-6 / self.sizes[self.sizes.len() - 1];
             if !(undelayed(low) < 0.0) {
                 return 0.0;
@@ -133,26 +130,10 @@ impl Delays {
     }
 }
 
-/// Whether the sums of the delays up to `horizon` are few enough for [`kinks`] to list them.
-pub(crate) fn lists_all_kinks(engine: &Engine, horizon: f64) -> bool {
-    !engine.has_delays()
-        || DelaySums::up_to_time(engine, 2.0 * octave_start(horizon)).up_to(horizon).is_some()
-}
-
-/// The positive times, to the end of the octave of `horizon`, at which an inverse has a kink that polynomials would feel.
-pub(crate) fn kinks(engine: &Engine, horizon: f64) -> Vec<f64> {
-    if !engine.has_delays() {
-        return Vec::new();
-    }
-    let delays = Delays::of(engine);
-    let split = Splits::at(engine, &delays, &[C::new(1.0, FELT_FREQUENCY) / delays.sizes[0]]);
-    let is_felt = |term: &&Term| {
-        let log_size =
-            split.log_product(term, 0).re - term.log_factorials() + xsf::gammaln(term.jumps() + 1.0);
-        term.jumps() <= 2.0 || log_size - term.jumps() * split.parts[0].log_undelayed.re > FELT_STRENGTH
-    };
-    let sums = DelaySums::up_to_time(engine, 2.0 * octave_start(horizon));
-    let mut kinks: Vec<f64> = sums.terms[1..].iter().filter(is_felt).map(Term::delay).collect();
-    kinks.dedup_by(|later, earlier| *later <= *earlier * (1.0 + SNAP));
-    kinks
+/// Which exponent is described.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Scope {
+    Whole,
+    /// φ₀, which is left when the delayed jumps only kill the process.
+    Undelayed,
 }

@@ -1,10 +1,11 @@
 //! Lines with gaps, for ripples at frequencies far beyond 1/t.
 //!
 //! Between its harmonics φ is so deep that G can be continued far to the left, and adds nothing at t. Those nodes are left
-//! out, behind a mask whose edges are smooth enough not to disturb t either. What is left is an *island* of about a thousand
+//! out, behind a mask whose edges are smooth enough not to disturb t either. What is left is a *segment* of about a thousand
 //! nodes around each harmonic, however long the time.
 
 use super::ripples::Setting;
+use crate::precision::LOG_BELOW_ROUNDING;
 use first_passage_toolkit::kernels::LANES;
 use laplace_rules::line::Grid;
 use std::ops::Range;
@@ -14,8 +15,6 @@ const EDGE: usize = 512;
 const PERIOD_PER_EDGE: f64 = 18.0;
 /// The argument of the mask's erfc at the ends of an edge, where it is within 1e-17 of 0 and 1.
 const EDGE_STEEPNESS: f64 = 6.1;
-/// A node is dead if its ripple is this far below the terms: e^−37, and e^−8 for what the edges of the mask spread.
-const DEAD: f64 = -45.0;
 /// A sample must be deeper by this much again, so that the stride from it is not short.
 const MARGIN: f64 = 10.0;
 /// The nodes that a sample which is not dead marks as alive.
@@ -33,12 +32,13 @@ pub(super) fn alive(setting: Setting, level: usize) -> Option<Vec<Range<usize>>>
     if all.start < 3 * edge(setting) || setting.transform.has_own_delay() {
         return Some(vec![all]);
     }
-    // The edge of an island may reach back into the level below.
+    // The edge of a segment may reach back into the level below.
     let spectrum = setting.spectrum(grid.node(all.start - edge(setting)).im);
     let (strength, slope) = (setting.strength(&spectrum), spectrum.slope());
     let floor = spectrum.floor(setting.transform.envelope());
     // The bound counts the frequencies beyond Ω with the weight 1/Ωt, which the edges of the mask do not keep.
-    let dead = DEAD - if setting.transform.is_density() { 0.0 } else { (all.start as f64).ln() };
+    let dead =
+        LOG_BELOW_ROUNDING - if setting.transform.is_density() { 0.0 } else { (all.start as f64).ln() };
     if !spectrum.is_described() {
         return Some(vec![all]);
     }
@@ -70,29 +70,30 @@ pub(super) fn alive(setting: Setting, level: usize) -> Option<Vec<Range<usize>>>
     None
 }
 
-/// The islands of a level, with their edges, from the nodes that are alive.
-pub(super) fn islands(
+/// The segments of a level, with their edges, from the nodes that are alive.
+pub(super) fn segments(
     alive: impl Iterator<Item = Range<usize>>,
     level: usize,
     edge: usize,
 ) -> Vec<Range<usize>> {
-    let mut islands: Vec<Range<usize>> = Vec::new();
+    let mut segments: Vec<Range<usize>> = Vec::new();
     for run in alive {
         let start = run.start.saturating_sub(edge) / LANES * LANES;
         let end = (run.end + edge).next_multiple_of(LANES).min(Grid::count(level));
-        match islands.last_mut() {
+        match segments.last_mut() {
             Some(last) if last.end >= start => last.end = end,
-            _ => islands.push(start..end),
+            _ => segments.push(start..end),
         }
     }
-    islands
+    segments
 }
 
-/// The weight of a node of an island. Where an island reaches an end of the line, it has no edge.
-pub(super) fn mask(island: &Range<usize>, level: usize, edge: usize, node: usize) -> f64 {
+/// The weight of a node of a segment. Where a segment reaches an end of the line, it has no edge.
+pub(super) fn mask(segment: &Range<usize>, level: usize, edge: usize, node: usize) -> f64 {
     let side = |distance: usize, is_open: bool| match is_open && distance < edge {
         true => 0.5 * xsf::erfc(EDGE_STEEPNESS * (1.0 - 2.0 * distance as f64 / edge as f64)),
         false => 1.0,
     };
-    side(node - island.start, island.start > 0) * side(island.end - 1 - node, island.end < Grid::count(level))
+    side(node - segment.start, segment.start > 0)
+        * side(segment.end - 1 - node, segment.end < Grid::count(level))
 }

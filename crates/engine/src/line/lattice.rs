@@ -6,52 +6,29 @@
 //! that memory does not grow with N.
 
 use super::arcs::Arcs;
+use super::circle::Circle;
 use super::placement::Placement;
 use crate::atoms::AtomSums;
+use crate::precision::LOG_BELOW_ROUNDING;
 use crate::{Engine, Envelope, Input, Point, Transform};
 use first_passage_numerics::{Estimate, Monitor};
 use first_passage_toolkit::at_most;
-use first_passage_toolkit::complex::{exp_m1, recip};
 use first_passage_toolkit::routes::{choose, is_known};
 use first_passage_toolkit::{UNKNOWN, vector, within};
 use levy_measures::Complex64 as C;
 use rustfft::FftPlanner;
-use std::f64::consts::PI;
 
 /// The nodes of one pass, which fit the cache, and of all, which take some seconds.
 const PASS: usize = 1 << 16;
 const MAX_NODES: f64 = (1u64 << 27) as f64;
 /// The nodes of a circle of which only arcs are summed. Their numbers are exact in doubles.
 const MAX_NODES_WITH_ARCS: f64 = (1u64 << 50) as f64;
-/// Off the arcs, G is within e^−45 of its limit, per unit of its size.
-const DEAD: f64 = -45.0;
 /// The least depth that is tried for the arcs, above that on the real axis, per unit of the mass.
 const SHALLOWEST: f64 = 1e-13;
 /// The error of an FFT of that length, per unit of the sum of its inputs.
 const FFT_ERROR: f64 = 3.0 * f64::EPSILON;
 /// Independent errors add up to less than this many times the root of the sum of their squares.
 const SCATTER: f64 = 4.0;
-
-/// The nodes zⱼ = e^(−damping − iπ(2j + 1)/count), where the count is a power of two.
-#[derive(Clone, Copy)]
-pub(super) struct Circle {
-    pub(super) damping: f64,
-    pub(super) count: usize,
-}
-
-impl Circle {
-    /// The angle of zⱼ^−`steps`, reduced in integers to within π of 0.
-    pub(super) fn angle(self, node: usize, steps: u128) -> f64 {
-        let unused_bits = u64::BITS - 1 - self.count.ilog2();
-        let turns = (2 * node as u64 + 1).wrapping_mul(steps as u64) << unused_bits;
-        turns as i64 as f64 * (PI / -(i64::MIN as f64))
-    }
-
-    /// 1/(1 − zⱼ).
-    pub(super) fn kernel(self, node: usize) -> C {
-        -recip(exp_m1(-C::new(self.damping, self.angle(node, 1))))
-    }
-}
 
 /// The nodes j = `pass`, `pass` + `passes`, … of a circle.
 #[derive(Clone, Copy)]
@@ -168,14 +145,14 @@ impl Rule<'_> {
         let at_infinity = Point { s: C::ONE, exponent: mass.into(), input: C::ZERO };
         let [floor, ceiling] = [engine.real_point(envelope.input(), placement.grid.damping), at_infinity]
             .map(|point| envelope.depth(&point));
-        // Depths come from a ladder, so that transforms share their arcs.
+        // Depths double, so that transforms share their arcs.
         let depth = std::iter::successors(
             Some(SHALLOWEST * floor.abs().max(ceiling).max(f64::MIN_POSITIVE)),
             |gap| Some(2.0 * gap),
         )
         .map(|gap| floor + gap)
         .take_while(|&depth| depth < ceiling && !matches!(envelope, Envelope::Pole { .. }))
-        .find(|&depth| envelope.log_bound(depth) < placement.log_size + DEAD)?;
+        .find(|&depth| envelope.log_bound(depth) < placement.log_size + LOG_BELOW_ROUNDING)?;
         let arcs = Arcs::of(engine, self.lattice, circle, envelope, depth);
         let (arcs, mut sums, log_scale) = (arcs.as_ref().as_ref()?, Sums::default(), placement.log_scale());
         let limit =

@@ -4,10 +4,12 @@
 //! smoothed, and one line serves for the whole transform. It is taken far enough to pass every ripple that is still alive.
 
 mod arcs;
+mod circle;
 mod delay_expansion;
 mod delay_sums;
 mod delays;
 mod gaps;
+mod kinks;
 mod lattice;
 mod nodes;
 mod placement;
@@ -21,7 +23,7 @@ mod survey;
 mod term_start;
 mod unexpanded;
 
-pub(crate) use delays::{kinks, lists_all_kinks};
+pub(crate) use kinks::{kinks, lists_all_kinks};
 pub(crate) use lattice::invert_on_lattice;
 pub(crate) use placement::Placement;
 pub(crate) use ripples::bandwidth;
@@ -29,6 +31,7 @@ pub(crate) use spikes::may_have_spikes;
 
 use crate::atoms::Steps;
 use crate::memo::{ByOctave, Lazy};
+use crate::precision::GOOD_ENOUGH;
 use crate::{Engine, Goal, Input, Transform};
 use delay_expansion::{KEPT_TERMS, TermLines};
 use delay_sums::DelaySums;
@@ -51,8 +54,6 @@ const FEW_NODES: usize = 1536;
 const FEW_TERMS: usize = 8;
 /// The usual line does no better, so a stricter tolerance only wastes time there.
 const BEST_ACCURACY: f64 = 5e-13;
-/// Below this relative error a longer line gains too little to be worth its cost.
-const GOOD_ENOUGH: f64 = 1e-11;
 /// A quarter of the damping gains one or two digits, for four times the nodes.
 const LESS_DAMPING_OCTAVES: i32 = 2;
 /// The times whose nodes stay in the range of doubles.
@@ -80,7 +81,7 @@ struct Octave {
     sums: Option<Arc<DelaySums>>,
     /// The line, and the steps that have been taken out of its transform.
     line: Lazy<(UnexpandedLine, Option<Arc<Steps>>)>,
-    /// A longer line with less damping, for when rounding spoils the first.
+    /// A longer line with less damping, for when rounding dominates the first.
     less_damped: Lazy<Box<UnexpandedLine>>,
 }
 

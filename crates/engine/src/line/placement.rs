@@ -4,17 +4,18 @@
 //! Re s = c have that size too, so the line is put where the bound is least: at the saddle point, if the inverse is steep.
 //! The same bound from another point s′ limits the aliases e^(∓cP)f(t ± P), and so gives the period P.
 //!
-//! Dampings and periods are taken from fixed ladders, so that transforms share their values of φ.
+//! Dampings and periods are taken from fixed geometric sequences, so that transforms share their values of φ.
 
+use crate::precision::LOG_UNDERFLOW;
 use crate::{Engine, LOG_FLOOR, Transform};
 use laplace_rules::line::Grid;
 
 /// The usual damping times the greatest time. Less would lengthen the period, and more would magnify rounding.
 const USUAL_DAMPING: f64 = 5.1;
-/// The rungs of damping in an octave. Half a rung from the saddle, a result of 1e-50 loses less than one digit.
-const RUNGS: i32 = 4;
-/// The rungs of the period in an octave, and one of them: the least that the usual damping allows for U.
-const PERIOD_RUNGS: f64 = 8.0;
+/// The dampings in an octave. Half a step from the saddle, a result of 1e-50 loses less than one digit.
+const DAMPINGS_PER_OCTAVE: i32 = 4;
+/// The periods in an octave, and one of them: the least that the usual damping allows for U.
+const PERIODS_PER_OCTAVE: f64 = 8.0;
 const PERIOD_BASE: f64 = 7.4;
 /// Aliasing is kept e^−35 below the size of the terms.
 const ALIASING: f64 = 35.0;
@@ -24,11 +25,9 @@ const SPIKES: f64 = 6.0;
 const LONG_PERIOD: f64 = 2.5;
 /// The octaves over which the saddle is sought. Beyond them a line is merely less accurate.
 const MAX_OCTAVES: i32 = 80;
-/// e to this power is 0, with room for the factors that go with it.
-pub(super) const UNDERFLOW: f64 = -800.0;
 /// What the bound may lose to a higher damping, if that at least quarters the period.
 const SHORTCUT: f64 = 1.5;
-/// The most that the rungs of a line left of 0 approach the singularity there: within 1/64 of its distance from 0.
+/// The most that the dampings of a line left of 0 approach the singularity there: within 1/64 of its distance from 0.
 const CLOSEST: f64 = 64.0;
 /// What a line left of 0 must gain, where the singularity is close enough to lengthen its period, and where it is not.
 const LEFT_GAINS: [f64; 2] = [8.0, 2.0];
@@ -45,9 +44,9 @@ pub(crate) struct Placement {
     aliases: [(f64, f64); 2],
 }
 
-/// The ladder of dampings on one side of 0.
+/// The dampings that a line may have on one side of 0.
 #[derive(Clone, Copy)]
-struct Ladder<'a> {
+struct Dampings<'a> {
     engine: &'a Engine,
     transform: &'a dyn Transform,
     /// For the left side, the distance of the singularity from 0.
@@ -55,41 +54,41 @@ struct Ladder<'a> {
     t: f64,
 }
 
-impl Ladder<'_> {
-    fn distance(rung: i32) -> f64 {
-        USUAL_DAMPING * (f64::from(rung) / f64::from(RUNGS)).exp2()
+impl Dampings<'_> {
+    fn distance(index: i32) -> f64 {
+        USUAL_DAMPING * (f64::from(index) / f64::from(DAMPINGS_PER_OCTAVE)).exp2()
     }
 
-    fn point(self, rung: i32) -> f64 {
-        let distance = Self::distance(rung);
+    fn point(self, index: i32) -> f64 {
+        let distance = Self::distance(index);
         self.left_edge.map_or(distance, |edge| -distance / (1.0 + distance / edge))
     }
 
-    fn log_size(self, rung: i32) -> f64 {
-        self.transform.log_size(&self.engine.real_point(self.transform.input(), self.point(rung)))
+    fn log_size(self, index: i32) -> f64 {
+        self.transform.log_size(&self.engine.real_point(self.transform.input(), self.point(index)))
     }
 
     /// The logarithm of the bound on the inverse, or ∞ where no line can lie.
-    fn bound(self, rung: i32) -> f64 {
+    fn bound(self, index: i32) -> f64 {
         let is_too_far =
-            Self::distance(rung) > self.left_edge.map_or(1e305, |edge| (CLOSEST * edge).min(1e305));
-        let log_size = if is_too_far { f64::NAN } else { self.log_size(rung) };
+            Self::distance(index) > self.left_edge.map_or(1e305, |edge| (CLOSEST * edge).min(1e305));
+        let log_size = if is_too_far { f64::NAN } else { self.log_size(index) };
         if log_size.is_finite() && log_size != LOG_FLOOR {
-            log_size + self.point(rung) * self.t
+            log_size + self.point(index) * self.t
         } else {
             f64::INFINITY
         }
     }
 
-    /// The rung from `first` on at which the bound, which is convex, is least.
+    /// The index from `first` on at which the bound, which is convex, is least.
     fn saddle(self, first: i32) -> (i32, f64) {
         let mut best = (first, self.bound(first));
-        let improves = |rung: i32, best: &mut (i32, f64)| {
-            let bound = if rung < first { f64::INFINITY } else { self.bound(rung) };
-            (bound < best.1).then(|| *best = (rung, bound)).is_some()
+        let improves = |index: i32, best: &mut (i32, f64)| {
+            let bound = if index < first { f64::INFINITY } else { self.bound(index) };
+            (bound < best.1).then(|| *best = (index, bound)).is_some()
         };
         for _ in 0..MAX_OCTAVES {
-            if best.1 < UNDERFLOW || !improves(best.0 + RUNGS, &mut best) {
+            if best.1 < LOG_UNDERFLOW || !improves(best.0 + DAMPINGS_PER_OCTAVE, &mut best) {
                 break;
             }
         }
@@ -99,11 +98,11 @@ impl Ladder<'_> {
         best
     }
 
-    /// The least period that some rung at one of these `offsets` proves enough, with that rung's point and size.
-    fn period(self, rung: i32, offsets: &[i32], t: f64, margin: f64) -> (f64, f64, f64) {
-        let (damping, log_size) = (self.point(rung), self.log_size(rung));
+    /// The least period that some index at one of these `offsets` proves enough, with that index's point and size.
+    fn period(self, index: i32, offsets: &[i32], t: f64, margin: f64) -> (f64, f64, f64) {
+        let (damping, log_size) = (self.point(index), self.log_size(index));
         let candidate = |offset: &i32| {
-            let (other, other_size) = (self.point(rung + offset), self.log_size(rung + offset));
+            let (other, other_size) = (self.point(index + offset), self.log_size(index + offset));
             let period = (margin + other_size - log_size + (other - damping) * t) / (other - damping).abs();
             (period, other, other_size)
         };
@@ -127,49 +126,50 @@ impl Placement {
         last: f64,
         octaves: i32,
     ) -> Self {
-        let right = Ladder { engine, transform, left_edge: None, t: 0.5 * (first + last) };
-        let usual = (-last.log2() * f64::from(RUNGS)).floor() as i32 - octaves * RUNGS;
-        let (mut ladder, (mut rung, least)) = (right, right.saddle(usual));
+        let right = Dampings { engine, transform, left_edge: None, t: 0.5 * (first + last) };
+        let usual =
+            (-last.log2() * f64::from(DAMPINGS_PER_OCTAVE)).floor() as i32 - octaves * DAMPINGS_PER_OCTAVE;
+        let (mut side, (mut index, least)) = (right, right.saddle(usual));
         let edge = if transform.is_entire() {
             engine.model().tail_decay().min(transform.pole_distance())
         } else {
             0.0
         };
-        if rung == usual && edge * last > USUAL_DAMPING {
-            let left = Ladder { left_edge: Some(edge), ..right };
-            let (saddle, bound) = left.saddle(usual - RUNGS);
+        if index == usual && edge * last > USUAL_DAMPING {
+            let left = Dampings { left_edge: Some(edge), ..right };
+            let (saddle, bound) = left.saddle(usual - DAMPINGS_PER_OCTAVE);
             if bound < least - LEFT_GAINS[usize::from(edge * last > NEAR_SINGULARITY)] {
-                (ladder, rung) = (left, saddle);
+                (side, index) = (left, saddle);
             }
         }
-        if ladder.left_edge.is_none() && least > UNDERFLOW {
+        if side.left_edge.is_none() && least > LOG_UNDERFLOW {
             let is_affordable = |higher: &i32| right.bound(*higher) < least + SHORTCUT;
-            rung = (2 + octaves..MAX_OCTAVES)
-                .map(|k| rung + k * RUNGS)
+            index = (2 + octaves..MAX_OCTAVES)
+                .map(|k| index + k * DAMPINGS_PER_OCTAVE)
                 .take_while(is_affordable)
                 .last()
-                .unwrap_or(rung);
+                .unwrap_or(index);
         }
 
         // Toward 0 the offsets reach 2% of the damping, and away from it sixteen times the damping.
         let (inward, outward) = ([-23, -13, -5, -1], [1, 3, 8, 16]);
         let (leftward, rightward) =
-            if ladder.left_edge.is_some() { (outward, inward) } else { (inward, outward) };
+            if side.left_edge.is_some() { (outward, inward) } else { (inward, outward) };
         let margin = ALIASING + if transform.is_density() { SPIKES } else { 0.0 };
-        let later = ladder.period(rung, &leftward, first, margin);
-        let earlier = (later.0 < last).then(|| ladder.period(rung, &rightward, last, margin));
+        let later = side.period(index, &leftward, first, margin);
+        let earlier = (later.0 < last).then(|| side.period(index, &rightward, last, margin));
         let earlier = earlier.filter(|earlier| earlier.0 < last);
         let period = later.0.max(earlier.map_or(LONG_PERIOD * last, |earlier| earlier.0));
-        let period =
-            PERIOD_BASE * (((period / PERIOD_BASE).log2() * PERIOD_RUNGS).ceil() / PERIOD_RUNGS).exp2();
-        let damping = ladder.point(rung);
+        let period = PERIOD_BASE
+            * (((period / PERIOD_BASE).log2() * PERIODS_PER_OCTAVE).ceil() / PERIODS_PER_OCTAVE).exp2();
+        let damping = side.point(index);
         let alias = |(_, other, log_size): (f64, f64, f64)| {
             (other, log_size - (other - damping).abs() * period + margin - ALIASING)
         };
         Self {
             grid: Grid { damping, period },
             is_tilted: damping != right.point(usual),
-            log_size: ladder.log_size(rung),
+            log_size: side.log_size(index),
             aliases: [alias(later), earlier.map_or((0.0, f64::NEG_INFINITY), alias)],
         }
     }
@@ -181,7 +181,7 @@ impl Placement {
 
     /// Whether nothing but that bound can be had.
     pub(super) fn underflows(&self, t: f64) -> bool {
-        self.log_size == LOG_FLOOR || self.log_bound(t) < UNDERFLOW
+        self.log_size == LOG_FLOOR || self.log_bound(t) < LOG_UNDERFLOW
     }
 
     /// The logarithm of a factor to take out of G, if its squares would leave the range of doubles.

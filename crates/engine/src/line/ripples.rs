@@ -18,8 +18,9 @@
 //! **From both.** Detail so faint that few paths meet it leaves only bumps, which the top band measures. The first bound is taken
 //! without it, and at the depths that a scan finds in place of the least that the description allows.
 
+use super::delays::Scope;
 use super::placement::Placement;
-use super::spectrum::{Scope, Spectrum};
+use super::spectrum::Spectrum;
 use crate::memo::Lazy;
 use crate::{Engine, Envelope, Input, Transform};
 use first_passage_numerics::Monitor;
@@ -39,7 +40,7 @@ const HALVINGS: usize = 24;
 /// A band is typical if this share of the jumps that could be in phase there never are.
 const OUT_OF_PHASE: f64 = 0.5;
 /// A passage is quick if it takes less than this share of the typical time.
-const HASTE: f64 = 0.5;
+const QUICK_SHARE: f64 = 0.5;
 /// Passage times less likely than e^−35 add nothing.
 const UNLIKELY: f64 = 35.0;
 /// The harmonics of a sawtooth beyond Ω sum to π/Ω of its mean slope. This allows five times that.
@@ -52,7 +53,7 @@ const HARMONICS: f64 = 1e6;
 /// A line's period is about this many times the span over which the inverse changes.
 const PERIOD_PER_SPAN: f64 = 8.0;
 /// What is left of a ripple is below the rounding of the terms once it is this far below their size.
-const NEGLIGIBLE: f64 = -38.0;
+const LOG_DIED_OUT: f64 = -38.0;
 /// The values of φ for one scan: so many of a closed form, and for a costly model this much work.
 const MAX_STEPS: usize = 65_536;
 const MAX_WORK: usize = 20_000_000;
@@ -89,7 +90,7 @@ impl Decay {
 /// The first bound as a function of the depth.
 pub(super) struct Strength {
     envelope: Envelope,
-    erosion: Vec<f64>,
+    depth_lost: Vec<f64>,
     step: f64,
     damping: f64,
     first: f64,
@@ -107,7 +108,7 @@ impl Strength {
         };
         // The logarithm of the bound is convex in the shift.
         let mut best = shifted((0, &0.0));
-        for next in self.erosion.iter().enumerate().skip(1).map(shifted) {
+        for next in self.depth_lost.iter().enumerate().skip(1).map(shifted) {
             if !(next.log_at(self.first) < best.log_at(self.first)) {
                 break;
             }
@@ -151,7 +152,7 @@ impl Setting<'_> {
         };
         Strength {
             envelope,
-            erosion: spectrum.erosion(1.0 / self.first, shifts, self.last),
+            depth_lost: spectrum.depth_lost(1.0 / self.first, shifts, self.last),
             step: 1.0 / self.first,
             damping: self.placement.grid.damping,
             first: self.first,
@@ -172,14 +173,14 @@ impl Setting<'_> {
     }
 
     /// Whether the paths that count are so quick that rare large jumps, which no description shows, may carry them.
-    pub(super) fn may_hide_haste(self) -> bool {
+    pub(super) fn may_hide_large_jumps(self) -> bool {
         let x = match self.transform.envelope() {
             Envelope::Pole { .. } => return false,
             envelope => passage_time(envelope, 0.0, f64::INFINITY),
         };
         let rate = 1.0 / laplace_rules::octave_start(self.last);
         x > 0.0
-            && x * self.engine.real_point(Input::Exponent, rate).exponent.re < HASTE * rate * self.last
+            && x * self.engine.real_point(Input::Exponent, rate).exponent.re < QUICK_SHARE * rate * self.last
             && !self.spectrum(self.placement.grid.reach(0)).is_described()
     }
 
@@ -188,8 +189,8 @@ impl Setting<'_> {
         let allowed = factor.ln() / x;
         let mut gap = allowed;
         if !matches!(self.transform.envelope(), Envelope::Pole { .. }) {
-            let hastened = spectrum.hastening(x, self.last, -NEGLIGIBLE);
-            while gap > 0.0 && hastened(gap) > allowed {
+            let under_tilt = spectrum.gap_under_tilt(x, self.last, -LOG_DIED_OUT);
+            while gap > 0.0 && under_tilt(gap) > allowed {
                 gap *= 0.5;
             }
         }
@@ -232,7 +233,7 @@ pub(super) fn amplification(
         _ if !spectrum.can_dip || gap <= 0.0 || x == 0.0 => 1.0,
         Envelope::Pole { .. } => (gap * x).exp(),
         _ if gap * x > MAX_AMPLIFICATION.ln() => return None,
-        _ => (spectrum.hastening(x, t, -NEGLIGIBLE)(gap) * x).exp(),
+        _ => (spectrum.gap_under_tilt(x, t, -LOG_DIED_OUT)(gap) * x).exp(),
     };
     (factor <= MAX_AMPLIFICATION && spectrum.modulation <= spectrum.frequency).then_some(factor)
 }
@@ -311,12 +312,12 @@ impl Beyond {
                 setting.strength(&spectrum.without_largest(0.5 * gap(&spectrum, FAINT_AMPLIFICATION, floor)))
             };
             let is_in_range = frequency > 0.0 && frequency < 1e305;
-            if !is_in_range || is_modulated || strength.log_share(floor) < NEGLIGIBLE {
+            if !is_in_range || is_modulated || strength.log_share(floor) < LOG_DIED_OUT {
                 return strength.decay(floor);
             }
             let (least, least_room) = match margin {
                 Some(margin) => (self.band_depth - margin, LEAST_ROOM * margin),
-                None => (strength.depth_for(floor, NEGLIGIBLE), slope / setting.last),
+                None => (strength.depth_for(floor, LOG_DIED_OUT), slope / setting.last),
             };
             if floor >= least {
                 return Decay::NOTHING;
@@ -344,7 +345,7 @@ pub(crate) fn bandwidth(engine: &Engine, t: f64, most: f64) -> f64 {
     let (strength, slope, mut has_left_zero) = (setting.strength(&spectrum), spectrum.slope(), false);
     for _ in 0..setting.max_steps() {
         let depth = setting.depth_at(frequency);
-        let is_alive = strength.log_share(depth) > NEGLIGIBLE;
+        let is_alive = strength.log_share(depth) > LOG_DIED_OUT;
         if !(frequency < most) || (is_alive && has_left_zero) {
             break;
         }

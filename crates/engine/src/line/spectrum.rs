@@ -9,7 +9,7 @@
 //! Its [`detail`](levy_measures::Subordinator::detail) bounds how fast φ changes, along the line and left of it. A summand that
 //! gives none is [surveyed](super::survey).
 
-use super::delays::is_wholly_delayed;
+use super::delays::{Scope, is_wholly_delayed};
 use super::survey::Survey;
 use crate::Point;
 use crate::{Engine, Envelope, Input, Model, is_smooth, summands};
@@ -31,14 +31,6 @@ const TILT_HALVINGS: usize = 11;
 
 /// What the mass less φ may lose, per unit of both.
 const SUBTRACTION: f64 = 16.0 * f64::EPSILON;
-
-/// Which exponent is described.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Scope {
-    Whole,
-    /// φ₀, which is left when the delayed jumps only kill the process.
-    Undelayed,
-}
 
 #[derive(Clone, Default)]
 pub(super) struct Spectrum {
@@ -207,7 +199,7 @@ impl Spectrum {
     /// For each gap in depth, the most that it weighs on the paths that reach `t` in the time `x`. If that is sooner than is typical,
     /// they have e^(σa) times the usual number of jumps of each size a, and the gap may be due to the largest. The tilt σ
     /// stops where such paths become e^−`rarest` as likely.
-    pub(super) fn hastening(&self, x: f64, t: f64, rarest: f64) -> impl Fn(f64) -> f64 {
+    pub(super) fn gap_under_tilt(&self, x: f64, t: f64, rarest: f64) -> impl Fn(f64) -> f64 {
         let on_line =
             |atom: &Atom| (atom.size().min(t), atom.rate() * (-self.damping.max(0.0) * atom.size()).exp());
         let mut jumps: Vec<(f64, f64)> = self.detail.iter().map(on_line).collect();
@@ -273,7 +265,7 @@ impl Spectrum {
 
     /// How much depth φ can lose over the shifts σ = 0, `step`, 2·`step`, … to the left. Jumps beyond `t` only kill the
     /// process, whatever their size, so they count as of size `t`.
-    pub(super) fn erosion(&self, step: f64, count: usize, t: f64) -> Vec<f64> {
+    pub(super) fn depth_lost(&self, step: f64, count: usize, t: f64) -> Vec<f64> {
         let is_unbounded = !self.is_described() && self.modulation > self.frequency;
         let linear = |shift: f64| match 1.0 - shift / self.frequency {
             _ if shift == 0.0 => 0.0,

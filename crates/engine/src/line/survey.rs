@@ -7,7 +7,7 @@
 //!
 //! Samples miss the rare frequencies at which many atoms come into phase, as those of a fine lattice do.
 
-use super::spectrum::Scope;
+use super::delays::Scope;
 use crate::{Engine, Model};
 use first_passage_numerics::Monitor;
 use first_passage_toolkit::chebyshev;

@@ -23,7 +23,7 @@ const LEVELS: usize = 40;
 /// The share of the tolerance below which the ripples beyond a line need no better bound.
 const RIPPLE_SHARE: f64 = 0.01;
 /// A level that misses the tolerance so many times over at both these shares of an octave is not tried at each time.
-const HOPELESS: f64 = 3.0;
+const TOO_SHORT: f64 = 3.0;
 const PROBES: [f64; 2] = [0.37, 0.93];
 /// Only the lowest levels are skipped so. Every budget allows two more, whose comparison reveals a spike.
 const SKIPPED_LEVELS: usize = 2;
@@ -63,7 +63,7 @@ pub(super) struct Outcome {
 
 struct Level {
     alive: Vec<Range<usize>>,
-    islands: Vec<Range<usize>>,
+    segments: Vec<Range<usize>>,
     /// The sum, and the least depth of φ in its top band.
     sum: Lazy<(WindowedSum, f64)>,
     beyond: Lazy<Beyond>,
@@ -114,24 +114,24 @@ impl UnexpandedLine {
         let aliasing = at_most(placement.aliasing(t)).error;
         let at_level = |index: usize| {
             let level = self.level(setting, index)?;
-            (level.islands.iter().map(Range::len).sum::<usize>() <= max_nodes).then_some(())?;
+            (level.segments.iter().map(Range::len).sum::<usize>() <= max_nodes).then_some(())?;
             let partial =
-                level.sum.get(|| self.sum(setting, index, &level.islands)).0.at(t, placement.log_scale());
+                level.sum.get(|| self.sum(setting, index, &level.segments)).0.at(t, placement.log_scale());
             Some(Partial {
                 value: partial.value + steps.value,
                 rounding: partial.rounding + aliasing + steps.error + f64::EPSILON * steps.value,
                 ..partial
             })
         };
-        let (may_hide_haste, kink_spacing) =
-            (setting.may_hide_haste(), self.least_delay.filter(|&delay| delay < t));
+        let (may_hide_large_jumps, kink_spacing) =
+            (setting.may_hide_large_jumps(), self.least_delay.filter(|&delay| delay < t));
         let unseen = |index: usize, partial: Partial| {
             let Some(level) = self.level(setting, index) else { return f64::INFINITY };
-            let band_depth = level.sum.get(|| self.sum(setting, index, &level.islands)).1;
+            let band_depth = level.sum.get(|| self.sum(setting, index, &level.segments)).1;
             let enough = (RIPPLE_SHARE * wanted.allowed(partial.value)).max(partial.rounding);
             let confirmed = (1..=CONFIRMING_LEVELS)
                 .rev()
-                .filter(|_| may_hide_haste)
+                .filter(|_| may_hide_large_jumps)
                 .find_map(|more| at_level(index + more));
             let change = |higher: Partial| (higher.value - partial.value).abs() + higher.truncation;
             let spike = spike(grid.reach(index));
@@ -141,7 +141,7 @@ impl UnexpandedLine {
             let band_at = |time: f64| {
                 level
                     .sum
-                    .get(|| self.sum(setting, index, &level.islands))
+                    .get(|| self.sum(setting, index, &level.segments))
                     .0
                     .at(time, placement.log_scale())
                     .truncation
@@ -157,26 +157,26 @@ impl UnexpandedLine {
                     .get(|| Beyond::new(setting, index, band_depth))
                     .error(setting, t, partial, enough)
         };
-        let is_hopeless = |&index: &usize| {
+        let is_too_short = |&index: &usize| {
             let Some(level) = self.level(setting, index).filter(|_| self.first < self.last) else {
                 return false;
             };
-            let sum = || level.sum.get(|| self.sum(setting, index, &level.islands));
+            let sum = || level.sum.get(|| self.sum(setting, index, &level.segments));
             let times = PROBES.map(|share| self.first + share * (self.last - self.first));
             let probes = level.probes.get(|| times.map(|t| sum().0.at(t, placement.log_scale())));
             let is_far_off = |(&t, &probe): (&f64, &Partial)| {
-                let far = HOPELESS * wanted.allowed(probe.value.abs() + steps.value);
+                let far = TOO_SHORT * wanted.allowed(probe.value.abs() + steps.value);
                 if !probe.is_final() && probe.truncation > far {
                     return true;
                 }
-                let far = far.max(HOPELESS * probe.rounding);
+                let far = far.max(TOO_SHORT * probe.rounding);
                 level.beyond.get(|| Beyond::new(setting, index, sum().1)).error(setting, t, probe, far) > far
             };
             times.iter().zip(probes).rev().all(is_far_off)
         };
         // Level 0 would serve only the top of an octave.
         let first = grid.first_level(t).max(usize::from(self.first < self.last));
-        let first = first + (first..SKIPPED_LEVELS).take_while(is_hopeless).count();
+        let first = first + (first..SKIPPED_LEVELS).take_while(is_too_short).count();
         let mut last = None;
         let noted = |index: usize| at_level(index).inspect(|partial| last = Some((index, partial.rounding)));
         let (found, rounding_dominates) = refine(first..=LEVELS - 1, wanted, noted, unseen);
@@ -202,10 +202,10 @@ impl UnexpandedLine {
                 (0..index).map(|lower| self.level(setting, lower)).collect::<Option<_>>()?;
             let alive = gaps::alive(setting, index)?;
             let all = lower.iter().flat_map(|level| &level.alive).chain(&alive).cloned();
-            let islands = gaps::islands(all, index, gaps::edge(setting));
+            let segments = gaps::segments(all, index, gaps::edge(setting));
             Some(Box::new(Level {
                 alive,
-                islands,
+                segments,
                 sum: Lazy::default(),
                 beyond: Lazy::default(),
                 probes: Lazy::default(),
@@ -214,20 +214,20 @@ impl UnexpandedLine {
         self.levels.get(index)?.get(build).as_deref()
     }
 
-    fn sum(&self, setting: Setting, level: usize, islands: &[Range<usize>]) -> (WindowedSum, f64) {
+    fn sum(&self, setting: Setting, level: usize, segments: &[Range<usize>]) -> (WindowedSum, f64) {
         let (Setting { engine, transform, .. }, edge) = (setting, gaps::edge(setting));
         let (grid, log_scale) = (self.placement.grid, self.placement.log_scale());
         let (exponent_error, tilt_error) =
             (engine.exponent_error(grid.damping.abs()), self.placement.tilt_error(self.last));
         let accuracy = |point: &Point| transform.accuracy(point, exponent_error) + tilt_error;
         let (envelope, band, mut band_depth) = (transform.envelope(), Grid::band(level), f64::INFINITY);
-        let count = islands.iter().map(Range::len).sum();
+        let count = segments.iter().map(Range::len).sum();
         let (mut values, mut errors) = (Vec::with_capacity(count), Vec::with_capacity(count));
-        for island in islands {
-            for chunk in nodes::chunks(engine, transform.input(), grid, island.clone()) {
-                let first = island.start.max(chunk.first);
+        for segment in segments {
+            for chunk in nodes::chunks(engine, transform.input(), grid, segment.clone()) {
+                let first = segment.start.max(chunk.first);
                 let points =
-                    &chunk.points[first - chunk.first..chunk.points.len().min(island.end - chunk.first)];
+                    &chunk.points[first - chunk.first..chunk.points.len().min(segment.end - chunk.first)];
                 let in_band = |node: usize| node.clamp(first, first + points.len()) - first;
                 let depths = points[in_band(band.start)..in_band(band.end)].iter();
                 band_depth = depths.map(|point| envelope.depth(point)).fold(band_depth, f64::min);
@@ -242,14 +242,14 @@ impl UnexpandedLine {
                     (*value, *error) = difference(*value, steps, *error);
                 }
             }
-            if island.len() < Grid::count(level) {
-                let start = values.len() - island.len();
-                let nodes = values[start..].iter_mut().zip(island.clone());
-                nodes.for_each(|(value, node)| *value *= gaps::mask(island, level, edge, node));
+            if segment.len() < Grid::count(level) {
+                let start = values.len() - segment.len();
+                let nodes = values[start..].iter_mut().zip(segment.clone());
+                nodes.for_each(|(value, node)| *value *= gaps::mask(segment, level, edge, node));
             }
         }
         let shared = accuracy(&engine.real_point(transform.input(), grid.damping));
-        let sum = WindowedSum::of_runs(grid, level, islands, shared, &values, &errors);
+        let sum = WindowedSum::of_runs(grid, level, segments, shared, &values, &errors);
         // A line for one time is not kept.
         engine.charge(if self.first < self.last { sum.bytes() } else { 0 });
         (sum, band_depth)

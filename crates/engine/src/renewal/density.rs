@@ -82,7 +82,7 @@ impl Transform for Density {
             let is_settled = engine.exponent_error(f64::INFINITY).is_finite();
             return if is_settled { Estimate::exact(f64::INFINITY) } else { UNKNOWN };
         };
-        // Where a subtraction has lost half the digits, the ladder of s ends.
+        // Where a subtraction has lost half the digits, no greater s is tried.
         let value = |s: f64| match engine.point(Input::Jumps, s.into()) {
             point if jumps.at(&point, accuracy) > f64::EPSILON.sqrt() => f64::NAN,
             point => self.value(&point).re,

@@ -4,13 +4,12 @@
 
 use super::{Centred, Density, Power};
 use crate::atoms::{Staircase, extent};
+use crate::precision::TABLE_ACCURACY;
 use crate::{Engine, Inverse, SNAP, Transform, line};
 use first_passage_numerics::{Estimate, Point, integrate};
 use first_passage_toolkit::routes::choose;
 use first_passage_toolkit::{UNKNOWN, between, tolerance, within};
 
-/// What each integral is asked for: about the accuracy of the tables.
-const ACCURACY: f64 = 1e-12;
 /// Cuts closer than this share of the end of the window are one: each is a rounded difference of two times.
 const SAME_CUT: f64 = 16.0 * SNAP;
 
@@ -115,7 +114,7 @@ impl Measure {
         };
         choose(
             "mass of dU",
-            &|found: Estimate| found.error <= ACCURACY * found.value && length > 0.0,
+            &|found: Estimate| found.error <= TABLE_ACCURACY * found.value && length > 0.0,
             &[
                 ("difference", &|_| Some(direct)),
                 ("integral", &|_| Some(self.integrate(|_, _| Estimate::exact(1.0), window, &[]))),
@@ -235,7 +234,7 @@ impl<M: Transform, D: Transform> Measure<M, D> {
                 pair[0],
                 pair[1],
                 nudge,
-                ACCURACY * total.value.abs() / cuts.len() as f64,
+                TABLE_ACCURACY * total.value.abs() / cuts.len() as f64,
             );
         }
         total
@@ -311,7 +310,7 @@ impl<M: Transform, D: Transform> Measure<M, D> {
             integrand,
             0.0,
             length,
-            tolerance(ACCURACY, allowed.max(0.1 * ACCURACY * base.value.abs())),
+            tolerance(TABLE_ACCURACY, allowed.max(0.1 * TABLE_ACCURACY * base.value.abs())),
         );
         let unreached = if level == 0.0 { 0.0 } else { first.error * (base.value / level).abs() };
         let mut found = base + Estimate::new(rest.value, rest.error.max(unreached));
@@ -320,7 +319,12 @@ impl<M: Transform, D: Transform> Measure<M, D> {
             let from = if low.1 > 0.0 { low.1 } else { LEAST_PIECE * high.1 };
             let mass = self.continuous_mass(from, high.1);
             let lack = mass
-                - integrate(|p| self.density.at(inner(p.x)), from, high.1, tolerance(ACCURACY, mass.error));
+                - integrate(
+                    |p| self.density.at(inner(p.x)),
+                    from,
+                    high.1,
+                    tolerance(TABLE_ACCURACY, mass.error),
+                );
             let is_rounding = lack.value.abs() <= lack.error
                 && mass.error <= HIDDEN_MASS * self.mean.at(high.1).value.abs();
             found.error += if is_rounding { 0.0 } else { largest * (lack.value.abs() + lack.error) };

@@ -4,10 +4,10 @@
 //! lattice, or when t alone moves on. Late times are moved back, where that difference of large numbers still has digits.
 
 use crate::Moments;
-use crate::variance::UTMOST;
 use first_passage_numerics::Estimate;
 use first_passage_toolkit::{UNKNOWN, between, within};
 use passage_engine::atoms::{Staircase, Steps};
+use passage_engine::precision::UTMOST;
 use passage_engine::renewal::Power;
 use passage_engine::{Engine, Lazy};
 use std::sync::Arc;

@@ -12,13 +12,12 @@ use super::Request;
 use crate::Error;
 use first_passage_numerics::{Estimate, Piecewise, Progress};
 use first_passage_toolkit::{UNKNOWN, check, tolerance};
+use passage_engine::precision::TABLE_ACCURACY;
 use passage_engine::renewal::{Measure, Window};
 use passage_engine::{Engine, SNAP, parallel};
 
 /// Pairs of intervals, each of which costs about a millisecond.
 const MAX_WORK: f64 = 1e5;
-/// What each table is asked for: about the accuracy of the integrals.
-const ACCURACY: f64 = 1e-12;
 /// Kinks closer than this share of the last time are one: each is a rounded difference of several times.
 const SAME_KINK: f64 = 64.0 * SNAP;
 /// A sample this share of the last time before a jump of W may be snapped onto it.
@@ -77,7 +76,7 @@ impl Span {
         guide: Option<&Tables>,
         progress: Option<&Progress>,
     ) -> Tables {
-        let wanted = tolerance(ACCURACY, 0.0);
+        let wanted = tolerance(TABLE_ACCURACY, 0.0);
         let interval = |&place: &usize| {
             let (start, end) = (self.starts[place], *self.starts.get(place + 1).unwrap_or(&self.length));
             let (last, before) = (end - self.clearance, end - 2.0 * self.clearance);

@@ -6,10 +6,11 @@ use first_passage_numerics::{Estimate, Monitor, Progress};
 use first_passage_toolkit::{UNKNOWN, between, check, within};
 use passage_engine::Engine;
 use passage_engine::atoms::{AtomSums, Recurrence};
+use passage_engine::precision::ROUNDED_POINTS;
 
-/// The multiplications for each lower moment on a rounded lattice, and the most points of that lattice.
+/// The multiplications for each lower moment on a rounded lattice.
 const ROUNDED_WORK: f64 = 1e8;
-const ROUNDED_POINTS: f64 = 2e6;
+
 /// Values kept, and multiplications.
 const MAX_VALUES: f64 = 1e8;
 const MAX_WORK: f64 = 2e10;

@@ -12,6 +12,7 @@ use first_passage_toolkit::{UNKNOWN, between, within};
 use levy_measures::{Atom, DiscreteJumps};
 use passage_engine::Engine;
 use passage_engine::atoms::{AtomSums, Staircase};
+use passage_engine::precision::{LEAST_MASS, ROUNDED_ACCURACY};
 use std::sync::Arc;
 
 /// The additions that are quicker than an FFT for each count, and the most that are spent off a lattice.
@@ -19,8 +20,6 @@ const CHEAP_WORK: usize = 30_000_000;
 const MAX_WORK: usize = 100_000_000;
 /// The steps of a rounded lattice up to the level.
 const ROUNDED_STEPS: f64 = 262_144.0;
-/// A probability below this is dropped.
-const LEAST: f64 = 1e-305;
 
 /// P(N = n) for each n that can occur.
 struct WholeLaw(Option<Vec<Estimate>>);
@@ -38,10 +37,10 @@ impl WholeLaw {
         let (mut masses, mut law, mut work) = (vec![0.0; points], Vec::new(), 0);
         let (stays, each) = (1.0 - engine.mass() / rate, f64::EPSILON * (2.0 + (jumps.len() as f64).sqrt()));
         masses[0] = 1.0;
-        while masses.iter().any(|&mass| mass > LEAST) {
+        while masses.iter().any(|&mass| mass > LEAST_MASS) {
             Monitor::checkpoint();
             let (mut next, mut passed) = (vec![0.0; points], Estimate::exact(0.0));
-            for (index, &mass) in masses.iter().enumerate().filter(|point| *point.1 > LEAST) {
+            for (index, &mass) in masses.iter().enumerate().filter(|point| *point.1 > LEAST_MASS) {
                 let position = sums.position(index);
                 let fitting = sums.jumps_up_to(end - position);
                 fitting
@@ -90,7 +89,7 @@ pub(super) fn no_event(engine: &Engine, rate: f64, t: f64) -> Option<Estimate> {
 pub(super) fn at(engine: &Engine, rate: f64, part: Part, n: f64, t: f64, wanted: Tolerance) -> Estimate {
     choose(
         "count on atoms",
-        &|found| wanted.is_met_by(found) || found.error < 1e-6 * found.value,
+        &|found| wanted.is_met_by(found) || found.error < ROUNDED_ACCURACY * found.value,
         &[
             ("partial sums", &|_| from_whole_law(engine, rate, part, n, t)),
             ("transform", &|_| Some(invert(engine, Events::Renewals(rate), part, n, t, wanted))),
@@ -112,7 +111,7 @@ fn from_whole_law(engine: &Engine, rate: f64, part: Part, n: f64, t: f64) -> Opt
     let (sums, fewest) = (AtomSums::of(engine, t), if part == Part::MoreThan { n + 1.0 } else { n });
     let is_possible = rate > engine.mass() || fewest * sums.jumps()[0].0 as f64 <= sums.position_of(t) as f64;
     let found: Estimate = law[range].iter().copied().sum();
-    Some(if is_possible { found + at_most(LEAST * (sums.points() * law.len()) as f64) } else { found })
+    Some(if is_possible { found + at_most(LEAST_MASS * (sums.points() * law.len()) as f64) } else { found })
 }
 
 fn between_rounded_sizes(

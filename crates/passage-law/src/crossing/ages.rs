@@ -9,13 +9,12 @@ use first_passage_toolkit::between;
 use first_passage_toolkit::routes::choose;
 use first_passage_toolkit::routes::overlap;
 use first_passage_toolkit::{UNKNOWN, tolerance, within};
+use passage_engine::precision::TABLE_ACCURACY;
 use passage_engine::renewal::{Measure, Window};
 use passage_engine::{Engine, Input, SNAP};
 
-/// What each piece is asked for: about the accuracy of the tables of U′.
-const ACCURACY: f64 = 1e-12;
 /// A remainder of this share of the sum is not integrated.
-const NEGLIGIBLE: f64 = 1e-15;
+const LEAST_REMAINDER: f64 = 1e-15;
 /// The ratio of the ends of a piece, over which a power of the age is still easy for the tanh-sinh rule.
 const GROWTH: f64 = 256.0;
 /// Within this share of the level, U′ is constant to rounding.
@@ -169,15 +168,15 @@ impl Integral<'_> {
         while young < last {
             let remainder = self.bound(young) * (whole.value + whole.error);
             let end = if 1.25 * old < last { old } else { last };
-            let cuts = (!(remainder <= NEGLIGIBLE * total.value) && pieces < MAX_PIECES)
+            let cuts = (!(remainder <= LEAST_REMAINDER * total.value) && pieces < MAX_PIECES)
                 .then(|| self.cuts(young, end));
             let Some(cuts) = cuts.flatten() else { return total + Estimate::new(0.0, remainder) };
             for pair in cuts.windows(2) {
                 let remainder = self.bound(pair[0].age) * (whole.value + whole.error);
-                if remainder <= NEGLIGIBLE * total.value || pieces >= MAX_PIECES {
+                if remainder <= LEAST_REMAINDER * total.value || pieces >= MAX_PIECES {
                     return total + Estimate::new(0.0, remainder);
                 }
-                total += self.between(pair[0], pair[1], 0.1 * ACCURACY * total.value, &mut pieces);
+                total += self.between(pair[0], pair[1], 0.1 * TABLE_ACCURACY * total.value, &mut pieces);
                 if !total.error.is_finite() {
                     return UNKNOWN;
                 }
@@ -193,7 +192,7 @@ impl Integral<'_> {
     fn youngest(self, reach: f64) -> Estimate {
         /// e^−sa ends the integral here.
         const SPAN: f64 = 45.0;
-        let (engine, s, wanted) = (self.engine, 1.0 / reach, tolerance(ACCURACY, 0.0));
+        let (engine, s, wanted) = (self.engine, 1.0 / reach, tolerance(TABLE_ACCURACY, 0.0));
         let [near, far] =
             [0.0, reach].map(|age| self.renewals.density.at((self.t - age) * (1.0 - 2.0 * SNAP)));
         let density = near + Estimate::new(0.0, (far.value - near.value).abs() + far.error);
@@ -257,7 +256,7 @@ impl Integral<'_> {
         };
         let found = choose(
             "ages between two cuts",
-            &tolerance(ACCURACY, allowed),
+            &tolerance(TABLE_ACCURACY, allowed),
             &[
                 ("range of the kernel", &by_range),
                 ("quadrature", &|_| Some(self.by_quadrature(young, old, allowed, range, &more))),
@@ -320,10 +319,10 @@ impl Integral<'_> {
         pieces.set(1 + positions.len());
         let mut young = young;
         for next in positions.iter().map(|&position| Cut { age: self.t - position, position }) {
-            total += self.piece(young, next, allowed.max(0.1 * ACCURACY * total.value), None);
+            total += self.piece(young, next, allowed.max(0.1 * TABLE_ACCURACY * total.value), None);
             young = next;
         }
-        let allowed = allowed.max(0.1 * ACCURACY * total.value);
+        let allowed = allowed.max(0.1 * TABLE_ACCURACY * total.value);
         total
             + if is_on_kink {
                 self.after_kink(young, old, allowed)
@@ -335,8 +334,8 @@ impl Integral<'_> {
     /// Just after a kink may lie mass that no node can reach. The kernel's value there is then taken out, and gets the exact mass.
     fn after_kink(self, young: Cut, old: Cut, allowed: f64) -> Estimate {
         let mean = |y| match self.renewals.mean.at(y) {
-            found if found.error <= ACCURACY * found.value => found,
-            _ => self.renewals.mean.to_tolerance(y, tolerance(ACCURACY, 0.0)),
+            found if found.error <= TABLE_ACCURACY * found.value => found,
+            _ => self.renewals.mean.to_tolerance(y, tolerance(TABLE_ACCURACY, 0.0)),
         };
         let mass = self.renewal_mass(mean, old.position, young.position);
         let with_exact_mass = |_| {
@@ -347,7 +346,7 @@ impl Integral<'_> {
                 base + self.piece(
                     young,
                     old,
-                    allowed.max(0.1 * ACCURACY * base.value),
+                    allowed.max(0.1 * TABLE_ACCURACY * base.value),
                     Some((level.value, inner_end)),
                 ),
             )
@@ -356,12 +355,12 @@ impl Integral<'_> {
         let from_density = |_| {
             let density = |p: Point| self.renewals.density.at(inside(young, old, p.x));
             let found =
-                integrate(density, old.position, young.position, tolerance(ACCURACY, 0.1 * mass.error));
+                integrate(density, old.position, young.position, tolerance(TABLE_ACCURACY, 0.1 * mass.error));
             overlap(found, mass).then(|| self.piece(young, old, allowed, None))
         };
         choose(
             "ages after a kink",
-            &tolerance(10.0 * ACCURACY, 10.0 * allowed),
+            &tolerance(10.0 * TABLE_ACCURACY, 10.0 * allowed),
             &[("exact mass", &with_exact_mass), ("density", &from_density)],
         )
     }
@@ -396,7 +395,7 @@ impl Integral<'_> {
             integrand,
             0.0,
             length,
-            tolerance(ACCURACY, allowed.max(0.1 * ACCURACY * base.value)),
+            tolerance(TABLE_ACCURACY, allowed.max(0.1 * TABLE_ACCURACY * base.value)),
         )
     }
 

@@ -3,21 +3,15 @@
 //! Values come in a unit e^`log_unit`, so that far tails do not underflow.
 
 use super::tail_transform::FromExponent;
-use crate::distribution::LOGARITHM_ERROR;
+use crate::distribution::{LOGARITHM_ERROR, TAIL_ERROR};
 use first_passage_numerics::{Estimate, Point, integrate};
 use first_passage_toolkit::routes::choose;
 use first_passage_toolkit::{UNKNOWN, gauss_legendre, tolerance, within};
 use laplace_rules::octave_start;
 use levy_measures::Atom;
+use passage_engine::precision::{GOOD_ENOUGH, LEAST_NORMAL, TABLE_ACCURACY};
 use passage_engine::{Engine, Inverse, SNAP};
 
-/// The relative error of a model's tail and density, before that of exponentials.
-const MODEL_ERROR: f64 = 1e-13;
-/// Below this a value has lost digits to underflow.
-const LEAST_NORMAL: f64 = 1e-290;
-/// What a quadrature of the density is asked for, and a difference of tails must reach to spare it.
-const ACCURACY: f64 = 1e-12;
-const GOOD_DIFFERENCE: f64 = 1e-11;
 /// A rule with so many nodes that finds the mass of a piece to this share has stepped over no peak that counts.
 const PROBE_NODES: usize = 20;
 const PROBE_ACCURACY: f64 = 1e-10;
@@ -81,13 +75,13 @@ pub(super) fn resolve(
 
 /// A value of the model in a unit, given the value and its logarithm.
 fn in_unit(plain: impl Fn() -> Option<f64>, log: impl Fn() -> Option<f64>, log_unit: f64) -> Estimate {
-    let error = |log: f64| (MODEL_ERROR + LOGARITHM_ERROR * log.abs()).exp_m1();
+    let error = |log: f64| (TAIL_ERROR + LOGARITHM_ERROR * log.abs()).exp_m1();
     if log_unit == 0.0
         && let Some(value) = plain().filter(|&value| value > LEAST_NORMAL)
     {
         // The exponent field bounds the logarithm.
         let log = ((value.to_bits() >> 52) as f64 - 1023.0) * std::f64::consts::LN_2;
-        return within(value, MODEL_ERROR + LOGARITHM_ERROR * log.abs());
+        return within(value, TAIL_ERROR + LOGARITHM_ERROR * log.abs());
     }
     match log() {
         Some(f64::NEG_INFINITY) => Estimate::exact(0.0),
@@ -199,7 +193,7 @@ impl JumpMeasure {
         let model = self.engine.model();
         match &self.inverted[0] {
             _ if size == 0.0 && self.engine.mass().is_infinite() => Estimate::exact(f64::INFINITY),
-            _ if size == 0.0 => within(self.engine.mass() * (-log_unit).exp(), MODEL_ERROR),
+            _ if size == 0.0 => within(self.engine.mass() * (-log_unit).exp(), TAIL_ERROR),
             Some(inverse) => inverse.at(size) * (-log_unit).exp(),
             None => in_unit(|| model.tail(size), || model.ln_tail(size), log_unit),
         }
@@ -233,7 +227,7 @@ impl JumpMeasure {
     pub(super) fn mass(&self, (low, high): (f64, f64), width: f64, log_unit: f64) -> Estimate {
         choose(
             "mass of jumps",
-            &tolerance(GOOD_DIFFERENCE, 0.0),
+            &tolerance(GOOD_ENOUGH, 0.0),
             &[
                 ("tails", &|_| Some(self.tail(low, log_unit) - self.tail(high, log_unit))),
                 ("density", &|_| {
@@ -262,11 +256,11 @@ impl JumpMeasure {
         for end in cuts.iter().map(|cut| cut - low).chain([width]) {
             let [coarse, fine] = SHORT_POINTS.map(|nodes| gauss(nodes, density, low + start, end - start));
             let change = (fine.value - coarse.value).abs();
-            total += if change <= ACCURACY * fine.value + fine.error {
+            total += if change <= TABLE_ACCURACY * fine.value + fine.error {
                 fine + Estimate::new(0.0, change)
             } else {
                 let at = |p: Point| density(low + start + p.from_start);
-                integrate(at, 0.0, end - start, tolerance(ACCURACY, 0.0))
+                integrate(at, 0.0, end - start, tolerance(TABLE_ACCURACY, 0.0))
             };
             start = end;
         }

@@ -9,6 +9,7 @@ use first_passage_numerics::{Estimate, Monitor};
 use first_passage_toolkit::at_most;
 use first_passage_toolkit::{search, within};
 use passage_engine::atoms::{AtomSums, poisson_probability};
+use passage_engine::precision::LEAST_NORMAL;
 
 /// By Bernstein's inequality, each end of a window omits at most e^−50.
 const RARITY: f64 = 50.0;
@@ -16,8 +17,6 @@ const RARITY: f64 = 50.0;
 const LEAST_RECURRENCE: f64 = 1e5;
 /// The terms of one value, which take about 0.1 s.
 const MAX_TERMS: f64 = 3e7;
-/// Probabilities below this have begun to underflow.
-const LEAST_PROBABILITY: f64 = 1e-290;
 
 /// The probabilities of one count, from `first` on.
 struct Window {
@@ -36,8 +35,7 @@ fn window_ends(tilted: f64) -> [f64; 2] {
 impl Window {
     fn new(size: u128, mean: f64, tilted: f64) -> Option<Self> {
         let ([first, last], centre) = (window_ends(tilted), tilted.floor());
-        let start =
-            Some(poisson_probability(centre, mean)).filter(|found| found.value > LEAST_PROBABILITY)?;
+        let start = Some(poisson_probability(centre, mean)).filter(|found| found.value > LEAST_NORMAL)?;
         let (mut probabilities, middle) =
             (vec![start.value; (last - first) as usize + 1], (centre - first) as usize);
         for k in middle + 1..probabilities.len() {
@@ -112,7 +110,7 @@ pub(super) fn at(sums: &AtomSums, function: Function, end: u128, x: f64) -> Opti
     let (scale, reach) = if is_density { (sums.rate(), means[means.len() - 1].0) } else { (1.0, 0.0) };
     let chernoff = scale * (theta * level - exponent - theta.min(0.0) * reach).exp();
     let is_lower = theta >= 0.0;
-    let smaller = if chernoff < LEAST_PROBABILITY * scale {
+    let smaller = if chernoff < LEAST_NORMAL * scale {
         at_most(2.0 * chernoff)
     } else {
         let windows =

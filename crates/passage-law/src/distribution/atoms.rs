@@ -7,6 +7,7 @@ use first_passage_toolkit::at_most;
 use first_passage_toolkit::routes::choose;
 use first_passage_toolkit::{UNKNOWN, between, share_of, within};
 use passage_engine::atoms::{AtomSums, Recurrence, poisson_probability};
+use passage_engine::precision::{BELOW_ROUNDING, GOOD_ENOUGH, LEAST_MASS, ROUNDED_ACCURACY, ROUNDED_POINTS};
 use passage_engine::{Engine, Goal};
 use std::cell::OnceCell;
 
@@ -16,26 +17,18 @@ const MANY_SUMS: usize = 2000;
 /// The multiplications of a recurrence that are quicker than an FFT over the lattice, and the most that are spent.
 const CHEAP_WORK: f64 = 2e7;
 const MAX_WORK: f64 = 3e9;
-/// The multiplications on a rounded lattice, and the most points of it.
+/// The multiplications on a rounded lattice.
 const ROUNDED_WORK: f64 = 5e8;
-const ROUNDED_POINTS: f64 = 2e6;
-/// The bracket from such a lattice is no narrower than this, so a better result does not need it.
-const ROUNDED_ACCURACY: f64 = 1e-6;
+
 /// The roundings of the incomplete gamma function, and of its argument, which it magnifies by |mean − n| + √n.
 const GAMMA_ROUNDINGS: f64 = 16.0;
 const ARGUMENT_ROUNDINGS: f64 = 4.0;
-/// A complement that is this accurate spares the sum over the far tail.
-const GOOD_COMPLEMENT: f64 = 1e-11;
-/// Terms that add less than this share are below rounding, and count only in the error.
-const NEGLIGIBLE: f64 = 1e-17;
 /// The far tail is summed over so many of the largest jump, until its remainder is about the rounding of the recurrence.
 const TAIL_LENGTHS: [f64; 5] = [3.0, 12.0, 48.0, 200.0, 1000.0];
 const TAIL_REMAINDER: f64 = 1e-13;
 
 /// A level that is in doubt by more than this share moves the law by more than the error of an inversion.
 const FELT_ROUNDING: f64 = 1e-13;
-/// A probability below this may have been dropped from the recurrence.
-const LEAST_MASS: f64 = 1e-300;
 
 pub(super) struct Mixture<'a> {
     pub(super) parts: &'a Decomposition,
@@ -180,7 +173,7 @@ impl Mixture<'_> {
             terms.sum::<Estimate>() * within(1.0, error) + at_most(LEAST_MASS * below.len() as f64)
         };
         let beyond = || {
-            let is_enough = |found: Estimate| found.error < GOOD_COMPLEMENT * found.value;
+            let is_enough = |found: Estimate| found.error < GOOD_ENOUGH * found.value;
             tail("tail of the atoms", First::Complement, &is_enough, &|| self.far_tail(), &|| total(&|_| 1.0))
         };
         let Some(rest) = &self.parts.rest else {
@@ -236,7 +229,7 @@ impl Mixture<'_> {
         for (done, &index) in likeliest.iter().enumerate() {
             Monitor::checkpoint();
             let remainder = largest * below[index] * (likeliest.len() - done) as f64;
-            if remainder < NEGLIGIBLE * sum.value {
+            if remainder < BELOW_ROUNDING * sum.value {
                 return sum + Estimate::new(0.0, remainder);
             }
             if done * cost > MAX_INVERSIONS {

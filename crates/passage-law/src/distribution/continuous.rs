@@ -1,11 +1,10 @@
 //! The law for the part of a model that is neither drift nor atoms.
 
-use super::transform::Law;
+use super::transform::{Law, ln_at_zero};
 use super::{Function, saddle};
 use crate::tails::exponential;
 use crate::tails::{First, for_complement, tail};
 use first_passage_numerics::Estimate;
-use first_passage_toolkit::UNKNOWN;
 use first_passage_toolkit::routes::choose;
 use passage_engine::{Engine, Goal};
 
@@ -46,23 +45,4 @@ pub(super) fn invert(
     tail("tail of the law", first, &is_enough, &|| run(function, goal), &|| {
         run(other, goal.map(for_complement))
     })
-}
-
-/// The logarithm of the law at level 0, where only the chance of no jump at all counts.
-pub(super) fn ln_at_zero(engine: &Engine, drift: f64, function: Function, x: f64) -> Estimate {
-    let rate = engine.exponent_limit();
-    let error = engine.model().exponent_error(f64::INFINITY) * (2.0 + x * rate) + f64::EPSILON;
-    let rounded = |value: f64| Estimate::new(value, error + f64::EPSILON * value.abs());
-    match function {
-        _ if function == Function::LevelDensity
-            || engine.model().exponent_error(f64::INFINITY).is_infinite() =>
-        {
-            UNKNOWN
-        }
-        _ if rate.is_infinite() => Estimate::exact(function.when_sure(false).value.ln()),
-        Function::Survival | Function::AtOrBelow => rounded(-x * rate),
-        Function::Distribution => rounded((-(-x * rate).exp_m1()).ln()),
-        Function::Density if drift == 0.0 => rounded(rate.ln() - x * rate),
-        Function::Density | Function::LevelDensity => UNKNOWN,
-    }
 }

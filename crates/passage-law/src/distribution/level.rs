@@ -3,7 +3,7 @@
 use super::atoms::Mixture;
 use super::atoms::horizon;
 use super::transform::{Law, jumps_to_pass};
-use super::{Decomposition, Function, continuous, large_jumps, saddle};
+use super::{Decomposition, Function, large_jumps, saddle};
 use crate::tails::{ln_of_complement, logarithm};
 use first_passage_numerics::{Estimate, Tolerance};
 use first_passage_toolkit::{routes::choose, without_nan};
@@ -11,7 +11,7 @@ use first_passage_toolkit::{tolerance, within};
 use passage_engine::{Goal, SNAP};
 
 /// A value above this has not begun to underflow, and neither have the terms that it was summed from.
-const LEAST_NORMAL: f64 = 1e-250;
+const LEAST_SUMMED: f64 = 1e-250;
 /// Each round of the search for a unit gains at least a factor e^800, and mostly doubles the logarithm.
 const MAX_RESCALINGS: usize = 64;
 
@@ -142,7 +142,7 @@ impl Level<'_> {
                 ("value", &|_| Some(logarithm(found))),
                 ("complement", &|_| other.map(|other| ln_of_complement(self.at(other, x, wanted)))),
                 ("rescaled", &|turn| {
-                    turn.pays(!(found.value > LEAST_NORMAL)).then(|| self.ln_rescaled(function, x, wanted))?
+                    turn.pays(!(found.value > LEAST_SUMMED)).then(|| self.ln_rescaled(function, x, wanted))?
                 }),
             ],
         )
@@ -157,7 +157,7 @@ impl Level<'_> {
             .filter(|jumps| function != Function::LevelDensity || !jumps.is_staircase())?;
         let (x, level) = (self.positive(x), if jumps.is_staircase() { horizon(left, slack) } else { left });
         if level <= 0.0 {
-            return Some(continuous::ln_at_zero(jumps, parts.drift, function, x));
+            return Some(super::transform::ln_at_zero(jumps, parts.drift, function, x));
         }
         let (log_unit, scaled) = if jumps.is_smooth() {
             saddle::invert_scaled(jumps, function, level, x, parts.drift, f64::NEG_INFINITY)

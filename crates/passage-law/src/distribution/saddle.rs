@@ -12,9 +12,8 @@ use first_passage_toolkit::{UNKNOWN, search, vector};
 use laplace_rules::saddle::{MAX_POINTS, integrate_through_saddle};
 use levy_measures::{Complex64 as C, Subordinator};
 use passage_engine::Engine;
+use passage_engine::precision::LOG_UNDERFLOW;
 
-/// e to this power is 0, with room for the factors that go with it.
-const UNDERFLOW: f64 = -800.0;
 /// The scale of the hyperbola in standard deviations of the saddle, and at most in its distances from the singularity.
 const WIDTHS: f64 = 5.0;
 const DISTANCES: f64 = 2.2;
@@ -99,7 +98,7 @@ impl Problem<'_> {
 
 /// `drift` has been taken off the level `t` already.
 pub(super) fn invert(engine: &Engine, function: Function, t: f64, x: f64, drift: f64) -> Estimate {
-    let (log_unit, scaled) = invert_scaled(engine, function, t, x, drift, UNDERFLOW);
+    let (log_unit, scaled) = invert_scaled(engine, function, t, x, drift, LOG_UNDERFLOW);
     let half = (0.5 * log_unit).exp();
     if log_unit == 0.0 { scaled } else { scaled * within(half, 0.0) * within(half, 0.0) }
 }

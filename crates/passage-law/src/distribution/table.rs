@@ -9,6 +9,7 @@ use first_passage_numerics::{Estimate, Piecewise, Tolerance};
 use first_passage_toolkit::routes::choose;
 use first_passage_toolkit::{tolerance, within};
 use passage_engine::parallel;
+use passage_engine::precision::TABLE_ACCURACY;
 
 /// A cell with more points than this is tabulated: a table takes about as many values.
 const CROWD: usize = 64;
@@ -18,9 +19,9 @@ const CELL_BITS: [u32; 3] = [52, 49, 46];
 const WIDEST: f64 = 16.0;
 /// A law below this at an end of a cell is about to underflow there.
 const LEAST: f64 = 1e-250;
-/// The share of the tolerance that a table aims at, and the least error that it can.
+/// The share of the tolerance that a table aims at.
 const SHARE: f64 = 0.01;
-const BEST_ACCURACY: f64 = 1e-12;
+
 /// The memory of a typical table.
 const TABLE_BYTES: usize = 2048;
 
@@ -38,7 +39,8 @@ impl Tables<'_> {
     /// The value from a table, if one holds `x`.
     pub(crate) fn at(self, function: Function, x: f64, wanted: Tolerance) -> Option<Estimate> {
         let Self { level, cell_bits } = self;
-        let (engine, accuracy) = (&level.parts.whole, (SHARE * wanted.relative()).clamp(BEST_ACCURACY, 1e-6));
+        let (engine, accuracy) =
+            (&level.parts.whole, (SHARE * wanted.relative()).clamp(TABLE_ACCURACY, 1e-6));
         cell_bits.iter().filter(|_| x.is_normal() && x > 0.0).find_map(|bits| {
             let [start, end] = [0, 1].map(|next| f64::from_bits(((x.to_bits() >> bits) + next) << bits));
             let cell = engine.keep(&[f64::from(function as u8), level.t, start, end, accuracy], || {

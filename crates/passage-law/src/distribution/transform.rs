@@ -179,7 +179,7 @@ impl Transform for Law {
     }
 
     fn at_zero(&self, engine: &Engine) -> Estimate {
-        let found = super::continuous::ln_at_zero(engine, self.drift, self.function, self.x);
+        let found = ln_at_zero(engine, self.drift, self.function, self.x);
         exponential(if found.value.is_finite() { found - Estimate::exact(self.log_unit) } else { found })
     }
 
@@ -211,5 +211,24 @@ impl Expansion for Law {
 
     fn log_coefficient(&self, jumps: f64) -> f64 {
         jumps * self.x.ln() - self.log_unit
+    }
+}
+
+/// The logarithm of the law at level 0, where only the chance of no jump at all counts.
+pub(super) fn ln_at_zero(engine: &Engine, drift: f64, function: Function, x: f64) -> Estimate {
+    let rate = engine.exponent_limit();
+    let error = engine.model().exponent_error(f64::INFINITY) * (2.0 + x * rate) + f64::EPSILON;
+    let rounded = |value: f64| Estimate::new(value, error + f64::EPSILON * value.abs());
+    match function {
+        _ if function == Function::LevelDensity
+            || engine.model().exponent_error(f64::INFINITY).is_infinite() =>
+        {
+            Estimate::UNKNOWN
+        }
+        _ if rate.is_infinite() => Estimate::exact(function.when_sure(false).value.ln()),
+        Function::Survival | Function::AtOrBelow => rounded(-x * rate),
+        Function::Distribution => rounded((-(-x * rate).exp_m1()).ln()),
+        Function::Density if drift == 0.0 => rounded(rate.ln() - x * rate),
+        Function::Density | Function::LevelDensity => Estimate::UNKNOWN,
     }
 }

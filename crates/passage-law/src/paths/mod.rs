@@ -3,11 +3,13 @@
 //! A model with a closed form has an exact method of its own, in `closed`. Any other is a drift plus jumps, in `jumps`.
 
 mod closed;
+mod event;
 mod events;
 mod jumps;
 mod points;
 
-pub use events::{PassageEvent, PassageEvents};
+pub use event::PassageEvent;
+pub use events::PassageEvents;
 
 use crate::Error;
 use closed::{Closed, ClosedPath};

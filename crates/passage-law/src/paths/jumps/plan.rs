@@ -1,7 +1,8 @@
 //! Chooses the cuts, and builds the tables that paths need.
 
-use super::sizes::{JumpSizes, LEAST_SIZE};
+use super::sizes::JumpSizes;
 use super::small_jumps::SmallJumps;
+use super::tail::LEAST_SIZE;
 use super::tail::{Tail, Unresolved};
 use super::{Goal, JumpScheme, Leg, Source};
 use crate::Error;

@@ -1,10 +1,10 @@
 //! The sizes of one term's jumps, drawn by inverting its tail.
 //!
-//! The tail is kept at a ladder of sizes. Between two rungs, the size is a piecewise polynomial in the rate, through points
+//! The tail is kept at sizes that double, the *knots*. Between two knots, the size is a piecewise polynomial in the rate, through points
 //! (Π̄(y), y). A piece is accepted if the tail at the sizes that it gives between those points is the rate asked for, as in
 //! SciPy's `NumericalInversePolynomial`. No root is sought, and a flat or steep tail costs no more than another.
 
-use super::tail::{Rate, Tail, Unresolved};
+use super::tail::{LEAST_SIZE, Rate, Tail, Unresolved};
 use first_passage_numerics::Monitor;
 use first_passage_toolkit::search;
 use laplace_rules::octave_start;
@@ -12,12 +12,11 @@ use std::collections::VecDeque;
 use std::f64::consts::PI;
 use std::sync::OnceLock;
 
-/// Smaller jumps of a finite measure get this size, and greater ones than the last are infinite. Lines serve both.
-pub(super) const LEAST_SIZE: f64 = 1e-290;
+/// Greater jumps than this are infinite. Lines serve up to it.
 const GREATEST_SIZE: f64 = 1e300;
 /// The points of a polynomial. About four pieces then follow a power to twelve digits over an octave.
 const NODES: usize = 10;
-/// The most pieces tried between two rungs. A kink takes about 80.
+/// The most pieces tried between two knots. A kink takes about 80.
 const MAX_FITS: usize = 1000;
 /// A piece narrower than this share of its sizes holds too few doubles for a polynomial.
 const NARROWEST: f64 = 256.0 * f64::EPSILON;
@@ -26,15 +25,15 @@ const SIZE_ROUNDING: f64 = 16.0 * f64::EPSILON;
 
 /// A size, and the tail there.
 #[derive(Clone, Copy)]
-struct Rung {
+struct Knot {
     size: f64,
     rate: Rate,
 }
 
 /// The size as a function of the share by which the tail has fallen from `low` to `high`.
 struct Piece {
-    low: Rung,
-    high: Rung,
+    low: Knot,
+    high: Knot,
     inverse_fall: f64,
     /// `None` if the fits ran out, so that each size is found by a search.
     polynomial: Option<Newton>,
@@ -66,13 +65,13 @@ impl Newton {
 }
 
 impl Piece {
-    fn new(low: Rung, high: Rung, polynomial: Option<Newton>) -> Self {
+    fn new(low: Knot, high: Knot, polynomial: Option<Newton>) -> Self {
         let inverse_fall = 1.0 / (low.rate.value - high.rate.value).max(f64::MIN_POSITIVE);
         Self { low, high, inverse_fall, polynomial }
     }
 
-    /// The piece between two rungs, if one polynomial follows the tail there to within its slack.
-    fn fit(tail: &Tail, low: Rung, high: Rung) -> Result<Option<Self>, Unresolved> {
+    /// The piece between two knots, if one polynomial follows the tail there to within its slack.
+    fn fit(tail: &Tail, low: Knot, high: Knot) -> Result<Option<Self>, Unresolved> {
         let (width, fall) = (high.size - low.size, low.rate.value - high.rate.value);
         let mut slack = low.rate.slack.max(high.rate.slack).max(tail.rarest());
         // The tail is monotone, so nothing can hide between equal values.
@@ -116,8 +115,8 @@ impl Piece {
     }
 }
 
-/// The pieces between two rungs, ascending.
-fn tabulate(tail: &Tail, low: Rung, high: Rung) -> Result<Vec<Piece>, Unresolved> {
+/// The pieces between two knots, ascending.
+fn tabulate(tail: &Tail, low: Knot, high: Knot) -> Result<Vec<Piece>, Unresolved> {
     let (mut pending, mut pieces, mut fits) = (VecDeque::from([(low, high)]), Vec::new(), 0);
     while let Some((low, high)) = pending.pop_front() {
         Monitor::checkpoint();
@@ -134,7 +133,7 @@ fn tabulate(tail: &Tail, low: Rung, high: Rung) -> Result<Vec<Piece>, Unresolved
             let size = 0.5 * low.size + 0.5 * high.size;
             let rate = tail.at(size)?;
             let value = rate.value.min(low.rate.value).max(high.rate.value);
-            let middle = Rung { size, rate: Rate { value, ..rate } };
+            let middle = Knot { size, rate: Rate { value, ..rate } };
             pending.extend([(low, middle), (middle, high)]);
         }
     }
@@ -144,66 +143,66 @@ fn tabulate(tail: &Tail, low: Rung, high: Rung) -> Result<Vec<Piece>, Unresolved
 
 pub(super) struct JumpSizes {
     tail: Tail,
-    rungs: Vec<Rung>,
-    /// The pieces above each rung. Those of a described tail are built when a jump first needs them.
+    knots: Vec<Knot>,
+    /// The pieces above each knot. Those of a described tail are built when a jump first needs them.
     tables: Vec<OnceLock<Vec<Piece>>>,
-    /// The size of the jumps beyond the last rung.
+    /// The size of the jumps beyond the last knot.
     beyond: f64,
 }
 
 impl JumpSizes {
     /// For the jumps above `cut`, or all of a finite measure if it is 0. Jumps beyond `top` are infinite.
     pub(super) fn new(tail: Tail, cut: f64, top: Option<f64>) -> Result<Self, Unresolved> {
-        let rung = |size: f64| tail.at(size).map(|rate| Rung { size, rate });
+        let knot = |size: f64| tail.at(size).map(|rate| Knot { size, rate });
         let (top, mass) = (top.unwrap_or(GREATEST_SIZE).max(LEAST_SIZE), tail.mass());
-        let mut last = rung(if cut > 0.0 { cut } else { octave_start(top.min(1.0)) })?;
+        let mut last = knot(if cut > 0.0 { cut } else { octave_start(top.min(1.0)) })?;
         while cut == 0.0 && last.size > LEAST_SIZE && last.rate.value + last.rate.slack < mass {
-            last = rung(0.5 * last.size)?;
+            last = knot(0.5 * last.size)?;
         }
 
-        let (edges, mut rungs) = (tail.edges(), vec![last]);
-        let has_ended = |rung: Rung| tail.has_ended(rung.size, rung.rate);
+        let (edges, mut knots) = (tail.edges(), vec![last]);
+        let has_ended = |knot: Knot| tail.has_ended(knot.size, knot.rate);
         while last.size < top && !has_ended(last) {
             Monitor::checkpoint();
             let edge = edges.get(edges.partition_point(|&edge| edge <= last.size)).copied();
-            last = rung((2.0 * octave_start(last.size)).min(top).min(edge.unwrap_or(top)))?;
-            rungs.push(last);
+            last = knot((2.0 * octave_start(last.size)).min(top).min(edge.unwrap_or(top)))?;
+            knots.push(last);
         }
         // Errors fall with the size, so where two values are out of order, the later is the better.
-        for k in (1..rungs.len()).rev() {
-            rungs[k - 1].rate.value = rungs[k - 1].rate.value.max(rungs[k].rate.value);
+        for k in (1..knots.len()).rev() {
+            knots[k - 1].rate.value = knots[k - 1].rate.value.max(knots[k].rate.value);
         }
 
         let mut tables = Vec::new();
-        for pair in rungs.windows(2) {
-            tables.push(match pair.iter().all(|rung| rung.rate.is_described) {
+        for pair in knots.windows(2) {
+            tables.push(match pair.iter().all(|knot| knot.rate.is_described) {
                 true => OnceLock::new(),
                 false => OnceLock::from(tabulate(&tail, pair[0], pair[1])?),
             });
         }
         let beyond = if has_ended(last) { last.size } else { f64::INFINITY };
-        Ok(Self { tail, rungs, tables, beyond })
+        Ok(Self { tail, knots, tables, beyond })
     }
 
-    /// Whether the model gave its tail at every rung.
+    /// Whether the model gave its tail at every knot.
     pub(super) fn is_described(&self) -> bool {
-        self.rungs.iter().all(|rung| rung.rate.is_described)
+        self.knots.iter().all(|knot| knot.rate.is_described)
     }
 
     /// Whether a share of the jumps that counts lies below [`LEAST_SIZE`].
     pub(super) fn rounds_up(&self) -> bool {
-        let Rung { size, rate } = self.rungs[0];
+        let Knot { size, rate } = self.knots[0];
         size <= LEAST_SIZE && rate.value + rate.slack < self.tail.mass()
     }
 
     /// The size above which jumps come at `rate`.
     #[inline]
     pub(super) fn size_at(&self, rate: f64) -> f64 {
-        let above = self.rungs.partition_point(|rung| rung.rate.value >= rate);
-        let Some(&high) = self.rungs.get(above) else { return self.beyond };
+        let above = self.knots.partition_point(|knot| knot.rate.value >= rate);
+        let Some(&high) = self.knots.get(above) else { return self.beyond };
         let Some(below) = above.checked_sub(1) else { return high.size };
         let pieces = self.tables[below].get_or_init(|| {
-            let low = self.rungs[below];
+            let low = self.knots[below];
             tabulate(&self.tail, low, high).unwrap_or_else(|_| vec![Piece::new(low, high, None)])
         });
         let index = pieces.partition_point(|piece| piece.high.rate.value >= rate);
@@ -224,7 +223,7 @@ mod tests {
     }
 
     fn assert_inverts(sizes: &JumpSizes, tail: impl Fn(f64) -> f64, accuracy: f64) {
-        let (top, least) = (tail(0.0), sizes.rungs[0].rate.value);
+        let (top, least) = (tail(0.0), sizes.knots[0].rate.value);
         for rate in (1..500).map(|k| top * f64::from(k) / 500.0).filter(|&rate| rate < least) {
             let found = tail(sizes.size_at(rate));
             assert!((found - rate).abs() <= accuracy * top, "{found} against {rate}");

@@ -9,7 +9,7 @@ use super::tail::{Tail, Unresolved};
 /// Below the least cut, each step down spans this share of the octaves so far, and at least one.
 const STRIDE_SHARE: f64 = 0.25;
 /// The table ends when this share of the passages by small jumps is left, or at a size whose square underflows.
-const NEGLIGIBLE: f64 = 1e-6;
+const LAST_SHARE: f64 = 1e-6;
 const DEEPEST: f64 = 1e-150;
 /// It also ends where the error of m exceeds this share of its fall, which then tells nothing of its power.
 const SHARP: f64 = 0.1;
@@ -22,7 +22,7 @@ impl SmallJumps {
     pub(super) fn new(tail: &Tail, least: f64, greatest: f64) -> Result<Self, Unresolved> {
         let (mut size, mut above) = (greatest, tail.small_mean(greatest)?.value.max(f64::MIN_POSITIVE));
         let (mut table, mut at_least) = (vec![[size.ln(), above.ln()]], above);
-        while size > least || (size > DEEPEST && above > NEGLIGIBLE * at_least) {
+        while size > least || (size > DEEPEST && above > LAST_SHARE * at_least) {
             size *= (-(STRIDE_SHARE * (least / size).log2()).max(1.0).floor()).exp2();
             let mean = match tail.small_mean(size) {
                 Ok(mean) if mean.value > mean.error && mean.error < SHARP * (above - mean.value) => {

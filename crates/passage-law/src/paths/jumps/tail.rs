@@ -5,7 +5,6 @@
 
 use super::density_part::DensityPart;
 use super::hidden_atoms;
-use super::sizes::LEAST_SIZE;
 use first_passage_numerics::{Estimate, Monitor};
 use first_passage_toolkit::complex::recip;
 use first_passage_toolkit::tolerance;
@@ -13,6 +12,8 @@ use levy_measures::{Atom, Complex64 as C};
 use passage_engine::{Engine, Envelope, Expansion, Model, Parts, Point, Transform};
 use std::sync::Arc;
 
+/// Smaller jumps of a finite measure get this size. Lines serve down to it.
+pub(super) const LEAST_SIZE: f64 = 1e-290;
 /// The relative accuracy to which a described tail is followed.
 const DESCRIBED_ACCURACY: f64 = 1e-12;
 /// The share of the paths that no run is long enough to draw one of.
@@ -248,9 +249,10 @@ impl Tail {
         let scale =
             (scale.value - scale.error).max(scale.error.min(LINE_NOISE[0] * self.exponent_at_scale(level)));
         let allowed = |cut: f64| (self.bias * level / cut).powi(2) * scale;
-        let ladder = std::iter::successors(Some(level), |cut| Some(0.5 * cut));
-        let safe =
-            ladder.take_while(|&cut| cut > LEAST_SIZE.sqrt()).find(|&cut| self.bound(cut) <= allowed(cut))?;
+        let halvings = std::iter::successors(Some(level), |cut| Some(0.5 * cut));
+        let safe = halvings
+            .take_while(|&cut| cut > LEAST_SIZE.sqrt())
+            .find(|&cut| self.bound(cut) <= allowed(cut))?;
         let higher = std::iter::successors(Some(2.0 * safe), |cut| Some(2.0 * cut)).take(CUT_DOUBLINGS);
         let keeps_within = |&cut: &f64| {
             cut <= level && self.small_variance(cut).is_ok_and(|variance| variance <= allowed(cut))

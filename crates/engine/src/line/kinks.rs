@@ -1,0 +1,36 @@
+//! The times at which an inverse is not analytic.
+
+use super::delay_sums::{DelaySums, Term};
+use super::delays::Delays;
+use super::splits::Splits;
+use crate::{Engine, SNAP};
+use laplace_rules::octave_start;
+use levy_measures::Complex64 as C;
+
+/// A kink shows at the frequency that a table's polynomials resolve, 24 radians in the least delay, unless it is e^−32 weak.
+const FELT_FREQUENCY: f64 = 24.0;
+const FELT_STRENGTH: f64 = -32.0;
+
+/// Whether the sums of the delays up to `horizon` are few enough for [`kinks`] to list them.
+pub(crate) fn lists_all_kinks(engine: &Engine, horizon: f64) -> bool {
+    !engine.has_delays()
+        || DelaySums::up_to_time(engine, 2.0 * octave_start(horizon)).up_to(horizon).is_some()
+}
+
+/// The positive times, to the end of the octave of `horizon`, at which an inverse has a kink that polynomials would feel.
+pub(crate) fn kinks(engine: &Engine, horizon: f64) -> Vec<f64> {
+    if !engine.has_delays() {
+        return Vec::new();
+    }
+    let delays = Delays::of(engine);
+    let split = Splits::at(engine, &delays, &[C::new(1.0, FELT_FREQUENCY) / delays.sizes[0]]);
+    let is_felt = |term: &&Term| {
+        let log_size =
+            split.log_product(term, 0).re - term.log_factorials() + xsf::gammaln(term.jumps() + 1.0);
+        term.jumps() <= 2.0 || log_size - term.jumps() * split.parts[0].log_undelayed.re > FELT_STRENGTH
+    };
+    let sums = DelaySums::up_to_time(engine, 2.0 * octave_start(horizon));
+    let mut kinks: Vec<f64> = sums.terms[1..].iter().filter(is_felt).map(Term::delay).collect();
+    kinks.dedup_by(|later, earlier| *later <= *earlier * (1.0 + SNAP));
+    kinks
+}
