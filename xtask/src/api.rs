@@ -4,9 +4,10 @@ use crate::{Outcome, cargo, root, succeed, write};
 use std::collections::BTreeSet;
 use std::path::Path;
 
-const CRATES: [&str; 7] = [
+const CRATES: [&str; 8] = [
     "first-passage-numerics",
     "laplace-inversion",
+    "laplace-formula",
     "levy-measures",
     "moments",
     "passage-law",

@@ -7,6 +7,7 @@ mod inverse_subordinator;
 pub use error::Error;
 pub use first_passage_numerics::{Interrupted, Monitor};
 pub use inverse_subordinator::InverseSubordinator;
+pub use laplace_formula;
 pub use laplace_inversion;
 pub use levy_measures::{
     Analyticity, Atom, ClosedForm, Complex64, DiscreteJumps, Drift, Error as ModelError, Exponent, Gamma,

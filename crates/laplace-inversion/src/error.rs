@@ -55,6 +55,29 @@ pub enum Error<E = Infallible> {
     /// The transform's own error, passed through.
     #[error("the transform failed: {0}")]
     Transform(E),
+    /// The function breaks the Cauchy-Riemann equations, so it is no transform.
+    #[error("the transform is not analytic: a part of it takes only the real part or the modulus of s")]
+    NotAnalytic,
+}
+
+/// An error within the crate. The transform's own is kept aside, so that no algorithm is compiled for its type.
+pub(crate) type Failure = Error<()>;
+
+impl Failure {
+    /// The same error, with the transform's `own` in its place.
+    pub(crate) fn with<E>(self, own: Option<E>) -> Error<E> {
+        match self {
+            Self::OutOfRange(error) => error.into(),
+            Self::ToleranceMissed(missed) => missed.into(),
+            Self::NonFinite { s } => Error::NonFinite { s },
+            Self::Overflow { t } => Error::Overflow { t },
+            Self::BranchCut { s } => Error::BranchCut { s },
+            Self::NotReal { s } => Error::NotReal { s },
+            Self::NoInitialValue => Error::NoInitialValue,
+            Self::NotAnalytic => Error::NotAnalytic,
+            Self::Transform(()) => Error::Transform(own.expect("a transform fails with an error")),
+        }
+    }
 }
 
 /// The estimates of a missed tolerance, so that [`OrBest`](crate::OrBest) applies. Any other error comes back.

@@ -1,9 +1,8 @@
 //! The caller's transform, evaluated a batch of points at a time and within a budget.
 
-use crate::Error;
+use crate::error::{Error, Failure};
 use first_passage_numerics::Monitor;
 use num_complex::Complex64 as C;
-use std::convert::Infallible;
 
 /// The most values in one batch. They fit in the cache, and a callback's fixed cost is small beside them.
 const BATCH_VALUES: usize = 16_384;
@@ -14,24 +13,33 @@ const POINTS_PER_CHECKPOINT: usize = 32;
 pub(crate) type Batch<'a, E> = &'a mut dyn FnMut(&[C], &mut [C]) -> Result<(), E>;
 
 /// A transform, with a count of its evaluations.
-pub(crate) struct Evaluator<'a, E> {
-    transform: Batch<'a, E>,
+pub(crate) struct Evaluator<'a> {
+    transform: Batch<'a, ()>,
     pub(crate) components: usize,
     pub(crate) spent: usize,
     budget: usize,
 }
 
-impl<'a, E> Evaluator<'a, E> {
-    pub(crate) fn new(transform: Batch<'a, E>, components: usize, budget: usize) -> Self {
-        Self { transform, components, spent: 0, budget }
-    }
+/// Runs `work` on a transform.
+pub(crate) fn evaluating<E, T>(
+    transform: Batch<E>,
+    components: usize,
+    budget: usize,
+    work: impl FnOnce(&mut Evaluator) -> Result<T, Failure>,
+) -> Result<T, Error<E>> {
+    let mut own = None;
+    let transform =
+        &mut |points: &[C], values: &mut [C]| transform(points, values).map_err(|error| own = Some(error));
+    work(&mut Evaluator { transform, components, spent: 0, budget }).map_err(|failure| failure.with(own))
+}
 
+impl Evaluator<'_> {
     pub(crate) fn can_afford(&self, evaluations: usize) -> bool {
         evaluations <= self.budget.saturating_sub(self.spent)
     }
 
     /// The values at `points`, finite or not.
-    pub(crate) fn at(&mut self, points: &[C]) -> Result<Vec<C>, Error<E>> {
+    pub(crate) fn at(&mut self, points: &[C]) -> Result<Vec<C>, Failure> {
         let mut values = vec![C::ZERO; points.len() * self.components];
         let length = self.batch_length();
         for (points, values) in points.chunks(length).zip(values.chunks_mut(length * self.components)) {
@@ -75,9 +83,9 @@ pub(crate) fn scalar<E>(mut transform: impl FnMut(C) -> C) -> impl FnMut(&[C], &
 /// Runs `work` on such a transform, with no budget.
 pub(crate) fn with_evaluator<T>(
     transform: impl FnMut(C) -> C,
-    work: impl FnOnce(&mut Evaluator<Infallible>) -> T,
-) -> T {
-    work(&mut Evaluator::new(&mut scalar(transform), 1, usize::MAX))
+    work: impl FnOnce(&mut Evaluator) -> Result<T, Failure>,
+) -> Result<T, Error> {
+    evaluating(&mut scalar(transform), 1, usize::MAX, work)
 }
 
 /// The size of the largest of some values.

@@ -1,13 +1,12 @@
 //! Inversion on hyperbolas, for a transform whose singularities are known to lie in a sector.
 //!
-//! The midpoint rule runs on two hyperbolas of different accuracy. The error of the finer is the distance between
-//! the two, twice over, plus their rounding.
+//! The midpoint rule runs on two hyperbolas of different accuracy. The coarser checks the finer.
 
-use crate::Error;
+use crate::error::{Error, Failure};
 use crate::evaluator::Evaluator;
 use first_passage_numerics::{Estimate, Piecewise};
-use first_passage_toolkit::{checked_against, tolerance};
-use laplace_rules::contour::Rule;
+use first_passage_toolkit::tolerance;
+use laplace_rules::contour::{Rule, error_of_pair};
 use num_complex::Complex64 as C;
 
 /// The ratio of the greatest time that one pair of contours serves to the least.
@@ -30,13 +29,13 @@ pub(crate) struct ContourPair {
 
 impl ContourPair {
     /// `None` if the budget does not allow it.
-    pub(crate) fn new<E>(
-        evaluator: &mut Evaluator<E>,
+    pub(crate) fn new(
+        evaluator: &mut Evaluator,
         half_angle: f64,
         abscissa: f64,
         start: f64,
         ratio: f64,
-    ) -> Result<Option<Self>, Error<E>> {
+    ) -> Result<Option<Self>, Failure> {
         let rules = ERROR_EXPONENTS.map(|exponent| Rule::for_sector(half_angle, ratio, exponent));
         let offsets = || rules.iter().flat_map(|rule| &rule.nodes).map(|node| node / start);
         let points: Vec<C> = offsets().map(|offset| abscissa + offset).collect();
@@ -56,11 +55,12 @@ impl ContourPair {
     /// The inverse without its factor e^(abscissa·t).
     fn damped(&self, component: usize, t: f64) -> Estimate {
         let mut values = self.values.iter().skip(component).step_by(self.components).copied();
-        let [fine, coarse] = self
+        let [(fine, size), (coarse, other_size)] = self
             .rules
             .each_ref()
-            .map(|rule| rule.sum(values.by_ref().take(rule.nodes.len()), t / self.start));
-        checked_against(fine, Estimate::new(coarse.value, coarse.error + (fine.value - coarse.value).abs()))
+            .map(|rule| rule.sum_and_size(values.by_ref().take(rule.nodes.len()), t / self.start));
+        let gap = (fine.value - coarse.value).abs();
+        Estimate::new(fine.value, error_of_pair(gap, fine.error + coarse.error, size + other_size, 0.0))
     }
 
     /// One component at each of the times.

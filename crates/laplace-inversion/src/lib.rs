@@ -8,6 +8,7 @@ mod hinted;
 mod initial;
 mod inverter;
 mod methods;
+mod routes;
 mod symmetry;
 mod table;
 

@@ -2,7 +2,7 @@
 //!
 //! It is if and only if F(s̄) is the conjugate of F(s). The rules rely on that, and sample the upper half-plane alone.
 
-use crate::Error;
+use crate::error::{Error, Failure};
 use crate::evaluator::{Evaluator, largest};
 use num_complex::Complex64 as C;
 
@@ -11,7 +11,7 @@ const DISTANCES: [f64; 3] = [1.37, 41.3, 1237.0];
 /// They span a thousandfold of |s|, so one test serves this ratio of times.
 pub(crate) const SYMMETRY_RATIO: f64 = 256.0;
 /// An asymmetry below this share of |sF| is rounding.
-const ROUNDING: f64 = 16.0 * f64::EPSILON;
+const ROUNDED_ASYMMETRY: f64 = 16.0 * f64::EPSILON;
 /// One above this share is no noise of a formula. A smaller one enters the error.
 const REFUSED: f64 = 1e-6;
 
@@ -28,11 +28,7 @@ pub(crate) struct Asymmetry {
 /// # Errors
 ///
 /// If the transform is clearly not symmetric.
-pub(crate) fn asymmetry<E>(
-    evaluator: &mut Evaluator<E>,
-    abscissa: f64,
-    t: f64,
-) -> Result<Asymmetry, Error<E>> {
+pub(crate) fn asymmetry(evaluator: &mut Evaluator, abscissa: f64, t: f64) -> Result<Asymmetry, Failure> {
     if !evaluator.can_afford(3 * DISTANCES.len()) {
         return Ok(Asymmetry { size: f64::INFINITY, at: None });
     }
@@ -51,7 +47,7 @@ pub(crate) fn asymmetry<E>(
     };
     let on_axis = evaluator.at(&DISTANCES.map(|distance| C::from(abscissa + distance / t)))?;
     let (gap, _, size) = compare(&on_axis, &on_axis);
-    if gap <= ROUNDING * size {
+    if gap <= ROUNDED_ASYMMETRY * size {
         return Ok(Asymmetry::default());
     }
     // A cut along the axis also makes the values there complex, but leaves those beside it symmetric.
@@ -60,5 +56,5 @@ pub(crate) fn asymmetry<E>(
     if gap > REFUSED * size {
         return Err(Error::NotReal { s: points[k] });
     }
-    Ok(Asymmetry { size: gap / t, at: (gap > ROUNDING * size).then_some(points[k]) })
+    Ok(Asymmetry { size: gap / t, at: (gap > ROUNDED_ASYMMETRY * size).then_some(points[k]) })
 }

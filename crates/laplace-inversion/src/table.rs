@@ -37,12 +37,12 @@ impl Table {
             with_evaluator(&mut transform, |evaluator| asymmetry(evaluator, 0.0, t))?;
         }
         let mut failure = None;
-        let stieltjes = |s: C| {
+        let mut stieltjes = |s: C| {
             let value = transform(s);
             failure = failure.or((!value.is_finite()).then_some(s));
-            s * value
+            (s * value, 0.0)
         };
-        let pieces = table::checked_table(stieltjes, first, last);
+        let pieces = table::checked_table(&mut stieltjes, first, last);
         failure.map_or(Ok(Self { pieces }), |s| Err(Error::NonFinite { s }))
     }
 

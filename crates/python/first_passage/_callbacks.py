@@ -21,9 +21,6 @@ OUT_OF_RANGE = (OverflowError, ZeroDivisionError)
 AGREEMENT = 1e-6
 # Trial points have no simple ratio, so that they are no poles, and they number none of these sizes of the values.
 TRIAL_POINT, TRIAL_STEP, TRIAL_COUNTS = 1.1873 + 0.6931j, 1.2345 + 0.1234j, (3, 4, 5, 7)
-# The steps of the test of analyticity, over |s|; the least defect that counts; and how well the steps must agree on it.
-ANALYTIC_STEPS, LEAST_DEFECT, SAME_DEFECT = (1e-4, 1e-5), 1e-8, 0.01
-NOT_ANALYTIC = "is not analytic: a part of it takes only the real part or the modulus of s"
 
 
 class Callback:
@@ -82,7 +79,7 @@ class ComplexFunction(Callback):
             self._single = self._choose_single(scale * TRIAL_POINT)
             count = next((count for count in TRIAL_COUNTS if count not in self.shape), 1 + max(self.shape, default=0))
             points = scale * TRIAL_POINT * TRIAL_STEP ** (np.arange(count) / count)
-            self._trial_point, expected = scale * TRIAL_POINT, self._one_by_one(points)
+            expected = self._one_by_one(points)
             ways = (self._points_first, self._points_last, self._as_column) if self.shape else (self._points_first,)
             self._many = next((way for way in ways if self._gives(way, points, expected)), self._one_by_one)
 
@@ -94,17 +91,6 @@ class ComplexFunction(Callback):
         if values.shape != (points.size, *self.shape):
             raise self._changed_shape()
         return flat(values)
-
-    def is_analytic(self) -> bool:
-        """False if it breaks the Cauchy-Riemann equations, as it does when any part of it takes only Re s or |s|."""
-        turns = np.array([1, 1j, -1, -1j])
-        steps = abs(self._trial_point) * np.array(ANALYTIC_STEPS)
-        values = self(self._trial_point + np.outer(steps, turns).ravel()).reshape(steps.size, turns.size, -1)
-        with np.errstate(all="ignore"):
-            # The derivative in the conjugate of s. Noise, curvature and cuts give another at each step.
-            long, short = np.einsum("skv,k->sv", values, turns) / (turns.size * steps[:, None])
-            is_large = abs(long * self._trial_point) > LEAST_DEFECT * abs(values[0, 0])
-            return not (is_large & (abs(long - short) < SAME_DEFECT * abs(long))).any()
 
     def _values(self, argument: object) -> Complexes:
         values = self.function(argument)

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from . import _core
 from ._arrays import Complexes, Floats, check_size, flat, number, numbers
-from ._callbacks import NOT_ANALYTIC, ComplexFunction, Function, RealFunction, blaming
+from ._callbacks import ComplexFunction, Function, RealFunction, blaming
 from ._result import Result, shaped, warn_of_miss
 from ._warnings import ToleranceWarning, warn
 
@@ -111,8 +111,6 @@ def invert(
         functions = [ComplexFunction("the transform", term, scale) for term in terms.values()]
         if len({function.shape for function in functions}) != 1:
             raise ValueError("there must be at least one term, and all must give values of one shape")
-        if not all(function.is_analytic() for function in functions):
-            raise ValueError(f'the transform {NOT_ANALYTIC}; if it holds only for real s, use method="gaver_stehfest"')
         shape = times.shape + functions[0].shape
         check_size(math.prod(shape))
         delays = [number("a delay", delay) for delay in terms]
@@ -191,7 +189,7 @@ def _takes_only_reals(transform: Function, scale: float) -> bool:
         function = ComplexFunction("the transform", transform, scale)
     except (TypeError, ValueError):
         return True
-    return not function.is_analytic()
+    return not _core.Inverter.is_analytic(function, math.prod(function.shape), scale)
 
 
 def _on_real_axis(inverter: _core.Inverter, transform: Function, times: Floats) -> Result:

@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 
 from . import _core
 from ._arrays import column, failures, number
-from ._callbacks import NOT_ANALYTIC, ComplexFunction, Function, RealFunction, blaming
+from ._callbacks import ComplexFunction, Function, RealFunction, blaming
 from ._subordinator import Subordinator
 
 
@@ -93,8 +93,8 @@ class Exponent(Subordinator):
         function = ComplexFunction("phi", phi)
         if function.shape:
             raise ValueError(f"phi must give one number, not an array of shape {function.shape}")
-        if not function.is_analytic():
-            raise ValueError(f"phi {NOT_ANALYTIC}")
+        if not _core.Inverter.is_analytic(function, 1, 1.0):
+            raise ValueError("phi is not analytic: a part of it takes only the real part or the modulus of s")
         with blaming(function):
             self._model = _core.Model.from_exponent(function, bool(analytic))
 

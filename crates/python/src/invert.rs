@@ -44,6 +44,9 @@ fn named(method: &str) -> PyResult<Option<Box<dyn Method + Send + Sync>>> {
 fn unless_complex(result: Result<Inversion, Error>) -> PyResult<Option<Found>> {
     match result {
         Err(Error::NotReal { .. }) => Ok(None),
+        Err(error @ Error::NotAnalytic) => {
+            Err(refused(format!("{error}; if it holds only for real s, use method=\"gaver_stehfest\"")))
+        }
         other => Found::of(other.map(Inversion::into_estimates)).map(Some),
     }
 }
@@ -72,6 +75,17 @@ impl Inverter {
     ) -> PyResult<Self> {
         let tolerance = Accuracy::new(rtol, atol)?.or(laplace_inversion::Inverter::DEFAULT_TOLERANCE);
         Ok(Self { tolerance, abscissa, sector, budget, method: named(method)?, shows_progress })
+    }
+
+    /// Whether a function of batches keeps the Cauchy-Riemann equations near s = `scale`.
+    #[staticmethod]
+    fn is_analytic(py: Python<'_>, function: Py<PyAny>, components: usize, scale: f64) -> PyResult<bool> {
+        let at = |points: &[C]| {
+            let mut values = vec![C::ZERO; components * points.len()];
+            callback::batch(&function, points, &mut values);
+            Ok(values)
+        };
+        watched(py, false, || laplace_rules::is_analytic_near(0.0, scale, at))
     }
 
     /// The inverse, and whether it is complex. If so, each time has two estimates.

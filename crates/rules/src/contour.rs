@@ -5,6 +5,7 @@
 //! open into a vertical line, and leave e^(mt − 2πa/h). The cut-off leaves e^(mt(1 − sin a cosh Nh)).
 //! Rounding grows as the largest term, e^(mt(1 − sin a)).
 
+use crate::ROUNDING;
 use first_passage_numerics::Estimate;
 use first_passage_toolkit::complex::{abs, recip};
 use num_complex::Complex64 as C;
@@ -14,10 +15,21 @@ use std::sync::LazyLock;
 /// The error of the tuned rules on 1/(s + x) for any x ≥ 0, with rounding, per unit of the size of their terms.
 pub const STIELTJES_ERROR: f64 = 4.0 * f64::EPSILON;
 
-/// The error of one term: the transform's few operations, and the weight.
-const TERM_ROUNDING: f64 = 4.0 * f64::EPSILON;
 /// In a rule for a sector, the largest term is e to this share of the error's exponent: 55 for an error of e^−40.
 const GROWTH_SHARE: f64 = 0.1;
+
+/// Up to this share of the size of their terms, two rules differ by rounding and interpolation.
+const CONVERGED: f64 = 1e3 * f64::EPSILON;
+
+/// The error of a rule that a second one checks, from the `gap` between them. The other arguments are sums over both:
+/// the errors that are `known`, the `size` of their terms, and what the `noise` of the transform adds.
+///
+/// Rules that have not converged may agree by chance, so only half the digits of such an agreement count.
+pub fn error_of_pair(gap: f64, known: f64, size: f64, noise: f64) -> f64 {
+    let error = known + 2.0 * gap + noise;
+    let unexplained = error - CONVERGED * size - 5.0 * noise;
+    (error + if unexplained > 0.0 { unexplained.sqrt() * size.sqrt() } else { 0.0 }).min(f64::INFINITY)
+}
 
 /// The shape of a contour, and its nodes.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -83,15 +95,20 @@ impl Rule {
 
     /// The inverse at `t` from the transform at the nodes, with the rounding and cut-off errors.
     pub fn sum(&self, values: impl Iterator<Item = C>, t: f64) -> Estimate {
-        let (mut value, mut rounding, mut last) = (0.0, 0.0, 0.0);
+        self.sum_and_size(values, t).0
+    }
+
+    /// The same, and the sum of the moduli of the terms.
+    pub fn sum_and_size(&self, values: impl Iterator<Item = C>, t: f64) -> (Estimate, f64) {
+        let (mut value, mut size, mut rounding, mut last) = (0.0, 0.0, 0.0, 0.0);
         for ((node, weight), sample) in self.nodes.iter().zip(&self.weights).zip(values) {
             let term = weight * (node * t).exp() * sample;
             last = abs(term);
-            value += term.re;
+            (value, size) = (value + term.re, size + last);
             // The exponent is rounded too.
-            rounding += last * (TERM_ROUNDING + 0.5 * f64::EPSILON * node.l1_norm() * t);
+            rounding += last * (ROUNDING + 0.5 * f64::EPSILON * node.l1_norm() * t);
         }
-        Estimate::new(value, rounding + last)
+        (Estimate::new(value, rounding + last), size)
     }
 }
 

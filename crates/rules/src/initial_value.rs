@@ -1,3 +1,4 @@
+use crate::ROUNDING;
 use first_passage_numerics::Estimate;
 
 /// The limit of a function of s as s → ∞.
@@ -11,44 +12,47 @@ pub enum InitialValue {
     Unknown,
 }
 
-/// The ladder is s = 1.37·4^k, from 1e-12 to 1e60. The factor is not round, so that no rung lands on a pole.
-const RUNG_FACTOR: f64 = 1.37;
-const RUNG_EXPONENTS: std::ops::RangeInclusive<i32> = -20..=100;
-/// A formula that fails within so many rungs fails at small s, and the ladder starts again.
-const LEAST_RUNGS: usize = 8;
-/// Rungs from which a plateau may be chosen when the formula breaks down: 18 decades.
+/// The points are s = 1.37·4^k, from 1e-12 to 1e60. The factor is not round, so that no point lands on a pole.
+const POINT_FACTOR: f64 = 1.37;
+const POINT_EXPONENTS: std::ops::RangeInclusive<i32> = -20..=100;
+/// A formula that fails within so many points fails at small s, and the sequence starts again.
+const LEAST_POINTS: usize = 8;
+/// Points from which a plateau may be chosen when the formula breaks down: 18 decades.
 const RECENT: usize = 30;
 /// A function that has fallen to this share of an earlier value tends to 0.
-const FADED: f64 = 1e-20;
-/// A step this small is rounding. The spread of the last rungs then gives the error.
+const VANISHED: f64 = 1e-20;
+/// A step this small is rounding. The spread of the last points then gives the error.
 const NOISE: f64 = 2e-13;
 /// Steps that shrink by less than this ratio, as those of ln s do by rounding, lead to no limit.
 const SLOWEST_RATIO: f64 = 0.999;
-/// The error of one value: a formula of a few operations, times s.
-const ROUNDING: f64 = 8.0 * f64::EPSILON;
 /// So many rising steps among the last mean growth.
 const RISING_STEPS: usize = 4;
 
 /// The values of s that [`initial_value`] asks for, in its order. It may stop early.
-pub fn initial_value_rungs() -> impl Iterator<Item = f64> {
-    RUNG_EXPONENTS.map(|k| RUNG_FACTOR * 4f64.powi(k))
+pub fn initial_value_points() -> impl Iterator<Item = f64> {
+    POINT_EXPONENTS.map(|k| POINT_FACTOR * 4f64.powi(k))
 }
 
-/// The initial-value theorem: the limit of G(s) = sF(s) as s → ∞, by Aitken's acceleration along a geometric ladder.
+/// The initial-value theorem: the limit of G(s) = sF(s) as s → ∞, by Aitken's acceleration along a geometric sequence.
 ///
-/// A formula may overflow or cancel on the way. The ladder then ends, at the flattest stretch before that.
-/// A change of G beyond the last rung, on a time scale below 1e-60, is not seen.
+/// A formula may overflow or cancel on the way. The sequence then ends, at the flattest stretch before that.
+/// A change of G beyond the last point, on a time scale below 1e-60, is not seen.
 pub fn initial_value(mut stieltjes: impl FnMut(f64) -> f64) -> InitialValue {
+    limit(&mut stieltjes)
+}
+
+fn limit(stieltjes: &mut dyn FnMut(f64) -> f64) -> InitialValue {
     let mut values: Vec<f64> = Vec::new();
     let mut broke_down = false;
-    for s in initial_value_rungs() {
+    for s in initial_value_points() {
         let value = stieltjes(s);
-        let faded =
-            values.last().is_none_or(|last| values.iter().any(|earlier| last.abs() <= FADED * earlier.abs()));
-        if value.is_finite() && (value != 0.0 || faded) {
+        let has_vanished = values
+            .last()
+            .is_none_or(|last| values.iter().any(|earlier| last.abs() <= VANISHED * earlier.abs()));
+        if value.is_finite() && (value != 0.0 || has_vanished) {
             values.push(value);
-        } else if values.len() > LEAST_RUNGS {
-            if faded {
+        } else if values.len() > LEAST_POINTS {
+            if has_vanished {
                 return InitialValue::Finite(Estimate::new(0.0, values[values.len() - 1].abs()));
             }
             broke_down = true;
@@ -76,7 +80,8 @@ pub fn initial_value(mut stieltjes: impl FnMut(f64) -> f64) -> InitialValue {
         let slowness = if gap == 0.0 { 0.0 } else { steps.min(1.0 / (1.0 - SLOWEST_RATIO)) };
         Estimate::new(
             w[3],
-            2.0 * spread * (1.0 + slowness) + ROUNDING * values[i + 5].abs() * (1.0 + slowness * slowness),
+            2.0 * spread * (1.0 + slowness)
+                + 2.0 * ROUNDING * values[i + 5].abs() * (1.0 + slowness * slowness),
         )
     };
     let candidates: Vec<Estimate> = limits.windows(4).enumerate().map(candidate).collect();

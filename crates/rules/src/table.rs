@@ -3,7 +3,8 @@
 //! Scaled by a power of two, one hyperbola serves sixteenfold of time, and the map from its transform values to
 //! polynomial coefficients is one fixed matrix. A time finds its piece from its exponent and two mantissa bits.
 
-use crate::contour::{Rule, STIELTJES_ERROR};
+use crate::ROUNDING;
+use crate::contour::{Rule, STIELTJES_ERROR, error_of_pair};
 use first_passage_numerics::{Estimate, Tolerance};
 use first_passage_toolkit::chebyshev;
 use first_passage_toolkit::complex::exp_m1;
@@ -19,8 +20,6 @@ const TYPICAL_NODE: f64 = 0.25;
 /// The last power's coefficient is 2¹⁰ times the last Chebyshev coefficient. The first one left out is at most a
 /// quarter of that, since a piece is nine radii from the singularity at t = 0.
 const LAST_POWER_TO_ERROR: f64 = 1.0 / 4096.0;
-/// The rounding of a piece's value, and of a transform whose accuracy is not stated: a few operations.
-const ROUNDING: f64 = 4.0 * f64::EPSILON;
 /// The error of the second contour is about e^−40, which is below rounding.
 const SECOND_EXPONENT: f64 = 40.0;
 /// Two tables are compared at so many equal steps of a piece. Twice the greatest gap covers what lies between.
@@ -120,8 +119,8 @@ impl Map {
     /// The pieces of every octave from `first` to `last`, which are exponent fields of doubles.
     fn pieces(
         &self,
-        mut sample: impl FnMut(&mut [C]),
-        accuracy: impl Fn(f64) -> f64,
+        sample: &mut dyn FnMut(&mut [C]),
+        accuracy: &dyn Fn(f64) -> f64,
         first: u64,
         last: u64,
     ) -> Vec<Piece> {
@@ -157,7 +156,26 @@ impl Map {
         }
         pieces
     }
+
+    /// The same, each with the size of its terms and with what the noise of `transform` adds.
+    fn weighed_pieces(&self, transform: Noisy, first: u64, last: u64) -> Vec<(Piece, [f64; 2])> {
+        let mut blocks: Vec<[Vec<f64>; 2]> = Vec::new();
+        let mut sample = |points: &mut [C]| {
+            let (values, noises): (Vec<C>, Vec<f64>) = points.iter().map(|&s| transform(s)).unzip();
+            points.copy_from_slice(&values);
+            blocks.push([values.iter().map(C::l1_norm).collect(), noises]);
+        };
+        let pieces = self.pieces(&mut sample, &|_| ROUNDING, first, last);
+        let (skipped, count) =
+            ((first as usize + 1) % OCTAVES_PER_BLOCK * PIECES_PER_OCTAVE, self.sizes.len());
+        let weighed =
+            |k: usize| blocks[k / count].each_ref().map(|of_nodes| dot(&self.sizes[k % count], of_nodes));
+        pieces.into_iter().zip((skipped..).map(weighed)).collect()
+    }
 }
+
+/// A transform that gives its value, and a bound on the error of that beyond a few roundings.
+pub type Noisy<'a> = &'a mut dyn FnMut(C) -> (C, f64);
 
 fn exponent_field(t: f64) -> u64 {
     (t.to_bits() >> 52).clamp(1, 2046)
@@ -166,21 +184,18 @@ fn exponent_field(t: f64) -> u64 {
 /// A table from one contour, for the class of [`invert_stieltjes`](crate::contour::invert_stieltjes).
 /// `accuracy(|s|)` is the relative error of `transform`, and 0 < `first` ≤ `last`.
 pub fn stieltjes_table(
-    transform: impl FnMut(C) -> C,
+    mut transform: impl FnMut(C) -> C,
     accuracy: impl Fn(f64) -> f64,
     first: f64,
     last: f64,
 ) -> Table {
-    stieltjes_table_in_batches(one_by_one(transform), accuracy, first, last)
-}
-
-fn one_by_one(mut transform: impl FnMut(C) -> C) -> impl FnMut(&mut [C]) {
-    move |points| points.iter_mut().for_each(|point| *point = transform(*point))
+    let sample = |points: &mut [C]| points.iter_mut().for_each(|point| *point = transform(*point));
+    stieltjes_table_in_batches(sample, accuracy, first, last)
 }
 
 /// [`stieltjes_table`], where `sample` replaces the nodes of one contour by G there.
 pub fn stieltjes_table_in_batches(
-    sample: impl FnMut(&mut [C]),
+    mut sample: impl FnMut(&mut [C]),
     accuracy: impl Fn(f64) -> f64,
     first: f64,
     last: f64,
@@ -188,21 +203,24 @@ pub fn stieltjes_table_in_batches(
     let (first, last) = (exponent_field(first), exponent_field(last));
     Table {
         first_piece: first * PIECES_PER_OCTAVE as u64,
-        pieces: TUNED.pieces(sample, accuracy, first, last),
+        pieces: TUNED.pieces(&mut sample, &accuracy, first, last),
     }
 }
 
-/// A table from two contours, whose difference is its error, for any transform that is analytic off the negative axis.
-pub fn checked_table(mut transform: impl FnMut(C) -> C, first: f64, last: f64) -> Table {
-    let accuracy = |_| ROUNDING;
-    let mut table = stieltjes_table(&mut transform, accuracy, first, last);
-    let others = SECOND.pieces(one_by_one(transform), accuracy, exponent_field(first), exponent_field(last));
-    for (piece, other) in table.pieces.iter_mut().zip(others) {
+/// A table from two contours, which check each other, for any transform that is analytic off the negative axis.
+pub fn checked_table(transform: Noisy, first: f64, last: f64) -> Table {
+    let (first, last) = (exponent_field(first), exponent_field(last));
+    let [own, others] = [&TUNED, &SECOND].map(|map| map.weighed_pieces(transform, first, last));
+    let checked = |((piece, own), (other, others)): ((Piece, [f64; 2]), (Piece, [f64; 2]))| {
         let places = (0..=COMPARED_STEPS).map(|j| 2.0 * j as f64 / COMPARED_STEPS as f64 - 1.0);
-        piece.error +=
-            other.error + 2.0 * places.map(|x| (piece.at(x) - other.at(x)).abs()).fold(0.0, f64::max);
+        let gap = places.map(|x| (piece.at(x) - other.at(x)).abs()).fold(0.0, f64::max);
+        let [size, noise] = [0, 1].map(|k| own[k] + others[k]);
+        Piece { error: error_of_pair(gap, piece.error + other.error, size, noise), ..piece }
+    };
+    Table {
+        first_piece: first * PIECES_PER_OCTAVE as u64,
+        pieces: own.into_iter().zip(others).map(checked).collect(),
     }
-    table
 }
 
 impl Table {
@@ -225,7 +243,7 @@ mod tests {
     #[test]
     fn two_contours_cover_a_transform_outside_the_tuned_class() {
         // e^(−√s)/s is no mixture of simple poles with positive weights.
-        let table = checked_table(|s| (-s.sqrt()).exp(), 0.01, 100.0);
+        let table = checked_table(&mut |s| ((-s.sqrt()).exp(), 0.0), 0.01, 100.0);
         for t in (0..97).map(|k| 0.01 * 1.1f64.powi(k)) {
             let found = table.at(t);
             assert!(found.covers(xsf::erfc(0.5 / t.sqrt())) && found.error < 1e-12, "{t}: {found}");
@@ -236,7 +254,8 @@ mod tests {
     #[test]
     fn the_interpolation_of_a_steep_front_is_covered() {
         let front = |s: C| (-s.sqrt() * (0.015625 * s.sqrt()).tanh()).exp();
-        let (table, rule) = (checked_table(front, 0.02, 0.03), Rule::for_sector(0.0, 1.0, 60.0));
+        let (table, rule) =
+            (checked_table(&mut |s| (front(s), 0.0), 0.02, 0.03), Rule::for_sector(0.0, 1.0, 60.0));
         for t in (0..40).map(|k| 0.016 + 0.0003 * f64::from(k)) {
             let direct = rule.sum(rule.nodes.iter().map(|z| front(z / t)), 1.0);
             assert!(

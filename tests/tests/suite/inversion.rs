@@ -252,3 +252,15 @@ fn a_faint_steep_pole_on_the_right_is_found_beside_a_strong_one() {
     let found = outcome(Inverter::new().invert(transform, &[1.0]))[0];
     assert!(found.covers(truth) && found.error < 1e-8 * truth.abs(), "{found} against {truth}");
 }
+
+#[test]
+fn a_function_that_is_not_analytic_is_refused_and_rounding_is_no_such_fault() {
+    let functions: [fn(C) -> C; 3] =
+        [|s| s.norm().recip().into(), |s| (-s.re.sqrt()).exp() / s, |s| 1.0 / (s + 1e-4 * s.conj())];
+    for function in functions {
+        assert_eq!(invert(function, 2.0), Err(Error::NotAnalytic));
+    }
+    // Here 1 + 1/s keeps two digits of the real part of 1/s.
+    let frozen = outcome(Inverter::new().invert(|s| (1.0 + 1.0 / s).ln(), &[1e-14]))[0];
+    assert!(frozen.covers(1.0), "{frozen}");
+}

@@ -1,32 +1,32 @@
 //! Finds what samples of a density step over: narrow peaks, dips below 0, and poles.
 
-use super::Error;
-use super::enclosure::Interval;
-use crate::formula::Expression;
-use crate::functions::Function;
-use crate::syntax::Operator;
-use crate::wide::Wide;
+use super::enclosure::{Interval, enclose, is_enclosed};
+use super::error::Error;
 use first_passage_numerics::{Monitor, OutOfRange};
+use laplace_formula::expression::{Expression, Place, Step};
+use laplace_formula::functions::Function;
+use laplace_formula::syntax::Operator;
+use laplace_formula::wide::Wide;
 use std::f64::consts::PI;
 
 /// The sizes that are searched.
 const SEARCHED: Interval = Interval { low: 1e-100, high: 1e100 };
 /// The sizes beyond those, as far as tabulation goes, are searched for peaks alone, and apart: enclosures overflow there.
-const OUTSKIRTS: [Interval; 2] =
+const BEYOND_SEARCHED: [Interval; 2] =
     [Interval { low: 1e-265, high: SEARCHED.low }, Interval { low: SEARCHED.high, high: 1e265 }];
 /// Tabulation walks through these sizes in any case. Beyond them it must be told of a peak of any width.
-const WALKED: std::ops::Range<f64> = 1e-30..1e30;
+const TABULATED: std::ops::Range<f64> = 1e-30..1e30;
 /// A wide peak stands above its term's values at this factor from its position.
 const WIDE: f64 = 1e10;
 /// An enclosure of the finest width holds a peak if it exceeds the values around by this factor. Beside a removable
 /// pole it exceeds their rounding by up to 100.
 const HIDDEN: f64 = 1e4;
 /// The most panels that are halved at each depth. More are open only where the enclosures are loose.
-const FRONTIER: usize = 192;
+const MAX_OPEN_PANELS: usize = 192;
 /// The least relative width of a panel.
 const FINEST: f64 = 1e-15;
 /// Tabulation finds a peak by itself if it is wider than this share of its position.
-const NARROW: f64 = 1.0 / 32.0;
+const NARROW_PEAK: f64 = 1.0 / 32.0;
 /// A narrow peak stands at least this factor above its term's values that share away.
 const PROMINENCE: f64 = 1.5;
 /// A singularity of this order or more has no integral that tabulation could find.
@@ -47,7 +47,7 @@ fn bisect(range: Interval, mut urgency: impl FnMut(Interval) -> Option<f64>) -> 
         Monitor::checkpoint();
         let mut judged: Vec<_> = open.drain(..).filter_map(|panel| Some((urgency(panel)?, panel))).collect();
         judged.sort_by(|a, b| b.0.total_cmp(&a.0));
-        for (_, panel) in judged.into_iter().take(FRONTIER) {
+        for (_, panel) in judged.into_iter().take(MAX_OPEN_PANELS) {
             if panel.width() <= FINEST * panel.high {
                 finest.push(panel);
             } else {
@@ -63,7 +63,7 @@ fn bisect(range: Interval, mut urgency: impl FnMut(Interval) -> Option<f64>) -> 
 
 /// The range of `f` over the panel, narrowed by the mean value theorem.
 fn range(f: &Expression, panel: Interval) -> Interval {
-    let found = f.enclose(panel);
+    let found = enclose(f, panel);
     if found.has_waves {
         return found.value;
     }
@@ -106,54 +106,37 @@ fn check_sign(density: &Expression, sizes: Interval) -> Result<(), Error> {
     dip.map_or(Ok(()), |(at, value)| Err(Error::Negative { at, value: value.value().re }))
 }
 
-/// Every part of the expression, itself included.
-fn all_parts<'a>(expression: &'a Expression, found: &mut Vec<&'a Expression>) {
-    found.push(expression);
-    expression.parts().iter().for_each(|part| all_parts(part, found));
-}
-
-fn number(value: f64) -> Expression {
-    Expression::Constant(Wide::written(value))
-}
-
-fn binary(operator: Operator, left: Expression, right: Expression) -> Expression {
-    Expression::Binary(operator, Box::new([left, right]))
+/// The step at `place`, unless it is a number or the variable.
+fn compound(expression: &Expression, place: Place) -> Option<Expression> {
+    (!expression.steps[place].parts().is_empty()).then(|| expression.part(place))
 }
 
 /// For a function that is only sampled, 1/(1 + z²) of each argument z. That can be enclosed, and it peaks wherever the
 /// argument dips so briefly that the function may.
-fn stand_ins(part: &Expression) -> Vec<Expression> {
-    let bell = |z: &Expression| {
-        let square = binary(Operator::Power, z.clone(), number(2.0));
-        binary(Operator::Power, binary(Operator::Add, number(1.0), square), number(-1.0))
-    };
-    match part {
-        Expression::Call(function, arguments) if !function.is_enclosed() => {
-            arguments.iter().filter(|z| !z.parts().is_empty()).map(bell).collect()
+fn stand_ins(density: &Expression, step: &Step) -> Vec<Expression> {
+    let bell =
+        |z: Expression| z.then(Operator::Power, 2.0).then(Operator::Add, 1.0).then(Operator::Power, -1.0);
+    match step {
+        Step::Call(function, arguments) if !is_enclosed(*function) => {
+            arguments.iter().filter_map(|&z| compound(density, z)).map(bell).collect()
         }
         _ => Vec::new(),
     }
 }
 
-/// The part at whose zeros this one is singular.
-fn divisor(part: &Expression, sizes: Interval) -> Option<Expression> {
-    match part {
-        Expression::Binary(Operator::Divide, sides) => Some(sides[1].clone()),
-        Expression::Binary(Operator::Power, sides) => {
-            matches!(sides[1], Expression::Constant(power) if power.value().re < 0.0)
-                .then(|| sides[0].clone())
-        }
-        Expression::Call(Function::Tan, arguments) => {
-            Some(Expression::Call(Function::Cos, arguments.clone()))
-        }
-        Expression::Call(Function::Ln, arguments) => Some(arguments[0].clone()),
-        Expression::Call(Function::Gamma | Function::LogGamma | Function::Digamma, arguments)
-            if arguments[0].enclose(sizes).value.low <= 0.0 =>
+/// The part at whose zeros this step is singular.
+fn divisor(density: &Expression, step: &Step, sizes: Interval) -> Option<Expression> {
+    let first = density.part(*step.parts().first()?);
+    match *step {
+        Step::Binary(Operator::Divide, [_, divisor]) => compound(density, divisor),
+        Step::Binary(Operator::Power, [base, power]) => compound(density, base)
+            .filter(|_| matches!(density.steps[power], Step::Constant(power) if power.value().re < 0.0)),
+        Step::Call(Function::Tan, _) => Some(first.through(Function::Cos)),
+        Step::Call(Function::Ln, ref z) => compound(density, z[0]),
+        Step::Call(Function::Gamma | Function::LogGamma | Function::Digamma, _)
+            if enclose(&first, sizes).value.low <= 0.0 =>
         {
-            Some(Expression::Call(
-                Function::Sin,
-                vec![binary(Operator::Multiply, number(PI), arguments[0].clone())],
-            ))
+            Some(first.then(Operator::Multiply, PI).through(Function::Sin))
         }
         _ => None,
     }
@@ -214,8 +197,8 @@ fn singularities(density: &Expression, divisor: &Expression, sizes: Interval) ->
 /// Whether the density rises, between the few doubles of a panel, far above all that they and their surroundings show.
 fn hides_a_peak(density: &Expression, panel: Interval) -> bool {
     let x = middle(panel);
-    let around = [panel.low, x, panel.high, x * (1.0 - NARROW), x * (1.0 + NARROW)];
-    let most = density.enclose(panel).value.high;
+    let around = [panel.low, x, panel.high, x * (1.0 - NARROW_PEAK), x * (1.0 + NARROW_PEAK)];
+    let most = enclose(density, panel).value.high;
     most.is_finite() && around.iter().all(|&x| most.ln() > density.at(x.into()).ln_bound() + HIDDEN.ln())
 }
 
@@ -224,14 +207,14 @@ fn hides_a_peak(density: &Expression, panel: Interval) -> bool {
 fn narrow_peaks(density: &Expression, term: &Expression, sizes: Interval) -> Result<Vec<f64>, Error> {
     let size =
         |x: f64| Some(term.at(x.into()).value().re.abs()).filter(|size| size.is_finite()).unwrap_or(0.0);
-    let (mut summits, mut unresolved) = (Vec::<(Interval, f64)>::new(), None);
+    let (mut peaks, mut unresolved) = (Vec::<(Interval, f64)>::new(), None);
     bisect(sizes, |panel| {
-        let found = term.enclose(panel);
+        let found = enclose(term, panel);
         if !(found.slope.low < 0.0 && found.slope.high > 0.0) || found.value.size() < 1e-290 {
             return None;
         }
         let samples = [panel.low, middle(panel), panel.high].map(|x| (x, size(x)));
-        let (summit, height) =
+        let (peak, height) =
             samples.into_iter().fold(samples[1], |best, next| if next.1 > best.1 { next } else { best });
         let hidden = (found.slope.size() * panel.width()).min(found.value.size() - height);
         if found.slope.size() * panel.width() > height {
@@ -243,13 +226,13 @@ fn narrow_peaks(density: &Expression, term: &Expression, sizes: Interval) -> Res
             }
         }
         let stands_above =
-            |factors: [f64; 2]| factors.iter().all(|factor| PROMINENCE * size(summit * factor) < height);
-        if panel.width() < NARROW * panel.high && stands_above([1.0 - NARROW, 1.0 + NARROW])
-            || !WALKED.contains(&summit)
+            |factors: [f64; 2]| factors.iter().all(|factor| PROMINENCE * size(peak * factor) < height);
+        if panel.width() < NARROW_PEAK * panel.high && stands_above([1.0 - NARROW_PEAK, 1.0 + NARROW_PEAK])
+            || !TABULATED.contains(&peak)
                 && stands_above([WIDE.recip(), WIDE])
-                && term.at(summit.into()).relative_noise() < NARROW
+                && term.at(peak.into()).relative_noise() < NARROW_PEAK
         {
-            summits.push((panel, summit));
+            peaks.push((panel, peak));
         }
         None
     });
@@ -257,8 +240,8 @@ fn narrow_peaks(density: &Expression, term: &Expression, sizes: Interval) -> Res
         let allowed = "less than 1e15 times the peak's width, or doubles cannot resolve it";
         return Err(Error::Model(OutOfRange::new("the place of a peak", at, allowed).into()));
     }
-    summits.sort_by(|a, b| a.1.total_cmp(&b.1));
-    summits.dedup_by(|next, kept| {
+    peaks.sort_by(|a, b| a.1.total_cmp(&b.1));
+    peaks.dedup_by(|next, kept| {
         next.0.low <= kept.0.high + kept.0.width().max(next.0.width()) && {
             *kept = (
                 Interval { high: next.0.high, ..next.0 },
@@ -267,11 +250,7 @@ fn narrow_peaks(density: &Expression, term: &Expression, sizes: Interval) -> Res
             true
         }
     });
-    Ok(summits.into_iter().map(|summit| summit.1).collect())
-}
-
-pub(super) fn is_sum(expression: &Expression) -> bool {
-    matches!(expression, Expression::Binary(Operator::Add | Operator::Subtract, _))
+    Ok(peaks.into_iter().map(|peak| peak.1).collect())
 }
 
 /// The places between `low` and `high` around which tabulation must resolve the density.
@@ -281,33 +260,32 @@ pub(super) fn peaks(density: &Expression, low: f64, high: f64) -> Result<Vec<f64
     if !(low >= 0.0 && sizes.low < sizes.high) || high.is_nan() {
         return Ok(Vec::new());
     }
-    let (mut parts, mut places) = (Vec::new(), Vec::new());
-    all_parts(density, &mut parts);
-    for divisor in
-        parts.iter().filter_map(|part| divisor(part, sizes)).filter(|divisor| !divisor.parts().is_empty())
-    {
+    let mut places = Vec::new();
+    for divisor in density.steps.iter().filter_map(|step| divisor(density, step, sizes)) {
         places.extend(singularities(density, &divisor, sizes)?);
     }
     check_sign(density, sizes)?;
     // Each term of each sum, and each sum as a whole, since two steep steps make a peak.
-    let stand_ins: Vec<Expression> = parts.iter().flat_map(|part| stand_ins(part)).collect();
-    let mut terms: Vec<&Expression> = [density].into_iter().chain(&stand_ins).collect();
-    for part in &parts {
-        terms.extend(part.parts().iter().filter(|inner| {
-            is_sum(inner) != is_sum(part) || matches!(inner, Expression::Call(Function::ExpM1, _))
-        }));
+    let mut terms: Vec<Expression> = compound(density, density.last()).into_iter().collect();
+    for step in &density.steps {
+        let is_term =
+            |inner: &Step| inner.is_sum() != step.is_sum() || matches!(inner, Step::Call(Function::ExpM1, _));
+        let own = step.parts().iter().filter(|&&inner| is_term(&density.steps[inner]));
+        terms.extend(own.filter_map(|&inner| compound(density, inner)).chain(stand_ins(density, step)));
     }
-    for term in terms.into_iter().filter(|term| !term.parts().is_empty()) {
+    for term in &terms {
         let singular = places.clone();
         let is_new = |x: &f64| singular.iter().all(|place| (x / place - 1.0).abs() > 1e-12);
-        for sizes in [sizes].into_iter().chain(OUTSKIRTS.map(within)).filter(|sizes| sizes.low < sizes.high) {
+        for sizes in
+            [sizes].into_iter().chain(BEYOND_SEARCHED.map(within)).filter(|sizes| sizes.low < sizes.high)
+        {
             places.extend(narrow_peaks(density, term, sizes)?.into_iter().filter(is_new));
         }
     }
     // Where the density has underflowed, a peak of one of its factors does not matter.
     places.retain(|&x| {
         density.at((x * (1.0 + FINEST)).into()).value().re.abs() > 1e-290
-            || density.at((x * (1.0 + NARROW)).into()).value().re > 1e-290
+            || density.at((x * (1.0 + NARROW_PEAK)).into()).value().re > 1e-290
     });
     Ok(places)
 }

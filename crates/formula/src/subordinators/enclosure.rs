@@ -2,10 +2,10 @@
 //!
 //! Rounding is to nearest. The enclosures only say where to look: what is found there is confirmed by point values.
 
-use crate::formula::Expression;
-use crate::functions::{Function, MAX_ARGUMENTS};
-use crate::syntax::Operator;
-use crate::wide::Wide;
+use laplace_formula::expression::{Expression, Step};
+use laplace_formula::functions::Function;
+use laplace_formula::syntax::Operator;
+use laplace_formula::wide::Wide;
 use std::f64::consts::{FRAC_2_SQRT_PI, FRAC_PI_2, PI, TAU};
 use std::ops::{Add, Mul, Neg};
 
@@ -194,12 +194,8 @@ fn sampled(function: Function, arguments: &[Enclosure]) -> Enclosure {
     let has_waves = arguments.iter().any(|argument| argument.has_waves);
     let mut found = Enclosure { value: Interval::ALL, slope: Interval::point(0.0), has_waves };
     let at = |share: f64| {
-        let mut point = [Wide::ZERO; MAX_ARGUMENTS];
-        point
-            .iter_mut()
-            .zip(arguments)
-            .for_each(|(x, range)| *x = (range.value.low + share * range.value.width()).into());
-        function.at(&point[..arguments.len()]).real().unwrap_or(f64::NAN)
+        let within = |range: &Enclosure| (range.value.low + share * range.value.width()).into();
+        function.at(&arguments.iter().map(within).collect::<Vec<Wide>>()).real().unwrap_or(f64::NAN)
     };
     if arguments.iter().any(|argument| !(argument.value.width() <= argument.value.abs().low.max(0.25))) {
         return Enclosure { slope: Interval::ALL, ..found };
@@ -215,41 +211,36 @@ fn sampled(function: Function, arguments: &[Enclosure]) -> Enclosure {
     found
 }
 
-impl Function {
-    /// Whether it is enclosed at every argument, and never only sampled.
-    pub(super) fn is_enclosed(self) -> bool {
-        Enclosure { value: Interval::ALL, slope: Interval::ALL, has_waves: false }.through(self).is_some()
-    }
+/// Whether a function is enclosed at every argument, and never only sampled.
+pub(super) fn is_enclosed(function: Function) -> bool {
+    Enclosure { value: Interval::ALL, slope: Interval::ALL, has_waves: false }.through(function).is_some()
 }
 
-impl Expression {
-    pub(super) fn enclose(&self, panel: Interval) -> Enclosure {
-        let leaf = |value, slope| Enclosure { value, slope: Interval::point(slope), has_waves: false };
-        match self {
-            Self::Constant(value) => leaf(Interval::point(value.real().unwrap_or(f64::NAN)), 0.0),
-            Self::Variable => leaf(panel, 1.0),
-            Self::Negate(inner) => inner.enclose(panel).negated(),
-            Self::Binary(operator, sides) => {
-                let (left, right) = (sides[0].enclose(panel), sides[1].enclose(panel));
-                match (operator, &sides[1]) {
-                    (Operator::Add, _) => left.plus(right),
-                    (Operator::Subtract, _) => left.plus(right.negated()),
-                    (Operator::Multiply, _) => left.times(right),
-                    (Operator::Divide, _) => left.times(right.powf(-1.0)),
-                    (Operator::Power, Self::Constant(_)) if right.value.width() == 0.0 => {
-                        left.powf(right.value.low)
-                    }
-                    (Operator::Power, _) => {
-                        let power =
-                            left.through(Function::Ln).and_then(|ln| ln.times(right).through(Function::Exp));
-                        power.unwrap_or(leaf(Interval::ALL, f64::NAN))
-                    }
+pub(super) fn enclose(expression: &Expression, panel: Interval) -> Enclosure {
+    let leaf = |value, slope| Enclosure { value, slope: Interval::point(slope), has_waves: false };
+    expression.fold(|step, found: &[Enclosure]| match *step {
+        Step::Constant(value) => leaf(Interval::point(value.real().unwrap_or(f64::NAN)), 0.0),
+        Step::Variable => leaf(panel, 1.0),
+        Step::Negate(inner) => found[inner].negated(),
+        Step::Binary(operator, sides) => {
+            let [left, right] = sides.map(|side| found[side]);
+            match (operator, &expression.steps[sides[1]]) {
+                (Operator::Add, _) => left.plus(right),
+                (Operator::Subtract, _) => left.plus(right.negated()),
+                (Operator::Multiply, _) => left.times(right),
+                (Operator::Divide, _) => left.times(right.powf(-1.0)),
+                (Operator::Power, Step::Constant(_)) if right.value.width() == 0.0 => {
+                    left.powf(right.value.low)
+                }
+                (Operator::Power, _) => {
+                    let power =
+                        left.through(Function::Ln).and_then(|ln| ln.times(right).through(Function::Exp));
+                    power.unwrap_or(leaf(Interval::ALL, f64::NAN))
                 }
             }
-            Self::Call(function, arguments) => {
-                let arguments: Vec<_> = arguments.iter().map(|argument| argument.enclose(panel)).collect();
-                arguments[0].through(*function).unwrap_or_else(|| sampled(*function, &arguments))
-            }
         }
-    }
+        Step::Call(function, ref arguments) => found[arguments[0]].through(function).unwrap_or_else(|| {
+            sampled(function, &arguments.iter().map(|&place| found[place]).collect::<Vec<_>>())
+        }),
+    })
 }

@@ -1,11 +1,13 @@
 //! Reads an exponent φ(s) = φ₀(s) − Σ e^(−aⱼs)Gⱼ(s). A constant Gⱼ is an atom, and any other an edge of the density.
 
-use super::Error;
-use super::origin::Origin;
-use crate::Formula;
-use crate::functions::Function;
-use crate::reading::{Graph, Id, Kind, Node, ONE, Program, Region, S, SAME_ORDER, Series};
-use crate::wide::Wide;
+use super::error::Error;
+use super::origin::Taylor;
+use laplace_formula::expression::Expression;
+use laplace_formula::functions::Function;
+use laplace_formula::reading::{
+    Graph, Id, Kind, LastCount, Node, ONE, Program, Region, S, SAME_ORDER, Series,
+};
+use laplace_formula::wide::Wide;
 use levy_measures::{Analyticity, Atom, DiscreteJumps, Drift, Exponent, Stable, Subordinator, Sum};
 use num_complex::Complex64 as C;
 
@@ -16,7 +18,7 @@ const RIGHT_OF_THE_AXIS: f64 = 1.0 / HORIZON;
 /// Delays are expanded up to here, or until the budget of the series ends.
 const GREATEST_SIZE: f64 = 1e100;
 /// An endless row of atoms is cut where what is left is this share of its mass.
-const NEGLIGIBLE_MASS: f64 = 1e-18;
+const CUT_MASS: f64 = f64::EPSILON / 256.0;
 /// An exponent with more edges than this is left to sampling.
 const MAX_EDGES: usize = 64;
 /// A form with this relative noise is good enough not to try another.
@@ -41,7 +43,7 @@ struct Rest {
 #[derive(Clone)]
 struct Forms {
     programs: Vec<Program>,
-    origin: Option<Origin>,
+    origin: Option<Taylor>,
 }
 
 impl Forms {
@@ -50,7 +52,7 @@ impl Forms {
         let programs: Vec<Program> = ids.into_iter().flatten().map(|id| graph.program(id)).collect();
         let keeps_digits =
             programs.iter().any(|program| program.at(Wide::two_to(-300.0)).relative_noise() <= 1e-9);
-        Self { origin: if keeps_digits { None } else { Origin::new(&programs[0]) }, programs }
+        Self { origin: if keeps_digits { None } else { Taylor::of_exponent(&programs[0]) }, programs }
     }
 
     /// The value of the first form that is sharp, or else of the sharpest.
@@ -59,6 +61,7 @@ impl Forms {
             .origin
             .as_ref()
             .and_then(|origin| origin.at(s))
+            .map(|found| (found.value(), found.relative_noise()))
             .unwrap_or((C::from(f64::NAN), f64::INFINITY));
         for program in &self.programs {
             if best.1 > SHARP {
@@ -117,7 +120,7 @@ impl Subordinator for Rest {
 
 fn region(graph: &mut Graph, id: Id) -> Option<Region> {
     let program = graph.program(id);
-    Region::of(graph, id, &program, HORIZON)
+    Region::of(graph, &mut LastCount::default(), id, &program, HORIZON)
 }
 
 /// The limit at infinity of a node that has one, to the last digits.
@@ -160,7 +163,7 @@ fn endless_atoms(series: &Series) -> Option<usize> {
     let (mass, mut beyond) = (rates.iter().sum::<f64>(), 0.0);
     let kept = rates.iter().rposition(|rate| {
         beyond += rate;
-        beyond > NEGLIGIBLE_MASS * mass
+        beyond > CUT_MASS * mass
     })?;
     // The series must have gone on long enough to show that it has died.
     (2 * (kept + 1) < rates.len()).then_some(kept + 2)
@@ -215,7 +218,7 @@ fn parts(graph: &mut Graph, phi: Id) -> Result<Parts, Error> {
     if series.complete_below.is_finite() {
         // The atoms that were cut off leave no constant behind.
         let mass: f64 = atoms.iter().map(|atom| atom.rate()).sum();
-        first.push((Wide::within(C::ZERO, 2.0 * NEGLIGIBLE_MASS * mass), ONE));
+        first.push((Wide::within(C::ZERO, 2.0 * CUT_MASS * mass), ONE));
     }
     let first = graph.sum(first);
     let rest = if edges.is_empty() {
@@ -278,9 +281,9 @@ impl Rest {
     }
 }
 
-pub(super) fn read(phi: &Formula, is_analytic: bool) -> Result<Sum, Error> {
-    let mut graph = Graph::new();
-    let root = graph.read(&phi.0);
+pub(super) fn read(phi: &Expression, is_analytic: bool) -> Result<Sum, Error> {
+    let mut graph = Graph::default();
+    let root = graph.read(phi);
     let mut parts = parts(&mut graph, root)?;
     let forms = Forms::new(&mut graph, root);
     Exponent::new(move |s| forms.at(s))?;

@@ -1,10 +1,10 @@
 //! Tests for singularities right of a line, from samples on the line alone.
 
-use super::PROMISED_REACH;
 use super::line::Line;
 use super::panel::{POINTS, Panel};
 use super::probe::Probe;
-use crate::Error;
+use super::reach::{LEAST_VALUE, PROMISED_REACH};
+use crate::error::Failure;
 use crate::evaluator::{Evaluator, largest};
 use first_passage_toolkit::gauss_legendre;
 use num_complex::Complex64 as C;
@@ -50,7 +50,7 @@ fn tabulated_weights(low: f64, high: f64) -> Option<&'static [C; POINTS]> {
 }
 
 /// Along the line, F(s)g(s) integrates to the residues on its right. Each g = (4Rz/(R + z)²)⁴, with z measured
-/// from the line, looks at distances near R, so a ladder of R covers the half-plane.
+/// from the line, looks at distances near R, so a geometric sequence of R covers the half-plane.
 pub(super) fn cauchy_integrals_vanish(probe: &Probe) -> bool {
     let Some(last) = probe.panels.last() else { return true };
     let components = last.ends.len();
@@ -86,13 +86,11 @@ pub(super) fn cauchy_integrals_vanish(probe: &Probe) -> bool {
 }
 
 /// The real axis is sampled from a scaled 9, right of the sum's line, to 5·10⁴, where a delay of top/70 underflows.
-const FIRST_RUNG: f64 = 9.0;
-const RUNG_RATIO: f64 = 1.2;
-const RUNGS: i32 = 48;
-/// Below this a value is about to lose digits to underflow.
-const LEAST_VALUE: f64 = 1e-290;
-/// Slopes of ln|F| are taken from the last rung to these rungs back, which lie at 0.48 to 0.23 of it.
-const SLOPE_RUNGS: std::ops::Range<usize> = 4..9;
+const FIRST_REAL: f64 = 9.0;
+const REAL_RATIO: f64 = 1.2;
+const REAL_POINTS: i32 = 48;
+/// Slopes of ln|F| are taken from the last point to these points back, which lie at 0.48 to 0.23 of it.
+const SLOPE_POINTS: std::ops::Range<usize> = 4..9;
 /// A power s^−ν adds about 2ν/s to those slopes. After a fall of e^−300 that is within the next two shares, for ν ≤ 6.
 const LEAST_FALL: f64 = 300.0;
 const POWER_SHARE: f64 = 0.04;
@@ -102,17 +100,17 @@ const STEADY_SHARE: f64 = 0.06;
 const LONGEST_DELAY: f64 = 6.0;
 
 /// A time before which the inverse is surely 0, from how fast the transform falls along the real axis.
-fn leading_delay<E>(evaluator: &mut Evaluator<E>, top: f64) -> Result<f64, Error<E>> {
-    let rungs: Vec<C> = (0..RUNGS).map(|k| C::from(FIRST_RUNG * RUNG_RATIO.powi(k) / top)).collect();
-    let values = evaluator.at(&rungs)?;
-    let ladder: Vec<(f64, f64)> = (rungs.iter().zip(values.chunks(evaluator.components)))
+fn leading_delay(evaluator: &mut Evaluator, top: f64) -> Result<f64, Failure> {
+    let points: Vec<C> = (0..REAL_POINTS).map(|k| C::from(FIRST_REAL * REAL_RATIO.powi(k) / top)).collect();
+    let values = evaluator.at(&points)?;
+    let logarithms: Vec<(f64, f64)> = (points.iter().zip(values.chunks(evaluator.components)))
         .take_while(|(_, values)| {
             values.iter().all(|value| value.is_finite()) && largest(values) > LEAST_VALUE
         })
         .map(|(s, values)| (s.re, largest(values).ln()))
         .collect();
-    let [.., _, far] = ladder[..] else { return Ok(0.0) };
-    let nearer = ladder.iter().rev().take(SLOPE_RUNGS.end).skip(SLOPE_RUNGS.start);
+    let [.., _, far] = logarithms[..] else { return Ok(0.0) };
+    let nearer = logarithms.iter().rev().take(SLOPE_POINTS.end).skip(SLOPE_POINTS.start);
     let (least, most) = nearer
         .map(|near| (near.1 - far.1) / (far.0 - near.0))
         .fold((f64::INFINITY, 0.0), |(least, most), slope| (slope.min(least), slope.max(most)));
@@ -151,7 +149,7 @@ pub(super) enum Leak {
 }
 
 /// A pole p right of the line shows in the inverse before it begins, as −e^(pt).
-fn leak<E>(evaluator: &mut Evaluator<E>, line: &Line, level: usize, times: &[f64]) -> Result<Leak, Error<E>> {
+fn leak(evaluator: &mut Evaluator, line: &Line, level: usize, times: &[f64]) -> Result<Leak, Failure> {
     let (damping, noise) = (line.samples.grid.damping, line.noise(level));
     // All is damped. A delay turns the rounding of s into noise, as it does at the positive times.
     let latest = line.top + times.iter().fold(0.0, |latest, t| t.max(latest));
@@ -180,12 +178,8 @@ fn leak<E>(evaluator: &mut Evaluator<E>, line: &Line, level: usize, times: &[f64
 
 /// The leak just before the inverse begins. Behind a delay a residue is too small to show at negative times, so the
 /// times just before the delay are tried too.
-pub(super) fn leak_at_start<E>(
-    evaluator: &mut Evaluator<E>,
-    line: &Line,
-    level: usize,
-) -> Result<Leak, Error<E>> {
-    if !evaluator.can_afford(RUNGS as usize) {
+pub(super) fn leak_at_start(evaluator: &mut Evaluator, line: &Line, level: usize) -> Result<Leak, Failure> {
+    if !evaluator.can_afford(REAL_POINTS as usize) {
         return Ok(Leak::OutOfBudget);
     }
     let delay = leading_delay(evaluator, line.top)?;
@@ -198,7 +192,7 @@ pub(super) fn leak_at_start<E>(
 }
 
 /// The leak well before 0. The level passes the oscillations that the probe saw, and rises while its band masks them.
-pub(super) fn leak_before_start<E>(evaluator: &mut Evaluator<E>, line: &Line) -> Result<Leak, Error<E>> {
+pub(super) fn leak_before_start(evaluator: &mut Evaluator, line: &Line) -> Result<Leak, Failure> {
     let times = EARLY_TIMES.map(|share| share * line.top);
     let (least, mut rounding) = (line.least_level.max(1), 0.0f64);
     for component in 0..evaluator.components {

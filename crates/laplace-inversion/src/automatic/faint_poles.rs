@@ -7,8 +7,8 @@
 //! so the first suspicion can be raised at the level of rounding without false alarms.
 
 use super::probe::Extent;
-use super::safe_line::MAX_SHIFT;
-use crate::Error;
+use super::reach::MAX_SHIFT;
+use crate::error::Failure;
 use crate::evaluator::Evaluator;
 use num_complex::Complex64 as C;
 use std::f64::consts::{PI, TAU};
@@ -102,7 +102,7 @@ fn contrast(rim: &[C]) -> f64 {
 }
 
 /// The greatest contrast among the components on each disc, from one batch. `None` if the budget does not allow it.
-fn contrasts<E>(evaluator: &mut Evaluator<E>, discs: &[Disc]) -> Result<Option<Vec<f64>>, Error<E>> {
+fn contrasts(evaluator: &mut Evaluator, discs: &[Disc]) -> Result<Option<Vec<f64>>, Failure> {
     let mut nodes = Vec::with_capacity(NODES * discs.len());
     discs.iter().for_each(|disc| nodes.extend(disc.nodes()));
     if !evaluator.can_afford(nodes.len()) {
@@ -126,7 +126,7 @@ fn contrasts<E>(evaluator: &mut Evaluator<E>, discs: &[Disc]) -> Result<Option<V
 }
 
 /// Follows a suspicion into ever smaller discs, until a pole is proven and placed within the radius `precision`.
-fn close_in<E>(evaluator: &mut Evaluator<E>, mut disc: Disc, precision: f64) -> Result<Finding, Error<E>> {
+fn close_in(evaluator: &mut Evaluator, mut disc: Disc, precision: f64) -> Result<Finding, Failure> {
     let mut is_proven = false;
     while disc.radius > LEAST_RADIUS * disc.centre.l1_norm() && !(is_proven && disc.radius <= precision) {
         let children = disc.children();
@@ -142,11 +142,11 @@ fn close_in<E>(evaluator: &mut Evaluator<E>, mut disc: Disc, precision: f64) -> 
 }
 
 /// A point just right of a pole, in the rightmost column of discs that holds one.
-pub(super) fn rightmost<E>(
-    evaluator: &mut Evaluator<E>,
+pub(super) fn rightmost(
+    evaluator: &mut Evaluator,
     extent: Extent,
     has_delays: bool,
-) -> Result<Finding, Error<E>> {
+) -> Result<Finding, Failure> {
     let (ratio, rows) =
         if has_delays { (CONE_RATIO, (CONE_SLOPE / CONE_SPACING) as u32) } else { (AXIS_RATIO, 0) };
     let distances = std::iter::successors(Some(FIRST_CENTRE), |distance| Some(ratio * distance));

@@ -3,10 +3,10 @@
 //! The rule reports its own truncation and rounding. The probe adds what the rule cannot see: aliasing, the noise of
 //! the formula, and oscillations above the last node.
 
-use super::probe::{Ending, NARROW, Probe, Stretch};
+use super::probe::{Ending, NARROW_PANEL, Probe, Stretch};
+use super::reach::PROMISED_REACH;
 use super::samples::{MAX_LEVEL, Samples};
-use super::{PROMISED_REACH, Request};
-use crate::Error;
+use crate::error::Failure;
 use crate::evaluator::Evaluator;
 use first_passage_numerics::{Estimate, Monitor, Tolerance};
 use first_passage_toolkit::better;
@@ -18,7 +18,7 @@ const NOISE_DEVIATIONS: f64 = 4.0;
 /// A leak is measured at a few times only, and may be this much larger between them.
 const LEAK_MARGIN: f64 = 4.0;
 /// Up to this scaled frequency, ∫|F| bounds the later values of the inverse. Higher up only oscillations count.
-const SLOW: f64 = NARROW / 8.0;
+const SLOW: f64 = NARROW_PANEL / 8.0;
 /// The share of an oscillation's bound that is its amplitude, with no margin.
 const AMPLITUDE_SHARE: f64 = 0.1;
 /// A singularity below this share of the inverse is not worth a test of its side of the line.
@@ -27,6 +27,14 @@ const FAINT: f64 = 1e-10;
 const WINDOW_END: f64 = 2.0;
 /// From this level on, one sum takes long enough to be worth a checkpoint.
 const SLOW_LEVEL: usize = 4;
+
+/// One component at one time, and the place of its estimate.
+#[derive(Clone, Copy)]
+pub(crate) struct Request {
+    pub(crate) t: f64,
+    pub(crate) component: usize,
+    pub(crate) position: usize,
+}
 
 /// The inverse at one time.
 #[derive(Clone, Copy)]
@@ -79,7 +87,7 @@ pub(super) struct Line {
     /// In frequencies scaled for this octave.
     pub(super) oscillations: Vec<Stretch>,
     noise: Vec<Stretch>,
-    seams: Vec<Stretch>,
+    jumps: Vec<Stretch>,
     unseen: [OnceCell<Unseen>; MAX_LEVEL + 1],
     /// No level below this has been shown to pass every oscillation.
     pub(super) least_level: usize,
@@ -97,7 +105,7 @@ impl Line {
             let rescale = |s: &Stretch| Stretch { low: s.low * ratio, width: s.width * ratio, size: s.size };
             stretches.iter().map(rescale).filter(keep).collect()
         };
-        let oscillations = rescaled(&probe.features, |feature| feature.width <= NARROW);
+        let oscillations = rescaled(&probe.features, |feature| feature.width <= NARROW_PANEL);
         // The line of this octave is too far from the origin to meet what a shared probe finds close to it.
         let is_met: fn(&Stretch) -> bool = if ratio < 1.0 { |noise| noise.high() > 1.0 } else { |_| true };
         let grid = Grid::for_octave(top, abscissa);
@@ -119,7 +127,7 @@ impl Line {
             later_values,
             oscillations,
             noise: rescaled(&probe.noise, is_met),
-            seams: rescaled(&probe.seams, |_| true),
+            jumps: rescaled(&probe.jumps, |_| true),
             unseen: Default::default(),
             least_level: 0,
             is_verified: probe.ending != Ending::OutOfBudget,
@@ -162,8 +170,8 @@ impl Line {
         let is_summed = |stretch: &&Stretch| stretch.low < end;
         let random: f64 =
             self.noise.iter().filter(is_summed).map(|noise| noise.size * noise.width.min(end).sqrt()).sum();
-        let jumps: f64 = self.seams.iter().filter(is_summed).map(|seam| seam.size).sum();
-        (NOISE_DEVIATIONS * random + jumps) / self.top
+        let of_jumps: f64 = self.jumps.iter().filter(is_summed).map(|jump| jump.size).sum();
+        (NOISE_DEVIATIONS * random + of_jumps) / self.top
     }
 
     /// The bound on the oscillations that a level does not reach, and that the last does or does not.
@@ -182,12 +190,12 @@ impl Line {
     }
 
     /// Doubles the nodes until the tolerance is met, or more would not help.
-    pub(super) fn at<E>(
+    pub(super) fn at(
         &self,
-        evaluator: &mut Evaluator<E>,
+        evaluator: &mut Evaluator,
         Request { t, component, .. }: Request,
         tolerance: Tolerance,
-    ) -> Result<Sum, Error<E>> {
+    ) -> Result<Sum, Failure> {
         let (grid, growth) = (self.samples.grid, (self.probed * t).exp());
         let grown = |size: f64| if size > 0.0 { size * growth } else { 0.0 };
         let (mut failure, mut overflowed, mut rounding, mut inherited) = (None, false, 0.0, 0.0);

@@ -5,9 +5,9 @@
 //! Where neighbours disagree at their common end, a branch cut crosses the line.
 
 use super::panel::{POINTS, Panel};
-use super::samples::NEGLIGIBLE;
-use super::{FURTHEST_REACH, PROMISED_REACH};
-use crate::Error;
+use super::reach::{FURTHEST_REACH, LEAST_VALUE, PROMISED_REACH};
+use super::samples::DECAYED_SHARE;
+use crate::error::{Error, Failure};
 use crate::evaluator::Evaluator;
 use num_complex::Complex64 as C;
 
@@ -17,14 +17,13 @@ const MAX_PANELS: usize = 800;
 const FIRST_WIDTH: f64 = 0.5;
 /// A singularity that lets panels of half this scaled width resolve the transform is so far left of the line that
 /// its term has decayed below rounding.
-pub(super) const NARROW: f64 = 512.0;
+pub(super) const NARROW_PANEL: f64 = 512.0;
 /// A panel is resolved at this misfit per unit of its peak: what errors of some 30 ulps in the values produce.
 const RESOLUTION: f64 = 3e-14;
 /// The rounding of s moves F by ε|s||F′|. This many ε cover that in the misfit, with |F′| taken from the steepest step.
 const JITTER: f64 = 32.0 * f64::EPSILON;
-/// A misfit is of no account if its integral is this share of the largest ∫|F| over a panel, or if it is subnormal.
-const IGNORED_SHARE: f64 = 1e-30;
-const UNDERFLOW: f64 = 1e-300;
+/// A misfit is of no account if its integral is this share of the largest ∫|F| over a panel, or if it underflows.
+const IGNORED_SHARE: f64 = 16.0 * f64::EPSILON * f64::EPSILON;
 /// Bisection ends at this width relative to the frequency, where the rounding of the nodes begins to show, …
 const FINEST_SHARE: f64 = 1e-9;
 /// … but not above this scaled width, which resolves any singularity that is not almost on the line.
@@ -47,7 +46,7 @@ const MISFIT_TO_AMPLITUDE: f64 = 10.0;
 /// A polynomial's error at its end is below this many misfits, plus the next share of its peak.
 const MISFIT_TO_END_ERROR: f64 = 64.0;
 const END_ROUNDING: f64 = 1e-13;
-/// A jump above this share of the transform is a cut. A smaller one may be a seam between two approximations
+/// A jump above this share of the transform is a cut. A smaller one may be a switch between two approximations
 /// in a special function, and only enters the error.
 const CUT_SHARE: f64 = 1e-6;
 
@@ -104,7 +103,7 @@ pub(super) struct Probe {
     /// Panels whose misfit is the formula's own rounding.
     pub(super) noise: Vec<Stretch>,
     /// Jumps between panels.
-    pub(super) seams: Vec<Stretch>,
+    pub(super) jumps: Vec<Stretch>,
     /// The lowest point at which a cut crosses the line.
     pub(super) cut: Option<C>,
     fitted: usize,
@@ -114,21 +113,21 @@ pub(super) struct Probe {
     latest_whole: Option<usize>,
 }
 
-enum Stop<E> {
+enum Stop {
     Ended(Ending),
-    Failed(Error<E>),
+    Failed(Failure),
 }
 
 impl Probe {
-    pub(super) fn new<E>(evaluator: &mut Evaluator<E>, extent: Extent) -> Result<Self, Error<E>> {
-        let (panels, features, noise, seams, cut, fitted, mass, latest_whole) = Default::default();
+    pub(super) fn new(evaluator: &mut Evaluator, extent: Extent) -> Result<Self, Failure> {
+        let (panels, features, noise, jumps, cut, fitted, mass, latest_whole) = Default::default();
         let mut probe = Self {
             extent,
             ending: Ending::Complete,
             panels,
             features,
             noise,
-            seams,
+            jumps,
             cut,
             fitted,
             mass,
@@ -150,14 +149,14 @@ impl Probe {
             let outcome =
                 fitted_to(low, high, points, values).and_then(|panel| probe.refine(evaluator, panel));
             let last = probe.panels.last();
-            let has_died = last.is_some_and(|panel| panel.peak * panel.high <= NEGLIGIBLE * probe.mass);
+            let has_decayed = last.is_some_and(|panel| panel.peak * panel.high <= DECAYED_SHARE * probe.mass);
             match outcome {
                 Ok(()) if high > promised && last.is_some_and(|last| last.misfit > EXHAUSTED * last.peak) => {
                     break;
                 }
                 Ok(()) => {}
                 Err(Stop::Failed(Error::NonFinite { .. }))
-                    if !extent.is_for_summing || has_died || low > promised =>
+                    if !extent.is_for_summing || has_decayed || low > promised =>
                 {
                     break;
                 }
@@ -179,11 +178,11 @@ impl Probe {
     }
 
     /// The nodes of some panels, and the values there, from one batch.
-    fn sample<E>(
+    fn sample(
         &mut self,
-        evaluator: &mut Evaluator<E>,
+        evaluator: &mut Evaluator,
         panels: &[(f64, f64)],
-    ) -> Result<(Vec<C>, Vec<C>), Error<E>> {
+    ) -> Result<(Vec<C>, Vec<C>), Failure> {
         let Extent { line, top, .. } = self.extent;
         let mut points = Vec::with_capacity(POINTS * panels.len());
         for &(low, high) in panels {
@@ -194,7 +193,7 @@ impl Probe {
         Ok((points, values))
     }
 
-    fn fit<E>(&mut self, evaluator: &mut Evaluator<E>, panels: &[(f64, f64)]) -> Result<Vec<Panel>, Stop<E>> {
+    fn fit(&mut self, evaluator: &mut Evaluator, panels: &[(f64, f64)]) -> Result<Vec<Panel>, Stop> {
         if self.fitted + panels.len() > MAX_PANELS {
             return Err(Stop::Ended(Ending::Unresolved));
         }
@@ -212,7 +211,7 @@ impl Probe {
 
     fn is_resolved(&self, panel: &Panel) -> bool {
         let distance = panel.high + (self.extent.line * self.extent.top).abs();
-        let allowed = RESOLUTION * panel.peak + UNDERFLOW;
+        let allowed = RESOLUTION * panel.peak + LEAST_VALUE;
         panel.misfit <= allowed
             || panel.misfit <= allowed + JITTER * distance / panel.width() * panel.steepest_step()
             || panel.misfit * panel.width() <= IGNORED_SHARE * self.mass
@@ -225,7 +224,7 @@ impl Probe {
         self.noise.last().filter(lasts).map_or(0.0, |noise| noise.size)
     }
 
-    fn refine<E>(&mut self, evaluator: &mut Evaluator<E>, mut panel: Panel) -> Result<(), Stop<E>> {
+    fn refine(&mut self, evaluator: &mut Evaluator, mut panel: Panel) -> Result<(), Stop> {
         let (low, width, middle) = (panel.low, panel.width(), 0.5 * (panel.low + panel.high));
         let lasting_noise = self.lasting_noise();
         let is_finest = width < FINEST_SHARE * panel.high.max(1.0) && width < FINEST_WIDTH;
@@ -239,7 +238,7 @@ impl Probe {
                     && (low > LAST_NODE * self.extent.span
                         || self.fit(evaluator, &[sliver])?[0].misfit > panel.misfit / NOISE_TEST_GAIN);
             if !is_noise {
-                if width <= NARROW * self.extent.span {
+                if width <= NARROW_PANEL * self.extent.span {
                     let size = MISFIT_TO_AMPLITUDE * panel.misfit * width / self.extent.top;
                     self.features.push(Stretch { low, width, size });
                 }
@@ -275,7 +274,7 @@ impl Probe {
         if !(jump > 0.0) {
             return;
         }
-        self.seams.push(Stretch { low: panel.low, width: 0.0, size: jump });
+        self.jumps.push(Stretch { low: panel.low, width: 0.0, size: jump });
         // A formula also jumps where it overflows to 0, and where cancellation has left it few digits.
         let is_sound = panel.peak > 0.0 && (self.noise.is_empty() || panel.low < PROMISED_REACH);
         if is_sound && jump > CUT_SHARE * peak && jump * panel.high.max(1.0) > END_ROUNDING * self.mass {
@@ -284,7 +283,7 @@ impl Probe {
     }
 }
 
-fn fitted_to<E>(low: f64, high: f64, points: &[C], values: &[C]) -> Result<Panel, Stop<E>> {
+fn fitted_to(low: f64, high: f64, points: &[C], values: &[C]) -> Result<Panel, Stop> {
     match values.iter().position(|value| !value.is_finite()) {
         Some(position) => Err(Stop::Failed(Error::NonFinite { s: points[position * POINTS / values.len()] })),
         None => Ok(Panel::new(low, high, values)),
@@ -305,7 +304,7 @@ mod tests {
     fn an_oscillation_is_found_at_its_frequency_and_with_its_amplitude() {
         let found = probe(|s| 1.0 / s + 1e-3 * s / (s * s + 1e12));
         assert!(found.ending == Ending::Complete && found.cut.is_none());
-        assert!(found.features.iter().all(|feature| (feature.low - 1e6).abs() < 2.0 * NARROW));
+        assert!(found.features.iter().all(|feature| (feature.low - 1e6).abs() < 2.0 * NARROW_PANEL));
         let size: f64 = found.features.iter().map(|feature| feature.size).sum();
         assert!((1e-3..1.0).contains(&size), "{size}");
     }

@@ -6,17 +6,16 @@
 use super::causality::Leak;
 use super::line::Line;
 use super::probe::{Ending, Extent, Probe, Stretch};
+use super::reach::{MAX_SHIFT, PROMISED_REACH};
 use super::samples::MAX_LEVEL;
-use super::{PROMISED_REACH, causality, faint_poles, resonance};
-use crate::Error;
+use super::{causality, faint_poles, resonance};
+use crate::error::{Error, Failure};
 use crate::evaluator::Evaluator;
 use num_complex::Complex64 as C;
 
 /// The scaled distance from the abscissa to the first line. It is near 1 but not round, so that neither this line
 /// nor one a whole shift away lands on a pole at a round number.
 const FIRST_DISTANCE: f64 = 1.013_7;
-/// A singularity beyond this shift makes e^(st) overflow throughout the octave: ln(f64::MAX) is 710.
-pub(super) const MAX_SHIFT: f64 = 1500.0;
 /// Delays are left behind on a line this many times further out. The samples of the nearer line cover the gap.
 const LEAP: f64 = 512.0;
 /// On that line, only a singularity about as near as the first line drives panels below this width.
@@ -29,7 +28,7 @@ enum Obstacle {
     NonFinite(C),
 }
 
-type Verdict<E> = Result<Result<Line, Obstacle>, Error<E>>;
+type Verdict = Result<Result<Line, Obstacle>, Failure>;
 
 #[derive(Clone, Copy)]
 pub(super) struct Search {
@@ -47,11 +46,7 @@ impl Search {
     }
 
     /// A probe of the first line that also serves tops down to 1/`span` of this one, if it finds nothing amiss.
-    pub(super) fn shared_probe<E>(
-        self,
-        evaluator: &mut Evaluator<E>,
-        span: f64,
-    ) -> Result<Option<Probe>, Error<E>> {
+    pub(super) fn shared_probe(self, evaluator: &mut Evaluator, span: f64) -> Result<Option<Probe>, Failure> {
         let probe = match Probe::new(evaluator, Extent::for_summing(self.first_line(), self.top, span)) {
             Err(Error::NonFinite { .. }) => return Ok(None),
             other => other?,
@@ -66,11 +61,11 @@ impl Search {
     }
 
     /// The first line, on the word of a shared probe, unless the inverse that it gives is not causal.
-    pub(super) fn shared_line<E>(
+    pub(super) fn shared_line(
         self,
-        evaluator: &mut Evaluator<E>,
+        evaluator: &mut Evaluator,
         probe: &Probe,
-    ) -> Result<Option<Line>, Error<E>> {
+    ) -> Result<Option<Line>, Failure> {
         let line = Line::new(probe, self.top, self.first_line());
         if self.abscissa.is_some() {
             return Ok(Some(line));
@@ -83,12 +78,7 @@ impl Search {
     }
 
     /// The leftmost safe line from the shift `least` on. `t` is for messages.
-    pub(super) fn safe_line<E>(
-        self,
-        evaluator: &mut Evaluator<E>,
-        least: f64,
-        t: f64,
-    ) -> Result<Line, Error<E>> {
+    pub(super) fn safe_line(self, evaluator: &mut Evaluator, least: f64, t: f64) -> Result<Line, Failure> {
         let mut line = self.bisect(evaluator, least, t)?;
         while self.abscissa.is_none() && line.is_verified {
             let has_delays = line.has_delays();
@@ -105,7 +95,7 @@ impl Search {
         Ok(line)
     }
 
-    fn bisect<E>(self, evaluator: &mut Evaluator<E>, least: f64, t: f64) -> Result<Line, Error<E>> {
+    fn bisect(self, evaluator: &mut Evaluator, least: f64, t: f64) -> Result<Line, Failure> {
         if least > MAX_SHIFT {
             return Err(Error::Overflow { t });
         }
@@ -137,7 +127,7 @@ impl Search {
         Ok(safe)
     }
 
-    fn try_line<E>(self, evaluator: &mut Evaluator<E>, shift: f64, is_trusted: bool) -> Verdict<E> {
+    fn try_line(self, evaluator: &mut Evaluator, shift: f64, is_trusted: bool) -> Verdict {
         let extent = Extent::for_summing(self.first_line() + shift / self.top, self.top, 1.0);
         match examine(evaluator, extent, is_trusted) {
             Err(Error::NonFinite { s }) => Ok(Err(Obstacle::NonFinite(s))),
@@ -147,7 +137,7 @@ impl Search {
 }
 
 /// Probes one line, and unless it `is_trusted`, looks for singularities on its right.
-fn examine<E>(evaluator: &mut Evaluator<E>, extent: Extent, is_trusted: bool) -> Verdict<E> {
+fn examine(evaluator: &mut Evaluator, extent: Extent, is_trusted: bool) -> Verdict {
     let probe = Probe::new(evaluator, extent)?;
     if let Some(s) = probe.cut {
         return Ok(Err(Obstacle::Cut(s)));

@@ -1,21 +1,21 @@
 //! The transform at the nodes of the midpoint rule, shared by all the times of an octave.
 
-use crate::Error;
+use crate::error::{Error, Failure};
 use crate::evaluator::{Evaluator, largest};
+use laplace_rules::ROUNDING;
 use laplace_rules::line::{Grid, WindowedSum};
 use num_complex::Complex64 as C;
 use std::cell::{OnceCell, RefCell};
 
-/// A transform this far below its peak cannot matter, nor can a non-finite value beyond it.
-pub(super) const NEGLIGIBLE: f64 = 1e-22;
+/// A transform this far below its peak adds less than a rounding over all 2²¹ nodes. It cannot matter, nor can
+/// a non-finite value beyond it.
+pub(super) const DECAYED_SHARE: f64 = f64::EPSILON / (1 << 21) as f64;
 /// So many negligible values in a row are no accidental zero.
-const NEGLIGIBLE_RUN: usize = 16;
+const DECAYED_RUN: usize = 16;
 /// 1.6 million nodes, which reach a scaled frequency of 8·10⁵.
 pub(super) const MAX_LEVEL: usize = 13;
 /// 128 MB of values, over all components.
 const MAX_VALUES: usize = 8_000_000;
-/// The relative error of a formula of a few operations. The probe measures any more as noise.
-const ACCURACY: f64 = 4.0 * f64::EPSILON;
 
 pub(super) struct Samples {
     pub(super) grid: Grid,
@@ -30,7 +30,7 @@ impl Samples {
     }
 
     /// Samples up to a level; false if the budget, or the cap on memory, does not allow it.
-    pub(super) fn extend<E>(&self, evaluator: &mut Evaluator<E>, level: usize) -> Result<bool, Error<E>> {
+    pub(super) fn extend(&self, evaluator: &mut Evaluator, level: usize) -> Result<bool, Failure> {
         let (mut values, components) = (self.values.borrow_mut(), evaluator.components);
         // Most times need the second level, so the first two make one batch.
         let (have, want) = (values.len() / components, Grid::count(level.max(1)));
@@ -44,9 +44,9 @@ impl Samples {
         let more = evaluator.at(&nodes)?;
         let finite = more.iter().position(|value| !value.is_finite()).unwrap_or(more.len()) / components;
         values.extend(&more[..finite * components]);
-        let has_died = |start: usize| largest(&values[start..]) <= NEGLIGIBLE * largest(&values);
+        let has_decayed = |start: usize| largest(&values[start..]) <= DECAYED_SHARE * largest(&values);
         if finite < nodes.len()
-            && !values.len().checked_sub(NEGLIGIBLE_RUN * components).is_some_and(has_died)
+            && !values.len().checked_sub(DECAYED_RUN * components).is_some_and(has_decayed)
         {
             return Err(Error::NonFinite { s: nodes[finite] });
         }
@@ -61,19 +61,19 @@ impl Samples {
     }
 
     /// The windowed sum of one component at a level, if it can be sampled.
-    pub(super) fn sum<E>(
+    pub(super) fn sum(
         &self,
-        evaluator: &mut Evaluator<E>,
+        evaluator: &mut Evaluator,
         level: usize,
         component: usize,
-    ) -> Result<Option<&WindowedSum>, Error<E>> {
+    ) -> Result<Option<&WindowedSum>, Failure> {
         if self.sums[level].get().is_none() && !self.extend(evaluator, level)? {
             return Ok(None);
         }
         let sums = self.sums[level].get_or_init(|| {
             let (grid, values, components) = (self.grid, self.values.borrow(), evaluator.components);
             let one = |i: usize| {
-                WindowedSum::new(grid, level, ACCURACY, |k| values[k * components + i] * grid.node(k))
+                WindowedSum::new(grid, level, ROUNDING, |k| values[k * components + i] * grid.node(k))
             };
             let mut sums: Vec<WindowedSum> = (0..components).map(one).collect();
             WindowedSum::share_rounding(&mut sums);

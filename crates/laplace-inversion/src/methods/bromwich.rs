@@ -1,7 +1,8 @@
-use super::{Method, guarded};
+use super::method::{Method, guarded};
 use crate::Error;
 use first_passage_numerics::{Estimate, Monitor, Tolerance};
 use first_passage_toolkit::{Compensated, check, tolerance};
+use laplace_rules::ROUNDING;
 use num_complex::Complex64 as C;
 use std::cell::RefCell;
 use std::f64::consts::PI;
@@ -21,8 +22,7 @@ const SHORTER_SHARES: [f64; 3] = [0.5, 0.61, 0.77];
 /// If doubling multiplies the change by at most 0.8, four changes cover all later ones.
 const SLOWEST_RATIO: f64 = 0.8;
 const CHANGE_TO_ERROR: f64 = 4.0;
-/// The rounding of one value, and the standard deviations that bound a sum of such errors.
-const ROUNDING: f64 = 4.0 * f64::EPSILON;
+/// The standard deviations that bound a sum of roundings.
 const DEVIATIONS: f64 = 3.0;
 /// The quadrature's own estimate does not fall below about this many times the noise of the values.
 const QUADRATURE_FLOOR: f64 = 16.0;

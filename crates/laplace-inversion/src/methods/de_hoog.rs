@@ -1,7 +1,8 @@
-use super::{Method, compared, guarded};
+use super::method::{Method, compared, guarded};
 use crate::Error;
 use first_passage_numerics::Estimate;
 use first_passage_toolkit::complex::{recip, sqrt};
+use laplace_rules::ROUNDING;
 use num_complex::Complex64 as C;
 use std::f64::consts::PI;
 
@@ -12,8 +13,6 @@ const MAIN: (f64, usize) = (2.0, 22);
 const CHECKS: [(f64, usize); 2] = [(2.3, 20), (1.8, 17)];
 /// Aliasing is e^−32, and rounding grows by e^8.
 const ALIASING_EXPONENT: f64 = 32.0;
-/// The rounding of one term.
-const ROUNDING: f64 = 4.0 * f64::EPSILON;
 
 /// The Fourier series on a vertical line, summed as a continued fraction (de Hoog, Knight and Stokes 1982), and
 /// checked with two other periods.

@@ -1,4 +1,4 @@
-use super::{Method, compared, guarded, rounded_sum};
+use super::method::{Method, compared, guarded, rounded_sum};
 use crate::Error;
 use first_passage_numerics::Estimate;
 use num_complex::Complex64 as C;

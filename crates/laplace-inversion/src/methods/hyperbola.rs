@@ -1,4 +1,4 @@
-use super::{Method, guarded};
+use super::method::{Method, guarded};
 use crate::Error;
 use crate::evaluator::with_evaluator;
 use crate::hinted::ContourPair;

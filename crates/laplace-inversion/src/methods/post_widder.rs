@@ -1,4 +1,4 @@
-use super::{Method, guarded};
+use super::method::{Method, guarded};
 use crate::Error;
 use crate::extrapolation::at_zero;
 use first_passage_numerics::{Estimate, Monitor, Tolerance};

@@ -1,4 +1,4 @@
-use super::{Method, compared, guarded, rounded_sum};
+use super::method::{Method, compared, guarded, rounded_sum};
 use crate::Error;
 use first_passage_numerics::Estimate;
 use num_complex::Complex64 as C;
@@ -9,7 +9,7 @@ const NODES: [u32; 2] = [20, 24];
 /// Abate and Valkó's radius, per node and per unit of 1/t.
 const RADIUS: f64 = 0.4;
 /// A node with Re(st) below this cannot matter, and there a formula may overflow.
-const NEGLIGIBLE_EXPONENT: f64 = -100.0;
+const LEAST_EXPONENT: f64 = -100.0;
 /// The exponent of the largest term is about 8, and its rounding costs as many ulps.
 const TERM_ULPS: f64 = 8.0;
 
@@ -38,7 +38,7 @@ fn talbot(transform: &mut dyn FnMut(C) -> C, t: f64, nodes: u32) -> Estimate {
         } else {
             (radius * theta * C::new(cot, 1.0), C::new(1.0, theta + (theta * cot - 1.0) * cot))
         };
-        if z.re < NEGLIGIBLE_EXPONENT { C::ZERO } else { RADIUS / t * z.exp() * slope * transform(z / t) }
+        if z.re < LEAST_EXPONENT { C::ZERO } else { RADIUS / t * z.exp() * slope * transform(z / t) }
     };
     rounded_sum((0..nodes).map(term), TERM_ULPS)
 }
