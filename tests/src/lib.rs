@@ -6,24 +6,40 @@ use std::sync::Arc;
 /// A model that can be used more than once.
 pub type Model = Arc<dyn Subordinator>;
 
+/// A user's law of jumps: the tail (1 + x)^−alpha, with a point mass for all that lies beyond `end`.
+struct CutLomax {
+    alpha: f64,
+    end: f64,
+}
+
+impl JumpLaw for CutLomax {
+    fn ln_pdf(&self, x: f64) -> f64 {
+        self.alpha.ln() - (self.alpha + 1.0) * x.ln_1p()
+    }
+
+    fn ln_sf(&self, x: f64) -> f64 {
+        if x < self.end { -self.alpha * x.ln_1p() } else { f64::NEG_INFINITY }
+    }
+
+    fn support(&self) -> (f64, f64) {
+        (0.0, self.end)
+    }
+
+    fn point_masses(&self) -> Vec<Atom> {
+        vec![Atom::new(self.end, (1.0 + self.end).powf(-self.alpha))]
+    }
+}
+
 /// A model by the name and parameters that the reference tables give it.
 pub fn model(family: &str, parameters: &[f64]) -> Model {
     fn shared(model: Result<impl Subordinator + 'static, ModelError>) -> Model {
         Arc::new(model.expect("valid parameters"))
     }
     match (family, parameters) {
-        ("drift", &[mu]) => shared(Drift::new(mu)),
-        ("poisson", &[rate]) => shared(Poisson::new(rate)),
-        ("stable", &[alpha]) => shared(Stable::new(alpha)),
         ("two_stables", &[a, b]) => sum(&[(0.5, model("stable", &[a])), (0.5, model("stable", &[b]))]),
         ("poisson_with_drift", &[rate, mu]) => {
             sum(&[(1.0, model("poisson", &[rate])), (mu, model("drift", &[1.0]))])
         }
-        ("tempered_stable", &[alpha, theta]) => shared(TemperedStable::new(alpha, theta)),
-        ("gamma", &[shape, rate]) => shared(Gamma::new(shape, rate)),
-        ("inverse_gaussian", &[delta, gamma]) => shared(InverseGaussian::new(delta, gamma)),
-        ("gig", &[delta, gamma, kappa]) => shared(Gig::new(delta, gamma, kappa)),
-        ("uniform_mixture", []) => Arc::new(UniformMixture::new()),
         ("stable_mixture", &[slope]) => shared(StableMixture::new(|b| 1.0 + slope * b)),
         ("levy_density", &[alpha, theta]) => {
             shared(LevyDensity::new(|x| x.powf(-1.0 - alpha) * (-theta * x).exp()))
@@ -32,20 +48,16 @@ pub fn model(family: &str, parameters: &[f64]) -> Model {
             shared(LevyDensity::with_support(|x| 1.0 / (1.0 + x), low, high))
         }
         ("exponent", &[alpha]) => shared(Exponent::new(move |s| s.powf(alpha) + s.fdiv(1.0 + s))),
-        ("pareto_jumps", &[alpha]) => shared(ParetoJumps::new(alpha)),
-        ("uniform_jumps", &[low, high]) => shared(UniformJumps::new(low, high)),
-        ("gamma_jumps", &[shape, scale]) => shared(GammaJumps::new(shape, scale)),
-        ("weibull_jumps", &[shape, scale]) => shared(WeibullJumps::new(shape, scale)),
-        ("lognormal_jumps", &[mu, sigma]) => shared(LognormalJumps::new(mu, sigma)),
-        ("log_logistic_jumps", &[shape, scale]) => shared(LogLogisticJumps::new(shape, scale)),
-        ("gompertz_jumps", &[shape, scale]) => shared(GompertzJumps::new(shape, scale)),
-        ("inverse_gaussian_jumps", &[mean, shape]) => shared(InverseGaussianJumps::new(mean, shape)),
-        ("normal_jumps", &[mu, sigma]) => shared(NormalJumps::new(mu, sigma)),
+        ("log_logistic_jumps", _) => model("loglogistic_jumps", parameters),
+        ("own_law", &[alpha, end]) => shared(Jumps::new(CutLomax { alpha, end })),
         (_, [shift, rest @ ..]) if family.starts_with("shifted_") => {
             shared(Shifted::new(model(&family["shifted_".len()..], rest), *shift))
         }
         ("observed_jumps", sizes) => shared(DiscreteJumps::observed(sizes)),
-        _ => panic!("no model {family}{parameters:?}"),
+        _ => {
+            let entry = CATALOGUE.iter().find(|entry| entry.name == family).expect("a family");
+            (entry.build)(parameters).expect("valid parameters")
+        }
     }
 }
 
@@ -60,39 +72,24 @@ pub fn sum(terms: &[(f64, Model)]) -> Model {
 
 /// Every family, and sums of each kind, with jumps of order 1.
 pub fn every_model() -> Vec<(String, Model)> {
-    let singles: [(&str, &[f64]); 33] = [
-        ("poisson", &[2.0]),
+    let others: &[(&str, &[f64])] = &[
         ("poisson_with_drift", &[1.0, 0.3]),
-        ("stable", &[0.6]),
         ("two_stables", &[0.75, 0.25]),
-        ("tempered_stable", &[0.4, 2.0]),
-        ("gamma", &[2.0, 1.5]),
-        ("inverse_gaussian", &[1.5, 0.7]),
-        ("gig", &[1.0, 1.0, 0.0]),
         ("gig", &[0.5, 2.0, 6.5]),
         ("gig", &[1.0, 0.0, -0.3]),
         ("gig", &[3.0, 0.0, -1.0]),
         ("gig", &[2.0, 0.0, -2.5]),
         ("gig", &[0.0, 1.0, 1.0]),
-        ("uniform_mixture", &[]),
         ("stable_mixture", &[2.0]),
         ("levy_density", &[0.3, 1.0]),
         ("bounded_density", &[0.5, 2.0]),
         ("exponent", &[0.4]),
         ("pareto_jumps", &[0.5]),
         ("pareto_jumps", &[1.0]),
-        ("pareto_jumps", &[2.5]),
-        ("uniform_jumps", &[0.0, 1.5]),
         ("gamma_jumps", &[0.5, 2.0]),
-        ("gamma_jumps", &[5.0, 0.2]),
-        ("weibull_jumps", &[2.0, 1.0]),
-        ("lognormal_jumps", &[0.0, 0.5]),
-        ("log_logistic_jumps", &[3.0, 1.0]),
-        ("gompertz_jumps", &[0.3, 0.8]),
-        ("inverse_gaussian_jumps", &[1.0, 3.0]),
-        ("normal_jumps", &[1.0, 0.6]),
         ("shifted_weibull_jumps", &[0.5, 1.5, 0.7]),
         ("shifted_observed_jumps", &[0.25, 0.0, 0.5, 1.5]),
+        ("own_law", &[1.5, 2.0]),
         ("observed_jumps", &[0.0, 0.5, 0.5, 1.25, 2.0]),
     ];
     let mixed = |a: Model, b: Model| sum(&[(0.7, a), (1.2, b)]);
@@ -102,9 +99,12 @@ pub fn every_model() -> Vec<(String, Model)> {
         ("pareto + drift", mixed(model("pareto_jumps", &[1.5]), model("drift", &[0.5]))),
         ("stable + drift", mixed(model("stable", &[0.5]), model("drift", &[0.5]))),
     ];
-    let singles = singles
-        .into_iter()
-        .map(|(family, parameters)| (format!("{family}{parameters:?}"), model(family, parameters)));
+    // A drift alone has no jumps to test.
+    let listed = CATALOGUE.iter().filter(|entry| entry.name != "drift");
+    let singles = listed
+        .map(|entry| (entry.name, entry.parameters.iter().map(|parameter| parameter.2).collect()))
+        .chain(others.iter().map(|&(family, parameters)| (family, parameters.to_vec())))
+        .map(|(family, parameters)| (format!("{family}{parameters:?}"), model(family, &parameters)));
     singles.chain(sums.map(|(name, model)| (name.to_owned(), model))).collect()
 }
 

@@ -8,12 +8,7 @@ pub use error::Error;
 pub use first_passage_numerics::{Interrupted, Monitor};
 pub use inverse_subordinator::InverseSubordinator;
 pub use laplace_inversion;
-pub use levy_measures::{
-    Analyticity, Atom, ClosedForm, Complex64, DiscreteJumps, Drift, Error as ModelError, Exponent, Gamma,
-    GammaJumps, Gig, GompertzJumps, Growth, InverseGaussian, InverseGaussianJumps, LevyDensity,
-    LogLogisticJumps, LognormalJumps, NormalJumps, ParetoJumps, Poisson, Shifted, Stable, StableMixture,
-    Subordinator, Sum, TemperedStable, UniformJumps, UniformMixture, WeibullJumps,
-};
+pub use levy_measures::{Error as ModelError, *};
 pub use moments::{
     Asymptote, Error as QuantityError, Estimate, EstimateMatrix, MeanTable, Method, Missed, Moments, OrBest,
     OutOfRange, RenewalMeasure, Tolerance, default_tolerance,

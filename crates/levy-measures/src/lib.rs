@@ -1,8 +1,13 @@
 #![doc = include_str!("../README.md")]
 
+mod doubles;
+#[doc(hidden)]
+pub mod entry;
 mod error;
 mod families;
 mod growth;
+mod jump_law;
+mod jumps;
 mod probe;
 mod shifted;
 mod special;
@@ -11,13 +16,11 @@ mod sum;
 mod tabulated;
 
 pub use error::Error;
-pub use families::{
-    DiscreteJumps, Drift, Exponent, Gamma, GammaJumps, Gig, GompertzJumps, InverseGaussian,
-    InverseGaussianJumps, LevyDensity, LogLogisticJumps, LognormalJumps, NormalJumps, ParetoJumps, Poisson,
-    Stable, StableMixture, TemperedStable, UniformJumps, UniformMixture, WeibullJumps,
-};
+pub use families::*;
 pub use first_passage_numerics::{Estimate, OutOfRange};
 pub use growth::Growth;
+pub use jump_law::JumpLaw;
+pub use jumps::{Jumps, check_mass};
 pub use num_complex::Complex64;
 pub use shifted::Shifted;
 pub use subordinator::{Analyticity, Atom, ClosedForm, Subordinator};

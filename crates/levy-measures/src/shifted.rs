@@ -1,7 +1,6 @@
-use crate::families::BATCH;
 use crate::special::{exp_remainder, poisson_probabilities};
-use crate::subordinator::delegate;
-use crate::{Atom, Complex64, Error, Estimate, Growth, Subordinator, Sum};
+use crate::subordinator::{BATCH, delegate};
+use crate::{Atom, Complex64, Error, Estimate, Growth, JumpLaw, Subordinator, Sum};
 use first_passage_toolkit::complex::{abs, exp_m1};
 use first_passage_toolkit::vector::{Exp, ExpM1, Formula, apply, evaluate_one};
 use first_passage_toolkit::{check, within};
@@ -76,6 +75,30 @@ impl fmt::Debug for Shifted {
 
 impl Subordinator for Shifted {
     delegate!(this => this.shifted);
+}
+
+/// The law of one jump, whatever their rate is. Its values are NaN where the model does not know its measure.
+impl JumpLaw for Shifted {
+    fn ln_pdf(&self, x: f64) -> f64 {
+        self.ln_levy_density(x).unwrap_or(f64::NAN) - self.jump_rate().ln()
+    }
+
+    fn ln_sf(&self, x: f64) -> f64 {
+        self.ln_tail(x).unwrap_or(f64::NAN) - self.jump_rate().ln()
+    }
+
+    fn support(&self) -> (f64, f64) {
+        (self.shift, f64::INFINITY)
+    }
+
+    fn edges(&self) -> Vec<f64> {
+        self.delays()
+    }
+
+    fn point_masses(&self) -> Vec<Atom> {
+        let rate = self.jump_rate();
+        self.atoms().iter().map(|atom| Atom::new(atom.size(), atom.rate() / rate)).collect()
+    }
 }
 
 /// One summand, with a positive shift.

@@ -3,6 +3,9 @@ use first_passage_numerics::Estimate;
 use num_complex::Complex64;
 use std::sync::Arc;
 
+/// Values that are kept on the stack while a sum over them is formed.
+pub(crate) const BATCH: usize = 48;
+
 /// A subordinator D, with 𝔼e^(−sD(x)) = e^(−xφ(s)) and φ(s) = μs + ∫(1 − e^(−sy))Π(dy).
 ///
 /// Only [`exponent`](Self::exponent) is required. The other methods have safe defaults, and each one that a type
@@ -46,9 +49,9 @@ pub trait Subordinator: Send + Sync {
     /// [`total_mass`](Self::total_mass). It is infinite if their defaults could not tell what those are.
     fn exponent_error(&self, modulus: f64) -> f64 {
         if modulus == f64::INFINITY {
-            return probe::error_of_limits(self);
+            return probe::error_of_limits(&|s| self.exponent(s), self.drift(), self.total_mass());
         }
-        probe::noise(|s| self.exponent(s.into()).re, modulus)
+        probe::noise(&|s| self.exponent(s.into()).re, modulus)
     }
 
     /// Where φ is analytic. The default claims only the right half-plane.
@@ -64,12 +67,12 @@ pub trait Subordinator: Send + Sync {
 
     /// The drift μ. The default is the limit of φ(s)/s, if one shows.
     fn drift(&self) -> f64 {
-        probe::drift(self).value
+        probe::drift(&|s| self.exponent(s)).value
     }
 
     /// Π(0, ∞), which is finite for a compound Poisson process. The default is the limit of φ, or else infinite.
     fn total_mass(&self) -> f64 {
-        probe::mass(self).value
+        probe::mass(&|s| self.exponent(s)).value
     }
 
     /// The rate of jumps, counting those of size 0, which Π leaves out.
@@ -109,7 +112,7 @@ pub trait Subordinator: Send + Sync {
 
     /// The first `count` numbers |λʲφ⁽ʲ⁾(λ)/j!|, for λ > 0. The default uses Cauchy's formula.
     fn taylor_coefficients(&self, lambda: f64, count: usize) -> Vec<Estimate> {
-        probe::taylor_coefficients(self, lambda, count)
+        probe::taylor_coefficients(&|s| self.exponent(s), lambda, count, self.exponent_error(lambda))
     }
 
     /// ∫e^(−sy)Π(dy) of a finite measure, to a relative accuracy that subtracting φ from the mass loses.
@@ -280,9 +283,20 @@ impl ClosedForm {
     }
 }
 
-/// Passes the listed methods, or all of them, on to an inner subordinator.
+/// Passes all methods, those about transforms, or the listed ones on to an inner subordinator.
 macro_rules! delegate {
     ($this:ident => $inner:expr) => {
+        $crate::subordinator::delegate!(transforms of $this => $inner);
+        $crate::subordinator::delegate!($this => $inner;
+            drift() -> f64,
+            total_mass() -> f64,
+            levy_density(x: f64) -> Option<f64>,
+            tail(x: f64) -> Option<f64>,
+            ln_levy_density(x: f64) -> Option<f64>,
+            ln_tail(x: f64) -> Option<f64>,
+            summands() -> &[(f64, std::sync::Arc<dyn $crate::Subordinator>)]);
+    };
+    (transforms of $this:ident => $inner:expr) => {
         $crate::subordinator::delegate!($this => $inner;
             exponent(s: $crate::Complex64) -> $crate::Complex64,
             exponents(points: &[$crate::Complex64], values: &mut [$crate::Complex64]) -> (),
@@ -293,14 +307,8 @@ macro_rules! delegate {
             horizon() -> f64,
             analyticity() -> $crate::Analyticity,
             tail_decay() -> f64,
-            drift() -> f64,
-            total_mass() -> f64,
             jump_rate() -> f64,
             mean() -> Option<f64>,
-            levy_density(x: f64) -> Option<f64>,
-            tail(x: f64) -> Option<f64>,
-            ln_levy_density(x: f64) -> Option<f64>,
-            ln_tail(x: f64) -> Option<f64>,
             atoms() -> Vec<$crate::Atom>,
             taylor_coefficients(lambda: f64, count: usize) -> Vec<$crate::Estimate>,
             jump_transform(s: $crate::Complex64) -> Option<$crate::Complex64>,
@@ -313,8 +321,7 @@ macro_rules! delegate {
             damping(frequency: f64) -> f64,
             growth_near_zero() -> Option<$crate::Growth>,
             growth_near_infinity() -> Option<$crate::Growth>,
-            closed_form() -> Option<$crate::ClosedForm>,
-            summands() -> &[(f64, std::sync::Arc<dyn $crate::Subordinator>)]);
+            closed_form() -> Option<$crate::ClosedForm>);
     };
     ($this:ident => $inner:expr; $($name:ident($($arg:ident: $type:ty),*) -> $output:ty),*) => {
         $(fn $name(&self, $($arg: $type),*) -> $output {

@@ -1,5 +1,5 @@
-use crate::families::BATCH;
 use crate::special::ln_sum_exp;
+use crate::subordinator::BATCH;
 use crate::{Analyticity, Atom, ClosedForm, Error, Growth, Subordinator};
 use first_passage_numerics::Estimate;
 use first_passage_toolkit::check;

@@ -79,9 +79,13 @@ impl Draw {
     }
 }
 
-/// Calls `check` with each family alone, in a sum and, if it can be, shifted.
+/// Calls `check` with each family of the table, and with each drawn one alone, in a sum and, if it can be, shifted.
 fn for_models(check: impl Fn(&dyn Subordinator, &mut Draw)) {
     let rounds = std::env::var("ROUNDS").map_or(2, |rounds| rounds.parse().unwrap());
+    for entry in CATALOGUE {
+        let values: Vec<f64> = entry.parameters.iter().map(|parameter| parameter.2).collect();
+        check(&(entry.build)(&values).unwrap(), &mut Draw { state: 1, record: entry.name.to_owned() });
+    }
     for seed in 0..rounds * FAMILIES {
         let mut draw =
             Draw { state: (seed as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15), record: format!("seed {seed}") };

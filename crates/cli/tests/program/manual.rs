@@ -52,3 +52,11 @@ fn the_examples_succeed() {
         assert!(done.status == 0 && !done.output.is_empty(), "{example}: {}", done.messages);
     }
 }
+
+#[test]
+fn each_family_has_its_row_in_the_manual() {
+    let page = std::fs::read_to_string(root().join("docs/models.md")).unwrap();
+    for family in first_passage_formula::FAMILIES.iter() {
+        assert!(page.contains(&format!("| `{}(", family.name)), "{}", family.name);
+    }
+}

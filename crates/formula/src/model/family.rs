@@ -3,67 +3,71 @@
 use super::terms::{Argument, Term, Value};
 use crate::{Formula, Mistake, nearest};
 use first_passage_data::Note;
+use levy_measures::entry::{Alias, Entry};
 use levy_measures::{Error as ModelError, Subordinator};
 use std::cell::RefCell;
+use std::sync::Arc;
 
-pub(crate) type Built = Result<Box<dyn Subordinator>, Problem>;
+pub(crate) type Built = Result<Arc<dyn Subordinator>, Problem>;
 
 /// The parameter that every jump law takes, by name only.
 const SHIFT: &str = "shift";
 
 /// A family that a model may name.
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub struct Family {
     /// Its name.
     pub name: &'static str,
     /// The names of its parameters, in order.
-    pub parameters: &'static [&'static str],
+    pub parameters: Vec<&'static str>,
     /// How many of the parameters must be given.
     pub required: usize,
     /// Other names under which a parameter may be given.
     pub aliases: &'static [Alias],
     /// Its exponent or its jump law, in a line.
     pub description: &'static str,
-    pub(super) build: fn(&Given) -> Built,
+    builder: Builder,
 }
 
-/// Another usual way to give a parameter. Only names that have one meaning in the literature are listed.
 #[derive(Clone, Copy)]
-pub struct Alias {
-    /// The other name.
-    pub name: &'static str,
-    /// The parameter that it sets.
-    pub parameter: &'static str,
-    /// Whether it is 1 over the parameter.
-    pub is_reciprocal: bool,
-}
-
-impl Alias {
-    pub(super) const fn same(name: &'static str, parameter: &'static str) -> Self {
-        Self { name, parameter, is_reciprocal: false }
-    }
-
-    pub(super) const fn reciprocal(name: &'static str, parameter: &'static str) -> Self {
-        Self { name, parameter, is_reciprocal: true }
-    }
+enum Builder {
+    OfNumbers(&'static Entry),
+    OfText(fn(&Given) -> Built),
 }
 
 impl Family {
-    pub(super) const fn new(
+    pub(super) fn of_numbers(entry: &'static Entry) -> Self {
+        let Entry { name, aliases, description, .. } = *entry;
+        let parameters: Vec<_> = entry.parameters.iter().map(|parameter| parameter.0).collect();
+        Self {
+            name,
+            required: parameters.len(),
+            parameters,
+            aliases,
+            description,
+            builder: Builder::OfNumbers(entry),
+        }
+    }
+
+    /// Only the first parameter, which is the text, must be given.
+    pub(super) fn of_text(
         name: &'static str,
-        parameters: &'static [&'static str],
+        parameters: &[&'static str],
         description: &'static str,
         build: fn(&Given) -> Built,
     ) -> Self {
-        Self { name, parameters, required: parameters.len(), aliases: &[], description, build }
+        let builder = Builder::OfText(build);
+        Self { name, parameters: parameters.to_vec(), required: 1, aliases: &[], description, builder }
     }
 
-    pub(super) const fn requiring(self, required: usize) -> Self {
-        Self { required, ..self }
-    }
-
-    pub(super) const fn or(self, aliases: &'static [Alias]) -> Self {
-        Self { aliases, ..self }
+    pub(super) fn build(&self, given: &Given) -> Built {
+        match self.builder {
+            Builder::OfText(build) => build(given),
+            Builder::OfNumbers(entry) => {
+                let numbers = (0..self.required).map(|place| given.number(place));
+                Ok((entry.build)(&numbers.collect::<Result<Vec<_>, _>>()?)?)
+            }
+        }
     }
 
     /// Whether it is a law of jumps at rate 1. Each such family also takes `shift=`.

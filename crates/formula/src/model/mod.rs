@@ -6,7 +6,8 @@ mod observed;
 mod terms;
 
 pub use catalogue::FAMILIES;
-pub use family::{Alias, Family, Problem};
+pub use family::{Family, Problem};
+pub use levy_measures::entry::Alias;
 pub use terms::{Argument, Term, Value, parse_model};
 
 use crate::{Mistake, nearest};
@@ -61,7 +62,7 @@ fn terms_of(text: &str) -> Result<Vec<Term<'_>>, Mistake> {
 fn add_term(Model { subordinator, mut notes }: Model, text: &str, term: &Term) -> Result<Model, Problem> {
     let family = find(term.family).ok_or_else(|| unknown_family(text, term))?;
     let given = Given::new(text, family, term)?;
-    let built = (family.build)(&given)?;
+    let built = family.build(&given)?;
     notes.extend(given.notes.take());
     let subordinator = match given.shift()? {
         Some(shift) => subordinator.plus(term.weight, Shifted::new(built, shift)?),

@@ -1,6 +1,6 @@
-use super::{ELEMENTARY, coefficients};
+use super::common::{ELEMENTARY, coefficients};
+use crate::entry::{Entry, Range, shared};
 use crate::{Analyticity, Complex64, Error, Estimate, Subordinator};
-use first_passage_toolkit::check;
 
 /// The deterministic subordinator D(x) = μx.
 ///
@@ -33,13 +33,23 @@ pub struct Drift {
 }
 
 impl Drift {
+    #[doc(hidden)]
+    pub const ENTRY: Entry = Entry {
+        name: "drift",
+        description: "mu*s",
+        parameters: &[("mu", Range::NON_NEGATIVE, 0.5)],
+        aliases: &[],
+        build: |p| shared(Self::new(p[0])),
+    };
+
     /// The drift `mu`. A drift of 0 is of use only in a sum.
     ///
     /// # Errors
     ///
     /// Unless `mu` is finite and at least 0.
     pub fn new(mu: f64) -> Result<Self, Error> {
-        Ok(Self { mu: check::non_negative("mu", mu)? })
+        let [mu] = Self::ENTRY.check([mu])?;
+        Ok(Self { mu })
     }
 
     /// The drift μ.

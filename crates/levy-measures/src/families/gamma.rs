@@ -1,7 +1,7 @@
-use super::{ELEMENTARY, Phi, coefficients, exponent_by_formula};
+use super::common::{ELEMENTARY, Phi, coefficients, completely_monotone, exponent_by_formula};
+use crate::entry::{Alias, Entry, Range, shared};
 use crate::special::{ln_remainder, scaled_exp1};
-use crate::{Analyticity, ClosedForm, Complex64, Error, Estimate, Growth, Subordinator};
-use first_passage_toolkit::check;
+use crate::{ClosedForm, Complex64, Error, Estimate, Growth, Subordinator};
 use first_passage_toolkit::vector::{Formula, Functions};
 
 /// The gamma process.
@@ -36,13 +36,23 @@ pub struct Gamma {
 }
 
 impl Gamma {
+    #[doc(hidden)]
+    pub const ENTRY: Entry = Entry {
+        name: "gamma",
+        description: "shape*ln(1 + s/rate)",
+        parameters: &[("shape", Range::POSITIVE, 2.0), ("rate", Range::POSITIVE, 1.5)],
+        aliases: &[Alias::reciprocal("scale", "rate")],
+        build: |p| shared(Self::new(p[0], p[1])),
+    };
+
     /// The process whose value at 1 has the gamma law of this `shape` and `rate`.
     ///
     /// # Errors
     ///
     /// Unless both are finite and positive.
     pub fn new(shape: f64, rate: f64) -> Result<Self, Error> {
-        Ok(Self { shape: check::positive("shape", shape)?, rate: check::positive("rate", rate)? })
+        let [shape, rate] = Self::ENTRY.check([shape, rate])?;
+        Ok(Self { shape, rate })
     }
 
     /// The shape of D(1).
@@ -66,6 +76,7 @@ impl Formula for Phi<'_, Gamma> {
 }
 
 impl Subordinator for Gamma {
+    completely_monotone!();
     exponent_by_formula!();
 
     fn compensated_exponent(&self, s: Complex64) -> Option<Complex64> {
@@ -81,20 +92,8 @@ impl Subordinator for Gamma {
         ELEMENTARY
     }
 
-    fn analyticity(&self) -> Analyticity {
-        Analyticity::OffNegativeAxis
-    }
-
     fn tail_decay(&self) -> f64 {
         self.rate
-    }
-
-    fn drift(&self) -> f64 {
-        0.0
-    }
-
-    fn total_mass(&self) -> f64 {
-        f64::INFINITY
     }
 
     fn mean(&self) -> Option<f64> {

@@ -1,10 +1,11 @@
-use super::{
+use super::common::{
     ELEMENTARY, Phi, Transform, exponent_by_formula, mixed_poisson_coefficients, rounded_up_law,
     transform_by_formula,
 };
+use crate::entry::{Alias, Entry, Range, shared};
+use crate::jump_law::measure_by_law;
 use crate::special::{exp_remainder, ln_gamma_kernel, ln_gamma_tail, ln_remainder};
-use crate::{Analyticity, Atom, Complex64, Error, Estimate, Subordinator};
-use first_passage_toolkit::check;
+use crate::{Analyticity, Atom, Complex64, Error, Estimate, JumpLaw, Subordinator};
 use first_passage_toolkit::complex::ln_1p;
 use first_passage_toolkit::vector::{Formula, Functions};
 
@@ -41,13 +42,32 @@ pub struct GammaJumps {
 }
 
 impl GammaJumps {
+    #[doc(hidden)]
+    pub const ENTRY: Entry = Entry {
+        name: "gamma_jumps",
+        description: "gamma jumps with mean shape*scale",
+        parameters: &[("shape", Range::POSITIVE, 5.0), ("scale", Range::POSITIVE, 0.2)],
+        aliases: &[Alias::reciprocal("rate", "scale")],
+        build: |p| shared(Self::new(p[0], p[1])),
+    };
+
+    #[doc(hidden)]
+    pub const EXPONENTIAL: Entry = Entry {
+        name: "exponential_jumps",
+        description: "exponential jumps",
+        parameters: &[("mean", Range::POSITIVE, 0.8)],
+        aliases: &[Alias::reciprocal("rate", "mean"), Alias::same("scale", "mean")],
+        build: |p| shared(Self::exponential(p[0])),
+    };
+
     /// Gamma jumps of this `shape` and `scale`.
     ///
     /// # Errors
     ///
     /// Unless both are finite and positive.
     pub fn new(shape: f64, scale: f64) -> Result<Self, Error> {
-        Ok(Self { shape: check::positive("shape", shape)?, scale: check::positive("scale", scale)? })
+        let [shape, scale] = Self::ENTRY.check([shape, scale])?;
+        Ok(Self { shape, scale })
     }
 
     /// Exponential jumps of this `mean`.
@@ -56,7 +76,8 @@ impl GammaJumps {
     ///
     /// Unless the mean is finite and positive.
     pub fn exponential(mean: f64) -> Result<Self, Error> {
-        Self::new(1.0, check::positive("mean", mean)?)
+        let [mean] = Self::EXPONENTIAL.check([mean])?;
+        Self::new(1.0, mean)
     }
 
     /// The shape.
@@ -89,7 +110,27 @@ impl Formula for Transform<'_, GammaJumps> {
     }
 }
 
+impl JumpLaw for GammaJumps {
+    fn pdf(&self, x: f64) -> f64 {
+        let kernel = ln_gamma_kernel(self.shape, x / self.scale).exp();
+        if kernel.is_normal() { kernel / x } else { self.ln_pdf(x).exp() }
+    }
+
+    fn sf(&self, x: f64) -> f64 {
+        xsf::gammaincc(self.shape, x / self.scale)
+    }
+
+    fn ln_pdf(&self, x: f64) -> f64 {
+        ln_gamma_kernel(self.shape, x / self.scale) - x.ln()
+    }
+
+    fn ln_sf(&self, x: f64) -> f64 {
+        ln_gamma_tail(self.shape, x / self.scale)
+    }
+}
+
 impl Subordinator for GammaJumps {
+    measure_by_law!();
     exponent_by_formula!();
 
     fn compensated_exponent(&self, s: Complex64) -> Option<Complex64> {
@@ -109,33 +150,8 @@ impl Subordinator for GammaJumps {
         1.0 / self.scale
     }
 
-    fn drift(&self) -> f64 {
-        0.0
-    }
-
-    fn total_mass(&self) -> f64 {
-        1.0
-    }
-
     fn mean(&self) -> Option<f64> {
         Some(self.shape * self.scale)
-    }
-
-    fn levy_density(&self, x: f64) -> Option<f64> {
-        let kernel = ln_gamma_kernel(self.shape, x / self.scale).exp();
-        if kernel.is_normal() { Some(kernel / x) } else { self.ln_levy_density(x).map(f64::exp) }
-    }
-
-    fn tail(&self, x: f64) -> Option<f64> {
-        Some(xsf::gammaincc(self.shape, x / self.scale))
-    }
-
-    fn ln_levy_density(&self, x: f64) -> Option<f64> {
-        Some(ln_gamma_kernel(self.shape, x / self.scale) - x.ln())
-    }
-
-    fn ln_tail(&self, x: f64) -> Option<f64> {
-        Some(ln_gamma_tail(self.shape, x / self.scale))
     }
 
     fn taylor_coefficients(&self, lambda: f64, count: usize) -> Vec<Estimate> {

@@ -1,8 +1,8 @@
+use super::common::delegate_to_jumps;
+use crate::entry::{Entry, Range, between, shared};
 use crate::special::ExponentialIntegral;
-use crate::subordinator::delegate;
-use crate::tabulated::{JumpLaw, NearZero, TabulatedLaw};
-use crate::{Error, Subordinator};
-use first_passage_toolkit::check;
+use crate::tabulated::{NearZero, TabulatedLaw, Unimodal};
+use crate::{Error, JumpLaw};
 
 /// Jumps at rate 1 with a Gompertz law, whose hazard grows exponentially.
 ///
@@ -36,14 +36,23 @@ pub struct GompertzJumps {
 }
 
 impl GompertzJumps {
+    #[doc(hidden)]
+    pub const ENTRY: Entry = Entry {
+        name: "gompertz_jumps",
+        description: "jumps with tail exp(-shape*(exp(x/scale) - 1))",
+        parameters: &[("shape", between!(1e-100, 1e100), 0.3), ("scale", Range::POSITIVE, 0.8)],
+        aliases: &[],
+        build: |p| shared(Self::new(p[0], p[1])),
+    };
+
     /// Gompertz jumps of this `shape` and `scale`. The hazard at 0 is shape/scale.
     ///
     /// # Errors
     ///
     /// Unless 1e-100 ≤ `shape` ≤ 1e100, and `scale` is finite and positive.
     pub fn new(shape: f64, scale: f64) -> Result<Self, Error> {
-        check::that((1e-100..=1e100).contains(&shape), "shape", shape, "between 1e-100 and 1e100")?;
-        Ok(Self { jumps: TabulatedLaw::new(Gompertz { shape }, check::positive("scale", scale)?)? })
+        let [shape, scale] = Self::ENTRY.check([shape, scale])?;
+        Ok(Self { jumps: TabulatedLaw::new(Gompertz { shape }, scale)? })
     }
 
     /// The shape.
@@ -63,22 +72,20 @@ struct Gompertz {
 }
 
 impl JumpLaw for Gompertz {
-    fn density(&self, u: f64) -> f64 {
-        (self.shape * u.exp()).min(f64::MAX) * self.tail(u)
+    fn pdf(&self, u: f64) -> f64 {
+        (self.shape * u.exp()).min(f64::MAX) * self.sf(u)
     }
 
-    fn tail(&self, u: f64) -> f64 {
-        self.ln_tail(u).exp()
+    fn ln_pdf(&self, u: f64) -> f64 {
+        self.shape.ln() + u + self.ln_sf(u)
     }
 
-    fn ln_density(&self, u: f64) -> f64 {
-        self.shape.ln() + u + self.ln_tail(u)
-    }
-
-    fn ln_tail(&self, u: f64) -> f64 {
+    fn ln_sf(&self, u: f64) -> f64 {
         -self.shape * u.exp_m1()
     }
+}
 
+impl Unimodal for Gompertz {
     fn mean(&self) -> f64 {
         ExponentialIntegral::new(0.0, 1.0).scaled(self.shape.into()).re
     }
@@ -92,6 +99,4 @@ impl JumpLaw for Gompertz {
     }
 }
 
-impl Subordinator for GompertzJumps {
-    delegate!(this => this.jumps);
-}
+delegate_to_jumps!(GompertzJumps);

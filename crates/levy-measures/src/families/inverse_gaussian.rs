@@ -1,8 +1,8 @@
+use super::common::{ELEMENTARY, Phi, coefficients, completely_monotone, exponent_by_formula};
 use super::stable::binomial_series;
-use super::{ELEMENTARY, Phi, coefficients, exponent_by_formula};
+use crate::entry::{Entry, Range, shared};
 use crate::special::erfcx_descent;
-use crate::{Analyticity, ClosedForm, Complex64, Error, Estimate, Growth, Subordinator};
-use first_passage_toolkit::check;
+use crate::{ClosedForm, Complex64, Error, Estimate, Growth, Subordinator};
 use first_passage_toolkit::vector::{Formula, Functions};
 use std::f64::consts::{SQRT_2, TAU};
 
@@ -38,14 +38,25 @@ pub struct InverseGaussian {
 }
 
 impl InverseGaussian {
+    #[doc(hidden)]
+    pub const ENTRY: Entry = Entry {
+        name: "inverse_gaussian",
+        description: "delta*(sqrt(gamma^2 + 2*s) - gamma)",
+        parameters: &[
+            ("delta", Range::POSITIVE, 1.5),
+            ("gamma", Range::new(0.0, 1e150f64.next_down(), "at least 0 and below 1e150"), 0.7),
+        ],
+        aliases: &[],
+        build: |p| shared(Self::new(p[0], p[1])),
+    };
+
     /// The subordinator with δ = `delta` and γ = `gamma`.
     ///
     /// # Errors
     ///
     /// Unless `delta` is finite and positive, and 0 ≤ `gamma` < 1e150.
     pub fn new(delta: f64, gamma: f64) -> Result<Self, Error> {
-        let (delta, gamma) = (check::positive("delta", delta)?, check::non_negative("gamma", gamma)?);
-        check::that(gamma < 1e150, "gamma", gamma, "below 1e150")?;
+        let [delta, gamma] = Self::ENTRY.check([delta, gamma])?;
         Ok(Self { delta, gamma })
     }
 
@@ -75,6 +86,7 @@ impl Formula for Phi<'_, InverseGaussian> {
 }
 
 impl Subordinator for InverseGaussian {
+    completely_monotone!();
     exponent_by_formula!();
 
     fn compensated_exponent(&self, s: Complex64) -> Option<Complex64> {
@@ -87,20 +99,8 @@ impl Subordinator for InverseGaussian {
         ELEMENTARY
     }
 
-    fn analyticity(&self) -> Analyticity {
-        Analyticity::OffNegativeAxis
-    }
-
     fn tail_decay(&self) -> f64 {
         0.5 * self.gamma * self.gamma
-    }
-
-    fn drift(&self) -> f64 {
-        0.0
-    }
-
-    fn total_mass(&self) -> f64 {
-        f64::INFINITY
     }
 
     fn mean(&self) -> Option<f64> {

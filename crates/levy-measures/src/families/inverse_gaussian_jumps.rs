@@ -1,18 +1,20 @@
-use super::{
+use super::common::{
     ELEMENTARY, Phi, Transform, exponent_by_formula, mixed_poisson_coefficients, rounded_up_law,
     transform_by_formula,
 };
+use crate::entry::{Entry, Range, between, shared};
+use crate::jump_law::measure_by_law;
 use crate::special::{erfcx_descent, exp_remainder};
-use crate::{Atom, Complex64, Error, Estimate, Subordinator};
+use crate::{Atom, Complex64, Error, Estimate, JumpLaw, Subordinator};
 use first_passage_toolkit::complex::{recip, sqrt};
+use first_passage_toolkit::gauss_legendre;
 use first_passage_toolkit::vector::{Careful, Formula, Functions};
-use first_passage_toolkit::{check, gauss_legendre};
-use std::f64::consts::TAU;
+use std::f64::consts::{SQRT_2, TAU};
 
 /// Two values of erfcx closer than this share of their scale would lose four bits: their difference is integrated.
-const CLOSE: f64 = 0.125;
+const INTEGRATED_GAP: f64 = 0.125;
 /// Gauss nodes that reach rounding on so short an interval.
-const CLOSE_NODES: usize = 6;
+const GAP_NODES: usize = 6;
 
 /// Jumps at rate 1 with an inverse Gaussian law: the lives of parts that wear like a Brownian motion with drift.
 ///
@@ -47,15 +49,22 @@ pub struct InverseGaussianJumps {
 }
 
 impl InverseGaussianJumps {
+    #[doc(hidden)]
+    pub const ENTRY: Entry = Entry {
+        name: "inverse_gaussian_jumps",
+        description: "inverse Gaussian jumps with variance mean^3/shape",
+        parameters: &[("mean", between!(1e-70, 1e70), 1.0), ("shape", between!(1e-70, 1e70), 3.0)],
+        aliases: &[],
+        build: |p| shared(Self::new(p[0], p[1])),
+    };
+
     /// Inverse Gaussian jumps of this `mean` and `shape`.
     ///
     /// # Errors
     ///
     /// Unless both are between 1e-70 and 1e70.
     pub fn new(mean: f64, shape: f64) -> Result<Self, Error> {
-        for (name, value) in [("mean", mean), ("shape", shape)] {
-            check::that((1e-70..=1e70).contains(&value), name, value, "between 1e-70 and 1e70")?;
-        }
+        let [mean, shape] = Self::ENTRY.check([mean, shape])?;
         Ok(Self { mean, shape })
     }
 
@@ -93,9 +102,9 @@ impl InverseGaussianJumps {
     fn tail_parts(&self, x: f64) -> (f64, f64) {
         let [near, far] = self.deviations(x.clamp(0.0, f64::MAX));
         let (exponent, radius) = (-near * near, (0.5 * self.shape / x).sqrt());
-        if 2.0 * radius < CLOSE * far.max(1.0) && near > -1.0 {
+        if 2.0 * radius < INTEGRATED_GAP * far.max(1.0) && near > -1.0 {
             let descent = |&(u, weight): &(f64, f64)| weight * erfcx_descent(near + radius * (1.0 + u));
-            (0.5 * radius * gauss_legendre(CLOSE_NODES).iter().map(descent).sum::<f64>(), exponent)
+            (0.5 * radius * gauss_legendre(GAP_NODES).iter().map(descent).sum::<f64>(), exponent)
         } else if near > 0.0 {
             (0.5 * (xsf::erfcx(near) - xsf::erfcx(far)), exponent)
         } else {
@@ -118,7 +127,38 @@ impl Formula for Transform<'_, InverseGaussianJumps> {
     }
 }
 
+impl JumpLaw for InverseGaussianJumps {
+    fn pdf(&self, x: f64) -> f64 {
+        let bell = (-self.deviations(x)[0].powi(2)).exp();
+        if bell > 0.0 { (self.shape / TAU / x).sqrt() / x * bell } else { 0.0 }
+    }
+
+    fn sf(&self, x: f64) -> f64 {
+        let (factor, exponent) = self.tail_parts(x);
+        factor * exponent.exp()
+    }
+
+    fn ln_pdf(&self, x: f64) -> f64 {
+        0.5 * (self.shape / TAU).ln() - 1.5 * x.ln() - self.deviations(x)[0].powi(2)
+    }
+
+    fn ln_sf(&self, x: f64) -> f64 {
+        if self.deviations(x)[0] < -1.0 {
+            return xsf::log1mexp(self.ln_cdf(x));
+        }
+        let (factor, exponent) = self.tail_parts(x);
+        factor.ln() + exponent
+    }
+
+    /// Φ(a) + e^(2λ/m)Φ(−b), whose second term is e^(−a²/2)·erfcx(b/√2)/2.
+    fn ln_cdf(&self, x: f64) -> f64 {
+        let [near, far] = self.deviations(x.clamp(0.0, f64::MAX));
+        xsf::logaddexp(xsf::log_ndtr(SQRT_2 * near), (0.5 * xsf::erfcx(far)).ln() - near * near)
+    }
+}
+
 impl Subordinator for InverseGaussianJumps {
+    measure_by_law!();
     exponent_by_formula!();
 
     fn compensated_exponent(&self, s: Complex64) -> Option<Complex64> {
@@ -135,35 +175,8 @@ impl Subordinator for InverseGaussianJumps {
         0.5 * self.shape / (self.mean * self.mean)
     }
 
-    fn drift(&self) -> f64 {
-        0.0
-    }
-
-    fn total_mass(&self) -> f64 {
-        1.0
-    }
-
     fn mean(&self) -> Option<f64> {
         Some(self.mean)
-    }
-
-    fn levy_density(&self, x: f64) -> Option<f64> {
-        let bell = (-self.deviations(x)[0].powi(2)).exp();
-        Some(if bell > 0.0 { (self.shape / TAU / x).sqrt() / x * bell } else { 0.0 })
-    }
-
-    fn tail(&self, x: f64) -> Option<f64> {
-        let (factor, exponent) = self.tail_parts(x);
-        Some(factor * exponent.exp())
-    }
-
-    fn ln_levy_density(&self, x: f64) -> Option<f64> {
-        Some(0.5 * (self.shape / TAU).ln() - 1.5 * x.ln() - self.deviations(x)[0].powi(2))
-    }
-
-    fn ln_tail(&self, x: f64) -> Option<f64> {
-        let (factor, exponent) = self.tail_parts(x);
-        Some(factor.ln() + exponent)
     }
 
     fn taylor_coefficients(&self, lambda: f64, count: usize) -> Vec<Estimate> {

@@ -1,7 +1,7 @@
-use crate::subordinator::delegate;
-use crate::tabulated::{JumpLaw, NearZero, TabulatedLaw};
-use crate::{Error, Subordinator};
-use first_passage_toolkit::check;
+use super::common::delegate_to_jumps;
+use crate::entry::{Entry, Range, between, shared};
+use crate::tabulated::{NearZero, TabulatedLaw, Unimodal};
+use crate::{Error, JumpLaw};
 use std::f64::consts::PI;
 
 /// Jumps at rate 1 with a log-logistic law, also called Fisk's.
@@ -35,14 +35,23 @@ pub struct LogLogisticJumps {
 }
 
 impl LogLogisticJumps {
+    #[doc(hidden)]
+    pub const ENTRY: Entry = Entry {
+        name: "loglogistic_jumps",
+        description: "jumps with tail 1/(1 + (x/scale)^shape)",
+        parameters: &[("shape", between!(0.1, 1000), 3.0), ("scale", Range::POSITIVE, 1.0)],
+        aliases: &[],
+        build: |p| shared(Self::new(p[0], p[1])),
+    };
+
     /// Log-logistic jumps of this `shape` and `scale`.
     ///
     /// # Errors
     ///
     /// Unless 0.1 ≤ `shape` ≤ 1000, and `scale` is finite and positive.
     pub fn new(shape: f64, scale: f64) -> Result<Self, Error> {
-        check::that((0.1..=1e3).contains(&shape), "shape", shape, "between 0.1 and 1000")?;
-        Ok(Self { jumps: TabulatedLaw::new(LogLogistic { shape }, check::positive("scale", scale)?)? })
+        let [shape, scale] = Self::ENTRY.check([shape, scale])?;
+        Ok(Self { jumps: TabulatedLaw::new(LogLogistic { shape }, scale)? })
     }
 
     /// The shape.
@@ -62,24 +71,26 @@ struct LogLogistic {
 }
 
 impl JumpLaw for LogLogistic {
-    fn density(&self, u: f64) -> f64 {
+    fn pdf(&self, u: f64) -> f64 {
         // The formula is the same in the odds and in their reciprocal; the lesser cannot overflow.
         let odds = u.powf(if u < 1.0 { self.shape } else { -self.shape });
         self.shape * odds / (1.0 + odds).powi(2) / u
     }
 
-    fn tail(&self, u: f64) -> f64 {
+    fn sf(&self, u: f64) -> f64 {
         1.0 / (1.0 + u.powf(self.shape))
     }
 
-    fn ln_density(&self, u: f64) -> f64 {
-        self.shape.ln() + (self.shape - 1.0) * u.ln() + 2.0 * self.ln_tail(u)
+    fn ln_pdf(&self, u: f64) -> f64 {
+        self.shape.ln() + (self.shape - 1.0) * u.ln() + 2.0 * self.ln_sf(u)
     }
 
-    fn ln_tail(&self, u: f64) -> f64 {
+    fn ln_sf(&self, u: f64) -> f64 {
         if u < 1.0 { -u.powf(self.shape).ln_1p() } else { -self.shape * u.ln() - u.powf(-self.shape).ln_1p() }
     }
+}
 
+impl Unimodal for LogLogistic {
     fn mean(&self) -> f64 {
         // The sine of π/shape is that of its supplement, which keeps its digits near shape 1.
         let angle = PI * (self.shape - 1.0).clamp(0.0, 1.0) / self.shape;
@@ -95,6 +106,4 @@ impl JumpLaw for LogLogistic {
     }
 }
 
-impl Subordinator for LogLogisticJumps {
-    delegate!(this => this.jumps);
-}
+delegate_to_jumps!(LogLogisticJumps);

@@ -1,7 +1,7 @@
-use crate::subordinator::delegate;
-use crate::tabulated::{JumpLaw, NearZero, TabulatedLaw};
-use crate::{Error, Subordinator};
-use first_passage_toolkit::check;
+use super::common::delegate_to_jumps;
+use crate::entry::{Alias, Entry, Range, between, shared};
+use crate::tabulated::{NearZero, TabulatedLaw, Unimodal};
+use crate::{Error, JumpLaw};
 use std::f64::consts::{SQRT_2, TAU};
 
 /// Jumps at rate 1 with a lognormal law.
@@ -36,14 +36,22 @@ pub struct LognormalJumps {
 }
 
 impl LognormalJumps {
+    #[doc(hidden)]
+    pub const ENTRY: Entry = Entry {
+        name: "lognormal_jumps",
+        description: "jumps whose logarithm is normal(mu, sigma)",
+        parameters: &[("mu", between!(-600, 600), 0.0), ("sigma", between!(0.001, 10), 0.5)],
+        aliases: &[Alias::same("meanlog", "mu"), Alias::same("sdlog", "sigma")],
+        build: |p| shared(Self::new(p[0], p[1])),
+    };
+
     /// Lognormal jumps whose logarithm has mean `mu` and standard deviation `sigma`.
     ///
     /// # Errors
     ///
     /// Unless |`mu`| ≤ 600 and 0.001 ≤ `sigma` ≤ 10.
     pub fn new(mu: f64, sigma: f64) -> Result<Self, Error> {
-        check::that(mu.abs() <= 600.0, "mu", mu, "between -600 and 600")?;
-        check::that((1e-3..=10.0).contains(&sigma), "sigma", sigma, "between 0.001 and 10")?;
+        let [mu, sigma] = Self::ENTRY.check([mu, sigma])?;
         Ok(Self { mu, jumps: TabulatedLaw::new(Lognormal { sigma }, mu.exp())? })
     }
 
@@ -64,22 +72,24 @@ struct Lognormal {
 }
 
 impl JumpLaw for Lognormal {
-    fn density(&self, u: f64) -> f64 {
+    fn pdf(&self, u: f64) -> f64 {
         (-0.5 * (u.ln() / self.sigma).powi(2)).exp() / u / (self.sigma * TAU.sqrt())
     }
 
-    fn tail(&self, u: f64) -> f64 {
+    fn sf(&self, u: f64) -> f64 {
         0.5 * xsf::erfc(u.ln() / (SQRT_2 * self.sigma))
     }
 
-    fn ln_density(&self, u: f64) -> f64 {
+    fn ln_pdf(&self, u: f64) -> f64 {
         -0.5 * (u.ln() / self.sigma).powi(2) - u.ln() - (self.sigma * TAU.sqrt()).ln()
     }
 
-    fn ln_tail(&self, u: f64) -> f64 {
+    fn ln_sf(&self, u: f64) -> f64 {
         xsf::log_ndtr(-u.ln() / self.sigma)
     }
+}
 
+impl Unimodal for Lognormal {
     fn mean(&self) -> f64 {
         (0.5 * self.sigma * self.sigma).exp()
     }
@@ -89,6 +99,4 @@ impl JumpLaw for Lognormal {
     }
 }
 
-impl Subordinator for LognormalJumps {
-    delegate!(this => this.jumps);
-}
+delegate_to_jumps!(LognormalJumps);

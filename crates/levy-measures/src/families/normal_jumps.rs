@@ -1,7 +1,8 @@
+use super::common::delegate_to_jumps;
+use crate::entry::{Entry, Range, between, shared};
 use crate::special::erfcx_descent;
-use crate::subordinator::delegate;
-use crate::tabulated::{JumpLaw, NearZero, TabulatedLaw};
-use crate::{Error, Subordinator};
+use crate::tabulated::{NearZero, TabulatedLaw, Unimodal};
+use crate::{Error, JumpLaw};
 use first_passage_toolkit::check;
 use std::f64::consts::{FRAC_2_SQRT_PI, SQRT_2};
 
@@ -37,13 +38,22 @@ pub struct NormalJumps {
 }
 
 impl NormalJumps {
+    #[doc(hidden)]
+    pub const ENTRY: Entry = Entry {
+        name: "normal_jumps",
+        description: "normal(mu, sigma) jumps, conditioned to be positive",
+        parameters: &[("mu", Range::REAL, 1.0), ("sigma", between!(1e-300, 1e300), 0.6)],
+        aliases: &[],
+        build: |p| shared(Self::new(p[0], p[1])),
+    };
+
     /// Jumps from the normal law with mean `mu` and standard deviation `sigma` before the cut.
     ///
     /// # Errors
     ///
     /// Unless 1e-300 ≤ `sigma` ≤ 1e300, and `mu` is within a million times `sigma` of 0.
     pub fn new(mu: f64, sigma: f64) -> Result<Self, Error> {
-        check::that((1e-300..=1e300).contains(&sigma), "sigma", sigma, "between 1e-300 and 1e300")?;
+        let [mu, sigma] = Self::ENTRY.check([mu, sigma])?;
         check::that(mu.abs() <= 1e6 * sigma, "mu", mu, "within 1e6 times sigma of 0")?;
         // A power of 2 scales sizes without rounding them, which a narrow law would magnify.
         let scale = sigma.log2().round().exp2();
@@ -86,33 +96,35 @@ impl CutNormal {
 }
 
 impl JumpLaw for CutNormal {
-    fn density(&self, u: f64) -> f64 {
+    fn pdf(&self, u: f64) -> f64 {
         FRAC_2_SQRT_PI / (self.width * self.kept) * self.ln_bell(u).exp()
     }
 
-    fn tail(&self, u: f64) -> f64 {
+    fn sf(&self, u: f64) -> f64 {
         let distance = (u - self.mu) / self.width;
         (if distance > 0.0 { self.ln_bell(u).exp() * xsf::erfcx(distance) } else { xsf::erfc(distance) })
             / self.kept
     }
 
-    fn ln_density(&self, u: f64) -> f64 {
+    fn ln_pdf(&self, u: f64) -> f64 {
         (FRAC_2_SQRT_PI / (self.width * self.kept)).ln() + self.ln_bell(u)
     }
 
-    fn ln_tail(&self, u: f64) -> f64 {
+    fn ln_sf(&self, u: f64) -> f64 {
         if self.mu < 0.0 {
             self.ln_bell(u) + (xsf::erfcx((u - self.mu) / self.width) / self.kept).ln()
         } else {
             xsf::log_ndtr((self.mu - u) / self.sigma) - xsf::log_ndtr(self.mu / self.sigma)
         }
     }
+}
 
+impl Unimodal for CutNormal {
     fn mean(&self) -> f64 {
         if self.mu < 0.0 {
             0.5 * self.width * erfcx_descent(-self.mu / self.width) / self.kept
         } else {
-            self.mu + self.sigma * self.sigma * self.density(0.0)
+            self.mu + self.sigma * self.sigma * self.pdf(0.0)
         }
     }
 
@@ -125,6 +137,4 @@ impl JumpLaw for CutNormal {
     }
 }
 
-impl Subordinator for NormalJumps {
-    delegate!(this => this.jumps);
-}
+delegate_to_jumps!(NormalJumps);

@@ -1,9 +1,11 @@
-use super::coefficients;
+use super::common::coefficients;
+use crate::entry::{Entry, Range, shared};
+use crate::jump_law::measure_by_law;
 use crate::special::{EULER_GAMMA, ExponentialIntegral, PowerTail, poisson_probabilities};
-use crate::{Atom, Complex64, Error, Estimate, Growth, Subordinator};
+use crate::{Atom, Complex64, Error, Estimate, Growth, JumpLaw, Subordinator};
 use first_passage_toolkit::complex::abs;
 use first_passage_toolkit::vector::WIDTH;
-use first_passage_toolkit::{check, within};
+use first_passage_toolkit::within;
 
 /// Jumps at rate 1 with a Pareto law.
 ///
@@ -36,13 +38,23 @@ pub struct ParetoJumps {
 }
 
 impl ParetoJumps {
+    #[doc(hidden)]
+    pub const ENTRY: Entry = Entry {
+        name: "pareto_jumps",
+        description: "jumps with density alpha*x^(-alpha - 1) on x >= 1",
+        parameters: &[("alpha", Range::POSITIVE, 2.5)],
+        aliases: &[],
+        build: |p| shared(Self::new(p[0])),
+    };
+
     /// Pareto jumps of index `alpha`.
     ///
     /// # Errors
     ///
     /// Unless `alpha` is finite and positive.
     pub fn new(alpha: f64) -> Result<Self, Error> {
-        Ok(Self { law: PowerTail::new(check::positive("alpha", alpha)?) })
+        let [alpha] = Self::ENTRY.check([alpha])?;
+        Ok(Self { law: PowerTail::new(alpha) })
     }
 
     /// The index α.
@@ -51,7 +63,31 @@ impl ParetoJumps {
     }
 }
 
+impl JumpLaw for ParetoJumps {
+    fn pdf(&self, x: f64) -> f64 {
+        if x < 1.0 { 0.0 } else { self.law.alpha * x.powf(-self.law.alpha - 1.0) }
+    }
+
+    fn sf(&self, x: f64) -> f64 {
+        x.max(1.0).powf(-self.law.alpha)
+    }
+
+    fn ln_pdf(&self, x: f64) -> f64 {
+        if x < 1.0 { f64::NEG_INFINITY } else { self.law.alpha.ln() - (self.law.alpha + 1.0) * x.ln() }
+    }
+
+    fn ln_sf(&self, x: f64) -> f64 {
+        -self.law.alpha * x.max(1.0).ln()
+    }
+
+    fn support(&self) -> (f64, f64) {
+        (1.0, f64::INFINITY)
+    }
+}
+
 impl Subordinator for ParetoJumps {
+    measure_by_law!();
+
     fn exponent(&self, s: Complex64) -> Complex64 {
         self.law.exponent(s)
     }
@@ -69,32 +105,8 @@ impl Subordinator for ParetoJumps {
         f64::EPSILON * (8.0 - 0.5 * modulus.ln().min(0.0))
     }
 
-    fn drift(&self) -> f64 {
-        0.0
-    }
-
-    fn total_mass(&self) -> f64 {
-        1.0
-    }
-
     fn mean(&self) -> Option<f64> {
         Some(self.law.alpha / (self.law.alpha - 1.0).max(0.0))
-    }
-
-    fn levy_density(&self, x: f64) -> Option<f64> {
-        Some(if x < 1.0 { 0.0 } else { self.law.alpha * x.powf(-self.law.alpha - 1.0) })
-    }
-
-    fn tail(&self, x: f64) -> Option<f64> {
-        Some(x.max(1.0).powf(-self.law.alpha))
-    }
-
-    fn ln_levy_density(&self, x: f64) -> Option<f64> {
-        Some(if x < 1.0 { f64::NEG_INFINITY } else { self.law.alpha.ln() - (self.law.alpha + 1.0) * x.ln() })
-    }
-
-    fn ln_tail(&self, x: f64) -> Option<f64> {
-        Some(-self.law.alpha * x.max(1.0).ln())
     }
 
     fn taylor_coefficients(&self, lambda: f64, count: usize) -> Vec<Estimate> {

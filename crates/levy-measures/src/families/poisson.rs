@@ -1,7 +1,7 @@
 use super::DiscreteJumps;
+use crate::entry::{Entry, Range, shared};
 use crate::subordinator::delegate;
 use crate::{Atom, Error, Subordinator};
-use first_passage_toolkit::check;
 
 /// The Poisson process: jumps of size 1.
 ///
@@ -32,13 +32,23 @@ use first_passage_toolkit::check;
 pub struct Poisson(DiscreteJumps);
 
 impl Poisson {
+    #[doc(hidden)]
+    pub const ENTRY: Entry = Entry {
+        name: "poisson",
+        description: "rate*(1 - exp(-s))",
+        parameters: &[("rate", Range::POSITIVE, 2.0)],
+        aliases: &[],
+        build: |p| shared(Self::new(p[0])),
+    };
+
     /// The Poisson process of this `rate`.
     ///
     /// # Errors
     ///
     /// Unless the rate is finite and positive.
     pub fn new(rate: f64) -> Result<Self, Error> {
-        DiscreteJumps::new([Atom::new(1.0, check::positive("rate", rate)?)]).map(Self)
+        let [rate] = Self::ENTRY.check([rate])?;
+        DiscreteJumps::new([Atom::new(1.0, rate)]).map(Self)
     }
 
     /// The rate.

@@ -1,6 +1,6 @@
-use super::{ELEMENTARY, Phi, coefficients, exponent_by_formula};
-use crate::{Analyticity, ClosedForm, Complex64, Error, Estimate, Growth, Subordinator};
-use first_passage_toolkit::check;
+use super::common::{ELEMENTARY, Phi, coefficients, completely_monotone, exponent_by_formula};
+use crate::entry::{Entry, Range, shared};
+use crate::{ClosedForm, Complex64, Error, Estimate, Growth, Subordinator};
 use first_passage_toolkit::vector::{Formula, Functions};
 
 /// The α-stable subordinator.
@@ -34,13 +34,23 @@ pub struct Stable {
 }
 
 impl Stable {
+    #[doc(hidden)]
+    pub const ENTRY: Entry = Entry {
+        name: "stable",
+        description: "s^alpha",
+        parameters: &[("alpha", Range::INDEX, 0.6)],
+        aliases: &[],
+        build: |p| shared(Self::new(p[0])),
+    };
+
     /// The stable subordinator of index `alpha`.
     ///
     /// # Errors
     ///
     /// Unless 0 < `alpha` < 1.
     pub fn new(alpha: f64) -> Result<Self, Error> {
-        Ok(Self { alpha: check::inside_unit_interval("alpha", alpha)? })
+        let [alpha] = Self::ENTRY.check([alpha])?;
+        Ok(Self { alpha })
     }
 
     /// The index α.
@@ -57,22 +67,11 @@ impl Formula for Phi<'_, Stable> {
 }
 
 impl Subordinator for Stable {
+    completely_monotone!();
     exponent_by_formula!();
 
     fn exponent_error(&self, _modulus: f64) -> f64 {
         ELEMENTARY
-    }
-
-    fn analyticity(&self) -> Analyticity {
-        Analyticity::OffNegativeAxis
-    }
-
-    fn drift(&self) -> f64 {
-        0.0
-    }
-
-    fn total_mass(&self) -> f64 {
-        f64::INFINITY
     }
 
     fn mean(&self) -> Option<f64> {

@@ -1,7 +1,7 @@
-use super::coefficients;
+use super::common::{coefficients, completely_monotone};
 use super::stable::binomial_series;
 use crate::tabulated::{Fitter, OctaveTable, Panel};
-use crate::{Analyticity, Complex64, Error, Estimate, Growth, Subordinator};
+use crate::{Complex64, Error, Estimate, Growth, Subordinator};
 use first_passage_toolkit::check;
 use first_passage_toolkit::complex::ln;
 use std::sync::Arc;
@@ -172,6 +172,8 @@ impl PowerEnd {
 }
 
 impl Subordinator for StableMixture {
+    completely_monotone!();
+
     fn exponent(&self, s: Complex64) -> Complex64 {
         let logarithm = -ln(s);
         self.panels.iter().map(|panel| panel.transform(logarithm)).sum()
@@ -199,18 +201,6 @@ impl Subordinator for StableMixture {
             peak / (stretch * self.exponent(modulus.into()).re)
         };
         f64::EPSILON * (ROUNDING_UNITS + stretch + 2.0 * cancellation) + self.unresolved * stretch
-    }
-
-    fn analyticity(&self) -> Analyticity {
-        Analyticity::OffNegativeAxis
-    }
-
-    fn drift(&self) -> f64 {
-        0.0
-    }
-
-    fn total_mass(&self) -> f64 {
-        f64::INFINITY
     }
 
     fn mean(&self) -> Option<f64> {

@@ -1,8 +1,8 @@
+use super::common::{ELEMENTARY, Phi, coefficients, completely_monotone, exponent_by_formula};
 use super::stable::binomial_series;
-use super::{ELEMENTARY, Phi, coefficients, exponent_by_formula};
+use crate::entry::{Entry, Range, shared};
 use crate::special::{ExponentialIntegral, power_remainder};
-use crate::{Analyticity, ClosedForm, Complex64, Error, Estimate, Growth, Subordinator};
-use first_passage_toolkit::check;
+use crate::{ClosedForm, Complex64, Error, Estimate, Growth, Subordinator};
 use first_passage_toolkit::vector::{Formula, Functions};
 
 /// The tempered stable subordinator: a stable one whose large jumps are thinned out.
@@ -40,14 +40,22 @@ pub struct TemperedStable {
 }
 
 impl TemperedStable {
+    #[doc(hidden)]
+    pub const ENTRY: Entry = Entry {
+        name: "tempered_stable",
+        description: "(s + theta)^alpha - theta^alpha",
+        parameters: &[("alpha", Range::INDEX, 0.4), ("theta", Range::NON_NEGATIVE, 2.0)],
+        aliases: &[],
+        build: |p| shared(Self::new(p[0], p[1])),
+    };
+
     /// The subordinator of index `alpha` and tempering `theta`.
     ///
     /// # Errors
     ///
     /// Unless 0 < `alpha` < 1, and `theta` is finite and at least 0.
     pub fn new(alpha: f64, theta: f64) -> Result<Self, Error> {
-        let (alpha, theta) =
-            (check::inside_unit_interval("alpha", alpha)?, check::non_negative("theta", theta)?);
+        let [alpha, theta] = Self::ENTRY.check([alpha, theta])?;
         Ok(Self {
             alpha,
             theta,
@@ -90,6 +98,7 @@ impl Formula for Phi<'_, TemperedStable> {
 }
 
 impl Subordinator for TemperedStable {
+    completely_monotone!();
     exponent_by_formula!();
 
     fn compensated_exponent(&self, s: Complex64) -> Option<Complex64> {
@@ -100,20 +109,8 @@ impl Subordinator for TemperedStable {
         2.0 * ELEMENTARY
     }
 
-    fn analyticity(&self) -> Analyticity {
-        Analyticity::OffNegativeAxis
-    }
-
     fn tail_decay(&self) -> f64 {
         self.theta
-    }
-
-    fn drift(&self) -> f64 {
-        0.0
-    }
-
-    fn total_mass(&self) -> f64 {
-        f64::INFINITY
     }
 
     fn mean(&self) -> Option<f64> {

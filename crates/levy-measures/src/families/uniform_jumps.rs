@@ -1,6 +1,8 @@
-use super::{ELEMENTARY, Phi, Transform, coefficients, exponent_by_formula, transform_by_formula};
+use super::common::{ELEMENTARY, Phi, Transform, coefficients, exponent_by_formula, transform_by_formula};
+use crate::entry::{Entry, Range, shared};
+use crate::jump_law::measure_by_law;
 use crate::special::{exp_remainder, exp_series_from};
-use crate::{Atom, Complex64, Error, Estimate, Subordinator};
+use crate::{Atom, Complex64, Error, Estimate, JumpLaw, Subordinator};
 use first_passage_toolkit::check;
 use first_passage_toolkit::complex::{exp_m1, exprel, recip};
 use first_passage_toolkit::vector::{Careful, Formula, Functions};
@@ -40,17 +42,23 @@ pub struct UniformJumps {
 }
 
 impl UniformJumps {
+    #[doc(hidden)]
+    pub const ENTRY: Entry = Entry {
+        name: "uniform_jumps",
+        description: "jumps uniform between low and high",
+        parameters: &[("low", Range::NON_NEGATIVE, 0.0), ("high", Range::POSITIVE, 1.5)],
+        aliases: &[],
+        build: |p| shared(Self::new(p[0], p[1])),
+    };
+
     /// Jumps uniform between `low` and `high`.
     ///
     /// # Errors
     ///
     /// Unless 0 ≤ `low` < `high` < ∞.
     pub fn new(low: f64, high: f64) -> Result<Self, Error> {
-        let low = check::non_negative("low", low)?;
-        Ok(Self {
-            low,
-            high: check::that(high > low && high.is_finite(), "high", high, "finite and greater than low")?,
-        })
+        let [low, high] = Self::ENTRY.check([low, high])?;
+        Ok(Self { low, high: check::that(high > low, "high", high, "finite and greater than low")? })
     }
 
     /// The least size.
@@ -97,7 +105,30 @@ impl Formula for Transform<'_, UniformJumps> {
     }
 }
 
+impl JumpLaw for UniformJumps {
+    fn pdf(&self, x: f64) -> f64 {
+        f64::from((self.low..self.high).contains(&x)) / self.width()
+    }
+
+    fn sf(&self, x: f64) -> f64 {
+        ((self.high - x) / self.width()).clamp(0.0, 1.0)
+    }
+
+    fn ln_pdf(&self, x: f64) -> f64 {
+        self.pdf(x).ln()
+    }
+
+    fn ln_sf(&self, x: f64) -> f64 {
+        self.sf(x).ln()
+    }
+
+    fn support(&self) -> (f64, f64) {
+        (self.low, self.high)
+    }
+}
+
 impl Subordinator for UniformJumps {
+    measure_by_law!();
     exponent_by_formula!();
 
     fn compensated_exponent(&self, s: Complex64) -> Option<Complex64> {
@@ -119,24 +150,8 @@ impl Subordinator for UniformJumps {
         f64::INFINITY
     }
 
-    fn drift(&self) -> f64 {
-        0.0
-    }
-
-    fn total_mass(&self) -> f64 {
-        1.0
-    }
-
     fn mean(&self) -> Option<f64> {
         Some(0.5 * (self.low + self.high))
-    }
-
-    fn levy_density(&self, x: f64) -> Option<f64> {
-        Some(f64::from((self.low..self.high).contains(&x)) / self.width())
-    }
-
-    fn tail(&self, x: f64) -> Option<f64> {
-        Some(((self.high - x) / self.width()).clamp(0.0, 1.0))
     }
 
     fn taylor_coefficients(&self, lambda: f64, count: usize) -> Vec<Estimate> {

@@ -1,7 +1,8 @@
+use super::common::{ELEMENTARY, Phi, completely_monotone, exponent_by_formula};
 use super::stable_mixture::{MixedMeasure, mixed_coefficients, steepness};
-use super::{ELEMENTARY, Phi, exponent_by_formula};
+use crate::entry::{Entry, shared};
 use crate::tabulated::gauss_nodes;
-use crate::{Analyticity, Complex64, Estimate, Growth, Subordinator};
+use crate::{Complex64, Estimate, Growth, Subordinator};
 use first_passage_toolkit::vector::{Formula, Functions};
 
 static MEASURE: MixedMeasure = MixedMeasure::new();
@@ -36,6 +37,15 @@ static MEASURE: MixedMeasure = MixedMeasure::new();
 pub struct UniformMixture;
 
 impl UniformMixture {
+    #[doc(hidden)]
+    pub const ENTRY: Entry = Entry {
+        name: "uniform_mixture",
+        description: "(s - 1)/ln(s)",
+        parameters: &[],
+        aliases: &[],
+        build: |_| shared(Ok(Self)),
+    };
+
     /// The uniform mixture, which has no parameters.
     pub fn new() -> Self {
         Self
@@ -52,22 +62,11 @@ impl Formula for Phi<'_, UniformMixture> {
 }
 
 impl Subordinator for UniformMixture {
+    completely_monotone!();
     exponent_by_formula!();
 
     fn exponent_error(&self, _modulus: f64) -> f64 {
         ELEMENTARY
-    }
-
-    fn analyticity(&self) -> Analyticity {
-        Analyticity::OffNegativeAxis
-    }
-
-    fn drift(&self) -> f64 {
-        0.0
-    }
-
-    fn total_mass(&self) -> f64 {
-        f64::INFINITY
     }
 
     fn mean(&self) -> Option<f64> {

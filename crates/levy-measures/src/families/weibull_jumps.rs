@@ -1,7 +1,7 @@
-use crate::subordinator::delegate;
-use crate::tabulated::{JumpLaw, NearZero, POINTS, TabulatedLaw};
-use crate::{Error, Subordinator};
-use first_passage_toolkit::check;
+use super::common::delegate_to_jumps;
+use crate::entry::{Alias, Entry, Range, between, shared};
+use crate::tabulated::{NearZero, POINTS, TabulatedLaw, Unimodal};
+use crate::{Error, JumpLaw};
 use first_passage_toolkit::vector::real;
 
 /// The error of the vector power grows with the shape, and the exponential magnifies it by the hazard. Within these
@@ -41,14 +41,27 @@ pub struct WeibullJumps {
 }
 
 impl WeibullJumps {
+    #[doc(hidden)]
+    pub const ENTRY: Entry = Entry {
+        name: "weibull_jumps",
+        description: "jumps with tail exp(-(x/scale)^shape)",
+        parameters: &[("shape", between!(0.05, 1000), 2.0), ("scale", Range::POSITIVE, 1.0)],
+        aliases: &[
+            Alias::same("beta", "shape"),
+            Alias::same("eta", "scale"),
+            Alias::reciprocal("rate", "scale"),
+        ],
+        build: |p| shared(Self::new(p[0], p[1])),
+    };
+
     /// Weibull jumps of this `shape` and `scale`.
     ///
     /// # Errors
     ///
     /// Unless 0.05 ≤ `shape` ≤ 1000, and `scale` is finite and positive.
     pub fn new(shape: f64, scale: f64) -> Result<Self, Error> {
-        check::that((0.05..=1e3).contains(&shape), "shape", shape, "between 0.05 and 1000")?;
-        Ok(Self { jumps: TabulatedLaw::new(Weibull { shape }, check::positive("scale", scale)?)? })
+        let [shape, scale] = Self::ENTRY.check([shape, scale])?;
+        Ok(Self { jumps: TabulatedLaw::new(Weibull { shape }, scale)? })
     }
 
     /// The shape.
@@ -79,26 +92,24 @@ fn quick_densities(shape: f64, sizes: &[f64; POINTS]) -> Option<[f64; POINTS]> {
 }
 
 impl JumpLaw for Weibull {
-    fn density(&self, u: f64) -> f64 {
+    fn pdf(&self, u: f64) -> f64 {
         let hazard = u.powf(self.shape).min(f64::MAX);
         hazard * (-hazard).exp() * self.shape / u
     }
 
+    fn ln_pdf(&self, u: f64) -> f64 {
+        self.shape.ln() + (self.shape - 1.0) * u.ln() + self.ln_sf(u)
+    }
+
+    fn ln_sf(&self, u: f64) -> f64 {
+        -u.powf(self.shape)
+    }
+}
+
+impl Unimodal for Weibull {
     fn densities(&self, sizes: &[f64; POINTS]) -> [f64; POINTS] {
         let quick = (self.shape <= QUICK_SHAPE).then(|| quick_densities(self.shape, sizes));
-        quick.flatten().unwrap_or_else(|| sizes.map(|u| self.density(u)))
-    }
-
-    fn tail(&self, u: f64) -> f64 {
-        self.ln_tail(u).exp()
-    }
-
-    fn ln_density(&self, u: f64) -> f64 {
-        self.shape.ln() + (self.shape - 1.0) * u.ln() + self.ln_tail(u)
-    }
-
-    fn ln_tail(&self, u: f64) -> f64 {
-        -u.powf(self.shape)
+        quick.flatten().unwrap_or_else(|| sizes.map(|u| self.pdf(u)))
     }
 
     fn mean(&self) -> f64 {
@@ -110,6 +121,4 @@ impl JumpLaw for Weibull {
     }
 }
 
-impl Subordinator for WeibullJumps {
-    delegate!(this => this.jumps);
-}
+delegate_to_jumps!(WeibullJumps);

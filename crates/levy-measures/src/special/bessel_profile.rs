@@ -3,6 +3,7 @@
 //! The K of `xsf` will not do: it loses up to six bits for |z| < 2, and gives NaN for huge arguments.
 
 use super::{Recurred, bessel_recurrence, harmonic_slope, ln_gamma_slope, ln_remainder};
+use crate::doubles::{LAST_TERM, RESCALED_FROM};
 use first_passage_toolkit::complex::{abs, exprel, ln, ln_1p, powf, recip};
 use num_complex::Complex64 as C;
 use std::f64::consts::{FRAC_PI_2, LN_2, TAU};
@@ -15,9 +16,6 @@ const SERIES_REACH: f64 = 0.6;
 const GREATEST_SERIES_SUM: f64 = 0.7;
 /// The terms of both power series fall like 1/j!², so within its range neither needs so many.
 const MAX_TERMS: u32 = 40;
-const NEGLIGIBLE_TERM: f64 = 1e-18;
-/// A product is moved into its logarithm once it passes this, far from overflow.
-const RESCALED_FROM: f64 = 1e100;
 
 #[derive(Clone, Debug)]
 pub(crate) struct BesselProfile {
@@ -88,7 +86,7 @@ impl BesselProfile {
                 paired = (paired * (1.0 - epsilon / j) - (1.0 / j + 1.0 / upper)) / (1.0 + epsilon / upper);
                 term *= q / (upper * (j - epsilon));
                 sum += term * paired;
-                if term.l1_norm() * (1.0 + paired.l1_norm()) < NEGLIGIBLE_TERM * sum.l1_norm() {
+                if term.l1_norm() * (1.0 + paired.l1_norm()) < LAST_TERM * sum.l1_norm() {
                     break;
                 }
             }

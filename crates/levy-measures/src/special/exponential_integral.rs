@@ -1,6 +1,9 @@
 //! The generalised exponential integral E_p(z) = ∫₁^∞ e^(−zx)x^(−p)dx.
 
 use super::{harmonic_slope, ln_gamma_slope};
+use crate::doubles::{LAST_TERM, UNDERFLOW_DEPTH};
+use std::f64::consts::FRAC_2_SQRT_PI;
+use std::sync::LazyLock;
 
 use first_passage_toolkit::complex::{abs, exprel, ln, powf, recip};
 use first_passage_toolkit::vector::{Exp, WIDTH, apply, evaluate_one};
@@ -10,8 +13,8 @@ use num_complex::Complex64 as C;
 const SERIES_REACH: [f64; 2] = [2.5, 5.0];
 /// 5⁴⁰/40! is 1e-20.
 const SERIES_TERMS: usize = 40;
-/// A term this small ends the series early, even if it is the one that a logarithm of up to 750 multiplies.
-const NEGLIGIBLE_TERM: f64 = 1e-21;
+/// A term this small ends the series early, even if it is the one that a logarithm multiplies.
+const LAST_POWER: f64 = LAST_TERM / UNDERFLOW_DEPTH;
 /// After n levels the continued fraction is off by about exp(−√(8n(|z| + Re z))). That is e^−39 at n(|z| + Re z) = 190,
 /// and a few more levels cover large z, where this law has not set in.
 const DEPTH_TIMES_DISTANCE: f64 = 190.0;
@@ -91,7 +94,7 @@ impl ExponentialIntegral {
                 sum += power / (self.n - k + self.epsilon);
             }
             power *= -z / (k + 1.0);
-            if power.l1_norm() < NEGLIGIBLE_TERM * sum.l1_norm() && (k >= self.n || k >= 2.0) {
+            if power.l1_norm() < LAST_POWER * sum.l1_norm() && (k >= self.n || k >= 2.0) {
                 break;
             }
         }
@@ -143,6 +146,19 @@ fn sum_fractions<const N: usize>(p: f64, points: &[C; N], depths: &[f64; N]) -> 
 #[multiversion::multiversion(targets("x86_64+avx2+avx512f+avx512dq+avx512vl", "x86_64+avx2"))]
 fn continued_fractions(p: f64, points: &[C; WIDTH], depths: &[f64; WIDTH]) -> [C; WIDTH] {
     sum_fractions(p, points, depths)
+}
+
+/// −erfcx′(y) = 2/√π − 2y·erfcx(y). That difference cancels for large y, where it is e^(y²)E_(3/2)(y²)/√π.
+pub(crate) fn erfcx_descent(y: f64) -> f64 {
+    if y < 1.5 {
+        FRAC_2_SQRT_PI - 2.0 * y * xsf::erfcx(y)
+    } else if (y * y).is_infinite() {
+        0.0
+    } else {
+        static THREE_HALVES: LazyLock<ExponentialIntegral> =
+            LazyLock::new(|| ExponentialIntegral::new(0.5, 1.0));
+        0.5 * FRAC_2_SQRT_PI * THREE_HALVES.scaled((y * y).into()).re
+    }
 }
 
 #[cfg(test)]

@@ -1,5 +1,6 @@
 //! Logarithms of the density and the tail of the gamma law of scale 1.
 
+use crate::doubles::NEAR_UNDERFLOW;
 use std::f64::consts::TAU;
 
 /// The terms of Stirling's series for ln Γ, in powers of 1/shape² (DLMF 5.11.1).
@@ -7,8 +8,7 @@ const STIRLING: [f64; 7] =
     [1.0 / 12.0, -1.0 / 360.0, 1.0 / 1260.0, -1.0 / 1680.0, 1.0 / 1188.0, -691.0 / 360_360.0, 1.0 / 156.0];
 /// From this shape on they reach rounding.
 const LEAST_STIRLING_SHAPE: f64 = 10.0;
-/// A smaller tail is near underflow. It lies over 36 deviations out, where a continued fraction of this depth has converged.
-const LEAST_TAIL: f64 = 1e-290;
+/// A tail near underflow lies over 36 deviations out, where a continued fraction of this depth has converged.
 const FRACTION_DEPTH: u32 = 30;
 
 /// ln(y^shape·e^−y/Γ(shape)). For a large shape its three terms would cancel.
@@ -31,7 +31,7 @@ pub(crate) fn ln_gamma_tail(shape: f64, y: f64) -> f64 {
     if tail > 0.5 {
         return (-xsf::gammainc(shape, y)).ln_1p();
     }
-    if tail > LEAST_TAIL || y < shape + f64::from(FRACTION_DEPTH) {
+    if tail > NEAR_UNDERFLOW || y < shape + f64::from(FRACTION_DEPTH) {
         return tail.ln();
     }
     // Legendre's continued fraction.

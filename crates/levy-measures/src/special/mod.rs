@@ -9,13 +9,12 @@ mod remainders;
 
 pub(crate) use bessel_profile::BesselProfile;
 pub(crate) use bessel_recurrence::Recurred;
-pub(crate) use exponential_integral::ExponentialIntegral;
+pub(crate) use exponential_integral::{ExponentialIntegral, erfcx_descent};
 pub(crate) use gamma_law::{ln_gamma_kernel, ln_gamma_tail};
 pub(crate) use power_tail::PowerTail;
 pub(crate) use remainders::{exp_remainder, exp_series_from, ln_remainder, power_remainder};
 
 use num_complex::Complex64 as C;
-use std::f64::consts::FRAC_2_SQRT_PI;
 use std::sync::LazyLock;
 
 pub(crate) const EULER_GAMMA: f64 = 0.577_215_664_901_532_9;
@@ -34,19 +33,6 @@ fn harmonic_slope(epsilon: f64, n: usize) -> f64 {
     (1..=n)
         .map(|i| if epsilon == 0.0 { 1.0 / i as f64 } else { (epsilon / i as f64).ln_1p() / epsilon })
         .sum()
-}
-
-/// −erfcx′(y) = 2/√π − 2y·erfcx(y). That difference cancels for large y, where it is e^(y²)E_(3/2)(y²)/√π.
-pub(crate) fn erfcx_descent(y: f64) -> f64 {
-    if y < 1.5 {
-        FRAC_2_SQRT_PI - 2.0 * y * xsf::erfcx(y)
-    } else if (y * y).is_infinite() {
-        0.0
-    } else {
-        static THREE_HALVES: LazyLock<ExponentialIntegral> =
-            LazyLock::new(|| ExponentialIntegral::new(0.5, 1.0));
-        0.5 * FRAC_2_SQRT_PI * THREE_HALVES.scaled((y * y).into()).re
-    }
 }
 
 /// A real polynomial at a complex point, in four interleaved chains to hide their latency. Its length must be a

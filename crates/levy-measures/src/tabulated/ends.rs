@@ -1,23 +1,30 @@
 //! The power laws that continue a table toward 0 and ∞.
 
-use super::transform::Transforms;
+use crate::doubles::BELOW_ROUNDING;
 use crate::special::{EULER_GAMMA, ExponentialIntegral};
 use first_passage_toolkit::complex::{abs, exp_m1, ln, powf};
 use num_complex::Complex64 as C;
 
-/// A power is read from the masses of octaves this far apart, and its doubt from the same reading one span earlier.
+/// A power is read from the masses of octaves this far apart, and its uncertainty from the same reading one span earlier.
 const SPAN: usize = 4;
 pub(super) const OCTAVES_FOR_POWER: usize = 2 * SPAN + 1;
 /// What the rounding of the masses puts into a power.
 const POWER_ROUNDING: f64 = 2e-16;
-/// A doubt below this, for each unit of the power, is the noise of the masses and no drift.
-const SETTLED_DOUBT: f64 = 2e-15;
+/// A uncertainty below this, for each unit of the power, is the noise of the masses and no drift.
+const SETTLED_UNCERTAINTY: f64 = 2e-15;
 /// Beyond this power, Γ(p + 1) and z^(p+1) are combined as logarithms.
 const GREATEST_DIRECT_POWER: f64 = 100.0;
 /// The series of the incomplete gamma function is used up to |z| = p + 4, where its terms rise by at most two bits.
 const SERIES_REACH: f64 = 4.0;
 /// It then needs about 30 + 9√p terms, and no power that stays within the doubles for nine octaves exceeds 250.
 const MAX_SERIES_TERMS: u32 = 2000;
+
+/// ∫(1 − e^(−su)) and ∫e^(−su); the second only means something for a finite mass.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Transforms {
+    pub(super) exponent: C,
+    pub(super) jumps: C,
+}
 
 /// The density below the first panel: a power law, and the later terms of its series if they are known.
 #[derive(Clone, Debug)]
@@ -60,7 +67,7 @@ pub(super) struct PowerLaw {
     pub(super) level: f64,
     pub(super) power: f64,
     /// How much the power may be off.
-    pub(super) doubt: f64,
+    pub(super) uncertainty: f64,
 }
 
 impl PowerLaw {
@@ -70,9 +77,9 @@ impl PowerLaw {
         let last = masses.last_chunk::<OCTAVES_FOR_POWER>()?;
         let [a, b, c] = [0, SPAN, 2 * SPAN].map(|octave| last[octave]);
         let rate = |from: f64, to: f64| direction * (to / from).log2() / SPAN as f64;
-        let (index, doubt) = (rate(b, c), (rate(b, c) - rate(a, b)).abs());
+        let (index, uncertainty) = (rate(b, c), (rate(b, c) - rate(a, b)).abs());
         // A whole power is far likelier than one within rounding of it.
-        let index = if (index - index.round()).abs() <= 2.0 * (doubt + POWER_ROUNDING) {
+        let index = if (index - index.round()).abs() <= 2.0 * (uncertainty + POWER_ROUNDING) {
             index.round()
         } else {
             index
@@ -82,17 +89,17 @@ impl PowerLaw {
         } else {
             (-direction * index * std::f64::consts::LN_2).exp_m1() / (-direction * index)
         };
-        (doubt.is_finite() && c > 0.0).then_some(Self {
+        (uncertainty.is_finite() && c > 0.0).then_some(Self {
             edge,
             level: c / octave,
             power: index - 1.0,
-            doubt: 2.0 * doubt + POWER_ROUNDING,
+            uncertainty: 2.0 * uncertainty + POWER_ROUNDING,
         })
     }
 
     /// Whether the power has stopped changing.
     pub(super) fn is_settled(&self) -> bool {
-        self.doubt < SETTLED_DOUBT * (2.0 + self.power.abs())
+        self.uncertainty < SETTLED_UNCERTAINTY * (2.0 + self.power.abs())
     }
 
     pub(super) fn density(&self, u: f64) -> f64 {
@@ -132,9 +139,10 @@ impl PowerLaw {
         // The sizes that matter reach this far in ln u beyond the edge.
         let reach = 1.0 / index + depth.max(0.0);
         // A power that still drifts goes on doing so, as under a logarithmic factor; the mass may even be infinite.
-        let drift = if self.is_settled() { 0.0 } else { self.doubt / (SPAN as f64 * std::f64::consts::LN_2) };
+        let drift =
+            if self.is_settled() { 0.0 } else { self.uncertainty / (SPAN as f64 * std::f64::consts::LN_2) };
         let from_drift = drift * reach * reach / (1.0 - 0.5 * drift / (index * index)).max(0.0);
-        (self.doubt * reach + from_drift) * (index.min(1.0) * depth.min(0.0)).exp() + by_parts
+        (self.uncertainty * reach + from_drift) * (index.min(1.0) * depth.min(0.0)).exp() + by_parts
     }
 }
 
@@ -153,7 +161,7 @@ fn lower_integral(p: f64, z: C) -> C {
     for k in (2..MAX_SERIES_TERMS).map(f64::from) {
         term *= z / (p + k);
         sum += term;
-        if term.l1_norm() < 0.05 * f64::EPSILON * sum.l1_norm() {
+        if term.l1_norm() < BELOW_ROUNDING * sum.l1_norm() {
             return sum * (-z).exp();
         }
     }

@@ -2,6 +2,7 @@
 
 use super::panel::{POINTS, Panel, slopes};
 use crate::Error;
+use crate::doubles::NEAR_UNDERFLOW;
 use first_passage_numerics::Monitor;
 use first_passage_toolkit::gauss_legendre;
 use std::array::from_fn;
@@ -10,13 +11,11 @@ use std::ops::Range;
 /// Trial panels, after which a density is refused as too rough. They take about 0.2 s and 130 MB.
 const MAX_PANELS: usize = 120_000;
 /// After this many, a part that is too faint to matter is no longer resolved.
-const LAVISH_PANELS: usize = 10_000;
-/// Smaller densities count as 0: they are too near underflow to keep their digits.
-pub(super) const NEGLIGIBLE: f64 = 1e-290;
+const PANELS_BEFORE_CUT: usize = 10_000;
 /// The least radius, in units of the rounding of the abscissa. Below it the nodes are no longer Gauss's.
 const LEAST_RADIUS: f64 = 2048.0;
 /// What rounding puts into a Legendre coefficient, as a share of the largest sample.
-const ROUNDING: f64 = 16.0 * f64::EPSILON;
+const COEFFICIENT_ROUNDING: f64 = 16.0 * f64::EPSILON;
 /// The polynomial may be this many times further off at a single point than its last coefficients are large.
 const POINTWISE: f64 = 64.0;
 /// The last three coefficients are a small sample of the noise in all; the largest may be this many times theirs.
@@ -170,21 +169,22 @@ impl<'a> Fitter<'a> {
         let (least, peak) =
             samples.iter().fold((f64::INFINITY, 0.0), |(least, peak), &y| (y.min(least), y.max(peak)));
         let mut misfit = f64::INFINITY;
-        if peak < NEGLIGIBLE {
-            if highest_check < RISE_BEYOND_NODES * NEGLIGIBLE {
+        if peak < NEAR_UNDERFLOW {
+            if highest_check < RISE_BEYOND_NODES * NEAR_UNDERFLOW {
                 return Ok(());
             }
             if narrowest {
                 self.unresolved += 2.0 * radius * highest_check;
                 return Ok(());
             }
-        } else if self.attempts > LAVISH_PANELS && 2.0 * radius * peak.max(highest_check) < self.faint {
+        } else if self.attempts > PANELS_BEFORE_CUT && 2.0 * radius * peak.max(highest_check) < self.faint {
             self.unresolved += 2.0 * radius * peak.max(highest_check);
             self.cut = self.cut.min(low);
             return Ok(());
         } else {
             // A small density is the exponential of a large number. A formula may also round its argument.
-            let of_value = ROUNDING - 0.5 * f64::EPSILON * (peak.ln() + (self.offset + high).ln()).min(0.0);
+            let of_value =
+                COEFFICIENT_ROUNDING - 0.5 * f64::EPSILON * (peak.ln() + (self.offset + high).ln()).min(0.0);
             let noise = of_value + 2.0 * grain / radius * (peak / least).ln().min(GREATEST_LOG_RANGE);
             let (panel, last_terms) = Panel::new(low, high, samples, |last_terms| {
                 (NOISE_MARGIN * last_terms).min(noise).max(of_value)

@@ -1,25 +1,24 @@
 //! Jump laws whose density and tail have closed forms, and whose transform has none.
 
 use super::ends::{Head, PowerLaw};
-use super::fitter::{Density, Fitter, NEGLIGIBLE};
-use super::survey::{MAX_OCTAVES, Survey};
-use super::{BEYOND_BULK, BULK_TILT, KNOWN_MOMENTS, POINTS, Tabulated};
+use super::fitter::{Density, Fitter};
+use super::survey::{BEYOND_BULK, MAX_OCTAVES, Survey};
+use super::{BULK_TILT, KNOWN_MOMENTS, POINTS, Tabulated};
+use crate::doubles::{NEAR_UNDERFLOW, ROUNDING_BITS};
+use crate::jump_law::{TAIL_ERROR, measure_by_law};
 use crate::subordinator::delegate;
-use crate::{Atom, Complex64 as C, Error, Estimate, Subordinator};
+use crate::{Atom, Complex64 as C, Error, Estimate, JumpLaw, Subordinator};
+use first_passage_toolkit::search;
 use std::ops::RangeInclusive;
 use std::sync::{Arc, OnceLock};
 
 /// Ends are sought in steps of this ratio: a little too far costs only a few panels.
 const END_STEP: f64 = 1.125;
-/// The start is sought to this many bits, which is a fraction of the narrowest law's width.
-const START_BITS: usize = 20;
+/// The start is sought to this share of itself, which is a fraction of the narrowest law's width.
+const START_RESOLUTION: f64 = 1e-6;
 /// A steeper power is tabulated until it underflows, since its incomplete gamma function would lose digits.
 const STEEPEST_POWER: f64 = 40.0;
-/// A table whose mass is further than this from 1 has missed part of the law.
-const MASS_TOLERANCE: f64 = 1e-12;
 
-/// Bits by which the first term that is left out of a series must lie below its leading term.
-const SERIES_BITS: f64 = 56.0;
 /// A series takes over from the panels this many octaves below 1. Its transform is dearer than theirs, and few
 /// inversions reach the |s| > 2¹⁴ that need it.
 const SERIES_OCTAVES: f64 = 13.0;
@@ -37,22 +36,13 @@ pub(crate) enum NearZero {
     Vanishing,
 }
 
-/// A probability law on (0, ∞) with one mode, in units that keep its density far from overflow and underflow.
-pub(crate) trait JumpLaw: Send + Sync {
-    fn density(&self, u: f64) -> f64;
-
+/// A law on (0, ∞) with one mode, in units that keep its density far from overflow and underflow. What it knows of its
+/// ends spares its table the search for them.
+pub(crate) trait Unimodal: JumpLaw {
     /// The density at the nodes of a panel, which a law may evaluate in vectors.
     fn densities(&self, sizes: &[f64; POINTS]) -> [f64; POINTS] {
-        sizes.map(|u| self.density(u))
+        sizes.map(|u| self.pdf(u))
     }
-
-    fn tail(&self, u: f64) -> f64;
-
-    /// The logarithm of the density, also where that underflows.
-    fn ln_density(&self, u: f64) -> f64;
-
-    /// The logarithm of the tail, also where that underflows or rounds to 1.
-    fn ln_tail(&self, u: f64) -> f64;
 
     fn mean(&self) -> f64;
 
@@ -71,9 +61,9 @@ pub(crate) trait JumpLaw: Send + Sync {
 
 struct DensityOf<'a, L>(&'a L);
 
-impl<L: JumpLaw> Density for DensityOf<'_, L> {
+impl<L: Unimodal> Density for DensityOf<'_, L> {
     fn at(&self, u: f64) -> f64 {
-        self.0.density(u)
+        self.0.pdf(u)
     }
 
     fn at_each(&self, sizes: &[f64; POINTS]) -> [f64; POINTS] {
@@ -98,29 +88,29 @@ pub(crate) struct TabulatedLaw<L> {
 }
 
 /// The power law that the density follows to rounding toward ∞, if there is one.
-fn power_tail(law: &impl JumpLaw) -> Option<PowerLaw> {
+fn power_tail(law: &impl Unimodal) -> Option<PowerLaw> {
     let index = law.tail_index().filter(|&index| index <= STEEPEST_POWER)?;
-    let octaves = (SERIES_BITS / index).ceil().min(MAX_OCTAVES.into());
-    let (edge, doubt) = (octaves.exp2(), f64::EPSILON + 2.0 * (-octaves * index).exp2());
-    Some(PowerLaw { edge, level: edge * law.density(edge), power: -index - 1.0, doubt })
+    let octaves = (ROUNDING_BITS / index).ceil().min(MAX_OCTAVES.into());
+    let (edge, uncertainty) = (octaves.exp2(), f64::EPSILON + 2.0 * (-octaves * index).exp2());
+    Some(PowerLaw { edge, level: edge * law.pdf(edge), power: -index - 1.0, uncertainty })
 }
 
 /// The series that the density follows to rounding toward 0, if there is one.
-fn series_head(law: &impl JumpLaw) -> Option<Head> {
+fn series_head(law: &impl Unimodal) -> Option<Head> {
     let NearZero::Series { index, ratio } = law.near_zero() else { return None };
-    let for_one_term = SERIES_BITS / index;
+    let for_one_term = ROUNDING_BITS / index;
     let octaves = (for_one_term / MAX_SERIES_TERMS).max(SERIES_OCTAVES).min(for_one_term).ceil();
     let edge = (-octaves).exp2();
     let (step, mut mass) = (edge.powf(index), 1.0);
     let mut terms = (1..=(for_one_term / octaves).ceil() as u32).map(f64::from).map(|j| {
         mass *= if j > 1.0 { step * ratio(j) } else { step };
-        PowerLaw { edge, level: j * index * mass, power: j * index - 1.0, doubt: 0.0 }
+        PowerLaw { edge, level: j * index * mass, power: j * index - 1.0, uncertainty: 0.0 }
     });
     Some(Head { leading: terms.next().filter(|_| index <= STEEPEST_POWER)?, corrections: terms.collect() })
 }
 
 /// The first size, in steps of `ratio` from the typical one, that `is_end`.
-fn first_size(law: &impl JumpLaw, ratio: f64, is_end: impl Fn(f64) -> bool) -> f64 {
+fn first_size(law: &impl Unimodal, ratio: f64, is_end: impl Fn(f64) -> bool) -> f64 {
     let mut size = ratio * law.typical();
     while size.is_normal() && !is_end(size) {
         size *= ratio;
@@ -129,22 +119,19 @@ fn first_size(law: &impl JumpLaw, ratio: f64, is_end: impl Fn(f64) -> bool) -> f
 }
 
 /// A size left of the mode below which the density is under `floor`.
-fn start_of(law: &impl JumpLaw, floor: f64) -> f64 {
-    let mut start = first_size(law, 0.5, |u| law.density(u) < floor);
-    let mut step = start;
-    for _ in 0..START_BITS {
-        step *= 0.5;
-        start += if law.density(start + step) < floor { step } else { 0.0 };
-    }
-    start
+fn start_of(law: &impl Unimodal, floor: f64) -> f64 {
+    let start = first_size(law, 0.5, |u| law.pdf(u) < floor);
+    let excess = |u: f64| law.ln_pdf(u) - floor.ln();
+    let [low, high] = [start, 2.0 * start].map(|u| (u, excess(u)));
+    search::crossing(excess, low, high, START_RESOLUTION * start).0
 }
 
 /// The table up to `end`, from where the density reaches `floor` unless it follows a power law down to 0.
-fn tabulate(law: &impl JumpLaw, scale: f64, floor: f64, end: f64) -> Result<Tabulated, Error> {
+fn tabulate(law: &impl Unimodal, scale: f64, floor: f64, end: f64) -> Result<Tabulated, Error> {
     let head = series_head(law);
     let start = match (&head, law.near_zero()) {
         (Some(head), _) => head.leading.edge,
-        (None, NearZero::Smooth) if law.density(0.0) >= floor => 0.0,
+        (None, NearZero::Smooth) if law.pdf(0.0) >= floor => 0.0,
         (None, _) => start_of(law, floor),
     };
     let density = DensityOf(law);
@@ -152,20 +139,20 @@ fn tabulate(law: &impl JumpLaw, scale: f64, floor: f64, end: f64) -> Result<Tabu
     survey.head = head;
     survey.tail = power_tail(law);
     let table = Tabulated::new(survey, 0.0, scale, None);
-    if (table.mass - 1.0).abs() < MASS_TOLERANCE {
+    if (table.mass - 1.0).abs() < TAIL_ERROR {
         Ok(Tabulated { mass: 1.0, ..table })
     } else {
         Err(Error::Unresolved { near: scale })
     }
 }
 
-impl<L: JumpLaw> TabulatedLaw<L> {
+impl<L: Unimodal> TabulatedLaw<L> {
     pub(crate) fn new(law: L, scale: f64) -> Result<Self, Error> {
         let ends = match power_tail(&law) {
             Some(tail) => [tail.edge; 2],
             None => {
-                let weighted_tail = |u: f64| law.ln_tail(u) + KNOWN_MOMENTS as f64 * (u / law.typical()).ln();
-                let last = first_size(&law, END_STEP, |u| law.density(u) < NEGLIGIBLE);
+                let weighted_tail = |u: f64| law.ln_sf(u) + KNOWN_MOMENTS as f64 * (u / law.typical()).ln();
+                let last = first_size(&law, END_STEP, |u| law.pdf(u) < NEAR_UNDERFLOW);
                 [first_size(&law, END_STEP, |u| u >= last || weighted_tail(u) < BEYOND_BULK.ln()), last]
             }
         };
@@ -188,7 +175,7 @@ impl<L: JumpLaw> TabulatedLaw<L> {
         if self.bulk_strip.contains(&s.re) {
             return Some(&self.bulk);
         }
-        self.whole.get_or_init(|| tabulate(&self.law, self.scale, NEGLIGIBLE, self.ends[1]).ok()).as_ref()
+        self.whole.get_or_init(|| tabulate(&self.law, self.scale, NEAR_UNDERFLOW, self.ends[1]).ok()).as_ref()
     }
 }
 
@@ -210,14 +197,33 @@ fn by_runs<'a>(
     }
 }
 
-impl<L: JumpLaw> Subordinator for TabulatedLaw<L> {
+impl<L: Unimodal> JumpLaw for TabulatedLaw<L> {
+    fn pdf(&self, x: f64) -> f64 {
+        let u = x / self.scale;
+        if u > 0.0 && u.is_finite() { self.law.pdf(u) / self.scale } else { 0.0 }
+    }
+
+    fn sf(&self, x: f64) -> f64 {
+        self.law.sf((x / self.scale).max(0.0))
+    }
+
+    fn ln_pdf(&self, x: f64) -> f64 {
+        let u = x / self.scale;
+        if u > 0.0 && u.is_finite() { self.law.ln_pdf(u) - self.scale.ln() } else { f64::NEG_INFINITY }
+    }
+
+    fn ln_sf(&self, x: f64) -> f64 {
+        self.law.ln_sf((x / self.scale).max(0.0))
+    }
+}
+
+impl<L: Unimodal> Subordinator for TabulatedLaw<L> {
     delegate!(this => this.bulk;
         exponent_error(modulus: f64) -> f64,
-        drift() -> f64,
-        total_mass() -> f64,
         damping(frequency: f64) -> f64,
         growth_near_zero() -> Option<crate::Growth>,
         taylor_coefficients(lambda: f64, count: usize) -> Vec<Estimate>);
+    measure_by_law!();
 
     fn exponent(&self, s: C) -> C {
         self.table_for_exponent(s).map_or(C::new(f64::NAN, f64::NAN), |table| table.exponent(s))
@@ -247,34 +253,12 @@ impl<L: JumpLaw> Subordinator for TabulatedLaw<L> {
         Some(self.scale * self.law.mean())
     }
 
-    fn levy_density(&self, x: f64) -> Option<f64> {
-        let u = x / self.scale;
-        Some(if u > 0.0 && u.is_finite() { self.law.density(u) / self.scale } else { 0.0 })
-    }
-
-    fn tail(&self, x: f64) -> Option<f64> {
-        Some(self.law.tail((x / self.scale).max(0.0)))
-    }
-
-    fn ln_levy_density(&self, x: f64) -> Option<f64> {
-        let u = x / self.scale;
-        Some(if u > 0.0 && u.is_finite() {
-            self.law.ln_density(u) - self.scale.ln()
-        } else {
-            f64::NEG_INFINITY
-        })
-    }
-
-    fn ln_tail(&self, x: f64) -> Option<f64> {
-        Some(self.law.ln_tail((x / self.scale).max(0.0)))
-    }
-
     fn detail(&self, frequency: f64) -> Option<Vec<Atom>> {
         let mut atoms = self.bulk.detail(frequency)?;
         let mut size = self.ends[0];
         while size < self.ends[1] {
             let next = (END_STEP * size).min(self.ends[1]);
-            atoms.push(Atom::new(self.scale * next, self.law.tail(size)));
+            atoms.push(Atom::new(self.scale * next, self.law.sf(size)));
             size = next;
         }
         Some(atoms)

@@ -11,10 +11,11 @@ mod survey;
 mod transform;
 
 pub(crate) use fitter::Fitter;
-pub(crate) use law::{JumpLaw, NearZero, TabulatedLaw};
+pub(crate) use law::{NearZero, TabulatedLaw, Unimodal};
 pub(crate) use octaves::OctaveTable;
 pub(crate) use panel::{POINTS, Panel, gauss_nodes};
 
+use crate::doubles::BELOW_ROUNDING;
 use crate::special::{EULER_GAMMA, exp_remainder, poisson_probabilities};
 use crate::{Atom, Complex64 as C, Error, Estimate, Growth, Subordinator, probe};
 use first_passage_toolkit::complex::{exp_m1, recip};
@@ -29,8 +30,6 @@ const EDGE_ORDERS: usize = 4;
 /// table, where the density has underflowed, below 1e-29.
 const GREATEST_TILT: f64 = 600.0;
 
-/// The bulk of a density leaves out this share of its mass.
-const BEYOND_BULK: f64 = 1e-26;
 /// Up to |Re s|·size = 20, the tilt e^(−s·size) leaves what lies outside the bulk below rounding.
 const BULK_TILT: f64 = 20.0;
 
@@ -40,8 +39,7 @@ const EDGE_TOLERANCE: f64 = 1e-9;
 const GREATEST_UNRESOLVED: f64 = 1e-3;
 /// The rounding of the sum over the panels, whose series and integrations by parts each lose up to three bits.
 const TRANSFORM_ROUNDING: f64 = 12.0 * f64::EPSILON;
-/// Below this λ·size, the Taylor coefficients at λ are those at 0 to rounding. The bulk of a law holds eight moments.
-const TINY_REACH: f64 = 1e-17;
+/// The bulk of a law holds so many moments.
 const KNOWN_MOMENTS: usize = 8;
 
 /// Jumps of size offset + scale·u, with the density of u tabulated.
@@ -276,7 +274,10 @@ impl Subordinator for Tabulated {
     fn taylor_coefficients(&self, lambda: f64, count: usize) -> Vec<Estimate> {
         let reach = lambda * self.scale * self.table.end();
         // For a tiny λ the higher coefficients are moments, and far below the noise of Cauchy's formula.
-        if count <= KNOWN_MOMENTS && self.table.tail.is_none() && reach + lambda * self.offset < TINY_REACH {
+        if count <= KNOWN_MOMENTS
+            && self.table.tail.is_none()
+            && reach + lambda * self.offset < BELOW_ROUNDING
+        {
             let accuracy = self.exponent_error(lambda);
             let shifts = poisson_probabilities(lambda * self.offset, count).0;
             let moment = |n: usize| self.table.scaled_moment(n).unwrap_or(0.0) * reach.powi(n as i32);
@@ -291,7 +292,7 @@ impl Subordinator for Tabulated {
                 })
                 .collect();
         }
-        probe::taylor_coefficients(self, lambda, count)
+        probe::taylor_coefficients(&|s| self.exponent(s), lambda, count, self.exponent_error(lambda))
     }
 
     fn jump_transform(&self, s: C) -> Option<C> {

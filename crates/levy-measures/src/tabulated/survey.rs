@@ -1,12 +1,13 @@
 //! Walks a density octave by octave, until it vanishes or becomes a power law.
 
-use super::BEYOND_BULK;
 use super::ends::{Head, OCTAVES_FOR_POWER, PowerLaw};
 use super::fitter::Fitter;
 use super::panel::Panel;
 use crate::Error;
 use std::ops::Range;
 
+/// The bulk of a density leaves out this share of its mass.
+pub(super) const BEYOND_BULK: f64 = 1e-26;
 /// How far a density of unknown shape is followed in any case, and how far at most.
 pub(super) const BLIND_OCTAVES: i32 = 128;
 pub(super) const MAX_OCTAVES: i32 = 900;
@@ -17,7 +18,7 @@ const OCTAVES_ABOVE_EDGE: i32 = 40;
 const OCTAVES_BEHIND_PEAK: i32 = 16;
 /// A formula that overflows nearer than this to the origin of the walk is refused. Further out it is continued.
 const OCTAVES_BEFORE_OVERFLOW: i32 = 24;
-/// A power within this many times its doubt of a divergent one is not known to converge.
+/// A power within this many times its uncertainty of a divergent one is not known to converge.
 const DIVERGENCE_MARGIN: f64 = 100.0;
 /// A power law is read off once the density or the size leaves these ranges, before either underflows or overflows.
 const MODERATE_DENSITIES: Range<f64> = 1e-250..1e250;
@@ -72,10 +73,10 @@ impl Survey {
         survey.panels.sort_by(|a, b| a.centre.total_cmp(&b.centre));
         let integrable = if offset > 0.0 { -1.0 } else { -2.0 };
         survey.head = head.map(Head::from);
-        if head.is_some_and(|law| law.power - DIVERGENCE_MARGIN * law.doubt <= integrable) {
+        if head.is_some_and(|law| law.power - DIVERGENCE_MARGIN * law.uncertainty <= integrable) {
             return Err(Error::Divergent { near: offset });
         }
-        if survey.tail.is_some_and(|law| law.power + DIVERGENCE_MARGIN * law.doubt >= -1.0) {
+        if survey.tail.is_some_and(|law| law.power + DIVERGENCE_MARGIN * law.uncertainty >= -1.0) {
             return Err(Error::Divergent { near: f64::INFINITY });
         }
         if survey.panels.is_empty() { Err(Error::NoMass) } else { Ok(survey) }

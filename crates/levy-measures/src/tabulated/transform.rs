@@ -5,8 +5,9 @@
 //! panels above are transformed one by one, and a power-law tail by an exponential integral.
 
 use super::blocks::Blocks;
-use super::ends::{Head, PowerLaw};
+use super::ends::{Head, PowerLaw, Transforms};
 use super::panel::Panel;
+use crate::doubles::{ROUNDING_DEPTH, UNDERFLOW_DEPTH};
 use crate::special::{PowerTail, polynomial};
 use first_passage_toolkit::Compensated;
 use first_passage_toolkit::complex::abs;
@@ -20,10 +21,6 @@ const MOMENT_REACH: f64 = 2.0;
 /// Its terms after the one or two that are left out: 2²⁴/25! is below rounding.
 const SERIES_TERMS: usize = 24;
 const MOMENTS: usize = SERIES_TERMS + 2;
-/// A panel that adds less than e^−39 = 1e-17 of what another adds is skipped.
-const NEGLIGIBLE_DEPTH: f64 = 39.0;
-/// e^−745 is the least double.
-const UNDERFLOW_DEPTH: f64 = 745.0;
 /// A panel with more noise than this was flattened or smoothed, and counts as unresolved mass instead.
 const ROUGH_NOISE: f64 = 1e-10;
 /// Below this s·radius the transform sees only a panel's mass, which dropping terms does not change.
@@ -55,13 +52,6 @@ pub(super) struct Table {
     pub(super) above: Vec<f64>,
     /// The first moment from each panel upward, without the tail, and then 0.
     moment_above: Vec<f64>,
-}
-
-/// ∫(1 − e^(−su)) and ∫e^(−su); the second only means something for a finite mass.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Transforms {
-    pub(super) exponent: C,
-    pub(super) jumps: C,
 }
 
 const RECIPROCAL_FACTORIALS: Moments = {
@@ -155,7 +145,7 @@ impl Table {
         let heaviest = self.extents.iter().map(log_weight).fold(f64::NEG_INFINITY, f64::max);
         let is_seen = |extent: &Extent| {
             0.5 * (extent.high - extent.low) * s > LEAST_SEEN_PHASE
-                && log_weight(extent) > heaviest - NEGLIGIBLE_DEPTH
+                && log_weight(extent) > heaviest - ROUNDING_DEPTH
         };
         let seen = self
             .extents
@@ -192,7 +182,7 @@ impl Table {
             if damping >= 0.0 && extent.ln_above - damping * extent.low < floor {
                 break;
             }
-            floor = floor.max(extent.ln_mass - 0.5 * damping * (extent.low + extent.high) - NEGLIGIBLE_DEPTH);
+            floor = floor.max(extent.ln_mass - 0.5 * damping * (extent.low + extent.high) - ROUNDING_DEPTH);
             end += 1;
         }
         let is_negligible = |extent: &&Extent| {

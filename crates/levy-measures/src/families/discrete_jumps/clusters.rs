@@ -4,8 +4,8 @@
 //! 1/|s|, its transform is e^(−s·centre) times a power series in s whose coefficients are its central moments.
 
 use crate::Atom;
-use crate::families::BATCH;
 use crate::special::{exp_remainder, polynomial};
+use crate::subordinator::BATCH;
 use first_passage_toolkit::Compensated;
 use first_passage_toolkit::complex::abs;
 use first_passage_toolkit::vector::{Exp, ExpM1, apply, evaluate_one};

@@ -1,8 +1,10 @@
 mod clusters;
 mod kaplan_meier;
 
-use super::{BATCH, ELEMENTARY, coefficients};
+use super::common::{ELEMENTARY, coefficients};
+use crate::entry::{Entry, Range, shared};
 use crate::special::poisson_probabilities;
+use crate::subordinator::BATCH;
 use crate::{Atom, Complex64, Error, Estimate, Subordinator};
 use clusters::{Cluster, Term};
 use first_passage_toolkit::{Compensated, check, within};
@@ -54,6 +56,15 @@ impl PartialEq for DiscreteJumps {
 }
 
 impl DiscreteJumps {
+    #[doc(hidden)]
+    pub const FIXED: Entry = Entry {
+        name: "fixed_jumps",
+        description: "jumps of one size",
+        parameters: &[("size", Range::POSITIVE, 0.75)],
+        aliases: &[],
+        build: |p| shared(Self::fixed(p[0])),
+    };
+
     /// Jumps of each size ≥ 0 at its own rate ≥ 0.
     ///
     /// # Errors
@@ -90,7 +101,8 @@ impl DiscreteJumps {
     ///
     /// Unless the size is finite and positive.
     pub fn fixed(size: f64) -> Result<Self, Error> {
-        Self::new([Atom::new(check::positive("size", size)?, 1.0)])
+        let [size] = Self::FIXED.check([size])?;
+        Self::new([Atom::new(size, 1.0)])
     }
 
     /// Jumps at rate 1 with the empirical law of `sizes`. Zeros are legal.

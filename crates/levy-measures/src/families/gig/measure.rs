@@ -4,6 +4,7 @@
 //! [`Spectrum`]. So the tail is ∫E₁((θ + y)x)w(y)dy, and the exponent is ∫ln(1 + s/(θ + y))w(y)dy.
 
 use super::spectrum::Spectrum;
+use crate::doubles::{LAST_TERM, ROUNDING_DEPTH, UNDERFLOW_DEPTH};
 use crate::special::{ln_remainder, scaled_exp1};
 use crate::tabulated::{OctaveTable, gauss_nodes};
 use first_passage_toolkit::Compensated;
@@ -11,10 +12,6 @@ use first_passage_toolkit::complex::abs;
 use num_complex::Complex64 as C;
 use std::sync::OnceLock;
 
-/// e^−750 is below the least double.
-const UNDERFLOW_DEPTH: f64 = 750.0;
-/// e^−40 is below rounding.
-const ROUNDING_DEPTH: f64 = 40.0;
 /// The density may fall like x^−ν, and a steeper one needs more panels than a table repays.
 const GREATEST_TABULATED_ORDER: f64 = 50.0;
 /// The Taylor series of φ at 0 has the radius θ. It is used up to half of that, where these terms reach rounding.
@@ -23,8 +20,8 @@ const SERIES_TERMS: usize = 54;
 const FIRST_MOMENT_REACH: f64 = 1e34;
 /// The same for ∫w(y)dy/y².
 const SECOND_MOMENT_REACH: f64 = 1e12;
-/// A term below this share of its sum ends a series of positive terms.
-const NEGLIGIBLE_TERM: f64 = 1e-20;
+/// A node that adds less than this share of a sum is left out, as are hundreds like it.
+const LEAST_NODE: f64 = LAST_TERM / 64.0;
 
 /// eˣE₁(x), ten times quicker than by its series or continued fraction.
 pub(super) fn tabulated_exp1(x: f64) -> f64 {
@@ -129,7 +126,7 @@ impl Measure {
             let ratio = scale / (shifted + y);
             for sum in sums.iter_mut().skip(1) {
                 term *= ratio;
-                if !(term > NEGLIGIBLE_TERM * sum.value().max(f64::MIN_POSITIVE)) {
+                if !(term > LEAST_NODE * sum.value().max(f64::MIN_POSITIVE)) {
                     break;
                 }
                 sum.add(term);

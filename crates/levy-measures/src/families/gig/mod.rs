@@ -2,9 +2,10 @@ mod measure;
 mod spectrum;
 
 use super::Gamma;
-use super::coefficients;
+use super::common::{coefficients, completely_monotone};
+use crate::entry::{Entry, Range, between, shared};
 use crate::special::{BesselProfile, EULER_GAMMA, Recurred};
-use crate::{Analyticity, ClosedForm, Complex64, Error, Estimate, Growth, Subordinator};
+use crate::{ClosedForm, Complex64, Error, Estimate, Growth, Subordinator};
 
 use first_passage_toolkit::complex::{abs, recip, sqrt};
 use first_passage_toolkit::{check, gauss_legendre};
@@ -12,8 +13,10 @@ use measure::{Measure, tabulated_exp1};
 use std::f64::consts::SQRT_2;
 use std::sync::{Arc, OnceLock};
 
+/// The range of δ and γ.
+const SCALES: Range = Range::new(0.0, 1e70, "0, or between 1e-70 and 1e70");
 /// Up to this |z − δγ|/δγ the two logarithms in φ would cancel, and their derivative is integrated instead.
-const CLOSE: f64 = 0.4;
+const INTEGRATED_UP_TO: f64 = 0.4;
 /// A Gauss rule gains twice the logarithm of its Bernstein ellipse with each node, and rounding lies at e^−37.
 const HALF_ROUNDING_DEPTH: f64 = 18.5;
 /// The tangent less φ is found by subtraction if it is at least this share of the tangent.
@@ -83,24 +86,31 @@ enum Route {
 }
 
 impl Gig {
+    #[doc(hidden)]
+    pub const ENTRY: Entry = Entry {
+        name: "gig",
+        description: "kappa*ln(z/z0) - ln(K(kappa, z)/K(kappa, z0)); z = delta*sqrt(gamma^2 + 2*s), z0 = z(0)",
+        parameters: &[
+            ("delta", SCALES, 1.0),
+            ("gamma", SCALES, 1.0),
+            ("kappa", between!(-10000, 10000), 0.0),
+        ],
+        aliases: &[],
+        build: |p| shared(Self::new(p[0], p[1], p[2])),
+    };
+
     /// The subordinator with δ = `delta`, γ = `gamma` and κ = `kappa`.
     ///
     /// # Errors
     ///
     /// Unless |κ| ≤ 10,000, and δ and γ are between 1e-70 and 1e70. δ may also be 0 if κ > 0, and γ if κ < 0.
     pub fn new(delta: f64, gamma: f64, kappa: f64) -> Result<Self, Error> {
-        check::that(kappa.abs() <= 1e4, "kappa", kappa, "between -10000 and 10000")?;
+        let [delta, gamma, kappa] = Self::ENTRY.check([delta, gamma, kappa])?;
         for (name, value) in [("delta", delta), ("gamma", gamma)] {
-            check::that(
-                value == 0.0 || (1e-70..=1e70).contains(&value),
-                name,
-                value,
-                "0, or between 1e-70 and 1e70",
-            )?;
+            check::that(value == 0.0 || value >= 1e-70, name, value, SCALES.words)?;
         }
         check::that(delta > 0.0 || kappa > 0.0, "delta", delta, "greater than 0 unless kappa > 0")?;
         check::that(gamma > 0.0 || kappa < 0.0, "gamma", gamma, "greater than 0 unless kappa < 0")?;
-        let (delta, gamma) = (delta.abs(), gamma.abs());
         let gamma_part = (kappa > 0.0).then(|| Gamma::new(kappa, 0.5 * gamma * gamma)).transpose()?;
         let (profile, z) = (BesselProfile::new(kappa.abs()), Complex64::from(delta * gamma));
         let (start, scaled_start) = match profile.near_zero(z) {
@@ -151,7 +161,7 @@ impl Gig {
         let (z, from) = (self.delta * root, self.delta * self.gamma);
         let step = 2.0 * self.delta * (s * recip(root + self.gamma));
         let closeness = abs(step) / from;
-        if closeness < CLOSE {
+        if closeness < INTEGRATED_UP_TO {
             let points = (HALF_ROUNDING_DEPTH / (4.0 / closeness - 2.0).ln()).ceil().max(1.0) as usize;
             return Route::Integral { step, points };
         }
@@ -215,6 +225,8 @@ impl Gig {
 }
 
 impl Subordinator for Gig {
+    completely_monotone!();
+
     fn exponent(&self, s: Complex64) -> Complex64 {
         self.bessel_part(s) + self.gamma_part.map_or(Complex64::ZERO, |part| part.exponent(s))
     }
@@ -265,20 +277,8 @@ impl Subordinator for Gig {
         f64::EPSILON * (UNITS[0] + UNITS[1] * order.sqrt() + from_logarithm)
     }
 
-    fn analyticity(&self) -> Analyticity {
-        Analyticity::OffNegativeAxis
-    }
-
     fn tail_decay(&self) -> f64 {
         0.5 * self.gamma * self.gamma
-    }
-
-    fn drift(&self) -> f64 {
-        0.0
-    }
-
-    fn total_mass(&self) -> f64 {
-        f64::INFINITY
     }
 
     fn mean(&self) -> Option<f64> {

@@ -1,0 +1,163 @@
+use crate::jump_law::{TAIL_ERROR, measure_by_law};
+use crate::subordinator::delegate;
+use crate::tabulated::Tabulated;
+use crate::{Atom, DiscreteJumps, Error, JumpLaw, Subordinator, Sum};
+use first_passage_toolkit::check;
+use std::fmt;
+use std::sync::Arc;
+
+/// The table is resolved around these quantiles, so that no narrow law escapes it, and checked at them.
+const PROBABILITIES: [f64; 9] = [1e-6, 0.01, 0.1, 0.3, 0.5, 0.7, 0.9, 0.99, 1.0 - 1e-6];
+
+/// Jumps at rate 1 with a law of your own.
+///
+/// # Parameters
+///
+/// Any [`JumpLaw`].
+///
+/// # Formula
+///
+/// φ(s) = 1 − 𝔼e^(−sX).
+///
+/// # Example
+///
+/// ```
+/// use levy_measures::{JumpLaw, Jumps, Subordinator};
+///
+/// struct Rayleigh;
+/// impl JumpLaw for Rayleigh {
+///     fn ln_pdf(&self, x: f64) -> f64 {
+///         (2.0 * x).ln() - x * x
+///     }
+///     fn ln_sf(&self, x: f64) -> f64 {
+///         -x * x
+///     }
+/// }
+/// assert_eq!(Jumps::new(Rayleigh)?.ln_tail(100.0), Some(-1e4));
+/// # Ok::<(), levy_measures::Error>(())
+/// ```
+///
+/// # Limits
+///
+/// The exponent comes from a table of the density, as that of a [`LevyDensity`](crate::LevyDensity) does. The density
+/// and the tail stay the law's own. A peak that the table misses is refused if it holds over 1e-12 of the mass, and
+/// goes unseen if it holds less.
+#[derive(Clone)]
+pub struct Jumps {
+    law: Arc<dyn JumpLaw>,
+    support: (f64, f64),
+    /// The point masses, and the density between each two edges.
+    parts: Sum,
+}
+
+impl Jumps {
+    /// Jumps with this `law`.
+    ///
+    /// # Errors
+    ///
+    /// If the support is no interval of sizes from 0 up, an edge, a peak or a point mass lies outside it, the density
+    /// cannot be tabulated, or its mass is not what the survival function says.
+    pub fn new(law: impl JumpLaw + 'static) -> Result<Self, Error> {
+        Self::tabulate(Arc::new(law))
+    }
+
+    fn tabulate(law: Arc<dyn JumpLaw>) -> Result<Self, Error> {
+        let (low, high) = law.support();
+        check::non_negative("the start of the support", low)?;
+        check::that(high >= low, "the end of the support", high, "at least its start")?;
+        let (mut edges, mut peaks, atoms) = (law.edges(), law.peaks(), law.point_masses());
+        let sizes: Vec<f64> = atoms.iter().map(|atom| atom.size()).collect();
+        for (name, places) in [("edge", &edges), ("peak", &peaks), ("the size of a point mass", &sizes)] {
+            for &place in places {
+                check::that((low..=high).contains(&place), name, place, "within the support")?;
+            }
+        }
+        sizes.iter().try_for_each(|&size| check::positive("the size of a point mass", size).map(drop))?;
+        let quantiles = PROBABILITIES.map(|p| law.quantile(p).value);
+        peaks.extend(quantiles);
+        edges.extend([low, high]);
+        edges.sort_by(f64::total_cmp);
+        edges.dedup();
+
+        let mut parts =
+            if atoms.is_empty() { Sum::new() } else { Sum::new().plus(1.0, DiscreteJumps::new(atoms)?)? };
+        for ends in edges.windows(2) {
+            let inside: Vec<f64> = peaks.iter().copied().filter(|&x| ends[0] < x && x < ends[1]).collect();
+            match Tabulated::measure(&|x| law.pdf(x), ends[0], ends[1], &inside) {
+                Err(Error::NoMass) => {}
+                part => parts = parts.plus(1.0, part?)?,
+            }
+        }
+        check_mass(&parts, 0.0, 1.0, TAIL_ERROR)?;
+        // A survival function that gives no quantiles must not escape the check.
+        let sizes = quantiles.map(|x| if x.is_normal() { x } else { (low + 1.0).min(low.midpoint(high)) });
+        sizes.into_iter().try_for_each(|x| check_mass(&parts, x, law.sf(x), TAIL_ERROR))?;
+        Ok(Self { law, support: (low, high), parts })
+    }
+
+    /// The law's `function` within its support, and its values on either side.
+    fn within(
+        &self,
+        x: f64,
+        [below, above]: [f64; 2],
+        function: fn(&(dyn JumpLaw + 'static), f64) -> f64,
+    ) -> f64 {
+        match self.support {
+            (low, _) if x < low || x <= 0.0 => below,
+            (_, high) if x >= high => above,
+            _ => function(&*self.law, x),
+        }
+    }
+}
+
+/// Holds the mass that a table has `above` a size against the `stated` one. What the table knows that it misses, as at
+/// a pole of the density, is already in the error of every result.
+#[doc(hidden)]
+pub fn check_mass(table: &dyn Subordinator, above: f64, stated: f64, tolerance: f64) -> Result<(), Error> {
+    match if above == 0.0 { Some(table.total_mass()) } else { table.tail(above) } {
+        Some(found) if !((found - stated).abs() <= tolerance + table.exponent_error(f64::INFINITY)) => {
+            Err(Error::WrongMass { above, found, stated })
+        }
+        _ => Ok(()),
+    }
+}
+
+impl fmt::Debug for Jumps {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Jumps").field("support", &self.support).finish_non_exhaustive()
+    }
+}
+
+impl JumpLaw for Jumps {
+    delegate!(this => this.law;
+        support() -> (f64, f64),
+        edges() -> Vec<f64>,
+        peaks() -> Vec<f64>,
+        point_masses() -> Vec<Atom>,
+        quantile(p: f64) -> crate::Estimate);
+
+    fn ln_pdf(&self, x: f64) -> f64 {
+        self.within(x, [f64::NEG_INFINITY; 2], JumpLaw::ln_pdf)
+    }
+
+    fn ln_sf(&self, x: f64) -> f64 {
+        self.within(x, [0.0, f64::NEG_INFINITY], JumpLaw::ln_sf)
+    }
+
+    fn ln_cdf(&self, x: f64) -> f64 {
+        self.within(x, [f64::NEG_INFINITY, 0.0], JumpLaw::ln_cdf)
+    }
+
+    fn pdf(&self, x: f64) -> f64 {
+        self.within(x, [0.0; 2], JumpLaw::pdf)
+    }
+
+    fn sf(&self, x: f64) -> f64 {
+        self.within(x, [1.0, 0.0], JumpLaw::sf)
+    }
+}
+
+impl Subordinator for Jumps {
+    delegate!(transforms of this => this.parts);
+    measure_by_law!(mass this => this.parts.total_mass());
+}
