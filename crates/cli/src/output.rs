@@ -62,9 +62,14 @@ pub fn csv_text(text: &str) -> Cow<'_, str> {
     }
 }
 
-/// An input as a table shows it: to twelve digits at most.
+/// An input as a table shows it.
 pub fn brief(number: f64) -> String {
-    let rounded: f64 = format!("{number:.11e}").parse().unwrap_or(number);
+    rounded(number, 12)
+}
+
+/// To so many digits at most.
+pub fn rounded(number: f64, digits: usize) -> String {
+    let rounded: f64 = format!("{number:.*e}", digits - 1).parse().unwrap_or(number);
     if rounded == 0.0 || (1e-4..1e9).contains(&rounded.abs()) {
         rounded.to_string()
     } else {

@@ -1,6 +1,6 @@
 //! What the commands about a model have in common. Each describes its [`Statistic`], and says how to compute it.
 
-use crate::arguments::{Accuracy, Presentation, read_model};
+use crate::arguments::{Accuracy, Presentation, Times, read_model};
 use crate::failure::Failure;
 use crate::input::{Grid, MAX_POINTS, parse_grid};
 use crate::report::{Answer, Inputs, Report};
@@ -37,6 +37,15 @@ pub struct Query {
     accuracy: Accuracy,
     #[command(flatten)]
     presentation: Presentation,
+}
+
+/// A query about a list of times.
+#[derive(Args)]
+pub struct OverTimes {
+    #[command(flatten)]
+    pub times: Times,
+    #[command(flatten)]
+    pub query: Query,
 }
 
 /// The levels of a law.
@@ -86,7 +95,7 @@ impl<'a> Statistic<'a> {
         &self,
         query: &Query,
         inputs: &Inputs,
-        compute: impl Fn(&InverseSubordinator) -> Estimates,
+        compute: &dyn Fn(&InverseSubordinator) -> Estimates,
     ) -> Result<(), Failure> {
         let texts = [&query.model].into_iter().chain(&query.more);
         let models: Vec<(&str, Sum)> =
@@ -121,13 +130,24 @@ impl<'a> Statistic<'a> {
         })
     }
 
+    /// The same for a function of time.
+    pub fn show_at_times(
+        &self,
+        times: &Times,
+        query: &Query,
+        compute: &dyn Fn(&InverseSubordinator, &[f64]) -> Estimates,
+    ) -> Result<(), Failure> {
+        let grid = times.read()?;
+        self.show(query, &Inputs::times(&grid), &|e| compute(e, &grid.values))
+    }
+
     /// The same for a function of the level t and of one more input, whose option is `--name values`.
     pub fn show_at_levels(
         &self,
         query: &Query,
         levels: &Levels,
         (name, values): (&str, &str),
-        compute: impl Fn(&InverseSubordinator, f64, &[f64]) -> Estimates,
+        compute: &dyn Fn(&InverseSubordinator, f64, &[f64]) -> Estimates,
     ) -> Result<(), Failure> {
         let Grid { values: levels, .. } = parse_grid("--t", &levels.t)?;
         let grid = parse_grid(&format!("--{name}"), values)?;
@@ -137,7 +157,7 @@ impl<'a> Statistic<'a> {
                 format!("--t and --{name} ask for {rows} rows together; the limit is 50,000,000").into()
             );
         }
-        self.show(query, &Inputs::Curves { fixed: Some(("t", &levels)), name, grid: &grid }, |e| {
+        self.show(query, &Inputs::Curves { fixed: Some(("t", &levels)), name, grid: &grid }, &|e| {
             levels.iter().try_fold(Vec::new(), |mut all, &t| {
                 let curve = compute(e, t, &grid.values).or_best()?;
                 if all.is_empty() {
@@ -160,7 +180,8 @@ impl<'a> Statistic<'a> {
 
 /// Whether E changes only at the sums of some fixed jumps.
 fn has_only_atoms(model: &Sum) -> bool {
-    const ROUNDING: f64 = 1e-6;
+    /// A smaller share of other jumps does not show in a plot.
+    const INVISIBLE: f64 = 1e-6;
     let atom_rate: f64 = model.atoms().iter().map(|atom| atom.rate()).sum();
-    model.drift() == 0.0 && atom_rate >= (1.0 - ROUNDING) * model.total_mass()
+    model.drift() == 0.0 && atom_rate >= (1.0 - INVISIBLE) * model.total_mass()
 }

@@ -74,6 +74,22 @@ pub enum Warning {
         /// Whether the age is the earliest entry. If not, it is the mean one.
         is_first_entry: bool,
     },
+    /// [`Fit::best`](crate::Fit::best) did not choose the family with the lowest AIC.
+    #[non_exhaustive]
+    PassedOver {
+        /// That family.
+        family: String,
+        /// Why not.
+        cause: &'static str,
+        /// The family that it chose.
+        chosen: String,
+    },
+    /// It chose a family whose rank depends on the unit of time.
+    #[non_exhaustive]
+    DependsOnUnit {
+        /// That family.
+        family: String,
+    },
 }
 
 impl fmt::Display for Warning {
@@ -100,6 +116,13 @@ impl fmt::Display for Warning {
                 100.0 * share_failed,
                 format!("{age:.3e}").parse().unwrap_or(age),
                 if is_first_entry { "earliest" } else { "mean" }
+            ),
+            Self::PassedOver { ref family, cause, ref chosen } => {
+                write!(f, "{family} has a lower AIC, but {cause}, so the results are those of {chosen}")
+            }
+            Self::DependsOnUnit { ref family } => write!(
+                f,
+                "{family} takes the least life to be 1, so its rank and its results depend on the unit of time"
             ),
         }
     }

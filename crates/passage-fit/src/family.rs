@@ -1,10 +1,13 @@
-use crate::inspections::processes::{self, MULTIPLE, ProcessFamily};
-use crate::lifetimes::laws::{self, LawFamily};
-use crate::model::{Built, multiple, shared};
+use crate::inspections::processes::{self, ProcessFamily};
+use crate::lifetimes::laws::{self, LawFamily, Support};
 use crate::{Error, Range};
-use levy_measures::{Subordinator, UniformJumps};
+use levy_measures::entry::{Built, Entry, shared};
+use levy_measures::{Subordinator, Sum, UniformJumps};
 use std::fmt;
 use std::sync::Arc;
+
+/// The name of the factor before a family that has no parameter of its own for the speed of its clock.
+pub(crate) const MULTIPLE: &str = "multiple";
 
 /// A family of models to fit. Its parameters have the names that the model's constructor gives them.
 ///
@@ -139,11 +142,21 @@ impl Family {
 
     /// The family's name on the command line.
     pub fn name(&self) -> &str {
+        self.entry().map_or_else(|custom| custom.name.as_str(), |entry| entry.name)
+    }
+
+    /// Whether its fit, and so its rank, changes with the unit of time, as that of a law that begins at 1 does.
+    pub fn depends_on_unit(&self) -> bool {
+        matches!(self.0, Kind::Jumps(law) if law.support == Support::FromOne)
+    }
+
+    /// Its row in the table of families, unless it is a user's.
+    fn entry(&self) -> Result<&'static Entry, &Custom> {
         match &self.0 {
-            Kind::Jumps(law) => law.name,
-            Kind::UniformJumps => "uniform_jumps",
-            Kind::Process(process) => process.name,
-            Kind::Custom(custom) => &custom.name,
+            Kind::Jumps(law) => Ok(law.entry),
+            Kind::UniformJumps => Ok(&UniformJumps::ENTRY),
+            Kind::Process(process) => Ok(process.entry),
+            Kind::Custom(custom) => Err(custom),
         }
     }
 
@@ -168,36 +181,35 @@ impl Family {
 
     /// The parameters that the family lists for itself.
     pub(crate) fn parameters(&self) -> Vec<(String, Range)> {
-        let listed = match &self.0 {
-            Kind::Jumps(law) => law.parameters,
-            Kind::UniformJumps => &[("low", Range::Real), ("high", Range::Real)],
-            Kind::Process(process) => process.parameters,
-            Kind::Custom(custom) => return custom.parameters.clone(),
-        };
-        listed.iter().map(|&(name, range)| (name.to_owned(), range)).collect()
+        // A uniform fit makes no search, and keeps its ends as they are.
+        let range =
+            |range| if matches!(self.0, Kind::UniformJumps) { Range::Real } else { Range::around(range) };
+        match self.entry() {
+            Ok(entry) => {
+                entry.parameters.iter().map(|&(name, own, _)| (name.to_owned(), range(own))).collect()
+            }
+            Err(custom) => custom.parameters.clone(),
+        }
     }
 
     pub(crate) fn build(&self, values: &[f64]) -> Built {
-        match &self.0 {
-            Kind::Jumps(law) => (law.build)(values),
-            Kind::UniformJumps => shared(UniformJumps::new(values[0], values[1])),
-            Kind::Process(process) => (process.build)(values),
-            Kind::Custom(custom) => (custom.build)(values),
-        }
+        self.entry().map_or_else(|custom| (custom.build)(values), |entry| (entry.build)(values))
+    }
+
+    fn has_multiple(&self) -> bool {
+        !matches!(self.0, Kind::Process(process) if !process.has_multiple)
     }
 
     /// The parameters in a fit to inspections, of which the first sets the speed of the clock.
     pub(crate) fn process_parameters(&self) -> Vec<(String, Range)> {
-        match self.0 {
-            Kind::Process(_) => self.parameters(),
-            _ => [vec![(MULTIPLE.0.to_owned(), MULTIPLE.1)], self.parameters()].concat(),
-        }
+        let multiple = self.has_multiple().then(|| (MULTIPLE.to_owned(), Range::Positive));
+        multiple.into_iter().chain(self.parameters()).collect()
     }
 
     pub(crate) fn build_process(&self, values: &[f64]) -> Built {
-        match self.0 {
-            Kind::Process(_) => self.build(values),
-            _ => multiple(values[0], self.build(&values[1..])),
+        match self.has_multiple() {
+            true => shared(Sum::new().plus(values[0], self.build(&values[1..])?)),
+            false => self.build(values),
         }
     }
 }

@@ -1,10 +1,9 @@
-use crate::family::Kind;
-use crate::inspections::processes::MULTIPLE;
+use crate::family::{Kind, MULTIPLE};
 use crate::model::{FittedModel, values_of};
-use crate::prediction::{Region, Rim, outline};
+use crate::prediction::{Region, outline};
 use crate::search::{Maximum, rim};
 use crate::{Error, Family, Range, Status, Warning};
-use first_passage_numerics::{Estimate, Progress, Tolerance};
+use first_passage_numerics::{Estimate, Tolerance};
 use first_passage_toolkit::check;
 use std::fmt;
 use std::sync::OnceLock;
@@ -73,9 +72,17 @@ pub struct Fit {
     pub(crate) tolerance: Option<Tolerance>,
     confidence: f64,
     observations: usize,
-    warnings: Vec<Warning>,
+    pub(crate) warnings: Vec<Warning>,
     parameters: OnceLock<Vec<Parameter>>,
     rim: OnceLock<Option<Rim>>,
+}
+
+/// Models on the rim of the confidence region.
+#[derive(Clone)]
+pub(crate) struct Rim {
+    pub(crate) models: Vec<FittedModel>,
+    /// How to interpolate between them. Without it, they follow each other closely round a region of two parameters.
+    pub(crate) region: Option<Region>,
 }
 
 /// A fitted parameter.
@@ -198,7 +205,7 @@ impl Fit {
     pub fn model_text(&self) -> String {
         let values = self.subject.values(&self.maximum.links);
         let mut named = self.subject.parameters.iter().zip(values).take(self.subject.own_count()).peekable();
-        let factor = named.next_if(|((name, _), _)| name == MULTIPLE.0);
+        let factor = named.next_if(|((name, _), _)| name == MULTIPLE);
         let factor = factor.map_or(String::new(), |(_, value)| format!("{value:?}*"));
         let arguments: Vec<String> = named.map(|((name, _), value)| format!("{name}={value:?}")).collect();
         match self.family().kind() {
@@ -263,17 +270,4 @@ impl fmt::Debug for Fit {
             .field("status", self.status())
             .finish_non_exhaustive()
     }
-}
-
-/// Fits each family, and sorts them by AIC.
-pub(crate) fn rank(
-    families: &[Family],
-    fit: impl Fn(&Family) -> Result<Fit, Error>,
-) -> Vec<(Family, Result<Fit, Error>)> {
-    let progress = Progress::new(families.len());
-    let fits = families.iter().map(|family| (family.clone(), fit(family))).inspect(|_| progress.advance(1));
-    let mut fits: Vec<_> = fits.collect();
-    let aic = |fit: &Result<Fit, Error>| fit.as_ref().map_or(f64::INFINITY, Fit::aic);
-    fits.sort_by(|a, b| aic(&a.1).total_cmp(&aic(&b.1)));
-    fits
 }

@@ -9,6 +9,7 @@ mod lifetimes;
 mod model;
 mod prediction;
 mod range;
+mod ranking;
 mod sample;
 mod search;
 mod special;

@@ -1,17 +1,7 @@
 use crate::Range;
-use levy_measures::{Subordinator, Sum};
+use levy_measures::Subordinator;
 use std::fmt;
 use std::sync::Arc;
-
-pub(crate) type Built = Result<Arc<dyn Subordinator>, levy_measures::Error>;
-
-pub(crate) fn shared(model: Result<impl Subordinator + 'static, levy_measures::Error>) -> Built {
-    Ok(Arc::new(model?))
-}
-
-pub(crate) fn multiple(weight: f64, model: Built) -> Built {
-    shared(Sum::new().plus(weight, model?))
-}
 
 /// The parameters that have these links.
 pub(crate) fn values_of(ranges: impl Iterator<Item = Range>, links: &[f64]) -> Vec<f64> {

@@ -14,12 +14,21 @@ pub enum Range {
 }
 
 impl Range {
+    /// The narrowest that holds the range of a built-in family's parameter.
+    pub(crate) fn around(range: levy_measures::entry::Range) -> Self {
+        match (range.least < 0.0, range.greatest <= 1.0) {
+            (true, _) => Self::Real,
+            (false, true) => Self::Probability,
+            (false, false) => Self::Positive,
+        }
+    }
+
     /// Refuses a quantity that lies outside, by more than its error and the rounding of a sum of probabilities.
     pub(crate) fn check(self, found: Estimate) -> Result<(), OutOfRange> {
-        const ROUNDING: f64 = 1e-12;
+        const SUM_ROUNDING: f64 = 1e-12;
         let [least, greatest] = [f64::NEG_INFINITY, f64::INFINITY].map(|link| self.value(link));
-        let is_outside =
-            found.value + found.error < least - ROUNDING || found.value - found.error > greatest + ROUNDING;
+        let is_outside = found.value + found.error < least - SUM_ROUNDING
+            || found.value - found.error > greatest + SUM_ROUNDING;
         check::that(!is_outside, "the quantity", found.value, "inside the range that was stated for it")
             .map(drop)
     }

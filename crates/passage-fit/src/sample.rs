@@ -5,7 +5,7 @@ use first_passage_numerics::{Compensated, Estimate, Monitor};
 /// The terms are computed so many at a time, which fills the widest vectors twice.
 const BLOCK: usize = 16;
 /// The relative error of one closed-form term of a log-likelihood, and of adding up a block.
-pub(crate) const ROUNDING: f64 = 10.0 * f64::EPSILON;
+pub(crate) const TERM_ROUNDING: f64 = 10.0 * f64::EPSILON;
 /// So many terms take about a millisecond.
 const TERMS_PER_CHECKPOINT: usize = 8192;
 
@@ -20,6 +20,10 @@ pub(crate) struct Point {
 impl Point {
     pub(crate) fn new(x: f64, weight: f64) -> Self {
         Self { x, ln_x: x.ln(), weight }
+    }
+
+    pub(crate) fn in_units(self, unit: f64, ln_unit: f64) -> Self {
+        Self { x: self.x / unit, ln_x: self.ln_x - ln_unit, ..self }
     }
 }
 
@@ -51,7 +55,7 @@ pub(crate) fn weighted_sum<F: Fn(Point) -> f64>(points: &[Point], term: F) -> Es
             size += point.weight * (1.0 + value.abs());
         }
     }
-    Estimate::new(sum.value(), ROUNDING * size)
+    Estimate::new(sum.value(), TERM_ROUNDING * size)
 }
 
 #[inline(always)]

@@ -1,6 +1,6 @@
 //! Logarithms of densities and tails that keep their digits in far tails and at large shapes.
 
-use std::f64::consts::{FRAC_1_SQRT_2, FRAC_2_SQRT_PI};
+use levy_measures::InverseGaussianJumps;
 
 /// ln √(2π).
 pub(crate) const LN_SQRT_TAU: f64 = 0.918_938_533_204_672_8;
@@ -43,66 +43,15 @@ impl GammaLaw {
     }
 }
 
-/// The inverse Gaussian law of mean μ and shape λ, with density √(λ/2πx³)·exp(−λ(x/μ − 1)²/2x).
-pub(crate) struct InverseGaussianLaw {
-    pub(crate) ln_mean: f64,
-    pub(crate) ln_shape: f64,
-}
-
-impl InverseGaussianLaw {
-    /// a = √(λ/x)(x/μ − 1), and the gap 2√(λ/x) up to b = √(λ/x)(x/μ + 1).
-    fn deviate_and_gap(&self, ln_x: f64) -> (f64, f64) {
-        let root = (0.5 * (self.ln_shape - ln_x)).exp();
-        (root * (ln_x - self.ln_mean).exp_m1(), 2.0 * root)
-    }
-
-    pub(crate) fn ln_density(&self, ln_x: f64) -> f64 {
-        let (a, _) = self.deviate_and_gap(ln_x);
-        0.5 * self.ln_shape - 1.5 * ln_x - LN_SQRT_TAU - 0.5 * a * a
-    }
-
-    /// F = Φ(a) + e^(2λ/μ)Φ(−b), whose second term is e^(−a²/2)·erfcx(b/√2)/2.
-    pub(crate) fn ln_cdf(&self, ln_x: f64) -> f64 {
-        let (a, gap) = self.deviate_and_gap(ln_x);
-        let second = (0.5 * xsf::erfcx((a + gap) * FRAC_1_SQRT_2)).ln() - 0.5 * a * a;
-        xsf::logaddexp(xsf::log_ndtr(a), second)
-    }
-
-    /// S = e^(−a²/2)·(erfcx(a/√2) − erfcx(b/√2))/2.
-    pub(crate) fn ln_survival(&self, ln_x: f64) -> f64 {
-        let (a, gap) = self.deviate_and_gap(ln_x);
-        if a < -1.0 {
-            return (-self.ln_cdf(ln_x).exp()).ln_1p();
-        }
-        (0.5 * fall_of_erfcx(a * FRAC_1_SQRT_2, gap * FRAC_1_SQRT_2)).ln() - 0.5 * a * a
-    }
-}
-
-/// erfcx(z) − erfcx(z + gap).
-fn fall_of_erfcx(z: f64, gap: f64) -> f64 {
-    /// Below this relative gap the difference loses three digits, and Gauss's rule on the derivative loses fewer.
-    const NARROW: f64 = 1e-3;
-    if gap > NARROW * z.max(1.0) {
-        return xsf::erfcx(z) - xsf::erfcx(z + gap);
-    }
-    let (middle, offset) = (z + 0.5 * gap, gap / 12f64.sqrt());
-    0.5 * gap * (descent_of_erfcx(middle - offset) + descent_of_erfcx(middle + offset))
-}
-
-/// −erfcx′(z) = 2/√π − 2z·erfcx(z).
-fn descent_of_erfcx(z: f64) -> f64 {
-    /// From here on, six terms of the asymptotic series are better than the difference.
-    const FAR: f64 = 25.0;
-    if z < FAR {
-        return FRAC_2_SQRT_PI - 2.0 * z * xsf::erfcx(z);
-    }
-    let r = 0.5 / (z * z);
-    FRAC_2_SQRT_PI * [11.0, 9.0, 7.0, 5.0, 3.0, 1.0].iter().fold(0.0, |rest, odd| odd * r * (1.0 - rest))
+/// The inverse Gaussian law with these logarithms of its mean and shape, if they are in its ranges.
+pub(crate) fn inverse_gaussian(ln_mean: f64, ln_shape: f64) -> Option<InverseGaussianJumps> {
+    InverseGaussianJumps::new(ln_mean.exp(), ln_shape.exp()).ok()
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use levy_measures::JumpLaw;
 
     // The expected values are from mpmath, with at least 60 digits.
 
@@ -121,8 +70,8 @@ mod tests {
             (1.01, 1.0, 100000.0, -7.10439864608672),
         ];
         for (x, mean, shape, ln_survival) in cases {
-            let law = InverseGaussianLaw { ln_mean: mean.ln(), ln_shape: shape.ln() };
-            assert_close(law.ln_survival(x.ln()), ln_survival);
+            let law = inverse_gaussian(mean.ln(), shape.ln()).unwrap();
+            assert_close(law.ln_sf(x), ln_survival);
         }
     }
 

@@ -6,7 +6,7 @@ use clap::Args;
 use first_passage::{Counts, Error, InverseSubordinator, OrBest, OutOfRange, default_tolerance};
 
 /// A grid that is given by its ends may round a whole number by this share.
-const ROUNDING: f64 = 1e-14;
+const GRID_ROUNDING: f64 = 1e-14;
 
 #[derive(Args)]
 pub struct Request {
@@ -42,7 +42,7 @@ impl Request {
 }
 
 fn whole(&n: &f64) -> Result<u64, OutOfRange> {
-    if (0.0..=1e15).contains(&n) && (n - n.round()).abs() <= (ROUNDING * n).min(1e-3) {
+    if (0.0..=1e15).contains(&n) && (n - n.round()).abs() <= (GRID_ROUNDING * n).min(1e-3) {
         Ok(n.round() as u64)
     } else {
         Err(OutOfRange::new("n", n, "a whole number from 0 to 1e15"))
@@ -61,7 +61,7 @@ pub fn run(request: &Request) -> Result<(), Failure> {
             query,
             levels,
             ("p", p),
-            |e, t, probabilities| {
+            &|e, t, probabilities| {
                 let law = request.law(e, t)?;
                 probabilities.iter().map(|&p| Ok(law.quantile(p).or_best()?)).collect()
             },
@@ -74,7 +74,7 @@ pub fn run(request: &Request) -> Result<(), Failure> {
     };
     let statistic =
         statistic(quantity).with_option("cumulative", *cumulative).with_option("exceeding", *exceeding);
-    statistic.show_at_levels(query, levels, ("n", n.as_deref().unwrap_or_default()), |e, t, counts| {
+    statistic.show_at_levels(query, levels, ("n", n.as_deref().unwrap_or_default()), &|e, t, counts| {
         let counts = counts.iter().map(whole).collect::<Result<Vec<_>, _>>()?;
         Ok(function(&request.law(e, t)?, &counts)?)
     })

@@ -1,11 +1,10 @@
 //! `cov` and `corr`.
 
-use crate::arguments::Times;
 use crate::failure::Failure;
 use crate::messages;
 use crate::output::UNDEFINED;
 use crate::report::Inputs;
-use crate::statistic::{Estimates, Query, Statistic};
+use crate::statistic::{Estimates, OverTimes, Statistic};
 use clap::Args;
 use first_passage::default_tolerance;
 use first_passage::{Error, Estimate, EstimateMatrix, InverseSubordinator, OrBest, QuantityError};
@@ -13,9 +12,7 @@ use first_passage::{Error, Estimate, EstimateMatrix, InverseSubordinator, OrBest
 #[derive(Args)]
 pub struct Request {
     #[command(flatten)]
-    times: Times,
-    #[command(flatten)]
-    query: Query,
+    over: OverTimes,
     /// The one time to pair with all the others
     #[arg(long, allow_hyphen_values = true)]
     s: Option<f64>,
@@ -76,7 +73,7 @@ fn show(
     statistic: Statistic,
     compute: impl Fn(&InverseSubordinator, &[f64]) -> Estimates,
 ) -> Result<(), Failure> {
-    let grid = request.times.read()?;
+    let grid = request.over.times.read()?;
     let inputs = request.s.as_ref().map_or(Inputs::Matrix(&grid.values), |s| Inputs::times_at("s", s, &grid));
-    statistic.show(&request.query, &inputs, |e| compute(e, &grid.values))
+    statistic.show(&request.over.query, &inputs, &|e| compute(e, &grid.values))
 }

@@ -1,18 +1,15 @@
 //! `increment`.
 
-use crate::arguments::Times;
 use crate::failure::Failure;
 use crate::report::Inputs;
-use crate::statistic::{Query, Statistic};
+use crate::statistic::{OverTimes, Statistic};
 use clap::Args;
 use first_passage::default_tolerance;
 
 #[derive(Args)]
 pub struct Request {
     #[command(flatten)]
-    times: Times,
-    #[command(flatten)]
-    query: Query,
+    over: OverTimes,
     /// The earlier time
     #[arg(long, allow_hyphen_values = true)]
     s: f64,
@@ -21,11 +18,11 @@ pub struct Request {
     power: f64,
 }
 
-pub fn run(Request { times, query, s, power }: &Request) -> Result<(), Failure> {
+pub fn run(Request { over: OverTimes { times, query }, s, power }: &Request) -> Result<(), Failure> {
     let (grid, quantity) = (times.read()?, format!("mean of (E(t) − E(s))^{power}"));
     Statistic::new("increment", &quantity, |_| default_tolerance::DERIVED).with_option("power", *power).show(
         query,
         &Inputs::times_at("s", s, &grid),
-        |e| e.increment_moment_many(*s, &grid.values, *power),
+        &|e| e.increment_moment_many(*s, &grid.values, *power),
     )
 }

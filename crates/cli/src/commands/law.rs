@@ -57,5 +57,5 @@ fn show(
     };
     statistic
         .of(subject.of)
-        .show_at_levels(query, levels, ("x", x), |e, t, xs| Ok(function(&subject.of.law(e, t)?, xs)?))
+        .show_at_levels(query, levels, ("x", x), &|e, t, xs| Ok(function(&subject.of.law(e, t)?, xs)?))
 }

@@ -1,20 +1,15 @@
 //! `mean` and `renewal-density`.
 
-use crate::arguments::Times;
 use crate::failure::Failure;
-use crate::report::Inputs;
-use crate::statistic::{Estimates, Query, Statistic};
+use crate::statistic::{Estimates, OverTimes, Statistic};
 use crate::variable::{Subject, Variable};
-use clap::Args;
-use clap::ValueEnum;
+use clap::{Args, ValueEnum};
 use first_passage::{InverseSubordinator, Method, OrBest, default_tolerance};
 
 #[derive(Args)]
 pub struct Request {
     #[command(flatten)]
-    times: Times,
-    #[command(flatten)]
-    query: Query,
+    over: OverTimes,
     /// A named method runs even where it is unsuitable, and its error covers the damage
     #[arg(long, default_value = "auto")]
     method: MeanMethod,
@@ -47,10 +42,10 @@ fn mean_of(variable: Variable, request: &Request) -> Result<(), Failure> {
     if request.method != MeanMethod::Auto {
         return Err(format!("--method applies to the passage time, not to the {}", variable.symbol()).into());
     }
-    let (grid, quantity) = (request.times.read()?, format!("mean {}", variable.symbol()));
+    let quantity = format!("mean {}", variable.symbol());
     let statistic = Statistic::new("mean", &quantity, |_| default_tolerance::LAW).of(variable);
-    statistic.show(&request.query, &Inputs::times(&grid), |e| {
-        grid.values.iter().map(|&t| Ok(variable.law(e, t)?.mean().or_best()?)).collect()
+    statistic.show_at_times(&request.over.times, &request.over.query, &|e, times| {
+        times.iter().map(|&t| Ok(variable.law(e, t)?.mean().or_best()?)).collect()
     })
 }
 
@@ -67,7 +62,6 @@ fn show(
     statistic: Statistic,
     compute: fn(&InverseSubordinator, &[f64]) -> Estimates,
 ) -> Result<(), Failure> {
-    let grid = request.times.read()?;
     let (name, method) = match request.method {
         MeanMethod::Auto => ("auto", None),
         MeanMethod::Contour => ("contour", Some(Method::Contour)),
@@ -75,8 +69,8 @@ fn show(
         MeanMethod::PostWidder => ("post-widder", Some(Method::PostWidder)),
     };
     let statistic = statistic.with_option("method", name).with_named_method(method.is_some());
-    statistic.show(&request.query, &Inputs::times(&grid), |e| match method {
-        Some(method) => compute(&e.clone().with_method(method), &grid.values),
-        None => compute(e, &grid.values),
+    statistic.show_at_times(&request.over.times, &request.over.query, &|e, times| match method {
+        Some(method) => compute(&e.clone().with_method(method), times),
+        None => compute(e, times),
     })
 }

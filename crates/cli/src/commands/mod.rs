@@ -18,6 +18,7 @@ mod variance;
 
 use crate::failure::Failure;
 use crate::output::drain;
+use crate::statistic::OverTimes;
 use clap::{CommandFactory, Parser, Subcommand};
 
 const AFTER_HELP: &str = "\
@@ -54,7 +55,7 @@ enum Command {
     Renewals(renewals::Request),
     /// The variance of E(t)
     #[command(after_help = "Example:\n  first-passage var 'gamma(1, 0.5)' --t log:1:1e6:7")]
-    Var(variance::Request),
+    Var(OverTimes),
     /// The covariance of E(s) and E(t); without --s, the matrix
     #[command(after_help = "Example:\n  first-passage cov 'stable(0.5)' --s 10 --t 5,10,20")]
     Cov(covariance::Request),

@@ -1,30 +1,27 @@
 //! `moment`.
 
-use crate::arguments::Times;
 use crate::failure::Failure;
 use crate::input::parse_grid;
 use crate::report::Inputs;
-use crate::statistic::{Query, Statistic};
+use crate::statistic::{OverTimes, Statistic};
 use clap::Args;
 use first_passage::default_tolerance;
 
 #[derive(Args)]
 pub struct Request {
     #[command(flatten)]
-    times: Times,
-    #[command(flatten)]
-    query: Query,
+    over: OverTimes,
     /// A whole power for each time; or one real power, which gives a row for each time
     #[arg(long, allow_hyphen_values = true)]
     powers: String,
 }
 
-pub fn run(Request { times, query, powers }: &Request) -> Result<(), Failure> {
+pub fn run(Request { over: OverTimes { times, query }, powers }: &Request) -> Result<(), Failure> {
     let (grid, powers) = (times.read()?, parse_grid("--powers", powers)?.values);
     if let [power] = powers[..] {
         return Statistic::new("moment", "mean of E(t)^power", |_| default_tolerance::MEAN)
             .with_option("powers", powers)
-            .show(query, &Inputs::times_at("power", &power, &grid), |e| e.moment_many(&grid.values, power));
+            .show(query, &Inputs::times_at("power", &power, &grid), &|e| e.moment_many(&grid.values, power));
     }
     let whole = |&power: &f64| match power as u32 {
         whole if f64::from(whole) == power => Ok(whole),
@@ -36,5 +33,5 @@ pub fn run(Request { times, query, powers }: &Request) -> Result<(), Failure> {
     let inputs = Inputs::Joint { times: &grid.values, powers: &powers };
     Statistic::new("moment", "joint moment", |_| default_tolerance::DERIVED)
         .with_option("powers", &powers[..])
-        .show(query, &inputs, |e| Ok(vec![e.joint_moment(&grid.values, &whole)?]))
+        .show(query, &inputs, &|e| Ok(vec![e.joint_moment(&grid.values, &whole)?]))
 }

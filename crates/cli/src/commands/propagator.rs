@@ -22,5 +22,5 @@ pub struct Request {
 pub fn run(Request { levels, x, diffusivity, query }: &Request) -> Result<(), Failure> {
     Statistic::new("propagator", "density of the position", |_| default_tolerance::LAW)
         .with_option("diffusivity", *diffusivity)
-        .show_at_levels(query, levels, ("x", x), |e, t, xs| e.propagator_many(t, xs, *diffusivity))
+        .show_at_levels(query, levels, ("x", x), &|e, t, xs| e.propagator_many(t, xs, *diffusivity))
 }

@@ -25,6 +25,6 @@ pub fn run(Request { levels, p, subject, query }: &Request) -> Result<(), Failur
         query,
         levels,
         ("p", p),
-        |e, t, ps| Ok(subject.of.law(e, t)?.quantile_many(ps)?),
+        &|e, t, ps| Ok(subject.of.law(e, t)?.quantile_many(ps)?),
     )
 }

@@ -2,7 +2,6 @@
 
 use crate::arguments::Times;
 use crate::failure::Failure;
-use crate::report::Inputs;
 use crate::statistic::{Query, Statistic};
 use clap::Args;
 use first_passage::default_tolerance;
@@ -19,8 +18,7 @@ pub struct Request {
 }
 
 pub fn run(Request { times, q, query }: &Request) -> Result<(), Failure> {
-    let grid = times.read()?;
     Statistic::new("relaxation", "mean of exp(−qE(t))", |_| default_tolerance::RELAXATION)
         .with_option("q", *q)
-        .show(query, &Inputs::times(&grid), |e| e.relaxation_many(&grid.values, *q))
+        .show_at_times(times, query, &|e, times| e.relaxation_many(times, *q))
 }

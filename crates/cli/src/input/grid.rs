@@ -2,7 +2,7 @@
 
 use crate::messages;
 
-pub const MAX_POINTS: f64 = 5e7;
+pub const MAX_POINTS: f64 = first_passage_toolkit::check::MAX_POINTS as f64;
 
 const ORDER: &str = "the order is START:STEP:STOP";
 

@@ -1,7 +1,6 @@
 //! Signs in the increments that the bounds of a fit are too narrow.
 
-use super::Step;
-use super::likelihood::ln_span;
+use super::likelihood::{Step, ln_span};
 use crate::Warning;
 
 /// One process gives the warning that units differ about once in a hundred fits.

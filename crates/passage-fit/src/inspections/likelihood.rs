@@ -20,6 +20,16 @@ const GROUPS_PER_TASK: usize = 8;
 /// The limits of ln b.
 const LN_POWER: (f64, f64) = (-7.0, 5.0);
 
+/// The growth of one unit from a reading to the next.
+pub(super) struct Step {
+    pub(super) unit: usize,
+    /// The row of the later reading.
+    pub(super) row: usize,
+    pub(super) start: f64,
+    pub(super) end: f64,
+    pub(super) rise: f64,
+}
+
 /// The increments over intervals that span the same time on the clock, whatever the power is.
 #[derive(Clone)]
 pub(super) struct Group {
@@ -152,15 +162,17 @@ impl Likelihood for IncrementLikelihood {
         let Some(increment) = closed_form else {
             return self.inverted(coordinates, &ln_spans).unwrap_or(Estimate::UNKNOWN);
         };
+        let unit = self.ln_unit.exp();
         let of_group = |(group, ln_span): (&Group, f64)| {
             let law = increment(coordinates, ln_span);
-            let rises =
-                weighted_sum(&group.rises, |rise| law.ln_density(rise.ln_x - self.ln_unit) - self.ln_unit);
+            let rises = weighted_sum(&group.rises, |rise| {
+                law.ln_density(rise.in_units(unit, self.ln_unit)) - self.ln_unit
+            });
             match self.resolution.filter(|_| group.ties > 0.0) {
                 Some(step) => {
                     rises
                         + weighted_sum(&[Point::new(step, group.ties)], |tie| {
-                            law.ln_cdf(tie.ln_x - self.ln_unit)
+                            law.ln_cdf(tie.in_units(unit, self.ln_unit))
                         })
                 }
                 None => rises,

@@ -6,16 +6,15 @@ pub(crate) mod processes;
 
 use crate::family::Kind;
 use crate::fit::{Fit, Subject};
-use crate::lifetimes::laws::Support;
 use crate::sample::Point;
 use crate::search::maximise;
 use crate::{Error, Family};
 use first_passage_toolkit::check;
-use likelihood::{Group, IncrementLikelihood};
+use likelihood::{Group, IncrementLikelihood, Step};
 use std::sync::Arc;
 
 /// Increments that differ by less than this share of the readings differ only by rounding.
-const ROUNDING: f64 = 16.0 * f64::EPSILON;
+const READING_ROUNDING: f64 = 16.0 * f64::EPSILON;
 
 /// Readings of a growing level, on one unit or many, at any times and in any order. A fit gives the subordinator that
 /// the level follows.
@@ -39,16 +38,6 @@ pub struct Inspections {
     units: Option<Vec<usize>>,
     resolution: Option<f64>,
     has_power: bool,
-}
-
-/// The growth of one unit from a reading to the next.
-struct Step {
-    unit: usize,
-    /// The row of the later reading.
-    row: usize,
-    start: f64,
-    end: f64,
-    rise: f64,
 }
 
 impl Inspections {
@@ -79,11 +68,7 @@ impl Inspections {
     /// If a reading is invalid, falls, or repeats a time; if two are equal and there is no resolution; if the family
     /// cannot be fitted to inspections; or if there is no maximum, because nothing rises or everything rises at one rate.
     pub fn fit(&self, family: &Family) -> Result<Fit, Error> {
-        let has_edges = match family.kind() {
-            Kind::Jumps(law) => law.support == Support::FromOne,
-            kind => matches!(kind, Kind::UniformJumps),
-        };
-        if has_edges {
+        if family.depends_on_unit() || matches!(family.kind(), Kind::UniformJumps) {
             return Err(family.refuse("the edges of its jumps leave the increments no smooth likelihood"));
         }
         self.resolution.map(|resolution| check::positive("resolution", resolution)).transpose()?;
@@ -109,7 +94,7 @@ impl Inspections {
     /// Fits the gamma, inverse Gaussian, stable, tempered stable and GIG families, and ranks them by AIC, the best first.
     /// Those that could not be fitted come last.
     pub fn fit_all(&self) -> Vec<(Family, Result<Fit, Error>)> {
-        crate::fit::rank(&Family::FOR_INSPECTIONS, |family| self.fit(family))
+        crate::ranking::rank(&Family::FOR_INSPECTIONS, |family| self.fit(family))
     }
 
     /// The row of each unit's last reading, in the order of the units' numbers.
@@ -173,7 +158,7 @@ impl Inspections {
     fn require_scatter(&self, steps: &[Step], family: &Family) -> Result<(), Error> {
         let rate = |step: &Step| step.rise / (step.end - step.start);
         let rounding = |step: &Step| {
-            ROUNDING * (self.levels[step.row].abs() + step.rise + rate(step) * step.end)
+            READING_ROUNDING * (self.levels[step.row].abs() + step.rise + rate(step) * step.end)
                 / (step.end - step.start)
         };
         let cause = match steps.first() {

@@ -4,108 +4,101 @@
 //! families take the mean of D(1) and its shape, mean²/variance, as their first coordinates, because the data fix those
 //! two whatever the rest may be. The first parameter of every family is proportional to the speed of the clock.
 
-use crate::Range::{self, Positive, Probability, Real};
-use crate::model::{Built, multiple, shared};
+use crate::sample::Point;
 use crate::search::WIDE;
-use crate::special::{GammaLaw, InverseGaussianLaw};
-use levy_measures::{Gamma, Gig, InverseGaussian, Stable, TemperedStable, UniformMixture};
+use crate::special::{GammaLaw, inverse_gaussian};
+use levy_measures::entry::Entry;
+use levy_measures::{
+    Gamma, Gig, InverseGaussian, InverseGaussianJumps, JumpLaw, Stable, TemperedStable, UniformMixture,
+};
 
-/// The name of the factor before a family that has no parameter of its own for the speed of its clock.
-pub(crate) const MULTIPLE: (&str, Range) = ("multiple", Positive);
 /// The limits of logit α. Beyond α = 0.999 the density is too narrow to invert at a fair cost.
 const INDEX: (f64, f64) = (-12.0, 7.0);
 
 pub(crate) struct ProcessFamily {
-    pub(crate) name: &'static str,
-    pub(crate) parameters: &'static [(&'static str, Range)],
+    pub(crate) entry: &'static Entry,
+    /// Whether it has no parameter of its own for the speed of its clock, and so gains a factor before its exponent.
+    pub(crate) has_multiple: bool,
     pub(crate) limits: &'static [(f64, f64)],
     /// The parameters through their link functions, for levels whose unit is e^`ln_unit`.
     pub(crate) links: fn(coordinates: &[f64], ln_unit: f64) -> Vec<f64>,
     /// Coordinates at which the increments have about this mean and shape.
     pub(crate) starts: fn(ln_mean: f64, ln_shape: f64) -> Vec<Vec<f64>>,
-    pub(crate) build: fn(parameters: &[f64]) -> Built,
     /// The law of D(x) in the unit of the levels, where it has a closed form.
     pub(crate) increment: Option<fn(coordinates: &[f64], ln_x: f64) -> Increment>,
 }
 
 pub(crate) enum Increment {
     Gamma(GammaLaw),
-    InverseGaussian(InverseGaussianLaw),
+    InverseGaussian(Option<InverseGaussianJumps>),
 }
 
 impl Increment {
-    pub(crate) fn ln_density(&self, ln_level: f64) -> f64 {
+    pub(crate) fn ln_density(&self, level: Point) -> f64 {
         match self {
-            Self::Gamma(law) => law.ln_density(ln_level),
-            Self::InverseGaussian(law) => law.ln_density(ln_level),
+            Self::Gamma(law) => law.ln_density(level.ln_x),
+            Self::InverseGaussian(law) => law.map_or(f64::NAN, |law| law.ln_pdf(level.x)),
         }
     }
 
-    pub(crate) fn ln_cdf(&self, ln_level: f64) -> f64 {
+    pub(crate) fn ln_cdf(&self, level: Point) -> f64 {
         match self {
-            Self::Gamma(law) => law.ln_cdf(ln_level),
-            Self::InverseGaussian(law) => law.ln_cdf(ln_level),
+            Self::Gamma(law) => law.ln_cdf(level.ln_x),
+            Self::InverseGaussian(law) => law.map_or(f64::NAN, |law| law.ln_cdf(level.x)),
         }
     }
 }
 
 /// The mean is shape/rate.
 pub(crate) const GAMMA: ProcessFamily = ProcessFamily {
-    name: "gamma",
-    parameters: &[("shape", Positive), ("rate", Positive)],
+    entry: &Gamma::ENTRY,
+    has_multiple: false,
     limits: &[WIDE; 2],
     links: |u, ln_unit| vec![u[1], u[1] - u[0] - ln_unit],
     starts: |ln_mean, ln_shape| vec![vec![ln_mean, ln_shape]],
-    build: |p| shared(Gamma::new(p[0], p[1])),
     increment: Some(|u, ln_x| Increment::Gamma(GammaLaw::new(u[1] + ln_x, u[0] + ln_x))),
 };
 
 /// The mean is δ/γ and the shape is δγ. D(x) is inverse Gaussian with λ = (δx)².
 pub(crate) const INVERSE_GAUSSIAN: ProcessFamily = ProcessFamily {
-    name: "inverse_gaussian",
-    parameters: &[("delta", Positive), ("gamma", Positive)],
+    entry: &InverseGaussian::ENTRY,
+    has_multiple: false,
     limits: &[WIDE; 2],
     links: |u, ln_unit| vec![0.5 * (u[1] + u[0] + ln_unit), 0.5 * (u[1] - u[0] - ln_unit)],
     starts: |ln_mean, ln_shape| vec![vec![ln_mean, ln_shape]],
-    build: |p| shared(InverseGaussian::new(p[0], p[1])),
     increment: Some(|u, ln_x| {
-        Increment::InverseGaussian(InverseGaussianLaw {
-            ln_mean: u[0] + ln_x,
-            ln_shape: u[0] + u[1] + 2.0 * ln_x,
-        })
+        Increment::InverseGaussian(inverse_gaussian(u[0] + ln_x, u[0] + u[1] + 2.0 * ln_x))
     }),
 };
 
 /// There is no mean. The coordinates are the logarithm of the scale c^(1/α) of c·s^α, and logit α.
 pub(crate) const STABLE: ProcessFamily = ProcessFamily {
-    name: "stable",
-    parameters: &[MULTIPLE, ("alpha", Probability)],
+    entry: &Stable::ENTRY,
+    has_multiple: true,
     limits: &[WIDE, INDEX],
     links: |u, ln_unit| vec![xsf::expit(u[1]) * (u[0] + ln_unit), u[1]],
     starts: |_, _| vec![vec![0.0, 0.0]],
-    build: |p| multiple(p[0], shared(Stable::new(p[1]))),
     increment: None,
 };
 
 /// For c·((s + θ)^α − θ^α), the mean is cαθ^(α−1) and the shape is cαθ^α/(1 − α). The third coordinate is logit α.
 pub(crate) const TEMPERED_STABLE: ProcessFamily = ProcessFamily {
-    name: "tempered_stable",
-    parameters: &[MULTIPLE, ("alpha", Probability), ("theta", Positive)],
+    entry: &TemperedStable::ENTRY,
+    has_multiple: true,
     limits: &[WIDE, WIDE, INDEX],
     links: |u, ln_unit| {
         let ln_theta = xsf::log_expit(-u[2]) + u[1] - u[0] - ln_unit;
         vec![u[1] - u[2] - xsf::expit(u[2]) * ln_theta, u[2], ln_theta]
     },
     starts: |ln_mean, ln_shape| vec![vec![ln_mean, ln_shape, 0.0]],
-    build: |p| multiple(p[0], shared(TemperedStable::new(p[1], p[2]))),
     increment: None,
 };
 
 /// With ω = δγ and rₙ = K_(κ+n)(ω)/K_κ(ω), c times the GIG process has the mean c·r₁·δ/γ and the shape c·r₁²/(r₂ − r₁²).
 /// The other coordinates are asinh κ and ln ω.
 pub(crate) const GIG: ProcessFamily = ProcessFamily {
-    name: "gig",
-    parameters: &[MULTIPLE, ("delta", Positive), ("gamma", Positive), ("kappa", Real)],
+    entry: &Gig::ENTRY,
+    has_multiple: true,
     limits: &[WIDE, WIDE, (-4.0, 4.0), (-10.0, 5.0)],
     links: |u, ln_unit| {
         let (kappa, ln_omega) = (u[2].sinh(), u[3]);
@@ -121,17 +114,15 @@ pub(crate) const GIG: ProcessFamily = ProcessFamily {
     },
     // At κ = −½ the family is inverse Gaussian whatever ω is, and the search does not cross that line.
     starts: |ln_mean, ln_shape| vec![vec![ln_mean, ln_shape, -1.5, 1.0], vec![ln_mean, ln_shape, 0.7, 0.0]],
-    build: |p| multiple(p[0], shared(Gig::new(p[1], p[2], p[3]))),
     increment: None,
 };
 
 /// The coordinate is ln(cφ(1/unit)), which is near 0 when D(1) is near the unit.
 pub(crate) const UNIFORM_MIXTURE: ProcessFamily = ProcessFamily {
-    name: "uniform_mixture",
-    parameters: &[MULTIPLE],
+    entry: &UniformMixture::ENTRY,
+    has_multiple: true,
     limits: &[WIDE],
     links: |u, ln_unit| vec![u[0] - xsf::exprel(-ln_unit).ln()],
     starts: |_, _| vec![vec![0.0]],
-    build: |p| multiple(p[0], shared(Ok(UniformMixture::new()))),
     increment: None,
 };

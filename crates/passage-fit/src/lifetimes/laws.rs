@@ -3,16 +3,18 @@
 //! Times are in a *unit* typical of the failures, so x is near 1. Coordinate 0 sets the spread of a law, and coordinate 1
 //! places it by what it says at x = 1, where the data are. Under heavy censoring a scale parameter lies far beyond the
 //! data, and would make a poor coordinate.
+//!
+//! Most laws are stated here again, and not taken from their models. In these coordinates each costs one exponential of
+//! the stored ln x, and holds far beyond the ranges of the model, where a search must go to find a boundary.
 
-use crate::Range::{self, Positive, Real};
-use crate::model::{Built, shared};
 use crate::sample::{Point, weighted_sum};
 use crate::search::WIDE;
-use crate::special::{GammaLaw, InverseGaussianLaw, LN_SQRT_TAU};
+use crate::special::{GammaLaw, LN_SQRT_TAU, inverse_gaussian};
 use first_passage_numerics::Estimate;
 use first_passage_toolkit::vector::real::exp;
+use levy_measures::entry::Entry;
 use levy_measures::{
-    GammaJumps, GompertzJumps, InverseGaussianJumps, LogLogisticJumps, LognormalJumps, NormalJumps,
+    GammaJumps, GompertzJumps, InverseGaussianJumps, JumpLaw, LogLogisticJumps, LognormalJumps, NormalJumps,
     ParetoJumps, WeibullJumps,
 };
 
@@ -60,18 +62,13 @@ pub(crate) enum Support {
 }
 
 pub(crate) struct LawFamily {
-    pub(crate) name: &'static str,
-    pub(crate) parameters: &'static [(&'static str, Range)],
+    pub(crate) entry: &'static Entry,
     pub(crate) support: Support,
     pub(crate) limits: &'static [(f64, f64)],
     pub(crate) law: fn(coordinates: &[f64]) -> Box<dyn Law>,
     /// Coordinates at which ln x has about this standard deviation, and x is near 1.
     pub(crate) start: fn(spread: f64) -> Vec<f64>,
-    pub(crate) build: fn(parameters: &[f64]) -> Built,
 }
-
-const SHAPE_AND_SCALE: &[(&str, Range)] = &[("shape", Positive), ("scale", Positive)];
-const MU_AND_SIGMA: &[(&str, Range)] = &[("mu", Real), ("sigma", Positive)];
 
 /// z = intercept + slope·v, for a law that is a standard one in z.
 struct Line {
@@ -101,13 +98,11 @@ impl Line {
 }
 
 pub(crate) const EXPONENTIAL: LawFamily = LawFamily {
-    name: "exponential_jumps",
-    parameters: &[("mean", Positive)],
+    entry: &GammaJumps::EXPONENTIAL,
     support: Support::FromZero,
     limits: &[WIDE],
     law: |u| Box::new(Exponential { ln_mean: u[0], rate: (-u[0]).exp() }),
     start: |_| vec![0.0],
-    build: |p| shared(GammaJumps::exponential(p[0])),
 };
 
 struct Exponential {
@@ -130,13 +125,11 @@ impl Law for Exponential {
 }
 
 pub(crate) const WEIBULL: LawFamily = LawFamily {
-    name: "weibull_jumps",
-    parameters: SHAPE_AND_SCALE,
+    entry: &WeibullJumps::ENTRY,
     support: Support::AboveZero,
     limits: &[WIDE; 2],
     law: |u| Box::new(Weibull(Line::new(u[0], u[1]))),
     start: Line::start,
-    build: |p| shared(WeibullJumps::new(p[0], p[1])),
 };
 
 /// S = exp(−e^z), with z linear in ln x.
@@ -160,13 +153,11 @@ impl Law for Weibull {
 }
 
 pub(crate) const LOG_LOGISTIC: LawFamily = LawFamily {
-    name: "loglogistic_jumps",
-    parameters: SHAPE_AND_SCALE,
+    entry: &LogLogisticJumps::ENTRY,
     support: Support::AboveZero,
     limits: &[WIDE; 2],
     law: |u| Box::new(LogLogistic(Line::new(u[0], u[1]))),
     start: Line::start,
-    build: |p| shared(LogLogisticJumps::new(p[0], p[1])),
 };
 
 /// S = 1/(1 + e^z), with z linear in ln x.
@@ -188,14 +179,12 @@ impl Law for LogLogistic {
 }
 
 pub(crate) const LOGNORMAL: LawFamily = LawFamily {
-    name: "lognormal_jumps",
-    parameters: MU_AND_SIGMA,
+    entry: &LognormalJumps::ENTRY,
     support: Support::AboveZero,
     limits: &[WIDE; 2],
     // The family tends to a power tail as intercept·slope stays fixed. Through sinh, that path is straight.
     law: |u| Box::new(Lognormal(Line::new(u[0], u[1].sinh()))),
     start: Line::start,
-    build: |p| shared(LognormalJumps::new(p[0], p[1])),
 };
 
 /// S = Φ(−z), with z linear in ln x.
@@ -233,14 +222,12 @@ impl Law for Lognormal {
 }
 
 pub(crate) const NORMAL: LawFamily = LawFamily {
-    name: "normal_jumps",
-    parameters: MU_AND_SIGMA,
+    entry: &NormalJumps::ENTRY,
     support: Support::FromZero,
     // The model takes no mu below −1e6·sigma. The law is exponential there, to twelve digits.
     limits: &[WIDE, (WIDE.0, 14.0)],
     law: |u| Box::new(Normal::new(Line::new(u[0], u[1].sinh()))),
     start: Line::start,
-    build: |p| shared(NormalJumps::new(p[0], p[1])),
 };
 
 /// S = Φ(−z)/Φ(−z₀), with z linear in x − 1, and z₀ its value at x = 0.
@@ -284,13 +271,11 @@ impl Law for Normal {
 }
 
 pub(crate) const GOMPERTZ: LawFamily = LawFamily {
-    name: "gompertz_jumps",
-    parameters: SHAPE_AND_SCALE,
+    entry: &GompertzJumps::ENTRY,
     support: Support::FromZero,
     limits: &[WIDE; 2],
     law: |u| Box::new(Gompertz(Line::new(u[0], u[1]))),
     start: |spread| vec![-spread.ln(), -spread.ln()],
-    build: |p| shared(GompertzJumps::new(p[0], p[1])),
 };
 
 /// The hazard is e^z, with z linear in x − 1. So S = exp(−shape·(e^(x/scale) − 1)).
@@ -311,8 +296,7 @@ impl Law for Gompertz {
 }
 
 pub(crate) const GAMMA: LawFamily = LawFamily {
-    name: "gamma_jumps",
-    parameters: SHAPE_AND_SCALE,
+    entry: &GammaJumps::ENTRY,
     support: Support::AboveZero,
     // At a small shape, heavy censoring puts the mean as far out as doubles reach. Through sinh, that path is straight.
     limits: &[WIDE, (WIDE.0, 7.0)],
@@ -321,7 +305,6 @@ pub(crate) const GAMMA: LawFamily = LawFamily {
         Box::new(Gamma { law: GammaLaw::new(u[0], ln_mean), ln_shape: u[0], ln_mean })
     },
     start: |spread| vec![-2.0 * spread.ln(), 0.0],
-    build: |p| shared(GammaJumps::new(p[0], p[1])),
 };
 
 struct Gamma {
@@ -345,37 +328,41 @@ impl Law for Gamma {
 }
 
 pub(crate) const INVERSE_GAUSSIAN: LawFamily = LawFamily {
-    name: "inverse_gaussian_jumps",
-    parameters: &[("mean", Positive), ("shape", Positive)],
+    entry: &InverseGaussianJumps::ENTRY,
     support: Support::AboveZero,
     limits: &[WIDE; 2],
-    law: |u| Box::new(InverseGaussianLaw { ln_shape: u[0], ln_mean: u[1] }),
+    law: |u| Box::new(Own { law: inverse_gaussian(u[1], u[0]), ln_times: [u[1], u[0]] }),
     start: |spread| vec![-2.0 * spread.ln(), 0.0],
-    build: |p| shared(InverseGaussianJumps::new(p[0], p[1])),
 };
 
-impl Law for InverseGaussianLaw {
+/// The model's own law, where that is as quick as a form in the coordinates and as accurate at their limits.
+struct Own<L> {
+    /// `None` outside the family's ranges.
+    law: Option<L>,
+    /// The logarithms of its parameters, which are both times.
+    ln_times: [f64; 2],
+}
+
+impl<L: JumpLaw> Law for Own<L> {
     fn ln_density(&self, point: Point) -> f64 {
-        self.ln_density(point.ln_x)
+        self.law.as_ref().map_or(f64::NAN, |law| law.ln_pdf(point.x))
     }
 
     fn ln_survival(&self, point: Point) -> f64 {
-        self.ln_survival(point.ln_x)
+        self.law.as_ref().map_or(f64::NAN, |law| law.ln_sf(point.x))
     }
 
     fn links(&self, ln_unit: f64) -> Vec<f64> {
-        vec![ln_unit + self.ln_mean, ln_unit + self.ln_shape]
+        self.ln_times.map(|ln_time| ln_unit + ln_time).to_vec()
     }
 }
 
 pub(crate) const PARETO: LawFamily = LawFamily {
-    name: "pareto_jumps",
-    parameters: &[("alpha", Positive)],
+    entry: &ParetoJumps::ENTRY,
     support: Support::FromOne,
     limits: &[WIDE],
     law: |u| Box::new(Pareto { ln_alpha: u[0], alpha: u[0].exp() }),
     start: |_| vec![0.0],
-    build: |p| shared(ParetoJumps::new(p[0])),
 };
 
 /// S = x^−α from x = 1.

@@ -53,8 +53,7 @@ impl LifetimeLikelihood {
         let ln_unit =
             if family.support == Support::FromOne || ln_typical.is_nan() { 0.0 } else { ln_typical };
         let unit = ln_unit.exp();
-        let rescale = |point: &Point| Point { x: point.x / unit, ln_x: point.ln_x - ln_unit, ..*point };
-        let ages = ages.map(|points| points.iter().map(rescale).collect());
+        let ages = ages.map(|points| points.iter().map(|point| point.in_units(unit, ln_unit)).collect());
         Self {
             family,
             failure_count: sample::count(&ages.failures),
@@ -73,7 +72,7 @@ impl Likelihood for LifetimeLikelihood {
         law.sum_of_ln_density(&self.ages.failures) + law.sum_of_ln_survival(&self.ages.survivals)
             - law.sum_of_ln_survival(&self.ages.entries)
             - Estimate::exact(self.failure_count * self.ln_unit)
-            + Estimate::new(common, sample::ROUNDING * common.abs())
+            + Estimate::new(common, sample::TERM_ROUNDING * common.abs())
     }
 
     fn links(&self, coordinates: &[f64]) -> Vec<f64> {

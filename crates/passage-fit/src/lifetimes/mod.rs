@@ -97,7 +97,7 @@ impl Lifetimes {
 
     /// Fits every family of jumps, and ranks them by AIC, the best first. Those that could not be fitted come last.
     pub fn fit_all(&self) -> Vec<(Family, Result<Fit, Error>)> {
-        crate::fit::rank(&Family::FOR_LIFETIMES, |family| self.fit(family))
+        crate::ranking::rank(&Family::FOR_LIFETIMES, |family| self.fit(family))
     }
 
     /// The Kaplan-Meier curve, which assumes no family: pairs of an age and the share of units that outlive it.

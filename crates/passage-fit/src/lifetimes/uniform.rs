@@ -3,12 +3,9 @@
 use super::likelihood::Ages;
 use crate::Status;
 use crate::sample::weighted_sum;
-use crate::search::Maximum;
+use crate::search::{Maximum, WIDE};
 use first_passage_numerics::Estimate;
 use first_passage_toolkit::search;
-
-/// The range of ln((high − last age)/(last age − low)) that is searched.
-const LN_MARGINS: (f64, f64) = (-30.0, 30.0);
 
 pub(super) fn maximum(ages: &Ages) -> Maximum {
     let low = ages.failures.iter().map(|point| point.x).fold(f64::INFINITY, f64::min);
@@ -21,7 +18,7 @@ pub(super) fn maximum(ages: &Ages) -> Maximum {
     };
     // Censored units can push the upper end beyond the last age.
     let beyond = |ln_margin: f64| last + (last - low) * ln_margin.exp();
-    let best = search::minimum(|v| -log_likelihood(beyond(v)).value, LN_MARGINS.0, LN_MARGINS.1, 1e-9);
+    let best = search::minimum(|v| -log_likelihood(beyond(v)).value, WIDE.0, WIDE.1, 1e-9);
     let is_last_best = log_likelihood(last).value >= log_likelihood(beyond(best)).value;
     let high = if is_last_best { last } else { beyond(best) };
     let status = Status::Boundary("low is the first failure, as in every fit of a uniform law".to_owned());

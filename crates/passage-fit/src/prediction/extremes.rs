@@ -7,9 +7,9 @@ use nalgebra::DVector;
 use std::f64::consts::{FRAC_1_SQRT_2, SQRT_2};
 
 /// There are no bounds if numerical errors could change their width by more than this share,
-const NOISE_SHARE: f64 = 0.1;
+const NOISE_SHARE_OF_WIDTH: f64 = 0.1;
 /// unless that change is below this share of the value.
-const NEGLIGIBLE: f64 = 1e-4;
+const NOISE_SHARE_OF_VALUE: f64 = 1e-4;
 /// Values are interpolated through their link function if each link is known this well.
 const LINK_ERROR: f64 = 0.01;
 /// The turns of the search on the sphere, in radians. The last leaves an error of 1e-5 of the width.
@@ -81,7 +81,7 @@ impl Region {
 
 /// Whether numerical errors of size `noise` leave the bounds of a value their meaning.
 pub(super) fn is_above_noise((lower, upper): (f64, f64), value: f64, noise: f64) -> bool {
-    noise <= (NOISE_SHARE * (upper - lower)).max(NEGLIGIBLE * value.abs())
+    noise <= (NOISE_SHARE_OF_WIDTH * (upper - lower)).max(NOISE_SHARE_OF_VALUE * value.abs())
 }
 
 /// The polynomial in vᵢ, vᵢ², vᵢvⱼ, vᵢvⱼ² and vᵢ²vⱼ² that takes given values in the directions of the rim.
@@ -117,7 +117,7 @@ impl Interpolant {
     }
 }
 
-/// The height of the summit near `at` on the unit sphere, by ever smaller turns toward each axis.
+/// The height of the optimum near `at` on the unit sphere, by ever smaller turns toward each axis.
 fn climb(f: impl Fn(&DVector<f64>) -> f64, mut at: DVector<f64>) -> f64 {
     /// So many turns of the first size cross a quarter of the sphere.
     const ROUNDS: usize = 6;

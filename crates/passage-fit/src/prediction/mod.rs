@@ -2,45 +2,21 @@
 
 mod extremes;
 pub(crate) mod outline;
+mod value;
 
 pub(crate) use extremes::Region;
+pub use value::Prediction;
 
+use crate::fit::Rim;
 use crate::model::FittedModel;
 use crate::{Error, Fit, Range};
 use first_passage_numerics::{Estimate, OrBest, Progress, Tolerance};
 use first_passage_toolkit::{check, within};
-use moments::Moments;
+use levy_measures::{JumpLaw, Shifted};
+use moments::{Moments, default_tolerance};
 use outline::RimExtremes;
 use passage_engine::parallel;
 use passage_law::PassageLaw;
-
-/// A quantity of the fitted model, with its numerical error and its statistical bounds apart.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Prediction {
-    estimate: Estimate,
-    bounds: Option<(f64, f64)>,
-}
-
-impl Prediction {
-    /// The value at the fitted parameters, with the numerical error of computing it.
-    pub fn estimate(self) -> Estimate {
-        self.estimate
-    }
-
-    /// The lower and upper confidence bounds. `None` if the fit is not regular, or if the quantity cannot be computed
-    /// well enough over the whole confidence region.
-    pub fn bounds(self) -> Option<(f64, f64)> {
-        self.bounds
-    }
-}
-
-/// Models on the rim of the confidence region.
-#[derive(Clone)]
-pub(crate) struct Rim {
-    pub(crate) models: Vec<FittedModel>,
-    /// How to interpolate between them. Without it, they follow each other closely round a region of two parameters.
-    pub(crate) region: Option<Region>,
-}
 
 impl Fit {
     /// Any quantities of the fitted model, with bounds that stay inside their `range`.
@@ -116,9 +92,7 @@ impl Fit {
     ///
     /// If the fit is to inspections, a time is negative, the model cannot be built, or the tolerance is missed.
     pub fn renewals(&self, times: &[f64]) -> Result<Vec<Prediction>, Error> {
-        if self.subject.initial_level.is_some() {
-            return Err(Error::OtherData { needed: "lifetimes" });
-        }
+        self.require_lifetimes()?;
         self.predict_within_tolerance(|model, missed| {
             let moments = Moments::new(model.subordinator());
             let moments = match self.tolerance {
@@ -127,6 +101,27 @@ impl Fit {
             };
             noting_a_miss(moments.renewals_many(times), missed)
         })
+    }
+
+    /// For each probability p, the age by which a share p of new units have failed.
+    ///
+    /// # Errors
+    ///
+    /// If the fit is to inspections, a probability is not strictly between 0 and 1, the model cannot be built, or the
+    /// tolerance is missed.
+    pub fn quantile(&self, probabilities: &[f64]) -> Result<Vec<Prediction>, Error> {
+        self.require_lifetimes()?;
+        probabilities.iter().try_for_each(|&p| check::inside_unit_interval("p", p).map(drop))?;
+        self.predict_within_tolerance(|model, tolerance| {
+            *tolerance = self.tolerance.or(Some(default_tolerance::LAW));
+            // With no shift, this is the law of one jump of the model.
+            let life = Shifted::new(model.subordinator(), 0.0)?;
+            Ok(probabilities.iter().map(|&p| life.quantile(p)).collect())
+        })
+    }
+
+    fn require_lifetimes(&self) -> Result<(), Error> {
+        self.subject.initial_level.map_or(Ok(()), |_| Err(Error::OtherData { needed: "lifetimes" }))
     }
 
     /// The level of a new unit: the mean of the readings at time 0, or 0 if there are none. `None` in a fit to lifetimes.
@@ -203,7 +198,8 @@ impl Fit {
         })
     }
 
-    /// Only a miss at the fitted parameters counts, since the rim serves for the bounds alone.
+    /// `quantities` leaves behind a tolerance that it may have missed. Only a miss at the fitted parameters
+    /// counts, since the rim serves for the bounds alone.
     fn predict_within_tolerance(
         &self,
         quantities: impl Fn(&FittedModel, &mut Option<Tolerance>) -> Result<Vec<Estimate>, Error>,

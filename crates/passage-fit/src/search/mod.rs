@@ -3,46 +3,30 @@
 //! The search moves in *coordinates*, which each family chooses so that they do not depend on the units of the data,
 //! and so that the edges of the family lie at infinity. The parameters that users see are functions of them.
 
+mod likelihood;
 mod newton;
 mod profile;
 mod ridge;
 pub(crate) mod rim;
 
+pub(crate) use likelihood::{Likelihood, WIDE};
+
 use crate::{Error, Range, Status};
 use first_passage_numerics::{Estimate, Progress};
-use nalgebra::{DMatrix, DVector};
-use newton::{Ending, Summit, climb, sharpen};
+use likelihood::RegularMaximum;
+use nalgebra::DVector;
+use newton::{Ending, Optimum, climb, refine};
 use ridge::Ridge;
 use std::sync::Arc;
 
-/// The limits of a coordinate that is a logarithm: a factor of 1e13 either way from the scale of the data.
-pub(crate) const WIDE: (f64, f64) = (-30.0, 30.0);
 /// The search stops when it expects to gain less than this. Its last step then leaves an error far smaller.
 const LAST_GAIN: f64 = 1e-8;
 /// A condensed likelihood stands in for the whole if they differ by less than this at the maximum.
 const AGREEMENT: f64 = 0.01;
 /// A change of the log-likelihood by less than this has no statistical meaning.
-const LEVEL: f64 = 1e-3;
+const LEAST_CHANGE: f64 = 1e-3;
 /// How often the search starts again from a higher point that the check of a maximum came across.
 const RESTARTS: usize = 3;
-
-/// The log-likelihood of one family for one set of data.
-pub(crate) trait Likelihood: Send + Sync {
-    /// Its value and numerical error.
-    fn at(&self, coordinates: &[f64]) -> Estimate;
-
-    /// The parameters, each through the link function of its range.
-    fn links(&self, coordinates: &[f64]) -> Vec<f64>;
-
-    /// Where to start searching.
-    fn starts(&self) -> Vec<Vec<f64>>;
-
-    /// The least and the greatest value of each coordinate. A search that ends there has found a boundary.
-    fn limits(&self) -> Vec<(f64, f64)>;
-
-    /// A close approximation that costs much less, if there is one.
-    fn condensed(&self) -> Option<Arc<dyn Likelihood>>;
-}
 
 /// The outcome of a search.
 #[derive(Clone)]
@@ -52,20 +36,10 @@ pub(crate) struct Maximum {
     pub(crate) height: Estimate,
     pub(crate) status: Status,
     /// Present if the maximum is regular.
-    pub(crate) peak: Option<Peak>,
+    pub(crate) peak: Option<RegularMaximum>,
 }
 
-/// A regular maximum.
-#[derive(Clone)]
-pub(crate) struct Peak {
-    /// The likelihood, condensed where that changes nothing.
-    pub(crate) likelihood: Arc<dyn Likelihood>,
-    pub(crate) at: DVector<f64>,
-    /// The principal axes of the inverse of the observed information, as columns one standard error long.
-    pub(crate) axes: DMatrix<f64>,
-}
-
-/// What the likelihood does along a line that leads away from a summit, when it is maximised across that line.
+/// What the likelihood does along a line that leads away from an optimum, when it is maximised across that line.
 enum Side {
     Falls,
     Level,
@@ -78,76 +52,77 @@ pub(crate) fn maximise(whole: Arc<dyn Likelihood>, parameters: &[(String, Range)
     let _progress = Progress::new(0);
     let mut starts = whole.starts();
     if let Some(condensed) = whole.condensed()
-        && let Some((summit, status)) = search(&*condensed, &starts, parameters)
+        && let Some((optimum, status)) = search(&*condensed, &starts, parameters)
     {
-        let height = whole.at(summit.at.as_slice());
-        if (height.value - summit.height.value).abs() < AGREEMENT {
+        let height = whole.at(optimum.at.as_slice());
+        if (height.value - optimum.height.value).abs() < AGREEMENT {
             if status != Status::Regular {
-                return Ok(Maximum { height, ..conclude(condensed, summit, status) });
+                return Ok(Maximum { height, ..conclude(condensed, optimum, status) });
             }
-            let polished = climb(&|u| whole.at(u), &summit.at, Some(&summit), &whole.limits(), LAST_GAIN);
-            if let Some(polished) = polished.filter(Summit::is_concave_maximum) {
-                return Ok(conclude(condensed, sharpen(&|u| whole.at(u), polished), status));
+            let polished = climb(&|u| whole.at(u), &optimum.at, Some(&optimum), &whole.limits(), LAST_GAIN);
+            if let Some(polished) = polished.filter(Optimum::is_concave_maximum) {
+                return Ok(conclude(condensed, refine(&|u| whole.at(u), polished), status));
             }
         }
         if height.value.is_finite() {
-            starts = vec![summit.at.as_slice().to_vec()];
+            starts = vec![optimum.at.as_slice().to_vec()];
         }
     }
-    let (summit, status) = search(&*whole, &starts, parameters).ok_or(Error::NoLikelihood)?;
-    let summit = if status == Status::Regular { sharpen(&|u| whole.at(u), summit) } else { summit };
-    Ok(conclude(whole, summit, status))
+    let (optimum, status) = search(&*whole, &starts, parameters).ok_or(Error::NoLikelihood)?;
+    let optimum = if status == Status::Regular { refine(&|u| whole.at(u), optimum) } else { optimum };
+    Ok(conclude(whole, optimum, status))
 }
 
-fn conclude(likelihood: Arc<dyn Likelihood>, summit: Summit, status: Status) -> Maximum {
-    let (links, axes) = (likelihood.links(summit.at.as_slice()), summit.axes(f64::INFINITY));
-    let peak = (status == Status::Regular).then_some(Peak { likelihood, at: summit.at, axes });
-    Maximum { links, height: summit.height, status, peak }
+fn conclude(likelihood: Arc<dyn Likelihood>, optimum: Optimum, status: Status) -> Maximum {
+    let (links, axes) = (likelihood.links(optimum.at.as_slice()), optimum.axes(f64::INFINITY));
+    let peak = (status == Status::Regular).then_some(RegularMaximum { likelihood, at: optimum.at, axes });
+    Maximum { links, height: optimum.height, status, peak }
 }
 
-/// Climbs from every start, and judges the highest summit.
+/// Climbs from every start, and classifies the highest optimum.
 fn search(
     likelihood: &dyn Likelihood,
     starts: &[Vec<f64>],
     parameters: &[(String, Range)],
-) -> Option<(Summit, Status)> {
+) -> Option<(Optimum, Status)> {
     let limits = likelihood.limits();
     let climb_from = |start: &DVector<f64>| climb(&|u| likelihood.at(u), start, None, &limits, LAST_GAIN);
-    // Of two summits at one height, the one that was reached counts for more.
-    let merit =
-        |summit: &Summit| summit.height.value - LEVEL * f64::from(summit.ending == Ending::Unfinished);
-    let summits = starts.iter().filter_map(|start| climb_from(&DVector::from_column_slice(start)));
-    let mut summit = summits.max_by(|a, b| merit(a).total_cmp(&merit(b)))?;
+    // Of two optima at one height, the one that was reached counts for more.
+    let merit = |optimum: &Optimum| {
+        optimum.height.value - LEAST_CHANGE * f64::from(optimum.ending == Ending::Unfinished)
+    };
+    let optima = starts.iter().filter_map(|start| climb_from(&DVector::from_column_slice(start)));
+    let mut optimum = optima.max_by(|a, b| merit(a).total_cmp(&merit(b)))?;
     for _ in 0..RESTARTS {
-        match judge(likelihood, &summit, parameters) {
-            Ok(status) => return Some((summit, status)),
-            Err(higher) => summit = climb_from(&higher)?,
+        match classify(likelihood, &optimum, parameters) {
+            Ok(status) => return Some((optimum, status)),
+            Err(higher) => optimum = climb_from(&higher)?,
         }
     }
-    Some((summit, Status::NotConverged))
+    Some((optimum, Status::NotConverged))
 }
 
-/// The status of a summit, or else a point that is higher.
+/// The status of an optimum, or else a point that is higher.
 ///
 /// Newton's method also comes to rest on a plateau that stretches to infinity. So wherever a standard error exceeds 1,
 /// a factor of e in a scale, the likelihood must be seen to fall on both sides.
-fn judge(
+fn classify(
     likelihood: &dyn Likelihood,
-    summit: &Summit,
+    optimum: &Optimum,
     parameters: &[(String, Range)],
 ) -> Result<Status, DVector<f64>> {
-    let moving = |direction: &DVector<f64>| moving_parameters(likelihood, &summit.at, direction, parameters);
+    let moving = |direction: &DVector<f64>| moving_parameters(likelihood, &optimum.at, direction, parameters);
     let boundary = |direction: &DVector<f64>| {
         let ends: Vec<_> = moving(direction).iter().map(|(name, end)| format!("{name} → {end}")).collect();
         Status::Boundary(ends.join(", "))
     };
-    match &summit.ending {
+    match &optimum.ending {
         Ending::Unfinished => return Ok(Status::NotConverged),
         Ending::AtLimit(outward) => return Ok(boundary(outward)),
         Ending::Converged => {}
     }
-    for direction in summit.weak_directions() {
-        match (side(likelihood, summit, &direction), side(likelihood, summit, &-&direction)) {
+    for direction in optimum.weak_directions() {
+        match (side(likelihood, optimum, &direction), side(likelihood, optimum, &-&direction)) {
             (Side::Rises(higher), _) | (_, Side::Rises(higher)) => return Err(higher),
             (Side::Falls, Side::Falls) => {}
             (Side::Level, Side::Falls) => return Ok(boundary(&direction)),
@@ -158,29 +133,29 @@ fn judge(
             }
         }
     }
-    Ok(if summit.is_concave_maximum() { Status::Regular } else { Status::NotConverged })
+    Ok(if optimum.is_concave_maximum() { Status::Regular } else { Status::NotConverged })
 }
 
-fn side(likelihood: &dyn Likelihood, summit: &Summit, direction: &DVector<f64>) -> Side {
+fn side(likelihood: &dyn Likelihood, optimum: &Optimum, direction: &DVector<f64>) -> Side {
     /// A few steps of growing length cross the whole range of a coordinate.
     const DISTANCES: [f64; 9] = [1.0, 2.0, 4.0, 6.0, 9.0, 13.0, 18.0, 25.0, 40.0];
-    let along = |u: &DVector<f64>| direction.dot(&(u - &summit.at));
+    let along = |u: &DVector<f64>| direction.dot(&(u - &optimum.at));
     let ridge = Ridge {
         likelihood,
-        held: &along,
-        axes: &summit.axes(1.0),
+        constraint: &along,
+        axes: &optimum.axes(1.0),
         limits: &likelihood.limits(),
-        last_gain: 0.1 * LEVEL,
+        last_gain: 0.1 * LEAST_CHANGE,
     };
-    let mut anchor = summit.at.clone();
+    let mut anchor = optimum.at.clone();
     for distance in DISTANCES {
-        let Some((at, height)) = ridge.crest(&anchor, distance) else { break };
-        let change = height - summit.height;
-        if change.value > LEVEL + change.error {
+        let Some((at, height)) = ridge.maximum(&anchor, distance) else { break };
+        let change = height - optimum.height;
+        if change.value > LEAST_CHANGE + change.error {
             return Side::Rises(at);
         }
-        if change.value < -LEVEL - change.error {
-            // A limit that the line runs into pushes the crest off the ridge, which is no fall of the ridge itself.
+        if change.value < -LEAST_CHANGE - change.error {
+            // A limit that the line runs into pushes the maximum off the ridge, which is no fall of the ridge itself.
             return if ridge.is_held_back(&at, height.value) { Side::Level } else { Side::Falls };
         }
         anchor = at;

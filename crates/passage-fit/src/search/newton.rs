@@ -33,7 +33,7 @@ pub(super) enum Ending {
 
 /// Where a climb ended.
 #[derive(Clone, Debug)]
-pub(super) struct Summit {
+pub(super) struct Optimum {
     pub(super) at: DVector<f64>,
     pub(super) height: Estimate,
     pub(super) ending: Ending,
@@ -42,7 +42,7 @@ pub(super) struct Summit {
     curvatures: DVector<f64>,
 }
 
-impl Summit {
+impl Optimum {
     pub(super) fn is_concave_maximum(&self) -> bool {
         self.ending == Ending::Converged && self.curvatures.iter().all(|&curvature| curvature > 0.0)
     }
@@ -82,15 +82,15 @@ impl Summit {
     }
 }
 
-/// Climbs from `start` until less than `last_gain` is left to gain. `similar` is the summit of a function with about the
+/// Climbs from `start` until less than `last_gain` is left to gain. `similar` is the optimum of a function with about the
 /// same curvature. Returns `None` if the function cannot be computed at the start.
 pub(super) fn climb(
     f: &Objective,
     start: &DVector<f64>,
-    similar: Option<&Summit>,
+    similar: Option<&Optimum>,
     limits: &[(f64, f64)],
     last_gain: f64,
-) -> Option<Summit> {
+) -> Option<Optimum> {
     let size = start.len();
     let try_at = |at: DVector<f64>| {
         let at = confine(at, limits);
@@ -98,12 +98,12 @@ pub(super) fn climb(
     };
     let (at, height) = try_at(start.clone())?;
     let (directions, curvatures) = match similar {
-        Some(summit) => (summit.directions.clone(), summit.curvatures.clone()),
+        Some(optimum) => (optimum.directions.clone(), optimum.curvatures.clone()),
         None => (DMatrix::identity(size, size), DVector::repeat(size, 1.0)),
     };
-    let mut here = Summit { at, height, ending: Ending::Unfinished, directions, curvatures };
+    let mut here = Optimum { at, height, ending: Ending::Unfinished, directions, curvatures };
     if size == 0 {
-        return Some(Summit { ending: Ending::Converged, ..here });
+        return Some(Optimum { ending: Ending::Converged, ..here });
     }
     let mut probes = if similar.is_some() { here.probes() } else { DVector::repeat(size, FIRST_PROBE) };
     let mut radius = FIRST_RADIUS;
@@ -121,12 +121,12 @@ pub(super) fn climb(
         let Some(eigen) = SymmetricEigen::try_new(curvature, f64::EPSILON, 1000) else { break };
         (here.directions, here.curvatures) = (eigen.eigenvectors, eigen.eigenvalues);
         let used = std::mem::replace(&mut probes, here.probes());
-        let were_apt = used.min() < MISMATCH * probes.min() && probes.max() < MISMATCH * used.max();
+        let were_well_scaled = used.min() < MISMATCH * probes.min() && probes.max() < MISMATCH * used.max();
 
         let (step, gain) = here.step(&gradient, FIRST_RADIUS);
         let noise = 2.0 * here.height.error;
         if gain < last_gain + noise {
-            if !were_apt {
+            if !were_well_scaled {
                 continue;
             }
             if let Some(last) =
@@ -139,7 +139,7 @@ pub(super) fn climb(
         }
         match advance(&here, &gradient, &mut radius, &try_at) {
             Some(next) => (here.at, here.height) = next,
-            None if were_apt => break,
+            None if were_well_scaled => break,
             None => radius = FIRST_RADIUS,
         }
     }
@@ -148,11 +148,11 @@ pub(super) fn climb(
 
 /// One more Newton step from a maximum, with slopes of the fourth order. Those of the climb are of the second, which
 /// leaves an error of about (`LEAST_SHARE` × standard error)² in a coordinate.
-pub(super) fn sharpen(f: &Objective, top: Summit) -> Summit {
+pub(super) fn refine(f: &Objective, top: Optimum) -> Optimum {
     /// With smaller standard errors than this, that error is below 1e-9 already.
-    const SHARP: f64 = 0.03;
+    const REFINED_FROM: f64 = 0.03;
     let is_noisy = top.height.error.cbrt() > LEAST_SHARE;
-    if is_noisy || top.scales(LONGEST_SCALE).iter().all(|&scale| scale < SHARP) {
+    if is_noisy || top.scales(LONGEST_SCALE).iter().all(|&scale| scale < REFINED_FROM) {
         return top;
     }
     let probes = top.probes();
@@ -164,14 +164,14 @@ pub(super) fn sharpen(f: &Objective, top: Summit) -> Summit {
     let at = &top.at + top.step(&gradient, FIRST_RADIUS).0;
     let height = f(at.as_slice());
     let is_no_lower = is_known(&height) && height.value >= top.height.value - 2.0 * top.height.error;
-    if is_no_lower { Summit { at, height, ..top } } else { top }
+    if is_no_lower { Optimum { at, height, ..top } } else { top }
 }
 
 type Visit = (DVector<f64>, Estimate);
 
 /// Finds a higher point, and adapts the radius of the trust region.
 fn advance(
-    here: &Summit,
+    here: &Optimum,
     gradient: &DVector<f64>,
     radius: &mut f64,
     try_at: &dyn Fn(DVector<f64>) -> Option<Visit>,
@@ -199,7 +199,7 @@ fn advance(
 }
 
 /// The gradient and minus the Hessian.
-fn derivatives(f: &Objective, here: &Summit, probes: &DVector<f64>) -> Option<(DVector<f64>, DMatrix<f64>)> {
+fn derivatives(f: &Objective, here: &Optimum, probes: &DVector<f64>) -> Option<(DVector<f64>, DMatrix<f64>)> {
     let size = probes.len();
     let offset = |i: usize| here.directions.column(i) * probes[i];
     let pairs: Vec<(usize, usize)> = (0..size).flat_map(|i| (0..i).map(move |j| (i, j))).collect();
@@ -258,7 +258,7 @@ mod tests {
     use super::*;
     use crate::search::WIDE;
 
-    fn climb_from(start: [f64; 2], f: impl Fn(&[f64]) -> f64 + Sync) -> Summit {
+    fn climb_from(start: [f64; 2], f: impl Fn(&[f64]) -> f64 + Sync) -> Optimum {
         let start = DVector::from_column_slice(&start);
         climb(&|u| Estimate::new(f(u), 1e-14), &start, None, &[WIDE; 2], 1e-10).unwrap()
     }

@@ -3,38 +3,38 @@
 //! The profile ℓₚ(w) is the greatest log-likelihood with the parameter held at w. The bounds are where the *root*
 //! √(2(ℓ − ℓₚ(w))) reaches the normal quantile of the confidence. The root is close to linear in w.
 
-use super::Peak;
+use super::likelihood::RegularMaximum;
 use super::ridge::Ridge;
 use first_passage_numerics::Progress;
 use nalgebra::DVector;
 
 /// The climb across the ridge takes one more step once less than this is left, which leaves about its square.
-const LAST_GAIN: f64 = 0.003;
+const PROFILE_GAIN: f64 = 0.003;
 /// Once the root is this close to its target, one more secant step ends the search.
-const CLOSE: f64 = 0.01;
+const ROOT_TOLERANCE: f64 = 0.01;
 const MAX_STEPS: usize = 30;
 /// After so many points at which the profile could not be found, the search gives up.
 const MAX_FAILURES: usize = 5;
 /// The longest first step, in coordinates. It doubles with each step that stays inside the bound.
-const FIRST_STRIDE: f64 = 1.5;
+pub(super) const FIRST_STRIDE: f64 = 1.5;
 /// A root that rises by less than this over a whole stride has levelled off.
 const PLATEAU: f64 = 1e-3;
 
 /// The profile likelihood of one parameter, on the scale of its link function.
 struct Profile<'a> {
-    peak: &'a Peak,
+    peak: &'a RegularMaximum,
     parameter: usize,
 }
 
 #[derive(Clone)]
-struct Station {
+struct ProfilePoint {
     /// The distance from the estimate, in standard errors.
     distance: f64,
     root: f64,
     at: DVector<f64>,
 }
 
-impl Peak {
+impl RegularMaximum {
     /// The standard error and the bounds of each parameter, on the scale of its link function.
     pub(crate) fn profiles(&self, quantile: f64) -> Vec<(f64, [f64; 2])> {
         let (progress, mut plateaus) = (Progress::new(self.at.len()), Vec::new());
@@ -69,10 +69,10 @@ impl Profile<'_> {
         let (likelihood, axes) = (&*self.peak.likelihood, &self.peak.axes);
         work(&Ridge {
             likelihood,
-            held: &|at| self.link(at),
+            constraint: &|at| self.link(at),
             axes,
             limits: &likelihood.limits(),
-            last_gain: LAST_GAIN,
+            last_gain: PROFILE_GAIN,
         })
     }
 
@@ -95,13 +95,14 @@ impl Profile<'_> {
         let unit = quantile.signum() * slopes.norm();
         let mut stride = FIRST_STRIDE / (ridge.axes * slopes.normalize()).norm();
 
-        let mut inside = Station { distance: 0.0, root: 0.0, at: top.clone() };
-        let (mut outside, mut last): (Option<Station>, _) = (None, inside.clone());
+        let mut inside = ProfilePoint { distance: 0.0, root: 0.0, at: top.clone() };
+        let (mut outside, mut last): (Option<ProfilePoint>, _) = (None, inside.clone());
         let (mut distance, mut failures) = (goal.min(stride), 0);
         for _ in 0..MAX_STEPS {
-            let share = |outer: &Station| (distance - inside.distance) / (outer.distance - inside.distance);
+            let share =
+                |outer: &ProfilePoint| (distance - inside.distance) / (outer.distance - inside.distance);
             let anchor = outside.as_ref().map_or(inside.at.clone(), |o| inside.at.lerp(&o.at, share(o)));
-            let Some((at, crest)) = ridge.crest(&anchor, centre + distance * unit) else {
+            let Some((at, maximum)) = ridge.maximum(&anchor, centre + distance * unit) else {
                 failures += 1;
                 if failures == MAX_FAILURES {
                     break;
@@ -110,11 +111,13 @@ impl Profile<'_> {
                 stride = distance - inside.distance;
                 continue;
             };
-            let here = Station { distance, root: (2.0 * (height - crest.value)).max(0.0).sqrt(), at };
+            let here = ProfilePoint { distance, root: (2.0 * (height - maximum.value)).max(0.0).sqrt(), at };
             let slope = (here.root - last.root) / (here.distance - last.distance);
             let secant = if slope > 0.0 { distance + (goal - here.root) / slope } else { f64::INFINITY };
-            if (here.root - goal).abs() < CLOSE && (secant - distance).abs() <= CLOSE * distance.max(1.0) {
-                outside = Some(Station { distance: secant.max(0.0), ..here });
+            if (here.root - goal).abs() < ROOT_TOLERANCE
+                && (secant - distance).abs() <= ROOT_TOLERANCE * distance.max(1.0)
+            {
+                outside = Some(ProfilePoint { distance: secant.max(0.0), ..here });
                 break;
             }
             if here.root > goal {
@@ -133,7 +136,8 @@ impl Profile<'_> {
             };
             last = here;
         }
-        let is_bound = |outer: &Station| !ridge.is_held_back(&outer.at, height - 0.5 * outer.root.powi(2));
+        let is_bound =
+            |outer: &ProfilePoint| !ridge.is_held_back(&outer.at, height - 0.5 * outer.root.powi(2));
         (outside.filter(is_bound).map_or(f64::INFINITY, |outer| outer.distance), inside.at)
     }
 }

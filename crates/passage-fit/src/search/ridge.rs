@@ -1,21 +1,21 @@
 //! The greatest likelihood among the points at which one function of the coordinates has a given value.
 
-use super::Likelihood;
+use super::likelihood::Likelihood;
 use super::newton::{Ending, climb, confine};
 use first_passage_numerics::Estimate;
 use nalgebra::{DMatrix, DVector};
 
-/// The share of an axis over which the held function is differenced. It is cheap and free of noise.
-const SHORT: f64 = 1e-5;
-/// The held function is met to this share of its change along one axis.
-const CLOSE: f64 = 1e-10;
+/// The share of an axis over which the constraint is differenced. It is cheap and free of noise.
+const DIFFERENCE_STEP: f64 = 1e-5;
+/// The constraint is met to this share of its change along one axis.
+const CONSTRAINT_TOLERANCE: f64 = 1e-10;
 /// The secant method needs about five steps where it works at all.
 const MAX_SECANTS: usize = 30;
 
 #[derive(Clone, Copy)]
 pub(super) struct Ridge<'a> {
     pub(super) likelihood: &'a dyn Likelihood,
-    pub(super) held: &'a (dyn Fn(&DVector<f64>) -> f64 + Sync),
+    pub(super) constraint: &'a (dyn Fn(&DVector<f64>) -> f64 + Sync),
     /// Columns along each of which the log-likelihood falls by about a half.
     pub(super) axes: &'a DMatrix<f64>,
     pub(super) limits: &'a [(f64, f64)],
@@ -23,16 +23,17 @@ pub(super) struct Ridge<'a> {
 }
 
 impl Ridge<'_> {
-    /// The change of the held function along each axis.
+    /// The change of the constraint along each axis.
     pub(super) fn slopes(&self, at: &DVector<f64>) -> DVector<f64> {
         let slope = |i| {
-            let offset = self.axes.column(i) * SHORT;
-            ((self.held)(&(at + &offset)) - (self.held)(&(at - &offset))) / (2.0 * SHORT)
+            let offset = self.axes.column(i) * DIFFERENCE_STEP;
+            ((self.constraint)(&(at + &offset)) - (self.constraint)(&(at - &offset)))
+                / (2.0 * DIFFERENCE_STEP)
         };
         DVector::from_fn(at.len(), |i, _| slope(i))
     }
 
-    /// Whether a crest is as low as it is only because a limit holds it back. It then falls further if the limit is drawn in.
+    /// Whether a maximum is as low as it is only because a limit holds it back. It then falls further if the limit is drawn in.
     pub(super) fn is_held_back(&self, at: &DVector<f64>, height: f64) -> bool {
         /// A limit is drawn in by this much,
         const MARGIN: f64 = 0.5;
@@ -47,13 +48,13 @@ impl Ridge<'_> {
         let limits: Vec<_> = at.iter().zip(self.limits).map(drawn_in).collect();
         limits != self.limits
             && Ridge { limits: &limits, ..*self }
-                .crest(at, (self.held)(at))
-                .is_none_or(|crest| crest.1.value < height - FALL)
+                .maximum(at, (self.constraint)(at))
+                .is_none_or(|maximum| maximum.1.value < height - FALL)
     }
 
-    /// The highest point at which the held function is `target`, searched for from `anchor`. Returns `None` unless the
+    /// The highest point at which the constraint is `target`, searched for from `anchor`. Returns `None` unless the
     /// search converges.
-    pub(super) fn crest(&self, anchor: &DVector<f64>, target: f64) -> Option<(DVector<f64>, Estimate)> {
+    pub(super) fn maximum(&self, anchor: &DVector<f64>, target: f64) -> Option<(DVector<f64>, Estimate)> {
         let size = anchor.len();
         let slopes = self.slopes(anchor);
         let (rate, normal) = (slopes.norm(), slopes.normalize());
@@ -68,14 +69,18 @@ impl Ridge<'_> {
             let base = anchor + &across * DVector::from_column_slice(offsets);
             let point = |distance: f64| confine(&base + &along * distance, self.limits);
             let noise = 4.0 * f64::EPSILON * target.abs() / rate;
-            secant_root(|distance| ((self.held)(&point(distance)) - target) / rate, CLOSE + noise).map(point)
+            secant_root(
+                |distance| ((self.constraint)(&point(distance)) - target) / rate,
+                CONSTRAINT_TOLERANCE + noise,
+            )
+            .map(point)
         };
         let height = |offsets: &[f64]| {
             place(offsets).map_or(Estimate::UNKNOWN, |point| self.likelihood.at(point.as_slice()))
         };
         let free = vec![(f64::NEG_INFINITY, f64::INFINITY); size - 1];
-        let summit = climb(&height, &DVector::zeros(size - 1), None, &free, self.last_gain)?;
-        (summit.ending == Ending::Converged).then_some((place(summit.at.as_slice())?, summit.height))
+        let optimum = climb(&height, &DVector::zeros(size - 1), None, &free, self.last_gain)?;
+        (optimum.ending == Ending::Converged).then_some((place(optimum.at.as_slice())?, optimum.height))
     }
 }
 

@@ -1,20 +1,19 @@
 //! Points on the rim of the confidence region, where the log-likelihood lies z²/2 below its maximum.
 
-use super::Peak;
+use super::likelihood::RegularMaximum;
 use super::newton::confine;
+use super::profile::FIRST_STRIDE;
 use nalgebra::DVector;
 use std::f64::consts::{FRAC_1_SQRT_2, TAU};
 
 /// Once the root √(2(ℓ̂ − ℓ)) is this close to z, as a share of it, one more secant step ends the search.
-const CLOSE: f64 = 0.005;
+const RELATIVE_ROOT_TOLERANCE: f64 = 0.005;
 /// Enough for bisection, where the likelihood falls like a cliff.
 const MAX_STEPS: usize = 60;
 /// Secants need no more steps than this where they suit the likelihood.
 const QUICK_STEPS: usize = 5;
-/// The longest first step, in coordinates. It doubles with each step that stays inside the region.
-const FIRST_STRIDE: f64 = 1.5;
 /// A ray of this length in coordinates has crossed all limits.
-const FAR: f64 = 200.0;
+const LONGEST_RAY: f64 = 200.0;
 /// The signs of the four diagonals between two axes.
 pub(crate) const DIAGONALS: [(f64, f64); 4] = [(1.0, 1.0), (1.0, -1.0), (-1.0, 1.0), (-1.0, -1.0)];
 
@@ -36,7 +35,7 @@ pub(crate) fn circle(count: usize) -> Vec<DVector<f64>> {
     angles.map(|angle| DVector::from_column_slice(&[angle.cos(), angle.sin()])).collect()
 }
 
-impl Peak {
+impl RegularMaximum {
     /// Where each of the `directions`, taken along the principal axes, meets the rim: the links of the parameters, and
     /// the distance as a share of that for a quadratic log-likelihood. Returns `None` if the likelihood cannot be followed
     /// that far.
@@ -67,11 +66,11 @@ fn distance_to(goal: f64, root: impl Fn(f64) -> f64, length: f64) -> Option<f64>
         let secant = distance + (goal - root) * (distance - last.0) / (root - last.1);
         *(if root < goal { &mut inside } else { &mut outside }) = distance;
         let is_bracketed = inside < secant && secant < outside;
-        if (root - goal).abs() <= CLOSE * goal {
-            let is_near = (secant - distance).abs() < 10.0 * CLOSE * distance;
+        if (root - goal).abs() <= RELATIVE_ROOT_TOLERANCE * goal {
+            let is_near = (secant - distance).abs() < 10.0 * RELATIVE_ROOT_TOLERANCE * distance;
             return Some(if is_near { secant } else { distance });
         }
-        if inside * length > FAR {
+        if inside * length > LONGEST_RAY {
             return Some(inside);
         }
         if root.is_finite() {

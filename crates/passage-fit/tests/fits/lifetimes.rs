@@ -276,3 +276,32 @@ fn tiny_samples_give_sound_answers() {
         }
     }
 }
+
+#[test]
+fn quantiles_of_an_exponential_life_are_multiples_of_its_mean() {
+    let fit = Records::simulate(5, 200).in_unit(1e-7).fit(&Family::EXPONENTIAL_JUMPS).unwrap();
+    let (mean, shares) = (&fit.parameters()[0], [0.01, 0.5, 0.999f64]);
+    for (found, share) in fit.quantile(&shares).unwrap().into_iter().zip(shares) {
+        let factor = -(-share).ln_1p();
+        assert!(found.estimate().covers(factor * mean.value()), "{found:?}");
+        assert_close(found.bounds().unwrap().0, factor * mean.bounds().unwrap().0, 1e-3);
+        assert_close(found.bounds().unwrap().1, factor * mean.bounds().unwrap().1, 1e-3);
+    }
+    assert!(matches!(fit.quantile(&[1.0]), Err(Error::OutOfRange(_))));
+    assert!(matches!(fit.quantile(&[1e-9]), Err(Error::ToleranceMissed { .. })));
+}
+
+#[test]
+fn the_best_of_a_ranking_has_bounds_and_says_what_it_passed_over() {
+    let even = Lifetimes::new((0..60).map(|k| 5.0 + f64::from(k) / 60.0).collect::<Vec<_>>());
+    let best = passage_fit::Fit::best(&even.fit_all()).unwrap();
+    assert_eq!(*best.status(), Status::Regular);
+    assert!(matches!(best.warnings(), [Warning::PassedOver { family, .. }] if family == "uniform_jumps"));
+
+    let heavy = Lifetimes::new((0..60).map(|k| 60.0 / (f64::from(k) + 0.5)).collect::<Vec<_>>());
+    let best = passage_fit::Fit::best(&heavy.fit_all()).unwrap();
+    assert!(best.family().depends_on_unit() && matches!(best.warnings(), [Warning::DependsOnUnit { .. }]));
+
+    assert!(passage_fit::Fit::best(&[]).is_err());
+    assert!(passage_fit::Fit::best(&Lifetimes::new([1.0]).with_failed([false]).fit_all()).is_err());
+}

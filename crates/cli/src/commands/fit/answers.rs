@@ -1,7 +1,6 @@
 //! The predictions that the options ask for.
 
 use super::data::{Data, Kind};
-use super::life;
 use super::request::Request;
 use crate::failure::Failure;
 use crate::input::{Grid, parse_grid};
@@ -16,8 +15,8 @@ pub struct Question {
     is_renewals: bool,
     threshold: Option<f64>,
     confidence: f64,
-    tolerance: Tolerance,
-    is_tolerance_given: bool,
+    /// Without one, each quantity has its default.
+    tolerance: Option<Tolerance>,
 }
 
 pub struct Answer {
@@ -47,8 +46,8 @@ impl Question {
             ),
             _ => (None, default_tolerance::LAW),
         };
-        let tolerance = request.accuracy.or(default)?;
-        let is_tolerance_given = request.accuracy.tol.or(request.accuracy.atol).is_some();
+        let tolerance =
+            request.accuracy.tol.or(request.accuracy.atol).and(Some(request.accuracy.or(default)?));
         if inputs.as_ref().is_some_and(|grid| grid.values.len() > MAX_VALUES) {
             return Err("a fit predicts at most 1,000,000 values; give its model to `renewals` or `quantile` for more".to_owned().into());
         }
@@ -63,19 +62,11 @@ impl Question {
         if let Some(p) = shares.find(|&&p| !(0.0 < p && p < 1.0)) {
             return Err(format!("p = {p} is out of range: it must be between 0 and 1, such as 0.1").into());
         }
-        Ok(Self {
-            inputs,
-            is_renewals,
-            threshold: request.threshold,
-            confidence,
-            tolerance,
-            is_tolerance_given,
-        })
+        Ok(Self { inputs, is_renewals, threshold: request.threshold, confidence, tolerance })
     }
 
     pub fn applied(&self, fit: Fit) -> Result<Fit, first_passage::Error> {
-        let fit = if self.is_tolerance_given { fit.with_tolerance(self.tolerance) } else { fit };
-        Ok(fit.with_confidence(self.confidence)?)
+        Ok(self.tolerance.into_iter().fold(fit, Fit::with_tolerance).with_confidence(self.confidence)?)
     }
 
     pub fn answer(&self, fit: &Fit, data: &Data) -> Result<Answers, first_passage::Error> {
@@ -87,11 +78,8 @@ impl Question {
         let is_regular = *fit.status() == FitStatus::Regular;
         let mut answers = Answers { is_logarithmic: *is_logarithmic, is_regular, ..Answers::default() };
         let (Kind::Inspections(inspections, readings), Some(threshold)) = (&data.kind, self.threshold) else {
-            let rows = if self.is_renewals {
-                marked(inputs, fit.renewals(inputs))?
-            } else {
-                self.lives(fit, inputs)?
-            };
+            let rows =
+                marked(inputs, if self.is_renewals { fit.renewals(inputs) } else { fit.quantile(inputs) })?;
             return Ok(Answers { rows, ..answers });
         };
         answers.rows = marked(inputs, fit.life(threshold, inputs))?;
@@ -101,14 +89,6 @@ impl Question {
         answers.units =
             last_rows.into_iter().map(|row| (row, lives.by_ref().take(inputs.len()).collect())).collect();
         Ok(answers)
-    }
-
-    fn lives(&self, fit: &Fit, shares: &[f64]) -> Result<Vec<Answer>, first_passage::Error> {
-        let answer = |(&input, prediction): (&f64, Prediction)| {
-            let is_met = self.tolerance.require(vec![prediction.estimate()]).is_ok();
-            Answer { input, prediction, is_met }
-        };
-        Ok(shares.iter().zip(life::quantiles(fit, shares)?).map(answer).collect())
     }
 }
 

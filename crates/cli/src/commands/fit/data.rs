@@ -1,11 +1,13 @@
 //! Lifetimes or inspections from a file, with what is needed to speak of its lines.
 
-use super::ranking::Ranking;
 use super::request::Request;
 use crate::messages;
 use first_passage::{Family, Fit, FitError, Inspections, Lifetimes};
 use first_passage_data::{Note, Role, Sense, Table, Wide, read_wide};
 use std::collections::HashMap;
+
+/// Every family with its fit, by AIC. It is empty unless `all` was asked for.
+pub type Ranking = Vec<(Family, Result<Fit, FitError>)>;
 
 pub struct Data {
     source: String,

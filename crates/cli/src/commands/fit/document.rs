@@ -1,6 +1,6 @@
 //! A result of several tables, as text for people, as JSON, or as the one table that CSV can hold.
 
-use crate::output::{Format, brief, csv_text};
+use crate::output::{Format, brief, csv_text, rounded};
 use serde_json::Value;
 
 /// The search for a maximum fixes about this many digits, and sampling error leaves far fewer a meaning.
@@ -39,15 +39,6 @@ pub struct Document {
     pub facts: Vec<(&'static str, Entry)>,
     /// CSV holds the last of them.
     pub sections: Vec<Section>,
-}
-
-pub fn rounded(number: f64, digits: usize) -> String {
-    let rounded: f64 = format!("{number:.*e}", digits - 1).parse().unwrap_or(number);
-    if rounded == 0.0 || (1e-4..1e9).contains(&rounded.abs()) {
-        rounded.to_string()
-    } else {
-        format!("{rounded:e}")
-    }
 }
 
 impl Entry {

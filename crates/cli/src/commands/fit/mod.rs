@@ -3,9 +3,7 @@
 mod answers;
 mod data;
 mod document;
-mod life;
 mod plot;
-mod ranking;
 mod request;
 mod sections;
 
@@ -17,10 +15,9 @@ use crate::messages;
 use crate::output::drain;
 use crate::report::{check_plot_name, save};
 use answers::Question;
-use data::{Data, Kind};
-use first_passage::{Family, FitStatus};
+use data::{Data, Kind, Ranking};
+use first_passage::{Family, Fit, FitStatus};
 use first_passage_formula::nearest;
-use ranking::{Ranking, choose, doubts_about_choice};
 use std::sync::Arc;
 
 pub fn run(request: &Request) -> Result<(), Failure> {
@@ -37,13 +34,12 @@ pub fn run(request: &Request) -> Result<(), Failure> {
         Some(family) => (data.fit(family), Ranking::new()),
         None => {
             let ranking = data.fit_all();
-            (choose(&ranking), ranking)
+            (Fit::best(&ranking), ranking)
         }
     };
     let fit = question.applied(fit.map_err(|error| data.explain(&error))?)?;
     let answers = question.answer(&fit, &data)?;
-    let mut warnings: Vec<String> = fit.warnings().iter().map(ToString::to_string).collect();
-    warnings.extend(doubts_about_choice(&ranking, &fit));
+    let warnings: Vec<String> = fit.warnings().iter().map(ToString::to_string).collect();
     let mut faults = Vec::from_iter((*fit.status() != FitStatus::Regular).then(|| fit.status().to_string()));
     faults.extend(
         fit.model().err().map(|error| format!("{error}; no command takes it, and nothing is predicted")),

@@ -1,8 +1,7 @@
 //! The data against the fit.
 
 use super::answers::{Answer, Answers};
-use super::data::{Data, Kind, Readings};
-use super::ranking::Ranking;
+use super::data::{Data, Kind, Ranking, Readings};
 use super::request::Request;
 use crate::output::brief;
 use first_passage::{

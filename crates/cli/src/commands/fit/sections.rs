@@ -1,11 +1,10 @@
 //! What a fit prints.
 
 use super::answers::{Answer, Answers};
-use super::data::{Data, Kind};
-use super::document::{DIGITS, Document, Entry, Section, rounded};
-use super::ranking::{Ranking, depends_on_unit};
+use super::data::{Data, Kind, Ranking};
+use super::document::{DIGITS, Document, Entry, Section};
 use super::request::Request;
-use crate::output::{Format, brief};
+use crate::output::{Format, brief, rounded};
 use first_passage::{Family, Fit, FitError, FitStatus, Parameter};
 
 /// The digits of a bound or a standard error.
@@ -120,7 +119,7 @@ fn ranked(data: &Data, ranking: &Ranking) -> Section {
                 let note = match fit.status() {
                     FitStatus::Boundary(edge) => edge.clone(),
                     FitStatus::Flat(names) => format!("in {names}"),
-                    _ if depends_on_unit(fit) => "depends on the unit of time".to_owned(),
+                    _ if family.depends_on_unit() => "depends on the unit of time".to_owned(),
                     _ => String::new(),
                 };
                 let numbers = [fit.log_likelihood().value, fit.aic(), fit.aic() - least].map(to_three_places);
