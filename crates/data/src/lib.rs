@@ -21,4 +21,5 @@ pub use note::Note;
 pub use numbers::Decimal;
 pub use role::Role;
 pub use table::Table;
-pub use wide::{Unit, Wide, read_wide};
+pub use wide::{Wide, read_wide};
+pub use wide_header::Unit;

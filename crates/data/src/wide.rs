@@ -8,7 +8,7 @@ use crate::role::Role;
 use crate::sheet::Sheet;
 use crate::summary_rows;
 use crate::text::{read_text, source_name};
-use crate::wide_header::{self, time_columns};
+use crate::wide_header::{self, Unit, time_columns};
 use std::path::Path;
 
 /// Readings of many units at common times.
@@ -20,17 +20,6 @@ pub struct Wide {
     pub units: Vec<Unit>,
     /// The summary of what was read, then the warnings.
     pub notes: Vec<Note>,
-}
-
-/// One row of a [`Wide`] table.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Unit {
-    /// Its cell before the readings, if there is one; otherwise its number, from 1.
-    pub name: String,
-    /// Its line in the file, from 1.
-    pub line: usize,
-    /// One for each time; `None` where the cell is empty or says that the value is missing.
-    pub readings: Vec<Option<f64>>,
 }
 
 /// Reads a table whose header holds times, perhaps after a first column of names.

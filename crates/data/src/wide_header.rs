@@ -4,8 +4,18 @@ use crate::cells::{Row, is_serial, shown, words_of};
 use crate::labels::label;
 use crate::numbers::is_number;
 use crate::unread::UNIT_WORDS;
-use crate::wide::Unit;
 use std::ops::Range;
+
+/// One row of a [`Wide`](crate::Wide) table.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Unit {
+    /// Its cell before the readings, if there is one; otherwise its number, from 1.
+    pub name: String,
+    /// Its line in the file, from 1.
+    pub line: usize,
+    /// One for each time; `None` where the cell is empty or says that the value is missing.
+    pub readings: Vec<Option<f64>>,
+}
 
 /// What stands before the number in a cell such as `X100` or `100 h`, the number, and what stands after it.
 pub fn parts(cell: &str) -> Option<(&str, &str, &str)> {

@@ -82,8 +82,9 @@ impl Series {
 
     /// The curve, broken where it leaves the axes or has no value.
     pub(crate) fn lines(&self, Pen { colour, width, dashes }: Pen, [x, y]: [Axis; 2]) -> Vec<Plot> {
-        const ROUNDING: f64 = 1e-6;
-        let is_inside = |place: f64, axis: Axis| (-ROUNDING..=axis.ticks + ROUNDING).contains(&place);
+        /// A point on the edge of an axis may be rounded beyond it by this share of a tick.
+        const OVERHANG: f64 = 1e-6;
+        let is_inside = |place: f64, axis: Axis| (-OVERHANG..=axis.ticks + OVERHANG).contains(&place);
         let placed: Vec<(f64, f64)> =
             self.points.iter().map(|&(at, reading)| (x.place(at), y.place(reading.known_value()))).collect();
         let draw = |run: &[(f64, f64)]| {
