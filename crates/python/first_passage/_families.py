@@ -7,11 +7,20 @@ from . import _core
 from ._arrays import number
 from ._subordinator import Subordinator
 
+PARAMETER_NAMES = dict(_core.families())
+FAMILIES: dict[str, type["Family"]] = {}
+
 
 class Family(Subordinator):
-    """A family that the catalogue builds from its name and numbers."""
+    """A family that the catalogue builds from numbers. The class has the catalogue's name, in camel case."""
 
     _name: ClassVar[str]
+
+    def __init_subclass__(cls) -> None:
+        # A user's subclass keeps the name of its base.
+        if cls.__module__ == __name__:
+            cls._name = next(name for name in PARAMETER_NAMES if name.replace("_", "") == cls.__name__.lower())
+            FAMILIES[cls._name] = cls
 
     def _build(self, **given: float) -> None:
         self._arguments = {name: number(name, value) for name, value in given.items()}
@@ -29,16 +38,12 @@ class Family(Subordinator):
 class Drift(Family):
     """A steady rise: φ(s) = mu·s."""
 
-    _name = "drift"
-
     def __init__(self, mu: float) -> None:
         self._build(mu=mu)
 
 
 class Poisson(Family):
     """Jumps of size 1 at this rate: φ(s) = rate·(1 - exp(-s))."""
-
-    _name = "poisson"
 
     def __init__(self, rate: float) -> None:
         self._build(rate=rate)
@@ -47,16 +52,12 @@ class Poisson(Family):
 class Stable(Family):
     """The stable subordinator: φ(s) = s^alpha."""
 
-    _name = "stable"
-
     def __init__(self, alpha: float) -> None:
         self._build(alpha=alpha)
 
 
 class TemperedStable(Family):
     """The tempered stable subordinator: φ(s) = (s + theta)^alpha - theta^alpha."""
-
-    _name = "tempered_stable"
 
     def __init__(self, alpha: float, theta: float) -> None:
         self._build(alpha=alpha, theta=theta)
@@ -65,16 +66,12 @@ class TemperedStable(Family):
 class Gamma(Family):
     """The gamma process: φ(s) = shape·ln(1 + s/rate)."""
 
-    _name = "gamma"
-
     def __init__(self, shape: float, rate: float) -> None:
         self._build(shape=shape, rate=rate)
 
 
 class InverseGaussian(Family):
     """The inverse Gaussian process: φ(s) = delta·(sqrt(gamma² + 2s) - gamma)."""
-
-    _name = "inverse_gaussian"
 
     def __init__(self, delta: float, gamma: float) -> None:
         self._build(delta=delta, gamma=gamma)
@@ -83,16 +80,12 @@ class InverseGaussian(Family):
 class Gig(Family):
     """The GIG process: D(1) has a density proportional to x^(kappa - 1)·exp(-(delta²/x + gamma²·x)/2)."""
 
-    _name = "gig"
-
     def __init__(self, delta: float, gamma: float, kappa: float) -> None:
         self._build(delta=delta, gamma=gamma, kappa=kappa)
 
 
 class UniformMixture(Family):
     """The uniform mixture of stable subordinators: φ(s) = (s - 1)/ln(s)."""
-
-    _name = "uniform_mixture"
 
     def __init__(self) -> None:
         self._build()
@@ -101,16 +94,12 @@ class UniformMixture(Family):
 class FixedJumps(Family):
     """Jumps at rate 1, all of one size."""
 
-    _name = "fixed_jumps"
-
     def __init__(self, size: float) -> None:
         self._build(size=size)
 
 
 class ExponentialJumps(Family):
     """Exponential jumps at rate 1."""
-
-    _name = "exponential_jumps"
 
     def __init__(self, mean: float) -> None:
         self._build(mean=mean)
@@ -119,16 +108,12 @@ class ExponentialJumps(Family):
 class UniformJumps(Family):
     """Jumps at rate 1, uniform between low and high."""
 
-    _name = "uniform_jumps"
-
     def __init__(self, low: float, high: float) -> None:
         self._build(low=low, high=high)
 
 
 class GammaJumps(Family):
     """Gamma jumps at rate 1, with the mean shape·scale."""
-
-    _name = "gamma_jumps"
 
     def __init__(self, shape: float, scale: float) -> None:
         self._build(shape=shape, scale=scale)
@@ -137,16 +122,12 @@ class GammaJumps(Family):
 class WeibullJumps(Family):
     """Jumps at rate 1 with the tail exp(-(x/scale)^shape)."""
 
-    _name = "weibull_jumps"
-
     def __init__(self, shape: float, scale: float) -> None:
         self._build(shape=shape, scale=scale)
 
 
 class LognormalJumps(Family):
     """Jumps at rate 1 whose logarithm is normal, with the mean mu and the standard deviation sigma."""
-
-    _name = "lognormal_jumps"
 
     def __init__(self, mu: float, sigma: float) -> None:
         self._build(mu=mu, sigma=sigma)
@@ -155,16 +136,12 @@ class LognormalJumps(Family):
 class LogLogisticJumps(Family):
     """Jumps at rate 1 with the tail 1/(1 + (x/scale)^shape)."""
 
-    _name = "loglogistic_jumps"
-
     def __init__(self, shape: float, scale: float) -> None:
         self._build(shape=shape, scale=scale)
 
 
 class GompertzJumps(Family):
     """Jumps at rate 1 with the tail exp(-shape·(exp(x/scale) - 1))."""
-
-    _name = "gompertz_jumps"
 
     def __init__(self, shape: float, scale: float) -> None:
         self._build(shape=shape, scale=scale)
@@ -173,8 +150,6 @@ class GompertzJumps(Family):
 class InverseGaussianJumps(Family):
     """Inverse Gaussian jumps at rate 1, with the variance mean³/shape."""
 
-    _name = "inverse_gaussian_jumps"
-
     def __init__(self, mean: float, shape: float) -> None:
         self._build(mean=mean, shape=shape)
 
@@ -182,16 +157,12 @@ class InverseGaussianJumps(Family):
 class NormalJumps(Family):
     """Jumps at rate 1 that are normal(mu, sigma), conditioned to be positive."""
 
-    _name = "normal_jumps"
-
     def __init__(self, mu: float, sigma: float) -> None:
         self._build(mu=mu, sigma=sigma)
 
 
 class ParetoJumps(Family):
     """Jumps at rate 1 with the tail x^(-alpha), for x ≥ 1."""
-
-    _name = "pareto_jumps"
 
     def __init__(self, alpha: float) -> None:
         self._build(alpha=alpha)

@@ -10,8 +10,9 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _core, _families
+from . import _core
 from ._arrays import Floats, Shape, column, common_shape, failures, flat, number, numbers, spread
+from ._families import FAMILIES, PARAMETER_NAMES, Family
 from ._result import Prediction, Result, reported
 from ._stored import Call, Stored
 from ._subordinator import Subordinator
@@ -19,9 +20,6 @@ from ._warnings import DataWarning, warn
 
 if TYPE_CHECKING:
     from ._core import _Predicted
-
-FAMILIES: dict[str, type[_families.Family]] = {kind._name: kind for kind in _families.Family.__subclasses__()}
-PARAMETER_NAMES = dict(_core.families())
 
 
 @dataclasses.dataclass(frozen=True, repr=False)
@@ -90,6 +88,11 @@ class Fit(Stored):
         """The expected replacements by time `t` of a unit that starts new, from a fit to lifetimes."""
         times = numbers("t", t)
         return _prediction(self._core.renewals(flat(times)), times.shape)
+
+    def quantile(self, p: ArrayLike) -> Prediction:
+        """The age by which a share `p` of new units have failed, from a fit to lifetimes."""
+        shares = numbers("p", p)
+        return _prediction(self._core.quantile(flat(shares).tolist()), shares.shape)
 
     def life(self, threshold: float, p: ArrayLike) -> Prediction:
         """The age by which a share `p` of new units have passed `threshold`, from a fit to degradation.
@@ -293,7 +296,7 @@ def fit_degradation(
 
 
 def _family_name(family: object) -> str:
-    if isinstance(family, type) and issubclass(family, _families.Family):
+    if isinstance(family, type) and issubclass(family, Family):
         return family._name
     if not isinstance(family, str):
         raise TypeError(f"family must be a class with numbers for parameters, such as WeibullJumps, not {family!r}")

@@ -15,12 +15,10 @@ from ._subordinator import Subordinator
 
 # The table of the density is resolved around these quantiles, so that no narrow law escapes it, and checked at them.
 PROBABILITIES = np.array([1e-6, 0.01, 0.1, 0.3, 0.5, 0.7, 0.9, 0.99, 1 - 1e-6])
-# A greater loss of mass would show in results at their default tolerance.
+# Atoms are listed until they hold the whole mass but for this, which no result at its default tolerance shows.
 MASS_TOLERANCE = 1e-11
-# Where SciPy has no formula for a cdf it integrates the density, to about 1e-8.
-CDF_TOLERANCE = 1e-7
 # A tail that holds less than this is lost in the rounding of the total mass.
-NEGLIGIBLE = 1e-17
+BELOW_ROUNDING = 1e-17
 MAX_ATOMS = 1 << 20
 
 
@@ -92,7 +90,7 @@ def _atoms(law: Any, low: float, high: float) -> tuple[Floats, Floats]:  # noqa:
     while count <= MAX_ATOMS:
         sizes = low + np.arange(min(count, high - low + 1))
         rates = np.asarray(law.pmf(sizes), dtype=float)
-        is_whole = sizes[-1] == high or rates[count // 2 :].sum() < NEGLIGIBLE
+        is_whole = sizes[-1] == high or rates[count // 2 :].sum() < BELOW_ROUNDING
         if is_whole and abs(rates.sum() - 1) <= MASS_TOLERANCE:
             return sizes[rates > 0], rates[rates > 0]
         if sizes[-1] == high:
@@ -142,17 +140,6 @@ def _tabulated(law: Any, low: float, high: float) -> _core.Model:  # noqa: ANN40
         # Far out, many of SciPy's densities are 0 times infinity.
         if math.isfinite(value := float(np.exp(law.logpdf(x)))):
             return value
-        return 0.0 if law.cdf(x) < NEGLIGIBLE or _survival(law, x) < NEGLIGIBLE else value
+        return 0.0 if law.cdf(x) < BELOW_ROUNDING or _survival(law, x) < BELOW_ROUNDING else value
 
-    model = _core.Model.from_density(density, low, high, quantiles.tolist())
-    # What the table knows that it misses, as at a pole of the density, is already in the error of every result.
-    mass, doubt = model.total_mass()
-    if not abs(mass - 1) <= MASS_TOLERANCE + doubt:
-        raise ValueError(f"the density of the distribution has the mass {mass!r}, but its cdf rises to 1")
-    tails = model.measure(quantiles, True)
-    for x, tail, expected in zip(quantiles, () if tails is None else tails, _survival(law, quantiles), strict=True):
-        if not abs(tail - expected) <= CDF_TOLERANCE + doubt:
-            raise ValueError(
-                f"above {x} the density of the distribution has the mass {tail}, but its cdf says {expected}"
-            )
-    return model
+    return _core.Model.from_law(density, low, high, quantiles.tolist(), _survival(law, quantiles).tolist())

@@ -14,6 +14,7 @@ use std::sync::Arc;
 #[pyclass(frozen, module = "first_passage._core")]
 pub struct Fit {
     fit: first_passage::Fit,
+    accuracy: Accuracy,
     shows_progress: bool,
 }
 
@@ -65,11 +66,11 @@ impl Fit {
         default: first_passage::Tolerance,
         fit: impl FnOnce(&Family) -> Result<first_passage::Fit, FitError> + Send,
     ) -> PyResult<Self> {
-        let tolerance = Accuracy::new(rtol, atol)?.or(default);
+        let accuracy = Accuracy::new(rtol, atol)?;
         watched(py, shows_progress, || {
             let fit =
                 fit(&subject.family()?).and_then(|fit| fit.with_confidence(confidence)).map_err(refused)?;
-            Ok(Self { fit: fit.with_tolerance(tolerance), shows_progress })
+            Ok(Self { fit: fit.with_tolerance(accuracy.or(default)), accuracy, shows_progress })
         })
     }
 
@@ -162,6 +163,12 @@ impl Fit {
     fn renewals<'py>(&self, py: Python<'py>, times: PyReadonlyArray1<f64>) -> PyResult<Predicted<'py>> {
         let times = times.as_slice()?;
         self.predicted(py, || Ok(self.fit.renewals(times)))
+    }
+
+    fn quantile<'py>(&self, py: Python<'py>, probabilities: Vec<f64>) -> PyResult<Predicted<'py>> {
+        self.predicted(py, || {
+            Ok(self.fit.clone().with_tolerance(self.accuracy.or(LAW)).quantile(&probabilities))
+        })
     }
 
     fn life<'py>(

@@ -4,7 +4,7 @@ use crate::callback;
 use crate::watch::{holding_gil, refused, watched};
 use first_passage::{
     Analyticity, Atom, Complex64 as C, DiscreteJumps, Exponent, LevyDensity, ModelError, Monitor, Shifted,
-    StableMixture, Subordinator, Sum,
+    StableMixture, Subordinator, Sum, check_mass,
 };
 use first_passage_data::Note;
 use first_passage_formula::{FAMILIES, Formula, Value, build_model, parse_model, subordinators};
@@ -15,6 +15,10 @@ use std::sync::Arc;
 
 /// So many points of a tabulated model take some milliseconds.
 const POINTS_PER_CHECKPOINT: usize = 1024;
+/// A greater loss of mass would show in results at their default tolerance.
+const MASS_TOLERANCE: f64 = 1e-11;
+/// Where SciPy has no formula for a cdf it integrates the density, to about 1e-8.
+const CDF_TOLERANCE: f64 = 1e-7;
 
 #[pyclass(frozen, module = "first_passage._core")]
 pub struct Model(pub Arc<dyn Subordinator>);
@@ -101,6 +105,28 @@ impl Model {
         })
     }
 
+    /// A probability density, resolved around `sizes` and held against the `tails` that its cdf gives there.
+    #[staticmethod]
+    fn from_law(
+        py: Python<'_>,
+        density: Py<PyAny>,
+        low: f64,
+        high: f64,
+        sizes: Vec<f64>,
+        tails: Vec<f64>,
+    ) -> PyResult<Self> {
+        let checked = || -> Result<LevyDensity, ModelError> {
+            let model = LevyDensity::with_peaks(|x| callback::real(&density, x), low, high, &sizes)?;
+            check_mass(&model, 0.0, 1.0, MASS_TOLERANCE)?;
+            sizes
+                .iter()
+                .zip(&tails)
+                .try_for_each(|(&x, &tail)| check_mass(&model, x, tail, CDF_TOLERANCE))?;
+            Ok(model)
+        };
+        watched(py, false, || shared(holding_gil(checked)))
+    }
+
     #[staticmethod]
     fn from_weight(py: Python<'_>, weight: Function, peaks: Vec<f64>) -> PyResult<Self> {
         watched(py, false, || match weight {
@@ -153,11 +179,6 @@ impl Model {
         watched(py, false, || Ok(self.0.mean()))
     }
 
-    /// The mass of the Lévy measure, and its relative error.
-    fn total_mass(&self, py: Python<'_>) -> PyResult<(f64, f64)> {
-        watched(py, false, || Ok((self.0.total_mass(), self.0.exponent_error(f64::INFINITY))))
-    }
-
     fn horizon(&self) -> f64 {
         self.0.horizon()
     }
@@ -202,7 +223,7 @@ impl Subordinator for PythonExponent {
 /// The name and the parameters of each family in the catalogue.
 #[pyfunction]
 pub fn families() -> Vec<(&'static str, Vec<&'static str>)> {
-    FAMILIES.iter().map(|family| (family.name, family.parameters.to_vec())).collect()
+    FAMILIES.iter().map(|family| (family.name, family.parameters.clone())).collect()
 }
 
 /// The data files that the text of a model reads.

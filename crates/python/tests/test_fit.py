@@ -30,6 +30,15 @@ def test_censored_lives_agree_with_scipy() -> None:
     assert (fit.status, fit.observations, fit.aic) == ("regular", sum(~censored), 4 - 2 * fit.log_likelihood)
 
 
+def test_quantiles_are_those_of_the_fitted_law() -> None:
+    fit, p = fp.fit_lifetimes(fp.WeibullJumps, LIVES), np.array([[1e-3, 0.1], [0.5, 0.99]])
+    shape, scale = fit.model.parameters.values()
+    found, truth = fit.quantile(p), stats.weibull_min.ppf(p, shape, scale=scale)
+    assert np.all(abs(found.value - truth) <= found.error) and np.all((found.lower < truth) & (truth < found.upper))
+    with pytest.raises(ValueError, match="needs a fit to lifetimes"):
+        fp.fit_degradation(fp.Gamma, READINGS.time, READINGS.level, unit=READINGS.unit).quantile(0.5)
+
+
 def test_bounds_are_those_of_the_likelihood_ratio() -> None:
     # 40 failures in 100 hours of service.
     with pytest.warns(fp.DataWarning, match="earliest entry"):
