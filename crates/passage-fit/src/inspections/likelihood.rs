@@ -9,6 +9,7 @@ use first_passage_numerics::{Estimate, OrBest};
 use first_passage_toolkit::tolerance;
 use passage_engine::parallel;
 use passage_law::PassageLaw;
+use std::borrow::Cow;
 use std::sync::Arc;
 
 /// The relative accuracy asked of an inverted density. Differences of the likelihood need most of these digits.
@@ -52,6 +53,25 @@ pub(super) fn ln_span(start: f64, end: f64, power: f64) -> f64 {
     power * end.ln() + (-(power * ((start - end) / end).ln_1p()).exp_m1()).ln()
 }
 
+/// The time t^b, scaled so that the mean span of the increments is 1.
+#[derive(Clone)]
+struct Clock {
+    /// Of each group.
+    ln_spans: Vec<f64>,
+    /// The mean span before the scaling.
+    ln_mean: f64,
+}
+
+impl Clock {
+    fn new(groups: &[Group], shares: &[f64], power: f64) -> Self {
+        let spans: Vec<f64> = groups.iter().map(|group| ln_span(group.start, group.end, power)).collect();
+        let longest = spans.iter().copied().fold(f64::NEG_INFINITY, f64::max);
+        let mean: f64 = spans.iter().zip(shares).map(|(span, share)| share * (span - longest).exp()).sum();
+        let ln_mean = longest + mean.ln();
+        Self { ln_spans: spans.into_iter().map(|span| span - ln_mean).collect(), ln_mean }
+    }
+}
+
 #[derive(Clone)]
 pub(super) struct IncrementLikelihood {
     family: Family,
@@ -60,6 +80,8 @@ pub(super) struct IncrementLikelihood {
     groups: Vec<Group>,
     /// The share of all increments that each group holds.
     shares: Vec<f64>,
+    /// That of b = 1.
+    plain_clock: Clock,
     resolution: Option<f64>,
     has_power: bool,
     /// The logarithm of a typical increment.
@@ -70,10 +92,12 @@ impl IncrementLikelihood {
     pub(super) fn new(family: &Family, groups: Vec<Group>, resolution: Option<f64>, has_power: bool) -> Self {
         let rises: Vec<Point> = groups.iter().flat_map(|group| group.rises.iter().copied()).collect();
         let total: f64 = groups.iter().map(Group::count).sum();
+        let shares: Vec<f64> = groups.iter().map(|group| group.count() / total).collect();
         Self {
             family: family.clone(),
             ranges: family.process_parameters().iter().map(|parameter| parameter.1).collect(),
-            shares: groups.iter().map(|group| group.count() / total).collect(),
+            plain_clock: Clock::new(&groups, &shares, 1.0),
+            shares,
             groups,
             resolution,
             has_power,
@@ -81,16 +105,11 @@ impl IncrementLikelihood {
         }
     }
 
-    /// The logarithm of each group's span on a clock whose mean span is 1, and of the true mean span.
-    fn clock(&self, coordinates: &[f64]) -> (Vec<f64>, f64) {
-        let power = if self.has_power { coordinates[self.ranges.len()].exp() } else { 1.0 };
-        let spans: Vec<f64> =
-            self.groups.iter().map(|group| ln_span(group.start, group.end, power)).collect();
-        let longest = spans.iter().copied().fold(f64::NEG_INFINITY, f64::max);
-        let mean: f64 =
-            spans.iter().zip(&self.shares).map(|(span, share)| share * (span - longest).exp()).sum();
-        let ln_mean = longest + mean.ln();
-        (spans.into_iter().map(|span| span - ln_mean).collect(), ln_mean)
+    fn clock(&self, coordinates: &[f64]) -> Cow<'_, Clock> {
+        match coordinates.get(self.ranges.len()) {
+            Some(ln_power) => Cow::Owned(Clock::new(&self.groups, &self.shares, ln_power.exp())),
+            None => Cow::Borrowed(&self.plain_clock),
+        }
     }
 
     /// The links of the family's parameters on the scaled clock.
@@ -130,7 +149,6 @@ impl IncrementLikelihood {
 
     /// The logarithms of the mean and the shape of an increment over the mean span, by the method of moments.
     fn moments(&self) -> (f64, f64) {
-        let (ln_spans, _) = self.clock(&vec![0.0; self.ranges.len() + 1]);
         let (unit, count) = (self.ln_unit.exp(), self.groups.iter().map(Group::count).sum::<f64>());
         let sum = |term: &dyn Fn(f64, f64) -> f64| -> f64 {
             let of_group = |(group, ln_span): (&Group, &f64)| {
@@ -138,7 +156,7 @@ impl IncrementLikelihood {
                 weighted_sum(&group.rises, |rise| term(rise.x / unit, span)).value
                     + group.ties * term(0.0, span)
             };
-            self.groups.iter().zip(&ln_spans).map(of_group).sum::<f64>() / count
+            self.groups.iter().zip(&self.plain_clock.ln_spans).map(of_group).sum::<f64>() / count
         };
         let mean = sum(&|rise, _| rise);
         let variance = sum(&|rise, span| (rise - mean * span).powi(2));
@@ -154,16 +172,16 @@ fn logarithm(estimate: Estimate) -> Option<Estimate> {
 
 impl Likelihood for IncrementLikelihood {
     fn at(&self, coordinates: &[f64]) -> Estimate {
-        let (ln_spans, _) = self.clock(coordinates);
+        let ln_spans = &self.clock(coordinates).ln_spans;
         let closed_form = match self.family.kind() {
             Kind::Process(process) => process.increment,
             _ => None,
         };
         let Some(increment) = closed_form else {
-            return self.inverted(coordinates, &ln_spans).unwrap_or(Estimate::UNKNOWN);
+            return self.inverted(coordinates, ln_spans).unwrap_or(Estimate::UNKNOWN);
         };
         let unit = self.ln_unit.exp();
-        let of_group = |(group, ln_span): (&Group, f64)| {
+        let of_group = |(group, &ln_span): (&Group, &f64)| {
             let law = increment(coordinates, ln_span);
             let rises = weighted_sum(&group.rises, |rise| {
                 law.ln_density(rise.in_units(unit, self.ln_unit)) - self.ln_unit
@@ -183,7 +201,7 @@ impl Likelihood for IncrementLikelihood {
 
     fn links(&self, coordinates: &[f64]) -> Vec<f64> {
         let mut links = self.scaled_links(coordinates);
-        links[0] -= self.clock(coordinates).1;
+        links[0] -= self.clock(coordinates).ln_mean;
         links.extend(&coordinates[self.ranges.len()..]);
         links
     }
