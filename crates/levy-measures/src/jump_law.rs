@@ -106,16 +106,12 @@ fn size_at(sf: &dyn Fn(f64) -> f64, (least, greatest): (f64, f64), level: f64) -
 /// What a [`Subordinator`](crate::Subordinator) that is a [`JumpLaw`] says of its measure.
 macro_rules! measure_by_law {
     () => {
-        measure_by_law!(mass _this => 1.0);
-    };
-    (mass $this:ident => $mass:expr) => {
         fn drift(&self) -> f64 {
             0.0
         }
 
         fn total_mass(&self) -> f64 {
-            let $this = self;
-            $mass
+            1.0
         }
 
         fn levy_density(&self, x: f64) -> Option<f64> {

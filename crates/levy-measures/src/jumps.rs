@@ -1,9 +1,10 @@
-use crate::jump_law::{TAIL_ERROR, measure_by_law};
+use crate::jump_law::TAIL_ERROR;
 use crate::subordinator::delegate;
 use crate::tabulated::Tabulated;
 use crate::{Atom, DiscreteJumps, Error, JumpLaw, Subordinator, Sum};
 use first_passage_toolkit::check;
 use std::fmt;
+use std::ops::Range;
 use std::sync::Arc;
 
 /// The table is resolved around these quantiles, so that no narrow law escapes it, and checked at them.
@@ -40,14 +41,14 @@ const PROBABILITIES: [f64; 9] = [1e-6, 0.01, 0.1, 0.3, 0.5, 0.7, 0.9, 0.99, 1.0 
 /// # Limits
 ///
 /// The exponent comes from a table of the density, as that of a [`LevyDensity`](crate::LevyDensity) does. The density
-/// and the tail stay the law's own. A peak that the table misses is refused if it holds over 1e-12 of the mass, and
-/// goes unseen if it holds less.
+/// stays the law's own, and so does the tail beyond the last edge and point mass. A peak that the table misses is
+/// refused if it holds over 1e-12 of the mass, and goes unseen if it holds less.
 #[derive(Clone)]
 pub struct Jumps {
     law: Arc<dyn JumpLaw>,
     support: (f64, f64),
-    /// The point masses, and the density between each two edges.
-    parts: Sum,
+    /// The sum of the point masses and the pieces of the density, which solvers can take apart.
+    parts: Arc<dyn Subordinator>,
 }
 
 impl Jumps {
@@ -79,19 +80,18 @@ impl Jumps {
         edges.sort_by(f64::total_cmp);
         edges.dedup();
 
-        let mut parts =
+        let pieces = Piece::between(&edges, &law, &peaks, sizes.into_iter().fold(0.0, f64::max))?;
+        let masses =
             if atoms.is_empty() { Sum::new() } else { Sum::new().plus(1.0, DiscreteJumps::new(atoms)?)? };
-        for ends in edges.windows(2) {
-            let inside: Vec<f64> = peaks.iter().copied().filter(|&x| ends[0] < x && x < ends[1]).collect();
-            match Tabulated::measure(&|x| law.pdf(x), ends[0], ends[1], &inside) {
-                Err(Error::NoMass) => {}
-                part => parts = parts.plus(1.0, part?)?,
-            }
-        }
-        check_mass(&parts, 0.0, 1.0, TAIL_ERROR)?;
+        let tabulated =
+            pieces.iter().try_fold(masses.clone(), |sum, piece| sum.plus(1.0, Arc::clone(&piece.table)))?;
+        check_mass(&tabulated, 0.0, 1.0, TAIL_ERROR)?;
         // A survival function that gives no quantiles must not escape the check.
-        let sizes = quantiles.map(|x| if x.is_normal() { x } else { (low + 1.0).min(low.midpoint(high)) });
-        sizes.into_iter().try_for_each(|x| check_mass(&parts, x, law.sf(x), TAIL_ERROR))?;
+        for x in quantiles.map(|x| if x.is_normal() { x } else { (low + 1.0).min(low.midpoint(high)) }) {
+            check_mass(&tabulated, x, law.sf(x), TAIL_ERROR)?;
+        }
+        let sum = pieces.into_iter().try_fold(masses, |sum, piece| sum.plus(1.0, piece))?;
+        let parts = if let [(_, only)] = sum.summands() { Arc::clone(only) } else { Arc::new(sum) };
         Ok(Self { law, support: (low, high), parts })
     }
 
@@ -158,6 +158,67 @@ impl JumpLaw for Jumps {
 }
 
 impl Subordinator for Jumps {
-    delegate!(transforms of this => this.parts);
-    measure_by_law!(mass this => this.parts.total_mass());
+    delegate!(this => this.parts);
+}
+
+/// The density between two edges.
+struct Piece {
+    law: Arc<dyn JumpLaw>,
+    table: Arc<Tabulated>,
+    sizes: Range<f64>,
+    /// From this size on no other part has mass, so the law's tail is this one's.
+    alone_from: f64,
+}
+
+impl Piece {
+    /// Those that have mass, for ascending `edges` that include the ends of the support.
+    fn between(
+        edges: &[f64],
+        law: &Arc<dyn JumpLaw>,
+        peaks: &[f64],
+        last_atom: f64,
+    ) -> Result<Vec<Self>, Error> {
+        let (low, high) = law.support();
+        let mut pieces: Vec<Self> = Vec::new();
+        for ends in edges.windows(2) {
+            let inside: Vec<f64> = peaks.iter().copied().filter(|&x| ends[0] < x && x < ends[1]).collect();
+            let table = match Tabulated::measure(&|x| law.pdf(x), ends[0], ends[1], &inside) {
+                Err(Error::NoMass) => continue,
+                table => Arc::new(table?),
+            };
+            // A piece also answers for the empty ones beside it, where the density may only have underflowed.
+            let start = pieces.last_mut().map_or(low, |before| {
+                (before.sizes.end, before.alone_from) = (ends[0], f64::INFINITY);
+                ends[0]
+            });
+            let alone_from = start.max(last_atom);
+            pieces.push(Self { law: Arc::clone(law), table, sizes: start..high, alone_from });
+        }
+        Ok(pieces)
+    }
+
+    fn holds(&self, x: f64) -> bool {
+        x > 0.0 && self.sizes.contains(&x)
+    }
+}
+
+impl Subordinator for Piece {
+    delegate!(transforms of this => this.table);
+    delegate!(this => this.table; drift() -> f64, total_mass() -> f64);
+
+    fn levy_density(&self, x: f64) -> Option<f64> {
+        Some(if self.holds(x) { self.law.pdf(x) } else { 0.0 })
+    }
+
+    fn ln_levy_density(&self, x: f64) -> Option<f64> {
+        Some(if self.holds(x) { self.law.ln_pdf(x) } else { f64::NEG_INFINITY })
+    }
+
+    fn tail(&self, x: f64) -> Option<f64> {
+        if self.holds(x) && x >= self.alone_from { Some(self.law.sf(x)) } else { self.table.tail(x) }
+    }
+
+    fn ln_tail(&self, x: f64) -> Option<f64> {
+        if self.holds(x) && x >= self.alone_from { Some(self.law.ln_sf(x)) } else { self.table.ln_tail(x) }
+    }
 }

@@ -91,6 +91,27 @@ fn any_compound_poisson_model_gives_the_law_of_its_jumps() {
 }
 
 #[test]
+fn a_far_tail_keeps_its_digits_beyond_an_edge_and_in_a_sum() {
+    struct Edged;
+    impl JumpLaw for Edged {
+        fn ln_pdf(&self, x: f64) -> f64 {
+            self.ln_sf(x) + if x < 1.0 { 0.0 } else { 2f64.ln() }
+        }
+        fn ln_sf(&self, x: f64) -> f64 {
+            -x.max(2.0 * x - 1.0)
+        }
+        fn edges(&self) -> Vec<f64> {
+            vec![1e3, 1.0]
+        }
+    }
+    let model = Sum::new().plus(1.0, Jumps::new(Edged).unwrap()).unwrap();
+    for x in [0.5, 1.0, 3.0, 500.0, 2e3] {
+        assert!((model.ln_tail(x).unwrap() / Edged.ln_sf(x) - 1.0).abs() < 1e-14, "at {x}");
+        assert!((model.ln_levy_density(x).unwrap() / Edged.ln_pdf(x) - 1.0).abs() < 1e-14, "at {x}");
+    }
+}
+
+#[test]
 fn quantiles_cover_their_closed_forms_at_any_scale() {
     for (shape, scale) in [(0.05, 1.0), (2.0, 1e-200), (2.0, 1e200), (1e3, 3.0)] {
         for p in [1e-6f64, 0.1, 0.5, 1.0 - 1e-9] {
