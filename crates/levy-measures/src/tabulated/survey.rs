@@ -1,13 +1,13 @@
 //! Walks a density octave by octave, until it vanishes or becomes a power law.
 
-use super::BEYOND_BULK;
 use super::ends::{Head, OCTAVES_FOR_POWER, PowerLaw};
 use super::fitter::Fitter;
 use super::panel::Panel;
 use crate::Error;
-use std::ops::Range;
-use std::ops::RangeInclusive;
+use std::ops::{Range, RangeInclusive};
 
+/// The bulk of a density leaves out this share of its mass.
+pub(super) const BEYOND_BULK: f64 = 1e-26;
 /// How far a density of unknown shape is followed in any case, and how far at most.
 pub(super) const BLIND_OCTAVES: i32 = 128;
 pub(super) const MAX_OCTAVES: i32 = 900;
@@ -18,7 +18,7 @@ const OCTAVES_ABOVE_EDGE: i32 = 40;
 const OCTAVES_BEHIND_PEAK: i32 = 16;
 /// A formula that overflows nearer than this to the origin of the walk is refused. Further out it is continued.
 const OCTAVES_BEFORE_OVERFLOW: i32 = 24;
-/// A power within this many times its doubt of a divergent one is not known to converge.
+/// A power within this many times its uncertainty of a divergent one is not known to converge.
 const DIVERGENCE_MARGIN: f64 = 100.0;
 /// A power law is read off once the density or the size leaves these ranges, before either underflows or overflows.
 const MODERATE_DENSITIES: Range<f64> = 1e-250..1e250;
@@ -116,7 +116,7 @@ impl Survey {
             // A power that moves away from the critical one, as a lognormal's does, needs no margin for where it will end.
             let earlier = PowerLaw::continuing(&masses[..masses.len() - 1], law.edge, direction);
             let recedes = earlier.is_some_and(|earlier| direction * (earlier.power - law.power) > 0.0);
-            let margin = law.doubt * if recedes && !law.is_settled() { 1.0 } else { DIVERGENCE_MARGIN };
+            let margin = law.uncertainty * if recedes && !law.is_settled() { 1.0 } else { DIVERGENCE_MARGIN };
             if direction * (critical - law.power) > margin {
                 Ok(Some(law))
             } else {
