@@ -200,6 +200,9 @@ def in_the_bulk() -> Iterator[Row]:
     yield two_sizes.row("sf", 600, 250)
     yield lattice.row("variance", 900.2)
     yield lattice.row("pmf", 300.2, 225)
+    # After k jumps the level is k, and ½ more for each of the larger ones.
+    ended = [sum(mp.binomial(k, j) * 2**j for j in range(2 * (9000 - k) + 1)) / mp.mpf(3) ** k for k in (6750, 6751)]
+    yield lattice.text, "pmf", (9000.2, 6750), ended[0] - ended[1]
     # Exponential jumps: E(t) has independent increments, and E(0) is exponential.
     yield "exponential_jumps(1)", "covariance", (3e5, 4e5), 2 * mp.mpf(3e5) + 1
     yield "exponential_jumps(1)", "quantile", (0, 0.3), -mp.log1p(-mp.mpf(0.3))

@@ -4,6 +4,7 @@ pub mod atoms;
 pub mod default_tolerance;
 mod engine;
 mod error;
+mod fft;
 mod goal;
 mod inverse;
 mod kinked_table;
@@ -20,6 +21,7 @@ pub use engine::{Engine, Model, finish, has_only_atoms, is_smooth, summands};
 pub use error::{
     Error, beyond_horizon, length_mismatch, undefined_correlation, unknown_jumps, unresolved_tail,
 };
+pub use fft::fft;
 pub use goal::Goal;
 pub use inverse::Inverse;
 pub use memo::Lazy;

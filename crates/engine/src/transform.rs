@@ -24,12 +24,14 @@ pub enum Envelope {
         /// Its order.
         order: f64,
     },
-    /// weight·|e^(−xφ)|.
+    /// weight·|e^(−xφ)|, where a weight that stands for φ grows as φ does left of 0.
     Exponential {
         /// The logarithm of the weight.
         log_weight: f64,
         /// The argument of D.
         x: f64,
+        /// The share of itself that the weight gains for each unit of negative depth.
+        growth: f64,
     },
     /// 2|f|^k for the transform f of a jump, and whichever k from `count` to `most` makes that greater. It needs [`Input::Jumps`].
     Convolution {
@@ -64,7 +66,9 @@ impl Envelope {
     pub(crate) fn log_bound(self, depth: f64) -> f64 {
         match self {
             Self::Pole { log_weight, order, .. } => log_weight - order * depth.max(0.0).ln(),
-            Self::Exponential { log_weight, x } => log_weight - x * depth,
+            Self::Exponential { log_weight, x, growth } => {
+                log_weight - x * depth + (growth * (-depth).clamp(0.0, f64::MAX)).ln_1p()
+            }
             Self::Convolution { rate, count, most, .. } => {
                 let modulus = (-depth).max(LEAST_TRANSFORM) / rate;
                 2f64.ln() + (if modulus > 1.0 { most } else { count }) * modulus.ln()

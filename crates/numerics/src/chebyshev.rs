@@ -118,7 +118,10 @@ impl Chebyshev {
             if off.is_nan() { f64::INFINITY } else { self.truncation.max(2.0 * (off - self.noise)) };
         // What may be the noise of far samples is no reason to split the piece, but it is an error.
         let uncovered = (2.0 * off - self.at(x).error).max(0.0).min(2.0 * self.noise);
-        self.inherited.iter_mut().for_each(|error| *error += uncovered);
+        let bin = Self::bin((x - self.centre) * self.inverse_radius);
+        self.inherited[bin.saturating_sub(1)..=(bin + 1).min(BINS)]
+            .iter_mut()
+            .for_each(|error| *error += uncovered);
     }
 
     /// Clenshaw's recurrence, on the even and the odd terms side by side to halve its latency.
@@ -131,7 +134,11 @@ impl Chebyshev {
             (near, far) = ([pair[0] - far[0] + twice * near[0], pair[1] - far[1] + twice * near[1]], near);
         }
         let value = near[0] - 0.5 * twice * far[0] + u * (near[1] - far[1]);
-        let bin = (((u + 1.0) * (BINS / 2) as f64) as usize).min(BINS);
-        Estimate::new(value, self.truncation + self.inherited[bin])
+        Estimate::new(value, self.truncation + self.inherited[Self::bin(u)])
+    }
+
+    #[inline]
+    fn bin(u: f64) -> usize {
+        (((u + 1.0) * (BINS / 2) as f64) as usize).min(BINS)
     }
 }

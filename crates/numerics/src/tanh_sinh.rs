@@ -32,6 +32,9 @@ const MAX_BISECTIONS: usize = 200;
 const PANEL_SHARE: f64 = 1.0 / 32.0;
 /// The nodes go no further out than a term below the rounding of the sum, or below this share of the absolute tolerance.
 const LAST_SHARE: f64 = 0.01;
+/// A bisection quarters the error of a kink. Within so many times the allowed error, a gain beyond the second number may be chance.
+const FINAL_APPROACH: f64 = 1e3;
+const GREATEST_GAIN: f64 = 16.0;
 /// A change that is not this much smaller than the one before is not the convergence of a smooth integrand.
 const SMOOTH_RATIO: f64 = 1e-3;
 
@@ -95,10 +98,16 @@ pub fn integrate(
         }
         let by_truncation = |&a: &usize, &b: &usize| panels[a].truncation.total_cmp(&panels[b].truncation);
         let worst = (0..panels.len()).max_by(by_truncation).unwrap_or(0);
-        let Panel { low, high, .. } = panels.swap_remove(worst);
+        let Panel { low, high, truncation: before, .. } = panels.swap_remove(worst);
         let share = Tolerance { relative: 0.0, absolute: PANEL_SHARE * allowed };
         let middle = 0.5 * (low + high);
-        panels.extend([rule(low, middle, share), rule(middle, high, share)]);
+        let mut halves = [rule(low, middle, share), rule(middle, high, share)];
+        if before < FINAL_APPROACH * allowed {
+            let rougher = usize::from(halves[1].truncation > halves[0].truncation);
+            let rougher = &mut halves[rougher];
+            rougher.truncation = rougher.truncation.max(before / GREATEST_GAIN);
+        }
+        panels.extend(halves);
     }
 }
 

@@ -5,8 +5,10 @@
 
 use crate::distribution::{Function, Level};
 use first_passage_numerics::{Estimate, Monitor, Tolerance};
+use first_passage_toolkit::at_most;
 use first_passage_toolkit::{UNKNOWN, gauss_legendre, search, tolerance, within};
 use passage_engine::Goal;
+use passage_engine::precision::LEAST_MASS;
 
 /// The share of the tolerance for each value of the law, and for each piece.
 const SHARE: f64 = 0.02;
@@ -82,7 +84,7 @@ impl<K: Fn(f64) -> f64> Mixture<'_, K> {
                 (near, step) = (far, (2.0 * step).min(if direction > 0.0 { 1.0 } else { 2.0 }));
             }
         }
-        total
+        total + at_most(LEAST_MASS)
     }
 
     fn kernel(&self, u: f64) -> Estimate {

@@ -155,6 +155,8 @@ class InverseSubordinator(Stored):
     def renewal_integral(self, function: Function, low: float, high: float) -> Result:
         """The integral of a continuous function of one number against dU, with any atoms at `low` and `high`.
 
+        It is sampled at least every 1/5,000 of the range. Give a narrower peak a range of its own.
+
         Examples
         --------
         >>> print(f"{fp.InverseSubordinator(fp.Drift(2)).renewal_integral(np.square, 0, 3):.8f}")

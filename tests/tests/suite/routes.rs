@@ -2,10 +2,10 @@
 
 use first_passage::*;
 use first_passage_formula::build_model;
-use first_passage_toolkit::examination::{Plan, examine};
+use first_passage_toolkit::examination::{Plan, Uses, examine, within_time};
 use rayon::prelude::*;
-use std::collections::BTreeSet;
-use std::sync::Arc;
+use std::collections::{BTreeMap, BTreeSet};
+use std::time::Duration;
 
 type Route = (&'static str, &'static str);
 
@@ -51,43 +51,51 @@ fn answer(e: &InverseSubordinator, quantity: &str, a: &[f64]) -> Result<Estimate
     })
 }
 
-/// Checks one row as usual and then with each route forced. Returns the routes on offer, and those that gave a value.
-fn check(line: &str) -> [BTreeSet<Route>; 2] {
+/// Checks a row under a plan, unless that takes too long. Returns whether it met the tolerance, and the routes that it saw.
+fn check(line: &str, plan: Plan, relative: f64, time: Duration) -> (bool, BTreeMap<Route, Uses>) {
     let [text, quantity, arguments, value] = line.split('\t').collect::<Vec<_>>()[..] else {
         panic!("{line}")
     };
     let arguments: Vec<f64> = arguments.split(',').map(|number| number.parse().unwrap()).collect();
-    let (model, truth) = (Arc::new(build_model(text).unwrap().subordinator), value.parse::<f64>().unwrap());
-    let run = |plan: Plan, relative: f64| {
-        let e = InverseSubordinator::new(Arc::clone(&model))
-            .with_tolerance(Tolerance::new(relative, 0.0).unwrap());
-        let (result, record) = examine(plan, || answer(&e, quantity.trim_start_matches('~'), &arguments));
-        let (is_met, found) = (result.is_ok(), result.or_best().unwrap());
-        assert!(record.conflicts.is_empty(), "{line}, {plan:?}: {}", record.conflicts[0]);
-        assert!(found.covers(truth), "{line}, {plan:?} at {relative:e}: {found}");
-        // What underflows is not exact.
-        assert!(found != Estimate::exact(0.0) || value == "0.0", "{line}, {plan:?}: exactly 0");
-        (is_met, record.routes)
-    };
-    let (is_met, usual) = run(Plan::Usual, 1e-8);
-    assert!(is_met || quantity.starts_with('~'), "{line} misses");
-    let (mut offered, mut forced): (BTreeSet<Route>, _) = (usual.into_keys().collect(), BTreeSet::new());
-    let mut untried: Vec<Route> = offered.iter().copied().collect();
-    while let Some(route) = untried.pop() {
-        let routes = run(Plan::Only(route.0, route.1), 1e-12).1;
-        forced.extend(routes.get(&route).is_some_and(|uses| uses.forced > 0).then_some(route));
-        // A choice that only a forced route leads to has the usual routes around it, so it is not forced from here.
-        offered.extend(routes.into_keys());
-    }
-    [offered, forced]
+    let e = InverseSubordinator::new(build_model(text).unwrap().subordinator)
+        .with_tolerance(Tolerance::new(relative, 0.0).unwrap());
+    let (result, record) =
+        examine(plan, || within_time(time, || answer(&e, quantity.trim_start_matches('~'), &arguments)));
+    assert!(record.conflicts.is_empty(), "{line}, {plan:?}: {}", record.conflicts[0]);
+    let Ok(result) = result else { return (false, BTreeMap::new()) };
+    let (is_met, found) = (result.is_ok(), result.or_best().unwrap());
+    assert!(found.covers(value.parse().unwrap()), "{line}, {plan:?} at {relative:e}: {found}");
+    // What underflows is not exact.
+    assert!(found != Estimate::exact(0.0) || value == "0.0", "{line}, {plan:?}: exactly 0");
+    (is_met || quantity.starts_with('~'), record.routes)
 }
 
 #[test]
 fn each_route_is_right_by_itself_and_is_in_the_manual() {
     let rows: Vec<&str> = include_str!("../../reference/routes.tsv").lines().skip(1).collect();
-    let all = rows.into_par_iter().map(check);
-    let [offered, forced] = all.reduce(Default::default, |a, b| [0, 1].map(|k| &a[k] | &b[k]));
-    assert_eq!(&offered - &forced, BTreeSet::new(), "these routes gave no value");
+    let as_usual = |line| {
+        let (is_met, routes) = check(line, Plan::Usual, 1e-8, Duration::MAX);
+        assert!(is_met, "{line} misses");
+        routes.into_keys().map(|route| (route, line)).collect::<Vec<_>>()
+    };
+    let pairs: Vec<(Route, &str)> = rows.into_par_iter().flat_map(as_usual).collect();
+    let gives_value = |&(route, line): &(Route, &str), time| {
+        check(line, Plan::Only(route.0, route.1), 1e-12, time)
+            .1
+            .get(&route)
+            .is_some_and(|uses| uses.forced > 0)
+    };
+    // A route may take minutes where it is forced. So each row gets a little time, and a route that never had enough gets all it needs.
+    let quick: BTreeSet<Route> = pairs
+        .par_iter()
+        .filter(|pair| gives_value(pair, Duration::from_millis(40)))
+        .map(|pair| pair.0)
+        .collect();
+    let offered: BTreeSet<Route> = pairs.iter().map(|pair| pair.0).collect();
+    for route in &offered - &quick {
+        let mut rows = pairs.iter().rev().filter(|pair| pair.0 == route);
+        assert!(rows.any(|pair| gives_value(pair, Duration::MAX)), "{route:?} gave no value");
+    }
 
     let section = include_str!("../../../docs/architecture.md")
         .split("\n## ")

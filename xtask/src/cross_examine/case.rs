@@ -196,20 +196,21 @@ impl Case {
         density: impl Fn(&InverseSubordinator, f64) -> Answer,
         primitive: impl Fn(&InverseSubordinator, f64) -> Answer,
     ) {
-        /// Gauss rules, whose disagreement so many times over is their error.
-        const RULES: ([usize; 3], f64) = ([2, 3, 4], 10.0);
+        /// Simpson's rule sees a pole at an end, and Gauss's rules do not. Their disagreement so many times over is their error.
+        const SIMPSON: [(f64, f64); 3] = [(-1.0, 1.0 / 3.0), (0.0, 4.0 / 3.0), (1.0, 1.0 / 3.0)];
+        const MARGIN: f64 = 10.0;
         let step = x * self.draw.between(1e-7, 1e-2);
         let beside = |e: &InverseSubordinator, low: f64, high: f64| {
-            let rule = |nodes: usize| -> Answer {
+            let rule = |nodes: &[(f64, f64)]| -> Answer {
                 let term = |&(u, weight): &(f64, f64)| {
                     Ok(best(density(e, low + 0.5 * (high - low) * (1.0 + u)))? * (0.5 * weight))
                 };
-                Ok(gauss_legendre(nodes).iter().map(term).sum::<Answer>()? * (high - low))
+                Ok(nodes.iter().map(term).sum::<Answer>()? * (high - low))
             };
-            let [first, second, last] = RULES.0.map(rule);
+            let [first, second, last] = [&SIMPSON, gauss_legendre(3), gauss_legendre(4)].map(rule);
             let (last, others) = (last?, [first?, second?]);
             let change = others.iter().map(|other| (other.value - last.value).abs()).sum::<f64>();
-            let integral = last + Estimate::new(0.0, RULES.1 * change);
+            let integral = last + Estimate::new(0.0, MARGIN * change);
             let rise = best(primitive(e, high))? - best(primitive(e, low))?;
             Ok(if has_atoms { ordered(integral, rise) } else { same(integral, rise) })
         };

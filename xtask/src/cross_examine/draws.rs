@@ -24,6 +24,7 @@ struct Term {
     family: &'static str,
     weight: (f64, f64),
     arguments: Vec<(f64, f64)>,
+    formula: Option<String>,
     shift: f64,
     /// The size of its jumps.
     scale: f64,
@@ -44,6 +45,9 @@ pub enum Models {
     CompoundPoisson,
 }
 
+/// The shares of the models that are no sums of arbitrary families.
+const ATOMS_SHARE: f64 = 0.04;
+const FORMULAS_SHARE: f64 = 0.04;
 const LAWS_OF_JUMPS: usize = 15;
 const OTHER_FAMILIES: usize = 9;
 
@@ -83,7 +87,8 @@ impl Draw {
         match self.rng.random::<f64>() {
             ..0.85 => self.between(usual[0], usual[1]),
             ..0.95 => self.between(usual[side], ends[side]),
-            _ => ends[side],
+            // Inside the range, and with the digits of any other.
+            _ => self.rounded(ends[side] * if side == 0 { 1.0 + 1e-13 } else { 1.0 }),
         }
     }
 
@@ -172,10 +177,16 @@ impl Draw {
         let shift = if is_shifted { self.between(0.03 * scale, 10.0 * scale) } else { 0.0 };
         let weight = if self.chance(0.3) { 1.0 } else { self.parameter([0.03, 3.0], [1e-9, 1e6]) };
         let scale = if matches!(family, "pareto_jumps" | "uniform_mixture") { 1.0 } else { scale };
-        Term { family, weight: (weight, weight_power), arguments, shift, scale, has_unit }
+        Term { family, weight: (weight, weight_power), arguments, formula: None, shift, scale, has_unit }
     }
 
     pub fn model(&mut self, models: Models) -> Outcome<Model> {
+        if self.chance(ATOMS_SHARE) {
+            return self.atoms();
+        }
+        if self.chance(FORMULAS_SHARE) {
+            return self.formula(models);
+        }
         let (base, count) =
             (self.parameter([0.1, 1000.0], [1e-6, 1e9]), self.one_of(&[1, 1, 1, 1, 2, 2, 2, 2, 3]));
         let mut terms = vec![self.term(models, base)];
@@ -185,7 +196,50 @@ impl Draw {
             terms.push(self.term(models, scale));
         }
         let has_unit = !self.is_decimal && terms.iter().all(|term| term.has_unit);
-        Ok(Model { subordinator: build(&text(&terms, 1.0, 1.0))?, terms, has_unit })
+        Model::new(terms, has_unit)
+    }
+
+    /// Jumps of a few sizes, as in a file of data: on a lattice if they are decimal, and otherwise on none.
+    fn atoms(&mut self) -> Outcome<Model> {
+        let (base, count) = (self.between(0.1, 100.0), self.one_of(&[2, 2, 3, 5, 12]));
+        let mut atom = || {
+            let (scale, weight) = (self.between(base, 8.0 * base), (self.between(0.1, 1.0), 0.0));
+            Term {
+                family: "fixed_jumps",
+                weight,
+                arguments: vec![(scale, 1.0)],
+                formula: None,
+                shift: 0.0,
+                scale,
+                has_unit: true,
+            }
+        };
+        Model::new((0..count).map(|_| atom()).collect(), !self.is_decimal)
+    }
+
+    /// A user's own density or exponent.
+    fn formula(&mut self, models: Models) -> Outcome<Model> {
+        let (scale, power) = (self.between(0.01, 100.0), self.between(0.3, 6.0));
+        let (family, formula) = match self.rng.random_range(0..if models == Models::All { 6 } else { 4 }) {
+            0 => ("levy_density", format!("\"(x/{scale})^({power}-1)*exp(-(x/{scale})^2)/{scale}\"")),
+            1 => {
+                ("levy_density", format!("\"(x/{scale})^-{power}/{scale}\",low={scale},high={}", 3.0 * scale))
+            }
+            2 => ("levy_density", format!("\"(x/{scale}-1)^{power}*exp(-x/{scale})/{scale}\",low={scale}")),
+            3 => ("exponent", format!("\"1-(1+{scale}*s)^-{power}\"")),
+            4 => ("levy_density", format!("\"(x/{scale})^(-1-{power}/7)*exp(-x/{scale})/{scale}\"")),
+            _ => ("stable_mixture", format!("\"b^{power}\"")),
+        };
+        let term = Term {
+            family,
+            weight: (1.0, 0.0),
+            arguments: Vec::new(),
+            formula: Some(formula),
+            shift: 0.0,
+            scale,
+            has_unit: false,
+        };
+        Model::new(vec![term], false)
     }
 
     /// The size of some of the model's jumps.
@@ -256,6 +310,7 @@ fn text(terms: &[Term], length: f64, speed: f64) -> String {
     let term = |term: &Term| {
         let mut arguments: Vec<String> =
             term.arguments.iter().map(|argument| format!("{:?}", scaled(argument))).collect();
+        arguments.extend(term.formula.clone());
         arguments.extend((term.shift > 0.0).then(|| format!("shift={:?}", term.shift * length)));
         format!("{:?}*{}({})", speed * scaled(&term.weight), term.family, arguments.join(","))
     };
@@ -267,6 +322,9 @@ fn build(text: &str) -> Outcome<Arc<dyn Subordinator>> {
 }
 
 impl Model {
+    fn new(terms: Vec<Term>, has_unit: bool) -> Outcome<Self> {
+        Ok(Self { subordinator: build(&text(&terms, 1.0, 1.0))?, terms, has_unit })
+    }
     /// As the program takes it.
     pub fn text(&self) -> String {
         text(&self.terms, 1.0, 1.0)

@@ -7,6 +7,7 @@
 use super::delay_sums::Term;
 use super::delays::Delays;
 use super::delays::Scope;
+use super::placement::SPIKES;
 use super::ripples::amplification;
 use super::spectrum::Spectrum;
 use super::split_line::{LEVELS, SplitLine};
@@ -277,6 +278,13 @@ impl Summand<'_> {
             }
             other => other,
         };
+        // Chernoff's bound holds for local means. A term that is not monotone, and that is still to rise, may have a peak at its alias.
+        let rise = abs(at_bounds[0]) / abs(values[0]);
+        let peak = if transform.is_density() || transform.is_entire() {
+            rise.max(1.0).min(SPIKES.exp())
+        } else {
+            1.0
+        };
         let band = Grid::band(level);
         let depths = points().skip(band.start).take(band.len()).map(|point| envelope.depth(point));
         let spectrum = Spectrum::of(engine, Scope::Undelayed, grid.damping, grid.node(band.start).im);
@@ -289,7 +297,9 @@ impl Summand<'_> {
                 &values,
                 &errors,
             ),
-            aliasing: 2.0 * line.bounds.parts.iter().zip(at_bounds).map(later).fold(f64::INFINITY, f64::min),
+            aliasing: 2.0
+                * peak
+                * line.bounds.parts.iter().zip(at_bounds).map(later).fold(f64::INFINITY, f64::min),
             amplification: amplification(
                 envelope,
                 &spectrum,

@@ -16,7 +16,6 @@ use first_passage_toolkit::at_most;
 use first_passage_toolkit::routes::{choose, is_known};
 use first_passage_toolkit::{UNKNOWN, vector, within};
 use levy_measures::Complex64 as C;
-use rustfft::FftPlanner;
 
 /// The nodes of one pass, which fit the cache, and of all, which take some seconds.
 const PASS: usize = 1 << 16;
@@ -50,7 +49,7 @@ impl Pass {
             folded[place] +=
                 rate * (-C::new(self.circle.damping * size as f64, self.circle.angle(self.pass, size))).exp();
         }
-        FftPlanner::new().plan_fft_forward(folded.len()).process(&mut folded);
+        crate::fft(&mut folded);
         Jumps(folded)
     }
 

@@ -20,7 +20,7 @@ const PERIOD_BASE: f64 = 7.4;
 /// Aliasing is kept e^−35 below the size of the terms.
 const ALIASING: f64 = 35.0;
 /// A density may have spikes e^6 times as high as its bound, which holds for local means.
-const SPIKES: f64 = 6.0;
+pub(super) const SPIKES: f64 = 6.0;
 /// A period of at least this many times t leaves the aliases before t in negative time, and clear of the origin.
 const LONG_PERIOD: f64 = 2.5;
 /// The octaves over which the saddle is sought. Beyond them a line is merely less accurate.

@@ -33,6 +33,8 @@ const CONFIRMING_LEVELS: usize = 2;
 
 /// The radians from one kink to the next, at a line's highest frequency, for which its top band feels several kinks and few harmonics.
 const UNRESOLVED_KINKS: Range<f64> = 1.0..50.0;
+/// The radians of that frequency by which the band is read later. Its two edges then turn against each other by ⅔.
+const SECOND_LOOK: f64 = 2.0;
 
 pub(super) struct UnexpandedLine {
     placement: Placement,
@@ -135,19 +137,14 @@ impl UnexpandedLine {
                 .find_map(|more| at_level(index + more));
             let change = |higher: Partial| (higher.value - partial.value).abs() + higher.truncation;
             let spike = spike(grid.reach(index));
-            // Where a band is too narrow to tell one kink from the next, their parts in it can cancel. They do not midway to the next kink.
-            let midway =
-                kink_spacing.filter(|spacing| UNRESOLVED_KINKS.contains(&(spacing * grid.reach(index))));
-            let band_at = |time: f64| {
-                level
-                    .sum
-                    .get(|| self.sum(setting, index, &level.segments))
-                    .0
-                    .at(time, placement.log_scale())
-                    .truncation
+            // Where a band cannot tell one kink from the next, their parts in it may cancel by chance. They do not a little later.
+            let is_crowded =
+                kink_spacing.is_some_and(|spacing| UNRESOLVED_KINKS.contains(&(spacing * grid.reach(index))));
+            let later = || {
+                let sum = &level.sum.get(|| self.sum(setting, index, &level.segments)).0;
+                sum.at(t + SECOND_LOOK / grid.reach(index), placement.log_scale()).truncation
             };
-            let hidden =
-                midway.map_or(0.0, |spacing| (band_at(t + 0.5 * spacing) - partial.truncation).max(0.0));
+            let hidden = if is_crowded { (later() - partial.truncation).max(0.0) } else { 0.0 };
             let partial = Partial { truncation: partial.truncation + hidden, ..partial };
             hidden
                 + confirmed.map_or(0.0, change)

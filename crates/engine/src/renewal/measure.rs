@@ -161,7 +161,7 @@ impl<M: Transform, D: Transform> Measure<M, D> {
         atoms.get(first..atoms.partition_point(|atom| atom.0 <= end + slack(closed[1]))).unwrap_or_default()
     }
 
-    /// ∫g(end − y, y)dU(y) over the window. `g` is right-continuous in its first argument, with kinks at `breaks`.
+    /// ∫g(end − y, y)dU(y) over the window. `g` is right-continuous in its first argument, with kinks at `breaks`, which ascend.
     pub fn integrate(
         &self,
         mut g: impl FnMut(f64, f64) -> Estimate,
@@ -228,7 +228,9 @@ impl<M: Transform, D: Transform> Measure<M, D> {
         let cuts: Vec<(f64, f64)> =
             cuts.windows(2).flat_map(|pair| self.resolved(pair[0], pair[1])).chain([last]).collect();
         for pair in cuts.windows(2) {
-            let nudge = if breaks.is_empty() { 0.0 } else { near };
+            // A jump of g at the cut must stay on its side of it.
+            let next = breaks.get(breaks.partition_point(|&x| x < pair[0].0 - 2.0 * near));
+            let nudge = if next.is_some_and(|&x| x <= pair[0].0 + 2.0 * near) { near } else { 0.0 };
             total += self.continuous_part(
                 &mut g,
                 pair[0],
@@ -314,6 +316,12 @@ impl<M: Transform, D: Transform> Measure<M, D> {
         );
         let unreached = if level == 0.0 { 0.0 } else { first.error * (base.value / level).abs() };
         let mut found = base + Estimate::new(rest.value, rest.error.max(unreached));
+        if nudge * nudge > TABLE_ACCURACY * length * length {
+            // Within the nudge of its end g was held constant, and a short piece feels that.
+            let [held, next] = [nudge, 2.0 * nudge].map(|step| g((low.0 - step).max(high.0), low.1).value);
+            found.error +=
+                (held - next).abs() * nudge.min(length) * self.density.at(inner(low.1 + nudge)).value.abs();
+        }
         if self.may_hide_mass {
             // What the density lacks of the mass lies in such atoms, or just after such kinks.
             let from = if low.1 > 0.0 { low.1 } else { LEAST_PIECE * high.1 };

@@ -126,6 +126,21 @@ impl Tabulated {
             + (head + tail + self.unresolved.iter().map(|(_, mass)| mass).sum::<f64>()) / self.mass
     }
 
+    /// Far to the right the transform feels only the sizes just above the offset, which have lost digits to it. This is its relative error.
+    fn error_beside_offset(&self, modulus: f64) -> f64 {
+        if modulus * self.offset < 1.0 || self.mass.is_infinite() {
+            return 0.0;
+        }
+        let s = modulus * self.scale;
+        let head = self.table.head().map_or(0.0, |law| {
+            let depth = (s * law.edge).ln().max(0.0);
+            law.error(law.power + 1.0, depth) * law.moment_below(0.0) * (-(law.power + 1.0) * depth).exp()
+        });
+        let missed: f64 = self.unresolved.iter().map(|(size, mass)| mass * (-0.5 * s * size).exp()).sum();
+        let jumps = self.table.at(s.into()).jumps.re;
+        if jumps > 0.0 { ((head + missed) / jumps).min(1.0) } else { 0.0 }
+    }
+
     /// φ(s), given the exponent of the jumps less their offset.
     fn offset_exponent(&self, s: C, from_offset: C) -> C {
         if s.re < 0.0 && s.re < -self.tail_decay() {
@@ -193,7 +208,11 @@ impl Subordinator for Tabulated {
             .map(|(size, mass)| mass * (2.0 * modulus * (self.offset + self.scale * size)).min(2.0))
             .sum();
         let unresolved = if missed > 0.0 { missed / self.exponent(modulus.into()).re } else { 0.0 };
-        TRANSFORM_ROUNDING.max(0.5 * self.table.noise(s)) + head + tail + unresolved
+        TRANSFORM_ROUNDING.max(0.5 * self.table.noise(s))
+            + head
+            + tail
+            + unresolved
+            + self.error_beside_offset(modulus)
     }
 
     fn tail_decay(&self) -> f64 {

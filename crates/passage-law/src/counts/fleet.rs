@@ -10,8 +10,8 @@ use first_passage_toolkit::at_most;
 use first_passage_toolkit::complex::{abs, exp_m1, ln, ln_1p};
 use first_passage_toolkit::{UNKNOWN, tolerance, within};
 use levy_measures::Complex64 as C;
+use passage_engine::fft;
 use passage_engine::{Engine, parallel};
-use rustfft::FftPlanner;
 use std::f64::consts::TAU;
 
 /// The most counts of one unit that are tabulated, and the longest FFT, which takes about 400 MB.
@@ -201,8 +201,7 @@ impl Fleet {
         let place = |offset: f64| offset.rem_euclid(length as f64) as usize;
         let mut spectrum = vec![C::ZERO; length];
         weights.iter().enumerate().for_each(|(j, weight)| spectrum[place(j as f64 - centre)] += weight);
-        let mut planner = FftPlanner::new();
-        planner.plan_fft_forward(length).process(&mut spectrum);
+        fft(&mut spectrum);
         let mut noise = 0.0;
         for (k, value) in spectrum.iter_mut().enumerate() {
             if k % 4096 == 0 {
@@ -229,7 +228,9 @@ impl Fleet {
             };
             noise += (power * error * modulus.powf(power - 1.0) + of_power) / length as f64;
         }
-        planner.plan_fft_inverse(length).process(&mut spectrum);
+        // The inverse transform is the same one, of the frequencies in reverse.
+        spectrum[1..].reverse();
+        fft(&mut spectrum);
         let start = place(first - power * centre);
         let mut values: Vec<f64> =
             (0..length).map(|i| spectrum[(start + i) % length].re / length as f64).collect();

@@ -67,6 +67,14 @@ impl Count {
         }
     }
 
+    /// 1 − r − `part`/`whole`, which keeps a small r where the share is 1.
+    fn complement_less(&self, point: &Point, part: f64, whole: f64) -> C {
+        match self.events {
+            Events::Poisson(rate) if part == whole => -rate * recip(rate + point.exponent),
+            _ => self.complement(point) - part / whole,
+        }
+    }
+
     /// The rate of the jumps of size 0.
     fn zeros(&self, rate: f64) -> f64 {
         rate - self.jumps.map_or(rate, |jumps| jumps.mass)
@@ -224,13 +232,13 @@ impl Expansion for Count {
         let power = |power: f64| (log_product + power * self.log_wait(point)).exp();
         match (self.events, self.part) {
             (Events::Poisson(_), Part::Exactly) => {
-                power(self.n + jumps) * (self.complement(point) - jumps / (self.n + jumps))
+                power(self.n + jumps) * self.complement_less(point, jumps, self.n + jumps)
             }
             (Events::Poisson(_), _) => sign * power(k + jumps),
             (Events::Renewals(_), _) if jumps > k => C::ZERO,
             (Events::Renewals(_), Part::Exactly) if jumps == k => -log_product.exp(),
             (Events::Renewals(_), Part::Exactly) => {
-                power(self.n - jumps) * (self.complement(point) - jumps / k)
+                power(self.n - jumps) * self.complement_less(point, jumps, k)
             }
             (Events::Renewals(_), _) => sign * power(k - jumps),
         }

@@ -108,7 +108,10 @@ impl Integral<'_> {
         match self.kernel {
             Kernel::Tail(x) => jumps.tail(size(x), log_unit) + rounding(x),
             Kernel::Density(x) => jumps.density(jumps.snapped(age + x, slack(x)), log_unit),
-            Kernel::Within(x) => jumps.mass((size(0.0), size(x)), x, log_unit) + rounding(0.0) + rounding(x),
+            Kernel::Within(x) => {
+                jumps.mass((size(0.0), size(x)), x, log_unit)
+                    + if doubt > 0.0 { rounding(0.0) + rounding(x) } else { Estimate::exact(0.0) }
+            }
             Kernel::Moment => (jumps.tail(size(0.0), log_unit) + rounding(0.0)) * Estimate::new(age, doubt),
         }
     }
@@ -269,7 +272,10 @@ impl Integral<'_> {
     /// An estimate that covers the kernel at all ages between two cuts.
     fn range(self, young: f64, old: f64) -> Estimate {
         // A cut may have rounded to the other side of its break.
-        let inside = |x: f64| [young + x + 4.0 * SNAP * (old + x), (old + x) * (1.0 - 4.0 * SNAP)];
+        let inside = |x: f64| {
+            let [low, high] = [young, old].map(|age| self.jumps.snapped(age + x, 4.0 * SNAP * (old + x)));
+            [low, high.next_down()]
+        };
         let tails = |x: f64| inside(x).map(|size| self.jumps.tail(size, self.log_unit));
         let [highest, lowest] = match self.kernel {
             Kernel::Tail(x) => tails(x),
@@ -356,11 +362,12 @@ impl Integral<'_> {
             let density = |p: Point| self.renewals.density.at(inside(young, old, p.x));
             let found =
                 integrate(density, old.position, young.position, tolerance(TABLE_ACCURACY, 0.1 * mass.error));
-            overlap(found, mass).then(|| self.piece(young, old, allowed, None))
+            let is_sharp = found.error <= 10.0 * mass.error.max(TABLE_ACCURACY * mass.value);
+            (is_sharp && overlap(found, mass)).then(|| self.piece(young, old, allowed, None))
         };
         choose(
             "ages after a kink",
-            &tolerance(10.0 * TABLE_ACCURACY, 10.0 * allowed),
+            &tolerance(TABLE_ACCURACY, 0.03 * allowed),
             &[("exact mass", &with_exact_mass), ("density", &from_density)],
         )
     }

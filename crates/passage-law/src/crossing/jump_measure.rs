@@ -150,8 +150,7 @@ impl JumpMeasure {
     pub(super) fn rounding_of_tail(&self, size: f64, residual: f64, log_unit: f64) -> f64 {
         if residual == 0.0
             || self.engine.is_staircase()
-            || self.snapped(size, BESIDE_POLE * size) == size
-                && self.breaks.binary_search_by(|other| other.total_cmp(&size)).is_err()
+            || self.break_within(size, BESIDE_POLE * size).is_none()
         {
             return 0.0;
         }
@@ -174,8 +173,12 @@ impl JumpMeasure {
 
     /// The break within `slack` of a size that is a rounded sum, or else that size.
     pub(super) fn snapped(&self, size: f64, slack: f64) -> f64 {
+        self.break_within(size, slack).unwrap_or(size)
+    }
+
+    fn break_within(&self, size: f64, slack: f64) -> Option<f64> {
         let next = self.breaks.get(self.breaks.partition_point(|&other| other < size - slack));
-        next.copied().filter(|&other| other <= size + slack).unwrap_or(size)
+        next.copied().filter(|&other| other <= size + slack)
     }
 
     /// ln Π̄(`size`), roughly; 0 if the model does not give it.
@@ -229,7 +232,10 @@ impl JumpMeasure {
             "mass of jumps",
             &tolerance(GOOD_ENOUGH, 0.0),
             &[
-                ("tails", &|_| Some(self.tail(low, log_unit) - self.tail(high, log_unit))),
+                ("tails", &|_| {
+                    let rounding = self.rounding_of_tail(high, width - (high - low), log_unit);
+                    Some(self.tail(low, log_unit) - self.tail(high, log_unit) + Estimate::new(0.0, rounding))
+                }),
                 ("density", &|_| {
                     (!self.is_beside_pole(low, high))
                         .then(|| self.integrated((low, high), width, log_unit))?
@@ -254,6 +260,15 @@ impl JumpMeasure {
         cuts.sort_by(f64::total_cmp);
         let mut start = 0.0;
         for end in cuts.iter().map(|cut| cut - low).chain([width]) {
+            // Beside an edge the nodes must keep to their side of it, and their rounding moves the mass as far as the density varies.
+            let inside = [(low + start).next_up(), (low + end).next_down()];
+            let is_beside_edge = self.break_within(inside[0], BESIDE_POLE * inside[0]).is_some();
+            let density =
+                |size: f64| density(if is_beside_edge { size.min(inside[1]).max(inside[0]) } else { size });
+            if is_beside_edge {
+                total.error += (f64::EPSILON * inside[0]).min(end - start)
+                    * (density(inside[0]) - density(inside[1])).value.abs();
+            }
             let [coarse, fine] = SHORT_POINTS.map(|nodes| gauss(nodes, density, low + start, end - start));
             let change = (fine.value - coarse.value).abs();
             total += if change <= TABLE_ACCURACY * fine.value + fine.error {

@@ -47,7 +47,7 @@ impl Transform for FromExponent {
 
     /// G is the limit of (1 − e^(−xφ))/x as x → 0. Only single jumps count, so nothing ripples.
     fn envelope(&self) -> Envelope {
-        Envelope::Exponential { log_weight: f64::INFINITY, x: 0.0 }
+        Envelope::Exponential { log_weight: f64::INFINITY, x: 0.0, growth: 0.0 }
     }
 
     fn at_zero(&self, engine: &Engine) -> Estimate {

@@ -6,6 +6,8 @@ use first_passage_numerics::{Estimate, Monitor};
 use first_passage_toolkit::at_most;
 use first_passage_toolkit::routes::choose;
 use first_passage_toolkit::{UNKNOWN, between, share_of, within};
+use passage_engine::SNAP;
+use passage_engine::atoms::Steps;
 use passage_engine::atoms::{AtomSums, Recurrence, poisson_probability};
 use passage_engine::precision::{BELOW_ROUNDING, GOOD_ENOUGH, LEAST_MASS, ROUNDED_ACCURACY, ROUNDED_POINTS};
 use passage_engine::{Engine, Goal};
@@ -64,7 +66,7 @@ fn probabilities(sums: &AtomSums, end: u128, x: f64) -> (Vec<f64>, f64) {
 
 /// The time to give the sums of the atoms, which add a slack of their own.
 pub(super) fn horizon(left: f64, slack: f64) -> f64 {
-    (left + slack + slack.min(0.0)).max(0.0)
+    ((left + slack) / (1.0 + SNAP)).max(0.0)
 }
 
 impl Mixture<'_> {
@@ -140,7 +142,7 @@ impl Mixture<'_> {
     /// E(t) is then gamma distributed, between the atoms that a drift makes.
     fn of_one_size(&self, size: f64) -> Estimate {
         let rate = self.atoms.mass();
-        let (jumps, mean) = (((self.left + self.slack) / size).floor(), rate * self.x);
+        let (jumps, mean) = (Steps::jumps_by(size, self.horizon()).value, rate * self.x);
         let value = match self.function {
             Function::Survival | Function::AtOrBelow => xsf::gammaincc(jumps + 1.0, mean),
             Function::Distribution => xsf::gammainc(jumps + 1.0, mean),
@@ -265,7 +267,13 @@ impl Mixture<'_> {
                 break;
             }
             let (masses, error) = probabilities(&sums, end, self.x);
-            let from = |position: u128| masses[sums.index_at(position) + 1..].iter().sum::<f64>();
+            let from = |position: u128| {
+                masses[sums.index_at(position) + 1..]
+                    .iter()
+                    .map(|&mass| Estimate::exact(mass))
+                    .sum::<Estimate>()
+                    .value
+            };
             // Beyond the mean, each stretch of the largest size holds at most mean/horizon of the one before.
             let ratio = mean / horizon;
             let remainder = from(sums.position_of(horizon - largest)) * ratio / (1.0 - ratio).max(0.0);

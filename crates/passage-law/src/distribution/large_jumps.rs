@@ -139,9 +139,11 @@ impl Transform for WithLargeJump {
 
     fn envelope(&self) -> Envelope {
         match self.law.envelope() {
-            Envelope::Exponential { log_weight, x } => {
-                Envelope::Exponential { log_weight: log_weight + (2.0 * x * self.large.total_mass()).ln(), x }
-            }
+            Envelope::Exponential { log_weight, x, growth } => Envelope::Exponential {
+                log_weight: log_weight + (2.0 * x * self.large.total_mass()).ln(),
+                x,
+                growth,
+            },
             other => other,
         }
     }

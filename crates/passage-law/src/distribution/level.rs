@@ -84,7 +84,7 @@ impl Level<'_> {
         if self.parts.jumps.is_none() { Err(function.when_sure(true)) } else { Ok((left, slack)) }
     }
 
-    /// The density at 0 is a limit.
+    /// The least x whose products do not underflow stands for smaller ones. The density at 0 is a limit.
     fn positive(self, x: f64) -> f64 {
         if x > 1e-200 { x } else { x.max(1e-200 * self.typical_passage().min(1.0)).max(f64::MIN_POSITIVE) }
     }
@@ -94,7 +94,19 @@ impl Level<'_> {
             Ok(remaining) => remaining,
             Err(sure) => return sure,
         };
-        let (parts, x, wanted) = (self.parts, self.positive(x), wanted.into());
+        let (parts, wanted) = (self.parts, wanted.into());
+        if x == 0.0
+            && parts.whole.drift() == 0.0
+            && self.t > 0.0
+            && parts.whole.model().ln_tail(self.t) == Some(f64::NEG_INFINITY)
+        {
+            // No single jump passes the level.
+            return Estimate::exact(0.0);
+        }
+        if self.positive(x) > x {
+            let [near, far] = [1.0, 2.0].map(|factor| self.at(function, factor * self.positive(x), wanted));
+            return near + Estimate::new(0.0, 2.0 * (far.value - near.value).abs());
+        }
         let found = match (&parts.atoms, &parts.rest) {
             (Some(atoms), _) => Mixture { parts, atoms, function, left, slack, x }.at(wanted),
             (None, Some(rest)) => large_jumps::at(rest, parts.drift, function, left, x, wanted),
@@ -155,7 +167,8 @@ impl Level<'_> {
             .jumps
             .as_ref()
             .filter(|jumps| function != Function::LevelDensity || !jumps.is_staircase())?;
-        let (x, level) = (self.positive(x), if jumps.is_staircase() { horizon(left, slack) } else { left });
+        (self.positive(x) == x).then_some(())?;
+        let level = if jumps.is_staircase() { horizon(left, slack) } else { left };
         if level <= 0.0 {
             return Some(super::transform::ln_at_zero(jumps, parts.drift, function, x));
         }

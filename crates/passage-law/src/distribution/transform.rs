@@ -169,13 +169,14 @@ impl Transform for Law {
             }
             _ => 1.0,
         };
+        let growth = if self.function == Function::Density { weight.recip() } else { 0.0 };
         // A density's envelope is that of G/s.
         let weight = if self.function == Function::Density && self.is_density() {
             weight / self.frequency
         } else {
             weight
         };
-        Envelope::Exponential { log_weight: weight.ln() - self.log_unit, x: self.x }
+        Envelope::Exponential { log_weight: weight.ln() - self.log_unit, x: self.x, growth }
     }
 
     fn at_zero(&self, engine: &Engine) -> Estimate {

@@ -61,7 +61,7 @@ impl Transform for IntegratedTail {
     /// G is linear in φ, so a dip of φ magnifies nothing (x = 0) and the depth of φ bounds nothing (the weight is infinite).
     /// A line must then pass every modulation of the density, and its top band measures the rest.
     fn envelope(&self) -> Envelope {
-        Envelope::Exponential { log_weight: f64::INFINITY, x: 0.0 }
+        Envelope::Exponential { log_weight: f64::INFINITY, x: 0.0, growth: 0.0 }
     }
 
     fn at_zero(&self, engine: &Engine) -> Estimate {
