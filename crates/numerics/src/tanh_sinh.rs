@@ -32,9 +32,7 @@ const MAX_BISECTIONS: usize = 200;
 const PANEL_SHARE: f64 = 1.0 / 32.0;
 /// The nodes go no further out than a term below the rounding of the sum, or below this share of the absolute tolerance.
 const LAST_SHARE: f64 = 0.01;
-/// A bisection quarters the error of a kink. Within so many times the allowed error, a gain beyond the second number may be chance.
-const FINAL_APPROACH: f64 = 1e3;
-const GREATEST_GAIN: f64 = 16.0;
+
 /// A change that is not this much smaller than the one before is not the convergence of a smooth integrand.
 const SMOOTH_RATIO: f64 = 1e-3;
 
@@ -81,7 +79,8 @@ pub fn integrate(
                 to_end,
             }
         };
-        let (sum, truncation) = panel(|left, right| f(at(left, right)), high - low, tolerance);
+        let (sum, truncation) =
+            panel(|left, right| f(at(left, right)), high - low, tolerance, high - low < width);
         Panel { low, high, sum, truncation }
     };
     let whole = rule(0.0, width, tolerance);
@@ -98,16 +97,10 @@ pub fn integrate(
         }
         let by_truncation = |&a: &usize, &b: &usize| panels[a].truncation.total_cmp(&panels[b].truncation);
         let worst = (0..panels.len()).max_by(by_truncation).unwrap_or(0);
-        let Panel { low, high, truncation: before, .. } = panels.swap_remove(worst);
+        let Panel { low, high, .. } = panels.swap_remove(worst);
         let share = Tolerance { relative: 0.0, absolute: PANEL_SHARE * allowed };
         let middle = 0.5 * (low + high);
-        let mut halves = [rule(low, middle, share), rule(middle, high, share)];
-        if before < FINAL_APPROACH * allowed {
-            let rougher = usize::from(halves[1].truncation > halves[0].truncation);
-            let rougher = &mut halves[rougher];
-            rougher.truncation = rougher.truncation.max(before / GREATEST_GAIN);
-        }
-        panels.extend(halves);
+        panels.extend([rule(low, middle, share), rule(middle, high, share)]);
     }
 }
 
@@ -125,8 +118,14 @@ struct Terms {
     error: f64,
 }
 
-/// One panel: the sum with the error that refinement cannot reduce, and the error that it can.
-fn panel(mut f: impl FnMut(f64, f64) -> Estimate, width: f64, tolerance: Tolerance) -> (Estimate, f64) {
+/// One panel: the sum with the error that refinement cannot reduce, and the error that it can. A part of a panel that
+/// failed `is_suspect`: beside a kink one change in a thousand is small by chance, so it takes two, or one at rounding.
+fn panel(
+    mut f: impl FnMut(f64, f64) -> Estimate,
+    width: f64,
+    tolerance: Tolerance,
+    is_suspect: bool,
+) -> (Estimate, f64) {
     let nodes = &*NODES;
     let mut add = |terms: &mut Terms, k: usize, side: usize| {
         let (near, weight) = (nodes[k].0 * width, nodes[k].1 * width);
@@ -175,7 +174,10 @@ fn panel(mut f: impl FnMut(f64, f64) -> Estimate, width: f64, tolerance: Toleran
         }
         // Digits at best double from level to level, so a smaller change is an accident.
         let change = (value - previous).abs();
-        let believable = change.max(earlier_change * (earlier_change / size));
+        let believable = match is_suspect && change > floor {
+            true => change + earlier_change,
+            false => change.max(earlier_change * (earlier_change / size)),
+        };
         let converged = believable <= tolerance.allowed(value).max(floor);
         if converged && stride < FINEST / COARSEST / 2 {
             // Slow convergence means a kink inside, where one change says little.
@@ -192,6 +194,18 @@ fn panel(mut f: impl FnMut(f64, f64) -> Estimate, width: f64, tolerance: Toleran
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_kink_anywhere_is_covered() {
+        for place in (0..4000).map(|k| (f64::from(k) * 0.618_033_988_749_895).fract()) {
+            let wanted = Tolerance::new(1e-12, 0.0).unwrap();
+            let found = integrate(|p| Estimate::exact(1.0 + (p.x - place).max(0.0)), 0.0, 1.0, wanted);
+            assert!(
+                found.covers(1.0 + 0.5 * (1.0 - place).powi(2)) && found.error < 2e-12,
+                "{place}: {found}"
+            );
+        }
+    }
 
     fn unit(f: impl Fn(Point) -> f64) -> Estimate {
         integrate(|p| Estimate::exact(f(p)), 0.0, 1.0, Tolerance::default())

@@ -6,6 +6,7 @@
 use crate::distribution::{Function, Level};
 use first_passage_numerics::{Estimate, Monitor, Tolerance};
 use first_passage_toolkit::at_most;
+use first_passage_toolkit::between;
 use first_passage_toolkit::{UNKNOWN, gauss_legendre, search, tolerance, within};
 use passage_engine::Goal;
 use passage_engine::precision::LEAST_MASS;
@@ -23,6 +24,9 @@ const POINTS: [usize; 2] = [8, 16];
 /// A kernel may be infinite at 0. Its height on a piece from there is read at this share of the piece, below the first node.
 const NEAR_ZERO: f64 = 1e-6;
 
+/// With a drift μ, the mass within this share of t/μ is taken whole: it holds an atom, or a pole that no node reaches.
+const SLIVER: f64 = 64.0 * f64::EPSILON;
+
 pub(crate) struct Mixture<'a, K> {
     pub(crate) level: Level<'a>,
     /// ln k(u).
@@ -36,7 +40,7 @@ impl<K: Fn(f64) -> f64> Mixture<'_, K> {
     /// The mean, unless it turns out no better than what is `known`.
     pub(crate) fn mean(&self, wanted: Tolerance, known: Estimate) -> Estimate {
         let (level, engine) = (self.level, &self.level.parts.whole);
-        let greatest = level.support().1;
+        let greatest = level.support().1 * (1.0 - SLIVER);
         // Atoms and a drift together scatter atoms over the law.
         if (engine.drift() > 0.0 && !engine.atoms().is_empty()) || engine.mass() == 0.0 || greatest == 0.0 {
             return UNKNOWN;
@@ -53,7 +57,8 @@ impl<K: Fn(f64) -> f64> Mixture<'_, K> {
             return UNKNOWN;
         }
         let mut total = if engine.drift() > 0.0 {
-            level.without_jumps() * self.kernel(greatest)
+            level.at(Function::Survival, greatest, goal)
+                * between(self.kernel(greatest), self.kernel(level.support().1))
         } else {
             Estimate::exact(0.0)
         };
@@ -105,7 +110,7 @@ impl<K: Fn(f64) -> f64> Mixture<'_, K> {
             smaller.map_or(f64::NEG_INFINITY, |tail| tail.value + (self.log_kernel)(v.exp()))
         };
         let low = self.mode.clamp(1e-6 * typical, typical) / 4.0;
-        let high = (4.0 * self.mode.max(typical)).min(level.support().1);
+        let high = (4.0 * self.mode.max(typical)).min(level.support().1 * (1.0 - 2.0 * SLIVER));
         let v = search::minimum(|v| -height(v), low.ln(), high.ln(), RESOLUTION);
         let top = Some(height(v)).filter(|top| top.is_finite())?;
         let is_narrow_enough = |width: &f64| top - height(v - width).max(height(v + width)) < FIRST_FALL;
@@ -138,10 +143,10 @@ impl<K: Fn(f64) -> f64> Mixture<'_, K> {
                 },
             )
         });
-        let inside = high.min(level.support().1 * (1.0 - 1e-14));
+
         let gap = match level.at(Function::Survival, low, goal) {
-            above if above.value < 0.5 => above - level.at(Function::Survival, inside, goal),
-            _ => level.at(Function::Distribution, inside, goal) - level.at(Function::Distribution, low, goal),
+            above if above.value < 0.5 => above - level.at(Function::Survival, high, goal),
+            _ => level.at(Function::Distribution, high, goal) - level.at(Function::Distribution, low, goal),
         } - mass;
         let highest = self.kernel(self.mode.clamp(low.max(NEAR_ZERO * high), high)).value;
         let change = (fine.value - coarse.value).abs() + highest * (gap.value.abs() - gap.error).max(0.0);

@@ -141,7 +141,7 @@ impl Octave {
         let expansion = |counts: RangeInclusive<usize>| {
             counts.contains(&terms.len()).then(|| term_lines.sum(engine, transform, terms, 0, t, wanted))
         };
-        let has_spikes = transform.is_density() && may_have_spikes(engine);
+        let has_spikes = transform.is_density() || transform.is_entire();
         let spike = |frequency: f64| {
             let first = if has_spikes { spikes::first_young(terms, t, frequency) } else { terms.len() };
             let found =
@@ -206,7 +206,12 @@ impl Octave {
             &utmost,
             &[
                 ("delay expansion", &|_| expansion(1..=FEW_TERMS)),
-                ("pole", &|_| Some(spike(f64::MAX)).filter(|&found| found == Estimate::exact(f64::INFINITY))),
+                ("pole", &|_| {
+                    transform
+                        .is_density()
+                        .then(|| spike(f64::MAX))
+                        .filter(|&found| found == Estimate::exact(f64::INFINITY))
+                }),
                 ("short line", &|_| Some(short().found)),
                 ("delay expansion", &|turn| {
                     is_cut_short(turn).then(|| expansion(FEW_TERMS + 1..=KEPT_TERMS))?

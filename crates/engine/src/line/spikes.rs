@@ -1,7 +1,8 @@
-//! Poles of a density at the sums of the delays.
+//! Spikes at the sums of the delays, in an inverse that is not monotone.
 //!
 //! Where the Lévy density is unbounded, a term of the [expansion](super::delay_expansion) may start as (t − y)^(α−1). However
-//! faint it is, it outgrows the rest just after y. A line that reaches the frequency Ω sees it only as it is at the distance 1/Ω, so
+//! faint it is, it outgrows the rest just after y. Jumps on a much smaller scale leave as short a pulse. A line
+//! that reaches the frequency Ω sees it only as it is at the distance 1/Ω, so
 //! the terms that are much younger than that are computed, and count as errors.
 
 use super::delay_sums::Term;

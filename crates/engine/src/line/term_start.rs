@@ -21,6 +21,8 @@ const ATOM_ROUNDING: f64 = 1e-10;
 const COMPLEX_STEP: f64 = 1e-20;
 /// The relative error of a term at one point.
 const TERM_ERROR: f64 = 1e-13;
+/// About where the limit of a term is read, per unit of the least delay.
+const FAR_OUT: f64 = 1e6;
 /// On a line this far right, per unit of the least delay, the delayed jumps are lost in the rounding of the others.
 const FAR_DAMPING: f64 = 50.0;
 /// A term is the exponential of logarithms that round: for each jump those of its rate, of φ₀, and of two factorials.
@@ -118,7 +120,9 @@ impl Summand<'_> {
             rest => rest,
         };
         match initial_value(|s| density(s / self.delays.sizes[0])) {
-            InitialValue::Finite(found) => found * within(1.0, TERM_ERROR),
+            InitialValue::Finite(found) => {
+                found * within(1.0, TERM_ERROR + self.engine.exponent_error(FAR_OUT / self.delays.sizes[0]))
+            }
             InitialValue::Unbounded if limit == 0.0 => Estimate::exact(f64::INFINITY),
             _ => UNKNOWN,
         }

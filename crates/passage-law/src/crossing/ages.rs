@@ -385,6 +385,8 @@ impl Integral<'_> {
             let first = density(young.position);
             (first.value, (mass - Estimate::exact(level.map_or(0.0, |level| level.0 * length))) * first)
         });
+        // Positions are rounded, which shifts U′ against the kernel.
+        let (reference, mut shifted) = (density(young.position).value, 0f64);
         let integrand = |p: Point| {
             let age = young.age + p.to_end;
             let kernel = match level {
@@ -396,14 +398,17 @@ impl Integral<'_> {
                 return Estimate::exact(0.0);
             }
             let density = density(old.position + p.from_start);
+            let change = (density.value - reference).abs() - density.error;
+            shifted = shifted.max(f64::EPSILON * (old.position + p.from_start) * kernel.value.abs() * change);
             kernel * Estimate::new(density.value - first, density.error)
         };
-        base + integrate(
+        let rest = integrate(
             integrand,
             0.0,
             length,
             tolerance(TABLE_ACCURACY, allowed.max(0.1 * TABLE_ACCURACY * base.value)),
-        )
+        );
+        base + Estimate::new(rest.value, rest.error + shifted)
     }
 
     /// The integral of the kernel between two cuts, if it is a density that has a pole there.

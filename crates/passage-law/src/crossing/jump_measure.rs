@@ -5,6 +5,7 @@
 use super::tail_transform::FromExponent;
 use crate::distribution::{LOGARITHM_ERROR, TAIL_ERROR};
 use first_passage_numerics::{Estimate, Point, integrate};
+use first_passage_toolkit::at_most;
 use first_passage_toolkit::routes::choose;
 use first_passage_toolkit::{UNKNOWN, gauss_legendre, tolerance, within};
 use laplace_rules::octave_start;
@@ -85,7 +86,10 @@ fn in_unit(plain: impl Fn() -> Option<f64>, log: impl Fn() -> Option<f64>, log_u
     }
     match log() {
         Some(f64::NEG_INFINITY) => Estimate::exact(0.0),
-        Some(log) if !log.is_nan() => within((log - log_unit).exp(), error(log).min(f64::MAX)),
+        Some(log) if !log.is_nan() => match (log - log_unit).exp() {
+            ..f64::MIN_POSITIVE => at_most(f64::MIN_POSITIVE),
+            value => within(value, error(log).min(f64::MAX)),
+        },
         _ => UNKNOWN,
     }
 }
@@ -263,12 +267,13 @@ impl JumpMeasure {
             // Beside an edge the nodes must keep to their side of it, and their rounding moves the mass as far as the density varies.
             let inside = [(low + start).next_up(), (low + end).next_down()];
             let is_beside_edge = self.break_within(inside[0], BESIDE_POLE * inside[0]).is_some();
-            let density =
-                |size: f64| density(if is_beside_edge { size.min(inside[1]).max(inside[0]) } else { size });
+
             if is_beside_edge {
                 total.error += (f64::EPSILON * inside[0]).min(end - start)
                     * (density(inside[0]) - density(inside[1])).value.abs();
             }
+            let density =
+                |size: f64| density(if is_beside_edge { size.min(inside[1]).max(inside[0]) } else { size });
             let [coarse, fine] = SHORT_POINTS.map(|nodes| gauss(nodes, density, low + start, end - start));
             let change = (fine.value - coarse.value).abs();
             total += if change <= TABLE_ACCURACY * fine.value + fine.error {
