@@ -24,6 +24,7 @@ pub use error::{
 pub use fft::fft;
 pub use goal::Goal;
 pub use inverse::Inverse;
+pub use line::is_wholly_delayed;
 pub use memo::Lazy;
 pub use point::{Input, LEAST_TRANSFORM, Point};
 pub use transform::{Envelope, Expansion, LOG_FLOOR, Parts, PowerForm, Transform};

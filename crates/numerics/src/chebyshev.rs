@@ -89,10 +89,12 @@ impl Chebyshev {
         fit
     }
 
-    /// Gives up on convergence: the function may be anywhere within twice the variation seen.
+    /// Gives up on convergence: the function may be anywhere within twice the variation that has not begun to fall.
     pub(crate) fn abandon(&mut self) {
-        let variation: f64 = self.coefficients[1..].iter().map(|c| c.abs()).sum();
-        if self.truncation > UNRESOLVED * variation {
+        let from = |first: usize| self.coefficients[first..].iter().map(|c| c.abs()).sum::<f64>();
+        // Under a trend, as in a staircase, only the later coefficients show that.
+        let mut variations = [1, TAIL].map(from).into_iter();
+        if let Some(variation) = variations.find(|variation| self.truncation > UNRESOLVED * variation) {
             self.truncation = self.truncation.max(2.0 * variation);
         }
     }
@@ -118,6 +120,12 @@ impl Chebyshev {
             if off.is_nan() { f64::INFINITY } else { self.truncation.max(2.0 * (off - self.noise)) };
         // What may be the noise of far samples is no reason to split the piece, but it is an error.
         let uncovered = (2.0 * off - self.at(x).error).max(0.0).min(2.0 * self.noise);
+        // A sample that is too poor to tell confirms nothing, and beyond the last node a slow series strays furthest.
+        let uncovered = if sample.error > self.noise {
+            uncovered.max(sample.error.min(MOST_TAILS * self.truncation))
+        } else {
+            uncovered
+        };
         let bin = Self::bin((x - self.centre) * self.inverse_radius);
         self.inherited[bin.saturating_sub(1)..=(bin + 1).min(BINS)]
             .iter_mut()

@@ -102,11 +102,12 @@ impl Piecewise {
             // Poor samples next to a singularity must not excuse a poor fit far from it.
             let noise = if logarithmic { fit.noise_at_high_end() } else { fit.noise };
             let allowed = (tolerance.allowed(fit.largest) * relaxation).max(noise);
-            if fit.truncation <= allowed {
+            let is_last =
+                high - low < NARROWEST_SHARE * high || fits + pending.len() >= MAX_FITS + guide.len();
+            if fit.truncation <= allowed || is_last {
                 fit.confirm_inside(|v| f(start + distance(v)));
             }
-            let narrowest = high - low < NARROWEST_SHARE * high;
-            if fit.truncation <= allowed || narrowest || fits + pending.len() >= MAX_FITS + guide.len() {
+            if fit.truncation <= allowed || is_last {
                 if fit.truncation > allowed {
                     fit.abandon();
                 }

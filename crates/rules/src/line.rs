@@ -38,6 +38,8 @@ const PERIOD_RATIO: f64 = 7.25;
 const SCATTER: f64 = 3.0;
 /// A band that grows by this factor from one level to the next belongs to a spike, and not to a jump.
 const SPIKE_GROWTH: f64 = 1.25;
+/// The most that is allowed for a band whose parts cancel: a complex sum is that much too small about once in 16 times.
+const CHANCE_FALL: f64 = 4.0;
 /// At a jump the band is 0.13 of it and the error is half of it.
 const BAND_TO_ERROR: f64 = 8.0;
 /// Aliasing is damped by e^−37.
@@ -159,14 +161,15 @@ impl Partial {
         !(self.truncation > 2.0 * self.rounding)
     }
 
-    /// This level after the one below. A band that grows means a spike nearby, of unknown height.
+    /// This level after the one below. A band that grows means a spike nearby, of unknown height. One that has not converged, and
+    /// has fallen by more than half, may be small by chance.
     pub fn after(self, lower: Self) -> Estimate {
-        let found = self.estimate();
-        if !self.is_final() && self.truncation > SPIKE_GROWTH * lower.truncation {
-            Estimate::new(found.value, f64::INFINITY)
-        } else {
-            found
-        }
+        let truncation = match self.truncation {
+            own if self.is_final() => own,
+            own if own > SPIKE_GROWTH * lower.truncation => f64::INFINITY,
+            own => (0.5 * lower.truncation).max(own).min(CHANCE_FALL * own),
+        };
+        Self { truncation, ..self }.estimate()
     }
 }
 

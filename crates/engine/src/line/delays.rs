@@ -30,7 +30,7 @@ pub(super) struct Delays {
 }
 
 /// Whether all jumps of a finite measure are delayed.
-pub(super) fn is_wholly_delayed(model: &dyn Subordinator) -> bool {
+pub fn is_wholly_delayed(model: &dyn Subordinator) -> bool {
     let least = model.delays().into_iter().reduce(f64::min);
     // The tail alone would not show the few that its rounding hides.
     least.map(|least| least * crate::JUST_BELOW).is_some_and(|size| {

@@ -125,8 +125,12 @@ fn between_rounded_sizes(
     let unit = laplace_rules::octave_start(t / ROUNDED_STEPS);
     let rounded = engine.keep(&[unit], || Rounded::new(engine, unit));
     let tail = |part: Part, n: f64| {
-        let of =
-            |engine: &Engine| invert(engine, Events::Renewals(rate.max(engine.mass())), part, n, t, wanted);
+        // Sizes that rounded to 0 still count as jumps. Without any, the two rates must not differ by the rounding of their sums.
+        let has_zeros = rate > engine.mass() || engine.atoms().iter().any(|atom| atom.size() < unit);
+        let of = |rounded: &Engine| {
+            let rate = if has_zeros { rate.max(rounded.mass()) } else { rounded.mass() };
+            invert(rounded, Events::Renewals(rate), part, n, t, wanted)
+        };
         let [smaller, larger] = rounded.0.each_ref().map(|engine| engine.as_ref().map_or(UNKNOWN, of));
         between(smaller, larger)
     };

@@ -14,7 +14,8 @@ use first_passage_toolkit::routes::choose;
 use first_passage_toolkit::{gauss_legendre, share_of, tolerance, within};
 use levy_measures::Sum;
 use passage_engine::atoms::{Steps, poisson_probability};
-use passage_engine::{Engine, JUST_BELOW, Model, SNAP, Transform, summands};
+use passage_engine::is_wholly_delayed;
+use passage_engine::{Engine, Model, SNAP, Transform, summands};
 use std::sync::Arc;
 
 /// An error of this share is as small as the slower rules would give.
@@ -64,11 +65,7 @@ impl Sizes {
     fn of(engine: &Engine) -> Self {
         let (model, mut edges) = (engine.model(), engine.model().delays());
         edges.sort_by(f64::total_cmp);
-        let is_least = |edge: &&f64| {
-            engine.is_staircase()
-                || model.tail(**edge * JUST_BELOW) == Some(engine.mass())
-                    && model.ln_levy_density(**edge * JUST_BELOW) == Some(f64::NEG_INFINITY)
-        };
+        let is_least = |_: &&f64| engine.is_staircase() || is_wholly_delayed(&**model);
         let is_greatest = |edge: &&f64| model.ln_tail(**edge) == Some(f64::NEG_INFINITY);
         Self(
             *edges.first().filter(is_least).unwrap_or(&0.0),

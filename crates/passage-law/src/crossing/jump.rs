@@ -31,6 +31,11 @@ const TOTAL_ACCURACY: f64 = 1e-3;
 /// The relative error of such a logarithm, which is a power of the size: the exponent magnifies the rounding of that.
 const FAR_LOG_ERROR: f64 = 16.0 * f64::EPSILON;
 
+/// A tail that falls by this share within the error of a quantile has an atom there.
+const ATOM_SHARE: f64 = 1e-6;
+/// Within this share of a kink, the rounding of a time may move U′ by more than its error.
+const BESIDE_KINK: f64 = 1e-3;
+
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Side {
     Over,
@@ -107,10 +112,20 @@ impl CrossingJump {
         Ages { after: None, last: self.t }
     }
 
-    /// U′ just before a time.
-    fn density_before(&self, time: f64) -> Estimate {
-        let time = if self.jumps.breaks.is_empty() { time } else { time * (1.0 - 2.0 * SNAP) };
-        self.renewals.density.to_tolerance(time, UTMOST)
+    /// U′ at `time` + `step`; on a kink, from the left if `is_before`. Beside a kink the rounding of that sum counts.
+    fn density_at(&self, time: f64, step: f64, is_before: bool) -> Estimate {
+        let (sum, at) = (time + step, |time: f64| self.renewals.density.to_tolerance(time, UTMOST));
+        let kinks = &self.renewals.kinks[1..];
+        let is_within = |share: f64| {
+            kinks
+                .get(kinks.partition_point(|&kink| kink < sum * (1.0 - share)))
+                .is_some_and(|&kink| kink <= sum * (1.0 + share))
+        };
+        match sum - time == step {
+            _ if is_within(2.0 * SNAP) => at(if is_before { sum * (1.0 - 2.0 * SNAP) } else { sum }),
+            false if is_within(BESIDE_KINK) => between(at(sum.next_down()), at(sum.next_up())),
+            _ => at(sum),
+        }
     }
 
     pub(super) fn creeping(&self) -> Estimate {
@@ -118,7 +133,7 @@ impl CrossingJump {
         if drift == 0.0 {
             return Estimate::exact(0.0);
         }
-        let found = self.density_before(self.t) * drift;
+        let found = self.density_at(self.t, 0.0, true) * drift;
         Estimate::new(found.value.min(1.0), found.error.min(1.0))
     }
 
@@ -149,7 +164,7 @@ impl CrossingJump {
             (_, Function::Density) if x == 0.0 && self.engine.mass().is_infinite() => {
                 Estimate::exact(f64::INFINITY)
             }
-            (Side::Under, Function::Density) => self.jumps.tail(x, log_unit) * self.density_before(t - x),
+            (Side::Under, Function::Density) => self.jumps.tail(x, log_unit) * self.density_at(t, -x, true),
             (Side::Under, Function::Distribution) => {
                 self.creeping() + over(Kernel::Tail(0.0), Ages { after: None, last: x })
             }
@@ -171,7 +186,10 @@ impl CrossingJump {
     fn density_from_atoms(&self, x: f64, log_unit: f64) -> Estimate {
         let end = self.jumps.snapped(self.t + x, SNAP * (self.t + x));
         let term = |atom: &levy_measures::Atom| {
-            self.renewals.density.to_tolerance(end - atom.size(), UTMOST) * (atom.rate() * (-log_unit).exp())
+            // The nearer of the two is taken off the size first, which is exact where it matters.
+            let (near, far) = (self.t.max(x), self.t.min(x));
+            let rest = if end == atom.size() { -far } else { near - atom.size() };
+            self.density_at(far, rest, false) * (atom.rate() * (-log_unit).exp())
         };
         self.jumps.atoms_between(x, end).iter().map(term).sum()
     }
@@ -190,10 +208,11 @@ impl CrossingJump {
     fn tail_from_mean(&self, side: Side, x: f64) -> Estimate {
         let mean = |time: f64| if time < 0.0 { Estimate::exact(0.0) } else { self.renewals.mean.at(time) };
         let (end, shift) = if side == Side::Over { (self.t, x) } else { (self.t - x, 0.0) };
-        // An age of exactly x does not count, so the mass at t − x is left open.
-        let top =
-            if side == Side::Over { mean(end) } else { between(mean(end * (1.0 - 4.0 * SNAP)), mean(end)) };
-        let term = |atom: &levy_measures::Atom| (top - mean(self.t + shift - atom.size())) * atom.rate();
+        // An age within rounding of an end may count or not.
+        let slack = 2.0 * SNAP * (self.t + x);
+        let around = |time: f64| between(mean(time - slack), mean((time + slack).min(self.t)));
+        let top = if side == Side::Over { mean(end) } else { around(end) };
+        let term = |atom: &levy_measures::Atom| (top - around(self.t + shift - atom.size())) * atom.rate();
         self.jumps.atoms_between(x, f64::INFINITY).iter().map(term).sum()
     }
 
@@ -296,7 +315,20 @@ impl CrossingJump {
                 quantile::search(tail, p, typical.min(0.5 * known), 1.0, greatest, wanted)
             }
         };
-        Estimate::new(found.value, found.error + self.level_error)
+        // A value within rounding of an atom is on it, so the search ends that much before the atom.
+        let slack = 2.0 * SNAP * (self.t + found.value);
+        let rise = || {
+            let [below, above] = [-2.0, 2.0].map(|sides| {
+                self.at(side, Function::Distribution, found.value + sides * found.error, wanted)
+            });
+            (above - below).value
+        };
+        let is_on_atom =
+            !self.jumps.atoms.is_empty() && slack > 0.1 * found.error && rise() > ATOM_SHARE * p.min(1.0 - p);
+        Estimate::new(
+            found.value,
+            found.error + self.level_error + if is_on_atom && p < 1.0 { slack } else { 0.0 },
+        )
     }
 
     /// By Wald's identity it is m·U(t) − t, which is m·V(t) without the cancellation.

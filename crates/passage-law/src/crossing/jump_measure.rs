@@ -264,11 +264,10 @@ impl JumpMeasure {
         cuts.sort_by(f64::total_cmp);
         let mut start = 0.0;
         for end in cuts.iter().map(|cut| cut - low).chain([width]) {
-            // Beside an edge the nodes must keep to their side of it, and their rounding moves the mass as far as the density varies.
+            // The rounding of the nodes moves the mass as far as the density varies. Beside an edge they must keep to their side of it.
             let inside = [(low + start).next_up(), (low + end).next_down()];
             let is_beside_edge = self.break_within(inside[0], BESIDE_POLE * inside[0]).is_some();
-
-            if is_beside_edge {
+            if low + start > 0.0 {
                 total.error += (f64::EPSILON * inside[0]).min(end - start)
                     * (density(inside[0]) - density(inside[1])).value.abs();
             }
@@ -276,7 +275,10 @@ impl JumpMeasure {
                 |size: f64| density(if is_beside_edge { size.min(inside[1]).max(inside[0]) } else { size });
             let [coarse, fine] = SHORT_POINTS.map(|nodes| gauss(nodes, density, low + start, end - start));
             let change = (fine.value - coarse.value).abs();
-            total += if change <= TABLE_ACCURACY * fine.value + fine.error {
+            // Nodes that all underflow have seen nothing.
+            total += if change <= TABLE_ACCURACY * fine.value + fine.error
+                && (fine.value > fine.error || fine.error == 0.0)
+            {
                 fine + Estimate::new(0.0, change)
             } else {
                 let at = |p: Point| density(low + start + p.from_start);

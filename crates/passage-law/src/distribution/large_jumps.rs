@@ -11,6 +11,8 @@ use first_passage_toolkit::complex::exp_m1;
 use first_passage_toolkit::routes::{Evidence, choose};
 use first_passage_toolkit::{share_of, tolerance, within};
 use levy_measures::{Complex64 as C, LevyDensity, Subordinator};
+use passage_engine::is_wholly_delayed;
+use passage_engine::precision::LOG_BELOW_ROUNDING;
 use passage_engine::{Engine, Envelope, Goal, Input, Point, Transform};
 use std::sync::Arc;
 
@@ -50,24 +52,25 @@ impl Capped {
         let rate = model
             .tail(cap)
             .filter(|&rate| rate > 0.0 && engine.atoms().is_empty() && engine.drift() == 0.0)?;
-        let least = model.delays().into_iter().reduce(f64::min);
-        let least = least
-            .filter(|&edge| model.tail(edge * passage_engine::JUST_BELOW) == Some(engine.mass()))
+        let least = model
+            .delays()
+            .into_iter()
+            .reduce(f64::min)
+            .filter(|_| is_wholly_delayed(&**model))
             .unwrap_or(0.0);
         let cut = |low, high| {
             LevyDensity::with_support(|y| model.levy_density(y).unwrap_or(f64::NAN), low, high).ok()
         };
         let small = cut(least, cap)?;
         let large = if needs_large { Some(Arc::new(cut(cap, f64::INFINITY)?)) } else { None };
-        // The cut densities must have kept all their mass, narrow peaks included. A jump above the cap adds between 1 − 1/e
-        // and 1 of its rate to φ(1/cap).
-        let [whole, own] =
-            [&**model, &small as &dyn Subordinator].map(|part| part.exponent((1.0 / cap).into()).re);
+        // The cut densities must have kept all their mass, narrow peaks included. Far enough right, a jump above the cap adds
+        // just its rate to φ.
+        let s = -LOG_BELOW_ROUNDING / cap;
+        let [whole, own] = [&**model, &small as &dyn Subordinator].map(|part| part.exponent(s.into()).re);
         let (mass, allowed) = (small.total_mass(), 0.5 * small.exponent_error(f64::INFINITY));
         let has_its_mass = mass > LEAST_SHARE * rate.min(1.0)
             && !((mass + rate - engine.mass()).abs() > (TAIL_ERROR * engine.mass()).max(allowed * mass));
-        let is_complete = (0.63 * rate - TAIL_ERROR * whole..=rate + TAIL_ERROR * whole)
-            .contains(&(whole - own))
+        let is_complete = (whole - own - rate).abs() <= (TAIL_ERROR + small.exponent_error(s)) * whole
             && has_its_mass
             && large.as_ref().is_none_or(|large| (large.total_mass() - rate).abs() <= TAIL_ERROR * rate);
         engine.charge(DENSITY_BYTES * usize::from(is_complete) * (1 + usize::from(needs_large)));
