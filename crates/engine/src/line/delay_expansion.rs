@@ -30,6 +30,8 @@ pub(super) const KEPT_TERMS: usize = 128;
 /// The period of an octave's line is more than this many times any time that it serves.
 const LEAST_PERIOD_RATIO: f64 = 7.0;
 
+/// The ratio of those two falls is 1 for a power of time, and 3 for a peak.
+const POWER_LIKE: f64 = 1.5;
 /// The further dampings that are tried for a steep term, times its age. They suit a rise like the powers from 8 to 100.
 const TILTS: [f64; 8] = [3.0, 6.0, 11.0, 18.0, 28.0, 42.0, 64.0, 96.0];
 
@@ -280,11 +282,10 @@ impl Summand<'_> {
         };
         // Chernoff's bound holds for local means. A term that is not monotone, and that is still to rise, may have a peak at its alias.
         let rise = abs(at_bounds[0]) / abs(values[0]);
-        let peak = if transform.is_density() || transform.is_entire() {
-            rise.max(1.0).min(SPIKES.exp())
-        } else {
-            1.0
-        };
+        // A power of time has none: its transform falls as much from the first real point to the second as from there to the third.
+        let [first, second] = [0, 1].map(|k| (abs(at_bounds[k]) / abs(at_bounds[k + 1])).ln());
+        let may_peak = (transform.is_density() || transform.is_entire()) && !(second < POWER_LIKE * first);
+        let peak = if may_peak { rise.max(1.0).min(SPIKES.exp()) } else { 1.0 };
         let band = Grid::band(level);
         let depths = points().skip(band.start).take(band.len()).map(|point| envelope.depth(point));
         let spectrum = Spectrum::of(engine, Scope::Undelayed, grid.damping, grid.node(band.start).im);

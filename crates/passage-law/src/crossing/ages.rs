@@ -385,10 +385,15 @@ impl Integral<'_> {
             let first = density(young.position);
             (first.value, (mass - Estimate::exact(level.map_or(0.0, |level| level.0 * length))) * first)
         });
+        // A break of the kernel at the old end must stay beyond it: a pole of U′ there would magnify the nodes that round across.
+        let x = if let Kernel::Within(x) = self.kernel { x } else { self.shift() };
+        let clearance = 2.0 * f64::EPSILON * (old.age + x);
+        let oldest =
+            if length * TABLE_ACCURACY.sqrt() > clearance { old.age - clearance } else { f64::INFINITY };
         // Positions are rounded, which shifts U′ against the kernel.
         let (reference, mut shifted) = (density(young.position).value, 0f64);
         let integrand = |p: Point| {
-            let age = young.age + p.to_end;
+            let age = (young.age + p.to_end).min(oldest);
             let kernel = match level {
                 Some((_, last)) if age >= last => Estimate::exact(0.0),
                 Some((level, _)) => self.at(age, false) - Estimate::exact(level),
