@@ -1,66 +1,144 @@
 use crate::expression::{Expression, Step};
-use crate::lowering::{Scope, lower};
+use crate::lowering::Lowering;
 use crate::mistake::Mistake;
-use crate::syntax::{Node, parse_with};
+use crate::statements::{Statements, assignment, split, without_comments};
+use crate::syntax::Node;
+use crate::wide::Wide;
 use num_complex::Complex64 as C;
 
 /// A function of one variable, ready to evaluate.
 #[derive(Clone, Debug)]
 pub struct Formula(pub(crate) Expression);
 
+/// What a name is given as, outside the formula.
+#[derive(Clone, Copy)]
+enum Given<'a> {
+    Number(C),
+    Text(&'a str),
+}
+
 impl Formula {
-    /// Reads a formula in `variable`.
+    /// Reads a formula in `variable`. It may have steps, as in `q = sqrt(x); exp(-q)/q`.
     ///
     /// # Errors
     ///
     /// If the text is no formula, has two readings, uses an unknown name, or has no finite value anywhere.
     pub fn parse(text: &str, variable: &str) -> Result<Self, Mistake> {
-        Self::in_scope(text, &Scope { variable: Some(variable), parameters: &[], takes_parameters: false })
+        let text = without_comments(text);
+        let statements = Statements::of(&text)?;
+        let mut lowering =
+            Lowering::new(Some(statements.arguments.first().map_or(variable, |first| first.0)));
+        lowering.is_real = matches!(variable, "x" | "b");
+        Self::read(lowering, &statements, &[])
     }
 
-    /// Reads a Laplace transform with named `parameters`. Its variable is `s`, or else `p`.
+    /// Reads a Laplace transform with named `parameters`. Its variable is `s`, or else `p`, or that of a head such as
+    /// `F(z) =` or `lambda z:`.
     ///
     /// # Errors
     ///
     /// As for [`parse`](Self::parse), and if a parameter is named twice or takes the variable's name.
     pub fn transform(text: &str, parameters: &[(String, C)]) -> Result<Self, Mistake> {
-        let is_given = |name: &str| parameters.iter().any(|parameter| parameter.0 == name);
-        for (position, (name, value)) in parameters.iter().enumerate() {
-            let complaint = match name {
-                _ if parameters[..position].iter().any(|earlier| earlier.0 == *name) => "is given twice",
-                _ if !value.is_finite() => "must be finite",
-                _ => continue,
-            };
-            return Err(Mistake::new(format!("the parameter {name} {complaint}"), name, 0..name.len()));
-        }
-        let text = without_heading(text);
-        let read = |variable| {
-            Self::in_scope(text, &Scope { variable: Some(variable), parameters, takes_parameters: true })
-        };
-        let names = |name: &str| text.split(|c: char| !c.is_alphabetic()).any(|word| word == name);
-        match (is_given("s"), is_given("p")) {
-            (true, false) if text.contains('p') => read("p").and_then(|formula| match formula.0.steps[..] {
-                [Step::Constant(_)] => Err(Mistake::new("s is the variable, and takes no value", "s", 0..1)),
-                _ => Ok(formula),
-            }),
-            (true, _) => Err(Mistake::new("s is the variable, and takes no value", "s", 0..1)),
-            (false, false) if !names("s") => {
-                read("s").or_else(|in_s| read("p").map_err(|in_p| if names("p") { in_p } else { in_s }))
+        let given: Vec<_> =
+            parameters.iter().map(|(name, value)| (name.as_str(), Given::Number(*value))).collect();
+        Self::transform_of(text, &given)
+    }
+
+    /// The same with a list of `definitions`, each of which may use the variable and the names before it.
+    ///
+    /// ```
+    /// use laplace_formula::Formula;
+    ///
+    /// let front = Formula::transform_where("exp(-a*q)/s", "a=1.5, q=sqrt(s)")?;
+    /// assert!((front.real(4.0) - 0.25 * (-3f64).exp()).abs() < 1e-16);
+    /// # Ok::<(), laplace_formula::Mistake>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// As for [`transform`](Self::transform), and if an entry is not a name, an equals sign and a formula.
+    pub fn transform_where(text: &str, definitions: &str) -> Result<Self, Mistake> {
+        let given: Vec<_> =
+            entries(definitions)?.into_iter().map(|(name, text)| (name, Given::Text(text))).collect();
+        Self::transform_of(text, &given)
+    }
+
+    fn transform_of(text: &str, given: &[(&str, Given)]) -> Result<Self, Mistake> {
+        let text = without_comments(text);
+        let statements = Statements::of(&text)?;
+        let is_step = |name: &str| statements.all.iter().rev().skip(1).any(|step| step.0 == Some(name));
+        let refuse = |message: &str, name: &str| Err(Mistake::new(message, name, 0..name.len()));
+        for (position, &(name, value)) in given.iter().enumerate() {
+            if given[..position].iter().any(|earlier| earlier.0 == name) || is_step(name) {
+                return refuse(&format!("the parameter {name} is given twice"), name);
+            } else if matches!(value, Given::Number(value) if !value.is_finite()) {
+                return refuse(&format!("the parameter {name} must be finite"), name);
             }
-            (false, true) if names("p") => read("s").and_then(|formula| match formula.0.steps[..] {
-                [Step::Constant(_)] => Err(Mistake::new(
-                    "p has a value, so no variable is left; write s for it",
-                    text,
-                    0..text.len(),
-                )),
-                _ => Ok(formula),
+        }
+        let is_given = |name: &str| given.iter().any(|parameter| parameter.0 == name);
+        let read = |variable| {
+            let mut lowering = Lowering::new(Some(variable));
+            lowering.takes_parameters = true;
+            Self::read(lowering, &statements, given)
+        };
+        let varying = |formula: Self, message: &str, name: &str| match formula.0.steps[..] {
+            [Step::Constant(_)] => refuse(message, name),
+            _ => Ok(formula),
+        };
+        let texts =
+            given.iter().filter_map(|entry| if let Given::Text(text) = entry.1 { Some(text) } else { None });
+        let texts: Vec<&str> = statements.all.iter().map(|step| step.1).chain(texts).collect();
+        let names = |name: &str| {
+            texts.iter().any(|text| text.split(|c: char| !c.is_alphabetic()).any(|word| word == name))
+        };
+        let no_value = "s is the variable, and takes no value";
+        let free =
+            || statements.arguments.iter().filter(|argument| argument.1.is_none() && !is_given(argument.0));
+        match (
+            free().next().filter(|_| free().all(|argument| !matches!(argument.0, "s" | "p"))),
+            is_given("s"),
+            is_given("p"),
+        ) {
+            (Some(argument), ..) => read(argument.0),
+            (_, true, false) if texts.iter().any(|text| text.contains('p')) => {
+                varying(read("p")?, no_value, "s")
+            }
+            (_, true, _) => refuse(no_value, "s"),
+            (_, false, false) if is_step("s") => {
+                varying(read("s").or_else(|in_s| read("p").or(Err(in_s)))?, no_value, "s")
+            }
+            (_, false, false) => read("s").or_else(|in_s| match names("s") {
+                true => Err(in_s),
+                false => read("p").map_err(|in_p| if names("p") { in_p } else { in_s }),
             }),
-            (false, _) => read("s"),
+            (_, false, true) if names("p") => {
+                varying(read("s")?, "p has a value, so no variable is left; write s for it", &text)
+            }
+            (_, false, true) => read("s"),
         }
     }
 
-    fn in_scope(text: &str, scope: &Scope) -> Result<Self, Mistake> {
-        lower(&parse_with(text, Some(scope))?, text, scope).map(Self)
+    fn read<'a>(
+        mut lowering: Lowering<'a>,
+        statements: &Statements<'a>,
+        given: &[(&'a str, Given<'a>)],
+    ) -> Result<Self, Mistake> {
+        lowering.language = statements.language;
+        for &(name, value) in given {
+            match value {
+                Given::Number(value) => lowering.give(name, value),
+                Given::Text(text) => _ = lowering.statement(Some(name), text)?,
+            }
+        }
+        let is_open = |argument: &&(&str, _)| given.iter().all(|entry| entry.0 != argument.0);
+        let defaults =
+            statements.arguments.iter().filter(is_open).filter_map(|&(name, text)| Some((Some(name), text?)));
+        let (before, body) = statements.all.split_at(statements.head);
+        let mut root = 0;
+        for (name, text) in before.iter().copied().chain(defaults).chain(body.iter().copied()) {
+            root = lowering.statement(name, text)?;
+        }
+        Ok(Self(lowering.finish(root)))
     }
 
     /// Its value at a complex point, with every function on its principal branch.
@@ -74,20 +152,13 @@ impl Formula {
     }
 }
 
-/// A transform without the `F(s) =`, `@(s)` or `lambda s:` before it, and the `;` after it.
-fn without_heading(text: &str) -> &str {
-    let text = text.trim_end().strip_suffix(';').unwrap_or(text);
-    let after = |variable: &str| {
-        let (name, rest) = text.split_once(&format!("({variable})")).unwrap_or_default();
-        match name.trim() {
-            "@" => Some(rest),
-            name if !name.is_empty() && name.chars().all(char::is_alphanumeric) && rest.contains('=') => {
-                rest.trim_start().strip_prefix('=')
-            }
-            _ => text.trim_start().strip_prefix(&format!("lambda {variable}:")),
-        }
+/// The names and the texts of a list such as `a=3, q=sqrt(s)`.
+fn entries(list: &str) -> Result<Vec<(&str, &str)>, Mistake> {
+    let entry = |entry| {
+        assignment(entry)
+            .ok_or_else(|| Mistake::new("expected a name and its value, such as a=3", entry, 0..entry.len()))
     };
-    after("s").or_else(|| after("p")).unwrap_or(text)
+    split(list, |_, c, _| c == ',').into_iter().map(entry).collect()
 }
 
 /// Reads a list such as `a=3, w=2*pi, b=a/2`, in which a value may use the names before it.
@@ -96,30 +167,20 @@ fn without_heading(text: &str) -> &str {
 ///
 /// If an entry is not a name, an equals sign and a constant formula.
 pub fn parse_parameters(text: &str) -> Result<Vec<(String, C)>, Mistake> {
-    let mut parameters: Vec<(String, C)> = Vec::new();
-    let mut depth = 0i32;
-    let ends_an_entry = move |c: char| {
-        depth += i32::from("([{".contains(c)) - i32::from(")]}".contains(c));
-        c == ',' && depth == 0
+    let mut lowering = Lowering::new(None);
+    lowering.takes_parameters = true;
+    let parameter = |(name, text)| {
+        let place = lowering.statement(Some(name), text)?;
+        Ok((name.to_owned(), lowering.value(place).map_or(f64::NAN.into(), Wide::value)))
     };
-    for entry in text.split(ends_an_entry) {
-        let is_name = |name: &str| {
-            name.starts_with(char::is_alphabetic) && name.chars().all(|c| c.is_alphanumeric() || c == '_')
-        };
-        let Some((name, value)) = entry.split_once('=').filter(|(name, _)| is_name(name.trim())) else {
-            return Err(Mistake::new("expected a name and its value, such as a=3", entry, 0..entry.len()));
-        };
-        let scope = Scope { variable: None, parameters: &parameters, takes_parameters: true };
-        let value = Formula::in_scope(value, &scope)?.complex(C::ZERO);
-        parameters.push((name.trim().to_owned(), value));
-    }
-    Ok(parameters)
+    entries(text)?.into_iter().map(parameter).collect()
 }
 
 /// The real value of an expression without a variable.
 pub fn constant(node: &Node, text: &str) -> Result<f64, Mistake> {
-    let scope = Scope { variable: None, parameters: &[], takes_parameters: false };
-    Ok(Formula(lower(node, text, &scope)?).real(0.0))
+    let mut lowering = Lowering::new(None);
+    let place = lowering.node(node, text)?;
+    Ok(lowering.value(place).and_then(Wide::real).unwrap_or(f64::NAN))
 }
 
 /// The steps of a formula.

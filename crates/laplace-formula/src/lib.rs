@@ -3,6 +3,8 @@
 mod builder;
 mod invert;
 mod lowering;
+mod names;
+mod statements;
 
 // `first-passage-formula` builds models with these. They carry no promise.
 #[doc(hidden)]

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 const MAX_LENGTH: usize = 10_000;
 /// The depth of the tree, which brackets, signs and every operator of a chain add to.
-const MAX_DEPTH: usize = 500;
+pub(crate) const MAX_DEPTH: usize = 500;
 
 /// Modules that other languages write before a function or a constant.
 const MODULES: [&str; 13] =
@@ -63,6 +63,8 @@ pub trait Names {
     fn is_value(&self, name: &str) -> bool;
     /// Whether it is no name of its own but one-letter names run together, as in `RCs`.
     fn is_product(&self, name: &str) -> bool;
+    /// Whether the formula had the head of a MATLAB function.
+    fn is_matlab(&self) -> bool;
 }
 
 /// Reads a text in which every product has its sign.
@@ -75,7 +77,8 @@ pub fn parse_with<'a>(text: &'a str, names: Option<&dyn Names>) -> Result<Node<'
     if let Some((at, _)) = text.char_indices().nth(MAX_LENGTH) {
         return Err(Mistake::new("too long: the limit is 10,000 characters", text, at..at));
     }
-    let mut parser = Parser { text, at: 0, names };
+    let mut parser =
+        Parser { text, at: 0, names, is_matlab: text.contains(".^") || names.is_some_and(Names::is_matlab) };
     let node = parser.expression(0, 0)?;
     match parser.rest().chars().next() {
         None => Ok(node),
@@ -88,9 +91,22 @@ fn is_in_a_name(c: char) -> bool {
     c.is_alphanumeric() && !SUPERSCRIPTS.contains(&c) || c == '_'
 }
 
+/// The bytes of the name with which a text begins. It may be Maxima's `%pi` or Mathematica's `\[Pi]`.
+pub(crate) fn name_length(text: &str) -> usize {
+    let word = |text: &str| match text.starts_with(char::is_alphabetic) {
+        true => text.find(|c| !is_in_a_name(c)).unwrap_or(text.len()),
+        false => 0,
+    };
+    match (text.strip_prefix('%').map(word), text.strip_prefix("\\[").map(word)) {
+        (Some(length), _) if matches!(&text[1..=length], "e" | "pi" | "i" | "gamma") => length + 1,
+        (_, Some(length @ 1..)) if text[length + 2..].starts_with(']') => length + 3,
+        _ => word(text),
+    }
+}
+
 /// A number is left out: `s 2` is more likely a lost `^` than a product.
 fn starts_a_factor(text: &str) -> bool {
-    text.starts_with(|c: char| c.is_alphabetic() || "([{√".contains(c))
+    text.starts_with(['(', '[', '{', '√']) || name_length(text) > 0
 }
 
 /// The last divisor or exponent of `node`, if some readers would take a factor that follows into it.
@@ -99,7 +115,7 @@ fn open_end<'n, 'a>(node: &'n Node<'a>, touches_a_name: bool) -> Option<&'n Node
         _ if node.is_bracketed => None,
         Kind::Binary(Operator::Divide, sides) => Some(&sides[1]),
         Kind::Binary(Operator::Power, sides) => {
-            let is_exponential = matches!(sides[0].kind, Kind::Name("e" | "E"));
+            let is_exponential = matches!(sides[0].kind, Kind::Name(name) if matches!(name.rsplit(['.', '%']).next(), Some("e" | "E")));
             (!sides[1].is_bracketed && (is_exponential || touches_a_name)).then_some(&sides[1])
         }
         Kind::Binary(_, sides) => open_end(&sides[1], touches_a_name),
@@ -115,6 +131,8 @@ struct Parser<'a, 'n> {
     text: &'a str,
     at: usize,
     names: Option<&'n dyn Names>,
+    /// MATLAB's powers bind to the left.
+    is_matlab: bool,
 }
 
 impl<'a> Parser<'a, '_> {
@@ -167,7 +185,7 @@ impl<'a> Parser<'a, '_> {
         self.check_depth(depth)?;
         self.rest();
         let start = self.at;
-        let mut left = self.operand(depth + 1)?;
+        let mut left = self.operand(least, depth + 1)?;
         loop {
             let rest = self.rest();
             let written = OPERATORS.iter().find_map(|entry| {
@@ -176,7 +194,11 @@ impl<'a> Parser<'a, '_> {
             let (operator, right) = match written {
                 Some((length, &(_, operator, binding, right_binding))) if binding >= least => {
                     self.at += length;
-                    (operator, self.expression(right_binding, depth + 1)?)
+                    let binds_left = operator == Operator::Power && self.is_matlab;
+                    (
+                        operator,
+                        self.expression(if binds_left { POWER + 1 } else { right_binding }, depth + 1)?,
+                    )
                 }
                 // `!!` is another function.
                 None if self.names.is_some() && rest.starts_with('!') && !rest.starts_with("!!") => {
@@ -220,7 +242,8 @@ impl<'a> Parser<'a, '_> {
         BRACKETS.iter().find(|pair| self.eat(pair.0)).map(|pair| pair.1)
     }
 
-    fn operand(&mut self, depth: usize) -> Result<Node<'a>, Mistake> {
+    /// A sign takes what binds as tightly as a sign does, or as `least`.
+    fn operand(&mut self, least: u8, depth: usize) -> Result<Node<'a>, Mistake> {
         self.check_depth(depth)?;
         let first = self.rest().chars().next();
         let start = self.at;
@@ -233,11 +256,11 @@ impl<'a> Parser<'a, '_> {
             };
         }
         let kind = match first {
-            _ if self.eat("+") => return self.expression(SIGN, depth),
+            _ if self.eat("+") => return self.expression(SIGN.max(least), depth),
             _ if MINUS_SIGNS.iter().any(|sign| self.eat(sign)) => {
-                Kind::Negate(Box::new(self.expression(SIGN, depth)?))
+                Kind::Negate(Box::new(self.expression(SIGN.max(least), depth)?))
             }
-            _ if self.eat("√") => Kind::Call("√", vec![(None, self.operand(depth + 1)?)]),
+            _ if self.eat("√") => Kind::Call("√", vec![(None, self.operand(SIGN, depth + 1)?)]),
             Some(quote @ ('"' | '\'')) => {
                 self.at += 1;
                 let inside = self.take_while(|c| c != quote);
@@ -248,14 +271,16 @@ impl<'a> Parser<'a, '_> {
                 Kind::Text(inside)
             }
             Some(c) if c.is_ascii_digit() || c == '.' => return self.literal(),
-            Some(c) if c.is_alphabetic() => self.name_or_call(depth)?,
+            _ if name_length(self.rest()) > 0 => self.name_or_call(depth)?,
             _ => return Err(self.mistake("expected a number, a name or an opening bracket")),
         };
         self.node(kind, start)
     }
 
     fn name_or_call(&mut self, depth: usize) -> Result<Kind<'a>, Mistake> {
-        let mut name = self.name();
+        let start = self.at;
+        self.at += name_length(&self.text[start..]);
+        let mut name = &self.text[start..self.at];
         while MODULES.contains(&name)
             && self.text[self.at..]
                 .strip_prefix('.')
@@ -264,6 +289,8 @@ impl<'a> Parser<'a, '_> {
             self.at += 1;
             name = self.name();
         }
+        // In a formula the module tells a function from a parameter, and one system's function from another's.
+        let name = if self.names.is_some() { &self.text[start..self.at] } else { name };
         match (self.names, name.chars().next()) {
             (Some(names), _) if names.is_value(name) => Ok(Kind::Name(name)),
             (Some(names), Some(first)) if names.is_product(name) => {
@@ -298,9 +325,11 @@ impl<'a> Parser<'a, '_> {
     fn number(&mut self) -> Result<Kind<'a>, Mistake> {
         let start = self.at;
         self.take_while(|c| c.is_ascii_digit() || c == '.');
-        // In `0.5.^s` the last point belongs to the operator.
+        // In `0.5.^s` and `2.^s` the last point belongs to the operator.
         let digits = self.text[start..self.at].strip_suffix('.');
-        self.at -= usize::from(digits.is_some_and(|digits| digits.contains('.')));
+        self.at -= usize::from(
+            digits.is_some_and(|digits| digits.contains('.') || self.text[self.at..].starts_with('^')),
+        );
         let exponent = self.text[self.at..]
             .strip_prefix(['e', 'E'])
             .map(|rest| rest.strip_prefix(['+', '-']).unwrap_or(rest));

@@ -182,29 +182,48 @@ impl Wide {
         self.twos
     }
 
-    /// A result of exact `operands` that has few binary digits was not rounded.
-    fn settled(self, operands: [Self; 2]) -> Self {
+    /// The result of exact `operands` is exact too, if it has few binary digits and `is_reversible`.
+    fn settled(self, operands: [Self; 2], is_reversible: impl FnOnce() -> bool) -> Self {
         let is_exact = operands.iter().all(|operand| operand.noise == 0.0);
-        if is_exact && is_short(self.mantissa.re) && is_short(self.mantissa.im) { self.sharp() } else { self }
-    }
-
-    /// The product of two constants, exact where it can be; and so are [`plus`](Self::plus) and [`to_the`](Self::to_the).
-    pub fn times(self, other: Self) -> Self {
-        if other.is_one() { self } else { self.scaling(other).settled([self, other]) }
-    }
-
-    pub fn plus(self, other: Self) -> Self {
-        if self.is_zero() {
-            other
-        } else if other.is_zero() {
-            self
+        if is_exact && is_short(self.mantissa.re) && is_short(self.mantissa.im) && is_reversible() {
+            self.sharp()
         } else {
-            (self + other).settled([self, other])
+            self
         }
     }
 
+    /// Whether it has so few binary digits that a product of two such is not rounded.
+    fn has_half_the_digits(self) -> bool {
+        [self.mantissa.re, self.mantissa.im].iter().all(|part| part.to_bits().trailing_zeros() >= 27)
+    }
+
+    /// The product of two constants, exact where it can be; and so are the next three.
+    pub fn times(self, other: Self) -> Self {
+        let product = self.scaling(other);
+        let is_exact = || match (self.mantissa, other.mantissa) {
+            (C { re: a, im: 0.0 }, C { re: b, im: 0.0 }) => a.mul_add(b, -(a * b)) == 0.0,
+            _ => self.has_half_the_digits() && other.has_half_the_digits(),
+        };
+        product.settled([self, other], is_exact)
+    }
+
+    pub fn over(self, other: Self) -> Self {
+        let quotient = self / other;
+        quotient.settled([self, other], || quotient.sharp().times(other).plus(-self).is_zero())
+    }
+
+    pub fn plus(self, other: Self) -> Self {
+        if self.is_zero() || other.is_zero() {
+            return if self.is_zero() { other } else { self };
+        }
+        let sum = self + other;
+        sum.settled([self, other], || {
+            (sum - self).bits() == other.bits() && (sum - other).bits() == self.bits()
+        })
+    }
+
     pub fn to_the(self, power: i32) -> Self {
-        if self.is_one() { self } else { self.powi(power).settled([self; 2]) }
+        if self.is_one() { self } else { self.powi(power).settled([self; 2], || self.has_half_the_digits()) }
     }
 
     /// Itself times `other`, with no rounding if either is 1 or it is −1.
@@ -235,6 +254,11 @@ impl Wide {
         (self.mantissa.im.abs() <= 1e-13 * self.mantissa.re.abs()).then(|| self.value().re)
     }
 
+    /// The same, if its error is also no more than that of a few dozen roundings, so that it may count as one number.
+    pub fn sharp_real(self) -> Option<f64> {
+        self.real().filter(|value| self.noise() <= 64.0 * f64::EPSILON * value.abs().max(1.0))
+    }
+
     /// A number of modulus 1 in its direction.
     pub fn direction(self) -> C {
         self.mantissa / self.size()
@@ -248,6 +272,17 @@ impl Wide {
     /// Equal for equal values.
     pub fn bits(self) -> [u64; 3] {
         [self.mantissa.re, self.mantissa.im, self.twos].map(|part| (part + 0.0).to_bits())
+    }
+
+    /// Equal for equal values whose errors are both a few roundings at most, or are of one size.
+    pub fn key(self) -> [u64; 4] {
+        let ([re, im, twos], is_rounded) = (self.bits(), self.relative_noise() <= 128.0 * ROUNDOFF);
+        [re, im, twos, if is_rounded { 0 } else { self.noise.to_bits() >> 54 }]
+    }
+
+    /// Itself times i or −i, by the sign of `side`, with no rounding.
+    pub fn turned(self, side: f64) -> Self {
+        Self { mantissa: C::new(0.0 - side * self.mantissa.im, 0.0 + side * self.mantissa.re), ..self }
     }
 
     pub fn conj(self) -> Self {
@@ -411,7 +446,7 @@ impl Mul for Wide {
     #[inline]
     fn mul(self, other: Self) -> Self {
         let (left, right) = (self.size(), other.size());
-        let noise = self.noise * right + (other.noise + ROUNDOFF * right) * left;
+        let noise = self.noise * (right + other.noise) + (other.noise + ROUNDOFF * right) * left;
         Self::new(self.mantissa * other.mantissa, noise, self.twos + other.twos)
     }
 }

@@ -200,6 +200,96 @@ fn a_named_method_is_held_against_the_reading() {
     assert!(inverse.real()[1].covers(100f64.sin()));
 }
 
+/// The values are sums of the series in t, in high precision.
+#[test]
+fn bessel_functions_may_leave_the_range_of_doubles() {
+    check(&[
+        ("2^120*besseli(120,sqrt(s))/besseli(120,2*sqrt(s))/s", &[100.0], |_| 1.0),
+        ("besseli(150,1/s)*(2*s)^150*gamma(151)/s", &[1.0], |_| 1.0008278713012798),
+        ("besselk(200,sqrt(s))/(s^1.5*besselk(201,sqrt(s)))", &[1.0], |_| 0.0025),
+        ("besselj(100,101i)/besseli(100,101)/s", &[1.0], |_| 1.0),
+    ]);
+}
+
+#[test]
+fn a_term_below_its_own_rounding_stays_in_the_error() {
+    for (text, truth) in [
+        ("(1+1e-17-1)*1e30/s", 1e13),
+        ("1e30*((1+1e-17)/s - 1/s)", 1e13),
+        ("(1+1e-17-1)*1e30*exp(-s/2)/s", 1e13),
+        ("(2^70+1-2^70)/s", 1.0),
+        ("1/(s+(1+1e-17-1)*1e17)", (-1f64).exp()),
+        ("exp((1+1e-17-1)*1e19)/s", 100f64.exp()),
+    ] {
+        let Err(InvertError::ToleranceMissed(inverse)) = invert(text, &[1.0]) else { panic!("{text}") };
+        assert!(inverse.real()[0].covers(truth), "{text}: {}", inverse.real()[0]);
+    }
+    check(&[
+        ("1/((0.3-0.1*3)*s^2+s+1)", &[1.0], |t| (-t).exp()),
+        ("sinh((0.3-0.3)*sqrt(s))/sinh(0.3*sqrt(s))/s", &[1.0], |_| 0.0),
+    ]);
+}
+
+#[test]
+fn the_rarer_special_functions_are_read() {
+    check(&[
+        ("exp(1/4)*pcfd(-s,1)/pcfd(-s,0)", &[0.05, 6.0], |t| {
+            (0.5 * t - (-t).exp() / (4.0 * t.sinh())).exp() / (4.0 * PI * t.sinh().powi(3)).sqrt()
+        }),
+        ("exp(s^2/4)*pcfd(-2.5,s)", &[0.1, 3.0], |t| t.powf(1.5) * (-0.5 * t * t).exp() / gamma(2.5)),
+        ("gamma(s)*hyperu(s,2,3)", &[0.5, 3.0], |t| (-3.0 / t.exp_m1()).exp() / (-t).exp_m1().powi(2)),
+        ("hyperu(1.5,0.25,s)", &[0.01, 50.0], |t| t.sqrt() * (1.0 + t).powf(-2.25) / gamma(1.5)),
+        ("expint(3,s)", &[0.5, 2.0], |t| if t > 1.0 { t.powi(-3) } else { 0.0 }),
+        ("exp(s)*gammaincc(0.3,s)/s^0.3", &[0.01, 100.0], |t| (1.0 + t).powf(-0.7) / gamma(0.3)),
+        ("lowergamma(2.5,s)/s^2.5", &[0.99, 1.5], |t| if t < 1.0 { t.powf(1.5) } else { 0.0 }),
+        ("exp(s^2/2)*ndtr(-s)", &[2.5], |t| (-0.5 * t * t).exp() / (2.0 * PI).sqrt()),
+        ("-lambertw(-0.75*exp(-0.75-s))/(0.75*s)", &[2.0001], |_| (-0.75f64).exp() + 0.75 * (-1.5f64).exp()),
+        ("ive(0,s)", &[0.5], |t| (t * (2.0 - t)).sqrt().recip() / PI),
+        ("besselk(0,s,1)", &[2.5], |t| (t * (t + 2.0)).sqrt().recip()),
+        // ₁F₁(a; ½; z²/2) at a = −1 is 1 − z², so the slowest rate at which the process leaves (−1, 1) is 2.
+        ("1/(s*hyp1f1(s/2,0.5,0.5))", &[20.0], |_| 1.0),
+    ]);
+}
+
+#[test]
+fn an_overflow_is_a_miss_at_its_own_times() {
+    let Err(InvertError::ToleranceMissed(inverse)) = invert("1/s - 1/(s-1)", &[1.0, 1e3]) else { panic!() };
+    assert!(inverse.real()[0].covers(1.0 - 1f64.exp()) && inverse.missed().eq([1]));
+    assert_eq!(inverse.real()[1], Estimate::new(f64::NEG_INFINITY, f64::INFINITY));
+    assert_eq!(
+        invert("1/(s-1)", &[1e4]).or_else(InvertError::into_best).unwrap().real()[0].value,
+        f64::INFINITY
+    );
+}
+
+#[test]
+fn a_hint_that_the_formula_disproves_is_dropped() {
+    let hinted = |text: &str, times: &[f64]| {
+        let options = InvertOptions::new().with_abscissa(0.0).with_singularities_in_sector(0.0);
+        Formula::transform(text, &[])
+            .unwrap()
+            .invert(times, &options)
+            .or_else(InvertError::into_best)
+            .unwrap()
+    };
+    for (text, re, im) in
+        [("1/s+1e-30/(s-1)", 1.0, 0.0), ("1/(s*(sqrt(s)-2))", 4.0, 0.0), ("1/sqrt(s^2+1)", 0.0, 1.0)]
+    {
+        let (found, times) = (hinted(text, &[100.0, 1e3]), [100.0, 1e3]);
+        assert_eq!(
+            found.real(),
+            invert(text, &times).or_else(InvertError::into_best).unwrap().real(),
+            "{text}"
+        );
+        let place = found.singularity_beyond_hints().unwrap();
+        assert!((place.re - re).hypot(place.im - im) < 1e-9, "{text}: {place}");
+    }
+    for text in ["(s-1)/(s^2-1)", "1/(s*cosh(sqrt(s)))", "(sqrt(s)-1)/(sqrt(s)*(s-1))"] {
+        let found = hinted(text, &[1e3]);
+        assert!(found.singularity_beyond_hints().is_none() && found.missed().next().is_none(), "{text}");
+    }
+}
+
 #[test]
 fn bad_requests_are_refused_and_work_can_be_cancelled() {
     assert!(matches!(invert("1/(s-1)", &[1e4]), Err(InvertError::Overflow { .. })));

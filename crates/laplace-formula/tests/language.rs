@@ -72,6 +72,69 @@ fn other_systems_notations_mean_the_same() {
 }
 
 #[test]
+fn a_formula_may_be_written_in_steps() {
+    let s = C::new(1.3, 0.4);
+    for text in [
+        "q = sqrt(s); exp(-2q)/s",
+        "q = Sqrt[s]; y = Exp[-2 q]; y/q^2",
+        "a = 1\na = 2*a # twice\nF = exp(-a*sqrt(s))\n  / s;",
+        "wall = lambda z: np.divide(np.exp(-2*np.sqrt(z)), z)",
+        "def F(s, a=2):\n    q = np.sqrt(s)\n    return np.exp(-a*q)/s",
+        "f <- function(p) {\n q <- sqrt(p)\n exp(-2*q)/p\n}",
+        "function(z) besselK(2*sqrt(z), 0.5)*2*z^-0.75/sqrt(pi)",
+        "a: 2$ F(z) := %e^(-a*sqrt(z))/z;",
+        r"F[s_] := Exp[-2 Sqrt[s]] \[Pi]/(Pi s)",
+        "a = 2; F = @(s) exp(-a.*s.^0.5)./s;",
+    ] {
+        let found = Formula::transform(text, &[]).unwrap_or_else(|mistake| panic!("{mistake}")).complex(s);
+        assert!((found * s * (2.0 * s.sqrt()).exp() - 1.0).norm() < 1e-14, "{text}");
+    }
+    for (text, words) in [
+        ("sqrt(s); 1/s", "needs a name"),
+        ("q(s) = sqrt(s); q(s)", "only the last step"),
+        ("q = r; r = s; q", "unknown name r"),
+        ("s = 2; 1/s", "s is the variable"),
+        (&format!("x = s; {} x", "x = 1/(1 + x);".repeat(600)), "nested too deeply"),
+    ] {
+        let message = Formula::transform(text, &[]).unwrap_err().to_string();
+        assert!(message.contains(words), "{message}");
+    }
+}
+
+#[test]
+fn a_part_that_is_used_twice_is_worked_out_once() {
+    let text = format!("x = 1/(s+1); {} x", "x = sqrt(x)*cbrt(x)*x^(1/6)/2 + x/2;".repeat(60));
+    assert!((at(&text, 3.0.into()) - 0.25).norm() < 1e-12);
+    let text = format!("x = 1/(s+1); {} x", "x = (x + x)/2;".repeat(200));
+    let inverse = Formula::transform(&text, &[]).unwrap().invert(&[2.0], &Default::default()).unwrap();
+    assert!(inverse.real()[0].covers((-2f64).exp()));
+}
+
+#[test]
+fn a_name_means_what_it_means_where_it_comes_from() {
+    let parameters = parse_parameters("gamma=0.5, e=3").unwrap();
+    for (text, value) in [
+        ("scipy.special.gamma(1+gamma)", 0.5 * PI.sqrt()),
+        ("e*np.e", 3.0 * std::f64::consts::E),
+        ("gammaln(-0.5)", (2.0 * PI.sqrt()).ln()),
+        ("rgamma(0) + rgamma(1-3) + 1", 1.0),
+        ("s.^3.^2", 64.0),
+        ("2.^-s.^3", 1.0 / 64.0),
+        ("@(s) s^3^2", 64.0),
+        ("special.gammainc(1, s)", 1.0 - (-2f64).exp()),
+        ("mpmath.gammainc(3, s)", 10.0 * (-2f64).exp()),
+        ("Gamma[3, s]", 10.0 * (-2f64).exp()),
+        ("ive(1, -s)/besseli(1, s)", -(-2f64).exp()),
+    ] {
+        let found = Formula::transform(text, &parameters).unwrap().complex(2.0.into());
+        assert!((found / value - 1.0).norm() < 1e-14, "{text}: {found}");
+    }
+    for text in ["gammainc(1, s)", "sympy.jn(1, s)", "ive(0, (1+i)*s)"] {
+        assert!(Formula::transform(text, &[]).is_err(), "{text}");
+    }
+}
+
+#[test]
 fn a_formula_with_no_value_or_no_variable_is_refused() {
     let parameters = parse_parameters("a=2, b=2, z=0").unwrap();
     for text in ["(1/(s+a)-1/(s+b))/(b-a)", "1/(z*s)", "1/0", "(s-s)^-1"] {
@@ -157,7 +220,7 @@ proptest! {
     }
 
     #[test]
-    fn no_foreign_text_panics(text in r"(s|p|a|e|E|2|1j|0\.|np\.|Sqrt\[|pow\(|hyp2f1\(|kv\(|[-−+*/^.,=(){}\[\] ²√π]){0,16}") {
+    fn no_foreign_text_panics(text in r"(s|p|a|e|E|2|1j|0\.|np\.|Sqrt\[|pow\(|hyp2f1\(|kv\(|pcfd\(|hyperu\(|def |lambda |function\(|return|%|\\|@|[-−+*/^.,;:#\n=(){}\[\] ²√π]){0,16}") {
         let parameters = parse_parameters(&format!("a={text}")).unwrap_or_default();
         if let Err(mistake) = Formula::transform(&text, &parameters) {
             prop_assert!(mistake.to_string().contains('^'));

@@ -2,12 +2,13 @@
 
 use crate::arguments::{Accuracy, Presentation, Times};
 use crate::failure::Failure;
+use crate::messages;
 use crate::report::{Answer, Inputs, Report};
 use clap::{Args, ValueEnum};
 use first_passage::laplace_inversion::{
     Bromwich, DeHoog, Euler, GaverStehfest, Hyperbola, Inverter, Method, PostWidder, Talbot,
 };
-use first_passage_formula::{Formula, InvertError, InvertOptions, parse_parameters};
+use first_passage_formula::{Formula, InvertError, InvertOptions};
 use first_passage_plot::Stroke;
 
 #[derive(Args)]
@@ -18,7 +19,7 @@ pub struct Request {
     formula: String,
     #[command(flatten)]
     times: Times,
-    /// Values of the formula's parameters, such as a=3,w=2*pi
+    /// Values of the formula's parameters, or parts of it, such as a=3,w=2*pi,q=sqrt(s)
     #[arg(long = "let", value_name = "NAME=VALUE,...")]
     parameters: Vec<String>,
     /// A named method is checked against the automatic one, and its error covers the damage
@@ -52,8 +53,11 @@ enum InversionMethod {
 
 pub fn run(request: &Request) -> Result<(), Failure> {
     let given = Some(request.parameters.join(",")).filter(|_| !request.parameters.is_empty());
-    let parameters = given.as_deref().map_or(Ok(Vec::new()), parse_parameters)?;
-    let (formula, grid) = (Formula::transform(&request.formula, &parameters)?, request.times.read()?);
+    let formula = match &given {
+        Some(definitions) => Formula::transform_where(&request.formula, definitions),
+        None => Formula::transform(&request.formula, &[]),
+    }?;
+    let grid = request.times.read()?;
     let tolerance = request.accuracy.or(Inverter::DEFAULT_TOLERANCE)?;
     let options = InvertOptions::new().with_tolerance(tolerance);
     let options = request.abscissa.into_iter().fold(options, InvertOptions::with_abscissa);
@@ -92,7 +96,14 @@ pub fn run(request: &Request) -> Result<(), Failure> {
     };
     report.present(&Inputs::times(&grid), [&request.formula], |subject| {
         let found = formula.invert(&grid.values, &options).or_else(InvertError::into_best);
-        let (values, imaginary) = found.map_err(|error| error.to_string())?.into_parts();
+        let inverse = found.map_err(|error| error.to_string())?;
+        if let Some(s) = inverse.singularity_beyond_hints() {
+            messages::warn(&format!(
+                "the hints are false, and were not used: the formula is singular at s = {:.6e}{:+.6e}i",
+                s.re, s.im
+            ));
+        }
+        let (values, imaginary) = inverse.into_parts();
         Ok(Answer { subject, stroke: Stroke::Curve, values, imaginary })
     })
 }

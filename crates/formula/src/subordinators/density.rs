@@ -133,7 +133,7 @@ fn divisor(density: &Expression, step: &Step, sizes: Interval) -> Option<Express
             .filter(|_| matches!(density.steps[power], Step::Constant(power) if power.value().re < 0.0)),
         Step::Call(Function::Tan, _) => Some(first.through(Function::Cos)),
         Step::Call(Function::Ln, ref z) => compound(density, z[0]),
-        Step::Call(Function::Gamma | Function::LogGamma | Function::Digamma, _)
+        Step::Call(Function::Gamma | Function::LogGamma | Function::LogAbsGamma | Function::Digamma, _)
             if enclose(&first, sizes).value.low <= 0.0 =>
         {
             Some(first.then(Operator::Multiply, PI).through(Function::Sin))

@@ -179,7 +179,7 @@ impl Enclosure {
             Erf => self.chain(x.through(xsf::erf), gaussian),
             Erfc => self.chain(x.through(xsf::erfc), -gaussian),
             Gamma if x.low > 0.0 => self.through(LogGamma)?.through(Exp)?,
-            LogGamma if x.low > 0.0 => {
+            LogGamma | LogAbsGamma if x.low > 0.0 => {
                 let (ends, least) =
                     (x.through(xsf::gammaln), xsf::gammaln(GAMMA_MINIMUM.clamp(x.low, x.high)));
                 self.chain(Interval { low: least, ..ends }, x.through(xsf::digamma))

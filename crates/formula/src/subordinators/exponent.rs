@@ -283,7 +283,10 @@ impl Rest {
 
 pub(super) fn read(phi: &Expression, is_analytic: bool) -> Result<Sum, Error> {
     let mut graph = Graph::default();
-    let root = graph.read(phi);
+    let written = graph.read(phi);
+    // An exponent is 0 at 0, so constants that cancel to within their rounding do so exactly.
+    let terms = graph.terms(written).into_iter().filter(|term| term.1 != ONE || !term.0.is_negligible());
+    let root = graph.sum(terms);
     let mut parts = parts(&mut graph, root)?;
     let forms = Forms::new(&mut graph, root);
     Exponent::new(move |s| forms.at(s))?;

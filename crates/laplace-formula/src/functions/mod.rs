@@ -1,10 +1,16 @@
 //! The functions of the formula language, on their principal branches.
 
+mod bessel;
 mod hypergeometric;
+mod large_parameter;
+mod series;
 mod special;
+mod tricomi;
+
+pub(crate) use special::reciprocal_gamma;
 
 use crate::wide::Wide;
-use special::{gamma_remainder, scaled_bessel_i, scaled_bessel_k, scaled_e1};
+use special::{gamma_remainder, scaled_e1};
 use std::f64::consts::FRAC_PI_2;
 
 /// A function that the language does not define by others.
@@ -35,175 +41,37 @@ pub enum Function {
     E1,
     Gamma,
     LogGamma,
+    /// ln|Γ| of a real argument.
+    LogAbsGamma,
+    /// γ(a, z).
+    LowerGamma,
     Digamma,
+    LambertW,
     BesselI,
     BesselJ,
     BesselK,
     BesselY,
     Hyp1f1,
     Hyp2f1,
+    HyperU,
     /// e^−z·I(z), which has no name in the language; nor have those that follow.
     ScaledI,
     /// e^z·K(z).
     ScaledK,
+    /// e^(z²/4)·D_ν(z).
+    ScaledD,
+    /// Γ(a)·U(a, b, z).
+    ScaledU,
     /// e^z·E₁(z).
     ScaledE1,
     /// ln Γ(z + b) − z(ln z − 1), with the parameter b.
     GammaRemainder,
 }
 
-/// What a name of a function stands for.
-#[derive(Clone, Copy, Debug)]
-pub(crate) enum Meaning {
-    Plain(Function),
-    /// 1/f(z).
-    Reciprocal(Function),
-    /// f(1/z).
-    OfReciprocal(Function),
-    /// A Bessel function of this order.
-    OfOrder(Function, f64),
-    Logarithm {
-        base: f64,
-    },
-    Power,
-    /// Γ(z + 1).
-    Factorial,
-    CubeRoot,
-    /// −i·erf(iz).
-    Erfi,
-    /// √(x²), for a real variable.
-    Abs,
-    /// A conversion between types of numbers.
-    Same,
-}
-
-/// Each meaning with its names in lower case, the language's own first.
-const NAMES: &[(&[&str], Meaning)] = {
-    use Function::*;
-    use Meaning::*;
-    &[
-        (&["sqrt", "√"], Plain(Sqrt)),
-        (&["exp"], Plain(Exp)),
-        (&["expm1"], Plain(ExpM1)),
-        (&["log", "ln"], Plain(Ln)),
-        (&["log1p"], Plain(Ln1p)),
-        (&["log10"], Logarithm { base: 10.0 }),
-        (&["log2"], Logarithm { base: 2.0 }),
-        (&["pow", "power"], Power),
-        (&["sin"], Plain(Sin)),
-        (&["cos"], Plain(Cos)),
-        (&["tan"], Plain(Tan)),
-        (&["csc", "cosec"], Reciprocal(Sin)),
-        (&["sec"], Reciprocal(Cos)),
-        (&["cot"], Reciprocal(Tan)),
-        (&["sinh"], Plain(Sinh)),
-        (&["cosh"], Plain(Cosh)),
-        (&["tanh"], Plain(Tanh)),
-        (&["csch", "cosech"], Reciprocal(Sinh)),
-        (&["sech"], Reciprocal(Cosh)),
-        (&["coth"], Reciprocal(Tanh)),
-        (&["asin", "arcsin"], Plain(Asin)),
-        (&["acos", "arccos"], Plain(Acos)),
-        (&["atan", "arctan"], Plain(Atan)),
-        (&["acsc", "arccsc"], OfReciprocal(Asin)),
-        (&["asec", "arcsec"], OfReciprocal(Acos)),
-        (&["acot", "arccot"], OfReciprocal(Atan)),
-        (&["asinh", "arcsinh", "arsinh"], Plain(Asinh)),
-        (&["acosh", "arccosh", "arcosh"], Plain(Acosh)),
-        (&["atanh", "arctanh", "artanh"], Plain(Atanh)),
-        (&["acsch", "arccsch", "arcsch"], OfReciprocal(Asinh)),
-        (&["asech", "arcsech", "arsech"], OfReciprocal(Acosh)),
-        (&["acoth", "arccoth", "arcoth"], OfReciprocal(Atanh)),
-        (&["erf"], Plain(Erf)),
-        (&["erfc"], Plain(Erfc)),
-        (&["erfcx"], Plain(Erfcx)),
-        (&["e1", "exp1", "expint"], Plain(E1)),
-        (&["gamma"], Plain(Gamma)),
-        (&["rgamma"], Reciprocal(Gamma)),
-        (&["loggamma", "gammaln", "lgamma"], Plain(LogGamma)),
-        (&["digamma", "psi", "polygamma"], Plain(Digamma)),
-        (&["besseli", "iv"], Plain(BesselI)),
-        (&["besselj", "jv", "jn"], Plain(BesselJ)),
-        (&["besselk", "kv", "kn"], Plain(BesselK)),
-        (&["bessely", "yv", "yn"], Plain(BesselY)),
-        (&["i0", "i_0"], OfOrder(BesselI, 0.0)),
-        (&["i1", "i_1"], OfOrder(BesselI, 1.0)),
-        (&["j0", "j_0"], OfOrder(BesselJ, 0.0)),
-        (&["j1", "j_1"], OfOrder(BesselJ, 1.0)),
-        (&["k0", "k_0"], OfOrder(BesselK, 0.0)),
-        (&["k1", "k_1"], OfOrder(BesselK, 1.0)),
-        (&["y0", "y_0"], OfOrder(BesselY, 0.0)),
-        (&["y1", "y_1"], OfOrder(BesselY, 1.0)),
-        (&["hyp1f1", "hypergeometric1f1"], Plain(Hyp1f1)),
-        (&["hyp2f1", "hypergeometric2f1"], Plain(Hyp2f1)),
-    ]
-};
-
-/// Names that yield to a product of one-letter parameters: with a and b given, `abs` is a·b·s.
-const YIELDING_NAMES: &[(&[&str], Meaning)] = &[
-    (&["factorial"], Meaning::Factorial),
-    (&["cbrt"], Meaning::CubeRoot),
-    (&["erfi"], Meaning::Erfi),
-    (&["abs"], Meaning::Abs),
-    (&["mpf"], Meaning::Same),
-];
-
-/// What to write instead of a call with a second argument, which other systems allow.
-pub(crate) fn second_argument_hint(meaning: Meaning) -> &'static str {
-    match meaning {
-        Meaning::Plain(Function::Ln) => "; for the base b write log(z)/log(b)",
-        Meaning::Plain(Function::Gamma) => {
-            "; of the incomplete gamma functions there are e1(z), which is Γ(0, z), and erfc"
-        }
-        Meaning::Plain(Function::E1) => "; it is E₁, and E₂(z) is exp(-z) - z*e1(z)",
-        Meaning::Plain(Function::Digamma) => {
-            "; it is the digamma function, whose derivatives the language lacks"
-        }
-        _ => "",
-    }
-}
-
-/// Every name of a function.
-pub(crate) fn names() -> impl Iterator<Item = &'static str> {
-    NAMES.iter().chain(YIELDING_NAMES).flat_map(|entry| entry.0.iter().copied())
-}
-
-impl Meaning {
-    /// Capitals do not matter, so Mathematica's `BesselK` is `besselk`.
-    pub(crate) fn of(name: &str) -> Option<Self> {
-        Self::among(NAMES, name).or_else(|| Self::among(YIELDING_NAMES, name))
-    }
-
-    /// Whether it names a function even where its letters could be a product.
-    pub(crate) fn is_reserved(name: &str) -> bool {
-        Self::among(NAMES, name).is_some()
-    }
-
-    fn among(names: &[(&[&str], Self)], name: &str) -> Option<Self> {
-        let is_named = |known: &&str| known.eq_ignore_ascii_case(name);
-        names.iter().find(|entry| entry.0.iter().any(is_named)).map(|entry| entry.1)
-    }
-
-    /// How many arguments it takes, as a number and in words.
-    pub(crate) fn arguments(self) -> (usize, &'static str) {
-        match self {
-            Self::Plain(function) if function.is_bessel() => (2, "an order and an argument"),
-            Self::Plain(Function::Hyp1f1) => (3, "three arguments: a, b and z"),
-            Self::Plain(Function::Hyp2f1) => (4, "four arguments: a, b, c and z"),
-            Self::Power => (2, "a base and an exponent"),
-            _ => (1, "one argument"),
-        }
-    }
-}
-
 /// The most arguments of any function.
 const MAX_ARGUMENTS: usize = 4;
 
 impl Function {
-    pub(crate) fn is_bessel(self) -> bool {
-        matches!(self, Self::BesselI | Self::BesselJ | Self::BesselK | Self::BesselY)
-    }
-
     /// Its value at those `values` that have these `places`.
     pub fn of_some(self, values: &[Wide], places: &[usize]) -> Wide {
         let mut arguments = [Wide::ZERO; MAX_ARGUMENTS];
@@ -215,6 +83,9 @@ impl Function {
     pub fn at(self, arguments: &[Wide]) -> Wide {
         let [parameters @ .., z] = arguments else { return Wide::NAN };
         let (z, one) = (*z, Wide::ONE);
+        if !parameters.is_empty() && !arguments.iter().all(|argument| argument.is_finite()) {
+            return Wide::NAN;
+        }
         // The circular functions are the hyperbolic ones, turned by a right angle.
         let turned = |hyperbolic: Self| -(Wide::I * hyperbolic.at(&[Wide::I * z]));
         match (self, parameters) {
@@ -249,12 +120,18 @@ impl Function {
             (Self::Gamma, _) => special::gamma(z),
             (Self::LogGamma, _) => special::log_gamma(z),
             (Self::Digamma, _) => special::digamma(z),
-            (Self::BesselI, [order]) => z.exp() * scaled_bessel_i(order.value().re, z),
-            (Self::BesselK, [order]) => (-z).exp() * scaled_bessel_k(order.value().re, z),
-            (Self::BesselJ, [order]) => special::oscillating(xsf::bessel_je, order.value().re, z),
-            (Self::BesselY, [order]) => special::oscillating(xsf::bessel_ye, order.value().re, z),
-            (Self::ScaledI, [order]) => scaled_bessel_i(order.value().re, z),
-            (Self::ScaledK, [order]) => scaled_bessel_k(order.value().re, z),
+            (Self::LogAbsGamma, _) => special::log_abs_gamma(z),
+            (Self::LowerGamma, &[a]) => tricomi::lower_gamma(a, z),
+            (Self::LambertW, _) => special::lambert_w(z),
+            (Self::BesselI, [order]) => bessel::i(order.value().re, z),
+            (Self::BesselK, [order]) => bessel::k(order.value().re, z),
+            (Self::BesselJ, [order]) => bessel::j(order.value().re, z),
+            (Self::BesselY, [order]) => bessel::y(order.value().re, z),
+            (Self::ScaledI, [order]) => bessel::scaled_i(order.value().re, z),
+            (Self::ScaledK, [order]) => bessel::scaled_k(order.value().re, z),
+            (Self::ScaledD, &[order]) => tricomi::scaled_d(order, z),
+            (Self::ScaledU, &[a, b]) => tricomi::scaled_u(a, b, z),
+            (Self::HyperU, &[a, b]) => tricomi::u(a, b, z),
             (Self::ScaledE1, _) => scaled_e1(z),
             (Self::GammaRemainder, &[b]) => gamma_remainder(b, z),
             (Self::Hyp1f1, &[a, b]) => hypergeometric::confluent(a, b, z),

@@ -1,11 +1,12 @@
 //! Special functions from `xsf`, scaled against overflow and carried on where it gives up.
 
+use super::series::series;
 use crate::wide::Wide;
-use first_passage_toolkit::complex::{abs, recip, sqrt};
+use first_passage_toolkit::complex::{abs, recip};
 use num_complex::Complex64 as C;
-use std::f64::consts::{FRAC_PI_2, PI, TAU};
+use std::f64::consts::{FRAC_2_SQRT_PI, PI, TAU};
 
-/// The relative error allowed for `xsf`'s Bessel functions of low order, and for its gamma function and kin.
+/// The relative error allowed for `xsf`'s gamma function and kin.
 const LIBRARY: f64 = 16.0 * f64::EPSILON;
 /// The same for its error functions of a complex argument, which rest on the Faddeeva package.
 const FADDEEVA: f64 = 200.0 * f64::EPSILON;
@@ -15,28 +16,34 @@ const DEPTH_TIMES_DISTANCE: f64 = 400.0;
 const FAR: f64 = 60.0;
 const LEAST_DEPTH: i32 = 20;
 
-/// A value of a function that varies like the power `order` of z, or more slowly.
-fn slowly_varying(value: C, order: f64, z: Wide) -> Wide {
-    Wide::from(value).blurred(LIBRARY * (1.0 + 0.25 * order.abs()) + (1.0 + order.abs()) * z.relative_noise())
+/// A value of a function that varies like a first power of z, or more slowly.
+fn slowly_varying(value: C, z: Wide) -> Wide {
+    Wide::from(value).blurred(LIBRARY + z.relative_noise())
+}
+
+/// As an exponent, it needs all three roundings of a complex product.
+fn square(z: Wide) -> Wide {
+    (z * z).blurred(f64::EPSILON)
 }
 
 pub(super) fn erfcx(z: Wide) -> Wide {
     if z.value().re < 0.0 {
-        return (z * z).exp() * 2.0 - erfcx(-z);
+        return square(z).exp() * 2.0 - erfcx(-z);
     }
     if z.ln_size() > 20.0 {
         return (z * Wide::written(PI.sqrt())).recip();
     }
-    slowly_varying(xsf::erfcx(z.value()), 0.0, z).blurred(if z.value().im == 0.0 { 0.0 } else { FADDEEVA })
+    slowly_varying(xsf::erfcx(z.value()), z).blurred(if z.value().im == 0.0 { 0.0 } else { FADDEEVA })
 }
 
 pub(super) fn erfc(z: Wide) -> Wide {
-    if z.value().re < 0.0 { Wide::from(2.0) - erfc(-z) } else { (-(z * z)).exp() * erfcx(z) }
+    if z.value().re < 0.0 { Wide::from(2.0) - erfc(-z) } else { (-square(z)).exp() * erfcx(z) }
 }
 
 pub(super) fn erf(z: Wide) -> Wide {
     if z.value().l1_norm() < 1.0 {
-        slowly_varying(xsf::erf(z.value()), 2.0, z).blurred(FADDEEVA)
+        // `xsf` loses 500ε near |z| = 0.005.
+        z * series(&[0.5.into()], &[1.5.into()], -square(z)) * Wide::written(FRAC_2_SQRT_PI)
     } else {
         Wide::ONE - erfc(z)
     }
@@ -64,7 +71,7 @@ pub(crate) fn scaled_e1(z: Wide) -> Wide {
     };
     let tail =
         (1..=depth).rev().map(f64::from).fold(C::ZERO, |tail, k| k * k * recip(x + 2.0 * k + 1.0 - tail));
-    slowly_varying(recip(x + 1.0 - tail), 0.0, z)
+    slowly_varying(recip(x + 1.0 - tail), z)
 }
 
 pub(super) fn gamma(z: Wide) -> Wide {
@@ -86,7 +93,7 @@ pub(super) fn digamma(z: Wide) -> Wide {
     let x = z.value();
     let slope = distance_to_poles(x).powi(-2) + 2.0 / (1.0 + abs(x));
     let reflection = if x.re < 0.0 { f64::EPSILON * abs(x) } else { 0.0 };
-    Wide::within(xsf::digamma(x), 0.25 * LIBRARY + slope * (z.noise() + reflection)).blurred(0.25 * LIBRARY)
+    Wide::within(xsf::digamma(x), 1.5 * LIBRARY + slope * (z.noise() + reflection)).blurred(0.25 * LIBRARY)
 }
 
 fn distance_to_poles(z: C) -> f64 {
@@ -115,50 +122,36 @@ pub(crate) fn gamma_remainder(b: Wide, w: Wide) -> Wide {
     (z - half) * (b / w).ln_1p() - b + (b - half) * w.ln() + Wide::from(series + 0.5 * TAU.ln())
 }
 
-/// `xsf` loses digits for huge arguments and then gives NaN. Three terms of Hankel's series are exact there.
-fn hankel_series(order: f64, z: C) -> Option<C> {
-    let (mu, step) = (4.0 * order * order, recip(8.0 * z));
-    (z.l1_norm() > 1e6 * (1.0 + mu)).then(|| 1.0 + (mu - 1.0) * step * (1.0 + 0.5 * (mu - 9.0) * step))
+/// ln|Γ(z)| for a real z, and ln Γ(z) for any other.
+pub(super) fn log_abs_gamma(z: Wide) -> Wide {
+    match z.value() {
+        C { re, im: 0.0 } if re < 0.0 => log_gamma(z).real_part(),
+        _ => log_gamma(z),
+    }
 }
 
-/// e^z·K(z).
-pub(crate) fn scaled_bessel_k(order: f64, z: Wide) -> Wide {
-    let x = z.value();
-    if !x.is_finite() {
-        return (z.recip() * FRAC_PI_2).sqrt();
+/// 1/Γ(z), which is 0 at the poles.
+pub(crate) fn reciprocal_gamma(z: Wide) -> Wide {
+    match z.value() {
+        C { re, im: 0.0 } if re <= 0.0 && re.fract() == 0.0 => {
+            gamma((1.0 - re).into()) * Wide::within(C::ZERO, z.noise())
+        }
+        _ => gamma(z).recip(),
     }
-    let value = hankel_series(order, x)
-        .map_or_else(|| xsf::bessel_ke(order, x), |series| series * sqrt(FRAC_PI_2 * recip(x)));
-    slowly_varying(value, order, z)
 }
 
-/// e^−z·I(z).
-pub(crate) fn scaled_bessel_i(order: f64, z: Wide) -> Wide {
-    let x = z.value();
-    if !x.is_finite() {
-        return (z * TAU).sqrt().recip();
+/// The principal branch of the w with w·e^w = z.
+pub(super) fn lambert_w(z: Wide) -> Wide {
+    if z.ln_bound() < f64::EPSILON.ln() {
+        return z.blurred(f64::EPSILON);
     }
-    if let Some(series) = hankel_series(order, -x).filter(|_| x.re > 20.0) {
-        return slowly_varying(series * recip(sqrt(TAU * x)), order, z);
-    }
-    // Near the imaginary axis it oscillates, and its error is that of the wave's height.
-    let wave =
-        (-2.0 * x.re.abs()).exp() * if abs(x) > order.abs().max(1.0) { abs(x).sqrt().recip() } else { 0.0 };
-    let scaled = slowly_varying(xsf::bessel_ie(order, x), order, z)
-        + Wide::within(C::ZERO, wave * (LIBRARY + z.noise()));
-    scaled * Wide::from(x.re.abs() - x).exp()
-}
-
-/// J or Y, from `scaled`, which leaves out the factor e^|Im z|.
-pub(super) fn oscillating(scaled: fn(f64, C) -> C, order: f64, z: Wide) -> Wide {
-    let x = z.value();
-    if !x.is_finite() {
-        return Wide::NAN;
-    }
-    let value = scaled(order, x);
-    // The library's rounding leaves an imaginary part on real values.
-    let value = if x.im == 0.0 && x.re >= 0.0 { value.re.into() } else { value };
-    let wave = if abs(x) > order.abs().max(0.5) { abs(x).sqrt().recip() } else { 0.0 };
-    (slowly_varying(value, order, z) + Wide::within(C::ZERO, wave * (LIBRARY + z.noise())))
-        * Wide::from(x.im.abs()).exp()
+    // Beyond the doubles, each round of w = ln z − ln w gains the factor |w| > 500.
+    let w = if z.ln_size() > 500.0 {
+        (0..6).fold(z.ln(), |w, _| z.ln() - w.ln()).value()
+    } else {
+        xsf::lambertw(z.value(), 0, 1e-8)
+    };
+    // At the branch point, where w = −1, an error of z counts by its root.
+    let of_argument = z.relative_noise() + 2.0 * f64::EPSILON;
+    Wide::from(w).blurred(0.5 * LIBRARY + of_argument / abs(1.0 + w).max(0.5 * of_argument.sqrt()))
 }

@@ -202,19 +202,19 @@ impl Line {
                     _ => unsummed += chirp.size_at(t),
                 }
             }
-            let mut has_overflowed = false;
+            let mut overflow = None;
             let at = |level| {
                 let mut partial = samples.sum(&transform, level, self.twos)?.at(t, self.twos * LN_2);
                 partial.rounding += unsummed;
                 if partial.truncation <= WINDOW_FLOOR * partial.rounding && level > first {
                     (partial.truncation, partial.rounding) = (0.0, partial.truncation + partial.rounding);
                 }
-                has_overflowed = partial.value.is_infinite();
+                overflow = Some(partial.value).filter(|value| value.is_infinite());
                 Some(partial)
             };
             let (found, is_rounding) = refine(first..=effort.last_level(first), goal, at, |_, _| 0.0);
-            if has_overflowed {
-                return Estimate::new(f64::INFINITY, f64::INFINITY);
+            if let Some(infinity) = overflow {
+                return Estimate::new(infinity, f64::INFINITY);
             }
             best = first_passage_toolkit::better(best, found);
             if goal.is_met_by(best)

@@ -15,7 +15,7 @@ mod value;
 pub use options::{Inverse, InvertError, InvertOptions};
 
 use crate::Formula;
-use crate::reading::{Graph, Id};
+use crate::reading::{Graph, Id, Verdict};
 use first_passage_numerics::Progress;
 use first_passage_toolkit::{check, share_of};
 use laplace_inversion::Error;
@@ -44,7 +44,8 @@ impl Formula {
     ///
     /// # Errors
     ///
-    /// If a tolerance is missed, a time or a hint is out of range, the inverse overflows, or there is none.
+    /// If a tolerance is missed, a time or a hint is out of range, or there is no inverse. A value that overflows is an
+    /// infinity with an infinite error, and a miss.
     pub fn invert(&self, times: &[f64], options: &InvertOptions) -> Result<Inverse, InvertError> {
         let (least, greatest) = check::points("t", times).map_err(Error::from)?;
         for t in [least.min(1.0), greatest.max(1.0)] {
@@ -62,12 +63,25 @@ impl Formula {
         }
         let is_real_far_right = graph.is_real_far_right(root);
         let (mut values, mut horizon) = (vec![Value::UNKNOWN; times.len()], greatest.max(1e-300));
+        let (mut options, mut beyond_hints) = (*options, None);
         loop {
             let floor = if least * SPAN < horizon { horizon / SPAN } else { -1.0 };
             let rows: Vec<usize> =
                 (0..times.len()).filter(|&row| times[row] > floor && times[row] <= horizon).collect();
             let mut solver = Solver::new(graph, if greatest > 0.0 { horizon } else { 1.0 });
-            solve(&mut solver, root, &rows, times, &mut values, options)?;
+            let verdict = options.hints().map_or(Verdict::Open, |hints| solver.judge(root, hints));
+            if let Verdict::Disproved(at) = verdict {
+                (options.abscissa, options.half_angle, beyond_hints) = (None, None, Some(at));
+            }
+            solve(
+                &mut solver,
+                root,
+                &rows,
+                times,
+                &mut values,
+                &options,
+                matches!(verdict, Verdict::Cancels),
+            )?;
             graph = solver.graph;
             match times.iter().copied().filter(|&t| t <= floor).reduce(f64::max) {
                 Some(next) => horizon = next,
@@ -76,24 +90,30 @@ impl Formula {
         }
         let is_complex =
             !is_real_far_right || values.iter().any(|value| value.0[1].value.abs() > value.0[1].error);
-        let overflows = |value: &Value| {
-            value.0[..=usize::from(is_complex)]
-                .iter()
-                .any(|part| !part.value.is_finite() && part.error != 0.0)
-        };
-        if let Some(row) = values.iter().position(overflows) {
-            return Err(InvertError::Overflow { t: times[row] });
+        let mut overflows = 0;
+        for value in &mut values {
+            overflows += usize::from(value.settle_overflow(is_complex));
         }
         if let Some(method) = options.method {
-            sampling::by_named_method(method, &graph.program(root), options, is_complex, times, &mut values)?;
+            sampling::by_named_method(
+                method,
+                &graph.program(root),
+                &options,
+                is_complex,
+                times,
+                &mut values,
+            )?;
         }
         let column = |k: usize| values.iter().map(|value| value.0[k]).collect();
         let inverse = Inverse {
             real: column(0),
             imaginary: is_complex.then(|| column(1)),
             tolerance: options.tolerance,
+            beyond_hints,
         };
-        if inverse.missed().next().is_some() {
+        if overflows > 0 && overflows == times.len() {
+            Err(InvertError::Overflow { t: times[0], inverse })
+        } else if inverse.missed().next().is_some() {
             Err(InvertError::ToleranceMissed(inverse))
         } else {
             Ok(inverse)
@@ -101,7 +121,7 @@ impl Formula {
     }
 }
 
-/// Fills in the `values` of some `rows`.
+/// Fills in the `values` of some `rows`. The hints `may_cancel` singularities that the reading could not leave out.
 fn solve(
     solver: &mut Solver,
     root: Id,
@@ -109,6 +129,7 @@ fn solve(
     times: &[f64],
     values: &mut [Value],
     options: &InvertOptions,
+    may_cancel: bool,
 ) -> Result<(), Error> {
     let goal = share_of(options.tolerance, if options.method.is_some() { CHECK_SHARE } else { 1.0 });
     let mut open = rows.to_vec();
@@ -124,19 +145,14 @@ fn solve(
         if solver.unread.is_empty() {
             break;
         }
-        let has_hints = options.abscissa.or(options.half_angle).is_some();
-        if has_hints || sampling::unread_nodes(solver, goal).is_err() {
+        if options.hints().is_some() || sampling::unread_nodes(solver, goal).is_err() {
             return sampling::entire_formula(solver, root, options, goal, &open, times, values);
         }
     }
-    // A hint may know of a cancellation that the reading does not.
-    let hinted = options.abscissa.or(options.half_angle.map(|_| 0.0)).filter(|_| !open.is_empty());
-    if hinted.is_some_and(|hinted| solver.piece(root).is_none_or(|piece| piece.region.abscissa > hinted)) {
-        open.retain(|&row| {
-            solver
-                .piece(root)
-                .is_none_or(|piece| (piece.region.abscissa - hinted.unwrap_or(0.0)) * times[row] > 1.0)
-        });
+    let Some(hints) = options.hints().filter(|_| !open.is_empty()) else { return Ok(()) };
+    let read = solver.piece(root).map(|piece| piece.region.abscissa);
+    if may_cancel || read.is_none() {
+        open.retain(|&row| read.is_none_or(|read| (read - hints.abscissa) * times[row] > 1.0));
         // What the reading found stands if the samples fail.
         let _ = sampling::entire_formula(solver, root, options, goal, &open, times, values);
     }

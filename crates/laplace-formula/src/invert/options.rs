@@ -1,7 +1,9 @@
 //! What a caller may ask of an inversion, and what comes back.
 
+use crate::reading::Hints;
 use first_passage_numerics::{Estimate, Tolerance};
 use laplace_inversion::{Inverter, Method};
+use num_complex::Complex64;
 use std::fmt;
 
 /// The tolerance, hints and method of [`Formula::invert`](crate::Formula::invert).
@@ -30,7 +32,8 @@ impl<'a> InvertOptions<'a> {
         Self { tolerance, ..self }
     }
 
-    /// No singularity has a real part above `abscissa`. Hints are trusted where the reading of the formula falls short.
+    /// No singularity has a real part above `abscissa`. Hints are trusted where the reading of the formula falls short,
+    /// and dropped if it [disproves](Inverse::singularity_beyond_hints) them.
     pub fn with_abscissa(self, abscissa: f64) -> Self {
         Self { abscissa: Some(abscissa), ..self }
     }
@@ -43,6 +46,11 @@ impl<'a> InvertOptions<'a> {
     /// Gives the values of a named method, with errors widened to reach the automatic inversion.
     pub fn with_method(self, method: &'a dyn Method) -> Self {
         Self { method: Some(method), ..self }
+    }
+
+    pub(super) fn hints(&self) -> Option<Hints> {
+        let abscissa = self.abscissa.or(self.half_angle.map(|_| 0.0))?;
+        Some(Hints { abscissa, half_angle: self.half_angle })
     }
 
     /// The inverter of closures, with the same tolerance and hints.
@@ -66,12 +74,13 @@ impl fmt::Debug for InvertOptions<'_> {
 /// The inverse of a formula, at each time in the order asked.
 ///
 /// Where it has no finite limit at t = 0, that row is an exact infinity, or an exact NaN if it is undefined. Neither
-/// is a miss.
+/// is a miss. A value that overflows is an infinity with an infinite error, and is one.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Inverse {
     pub(super) real: Vec<Estimate>,
     pub(super) imaginary: Option<Vec<Estimate>>,
     pub(super) tolerance: Tolerance,
+    pub(super) beyond_hints: Option<Complex64>,
 }
 
 impl Inverse {
@@ -88,6 +97,11 @@ impl Inverse {
     /// Takes the real and the imaginary parts.
     pub fn into_parts(self) -> (Vec<Estimate>, Option<Vec<Estimate>>) {
         (self.real, self.imaginary)
+    }
+
+    /// A singularity of the formula where the hints said that there is none. The values were then found without them.
+    pub fn singularity_beyond_hints(&self) -> Option<Complex64> {
+        self.beyond_hints
     }
 
     /// The rows that missed the tolerance.
@@ -108,12 +122,14 @@ pub enum InvertError {
     /// Some error exceeds the tolerance. All the best estimates are inside.
     #[error("{} of {} values missed the tolerance", .0.missed().count(), .0.real.len())]
     ToleranceMissed(Inverse),
-    /// The inverse leaves the range of doubles.
+    /// The inverse leaves the range of doubles at every time. At only some, that is a missed tolerance.
     #[error("the inverse overflows at t = {t:?}")]
     #[non_exhaustive]
     Overflow {
-        /// The time asked for.
+        /// The first time asked for.
         t: f64,
+        /// The infinities.
+        inverse: Inverse,
     },
     /// A time or a hint is out of range, or the formula is no transform.
     #[error(transparent)]
@@ -121,14 +137,14 @@ pub enum InvertError {
 }
 
 impl InvertError {
-    /// The best estimates of a missed tolerance, as in `formula.invert(…).or_else(InvertError::into_best)`.
+    /// The best estimates of a missed tolerance or an overflow, as in `formula.invert(…).or_else(InvertError::into_best)`.
     ///
     /// # Errors
     ///
     /// Any other error is passed on.
     pub fn into_best(self) -> Result<Inverse, Self> {
         match self {
-            Self::ToleranceMissed(inverse) => Ok(inverse),
+            Self::ToleranceMissed(inverse) | Self::Overflow { inverse, .. } => Ok(inverse),
             other => Err(other),
         }
     }

@@ -23,6 +23,9 @@ fn sample(graph: &Graph, id: Id, inverter: Inverter, times: &[f64]) -> Result<Ve
     let estimates = match found {
         Ok(found) => found.into_estimates(),
         Err(Error::ToleranceMissed(missed)) => missed.into_estimates(),
+        Err(Error::Overflow { .. }) => {
+            vec![Estimate::new(f64::INFINITY, f64::INFINITY); times.len() * (2 - usize::from(is_real))]
+        }
         Err(error) => return Err(error),
     };
     Ok(if is_real {
@@ -71,6 +74,9 @@ pub(super) fn by_named_method(
     let progress = Progress::new(times.iter().filter(|&&t| t > 0.0).count());
     for (value, &t) in values.iter_mut().zip(times).filter(|row| *row.1 > 0.0) {
         progress.advance(1);
+        if value.0[0].value.is_infinite() {
+            continue;
+        }
         let growth = (shift * t).exp();
         for (slot, part) in value.0.iter_mut().zip(Part::all(!is_complex)) {
             let damped =

@@ -7,7 +7,7 @@ use super::initial::initial;
 use super::line::Effort;
 use super::piece::Piece;
 use super::value::{Total, Value};
-use crate::reading::{Delay, Graph, Id, LastCount, Node, ONE, Scaled, Series};
+use crate::reading::{Delay, Graph, Hints, Id, LastCount, Node, ONE, Scaled, Series, Verdict};
 use crate::wide::Wide;
 use first_passage_numerics::{Estimate, Monitor, Progress, Tolerance};
 use first_passage_toolkit::{between, tolerance};
@@ -116,7 +116,7 @@ impl Solver {
             return;
         }
         let Some(piece) = self.piece(id) else { return };
-        let own = tolerance(goal.relative(), goal.absolute() / weight.value().l1_norm());
+        let own = tolerance(goal.relative(), goal.absolute() / (weight.value().l1_norm() + weight.noise()));
         let (progress, mut begun) = (Progress::new(rows.len()), 0usize);
         rows.retain(|&row| {
             begun += 1;
@@ -127,6 +127,14 @@ impl Solver {
             values[row] = tabulated.unwrap_or_else(|| piece.at(times[row], own, Effort::Full)).times(weight);
             times[row] == 0.0 || !values[row].meets(goal)
         });
+    }
+
+    pub(super) fn judge(&mut self, root: Id, hints: Hints) -> Verdict {
+        let id = self.graph.unscaled(root).1;
+        let horizon = self.horizon;
+        let are_in_doubt =
+            !self.piece(id).is_some_and(|piece| piece.region.counts_no_zero_against(hints, horizon));
+        self.graph.judge(id, hints, horizon, are_in_doubt)
     }
 
     fn ways(&mut self, id: Id) -> &mut Ways {
@@ -244,7 +252,7 @@ impl Solver {
                 return piece.at(t, goal, Effort::Full);
             }
         }
-        let goal = tolerance(goal.relative(), goal.absolute() / weight.value().l1_norm());
+        let goal = tolerance(goal.relative(), goal.absolute() / (weight.value().l1_norm() + weight.noise()));
         self.at(id, t, goal, depth).times(weight)
     }
 

@@ -69,6 +69,19 @@ impl Value {
         Self([part(0), part(1)])
     }
 
+    /// Makes each part that has left the doubles an infinity with an infinite error, and says whether one has.
+    pub(super) fn settle_overflow(&mut self, is_complex: bool) -> bool {
+        let mut has_overflowed = false;
+        for part in self.0[..=usize::from(is_complex)]
+            .iter_mut()
+            .filter(|part| !part.value.is_finite() && part.error != 0.0)
+        {
+            let value = if part.value < 0.0 { f64::NEG_INFINITY } else { f64::INFINITY };
+            (*part, has_overflowed) = (Estimate::new(value, f64::INFINITY), true);
+        }
+        has_overflowed
+    }
+
     pub(super) fn times(self, weight: Wide) -> Self {
         if weight.is_one() { self } else { self.times_within(weight.value(), weight.noise()) }
     }
@@ -92,18 +105,23 @@ impl Value {
 
 /// A running sum whose rounding does not grow with the number of its terms.
 #[derive(Default)]
-pub(super) struct Total([(Compensated, f64); 2]);
+pub(super) struct Total([(Compensated, f64, f64); 2]);
 
 impl Total {
     pub(super) fn add(&mut self, term: Value) {
         for (sum, part) in self.0.iter_mut().zip(term.0) {
-            sum.0.add(part.value);
+            // An infinity would make the compensation NaN, and lose its sign.
+            if part.value.is_finite() {
+                sum.0.add(part.value)
+            } else {
+                sum.2 += part.value
+            }
             sum.1 += part.error;
         }
     }
 
     pub(super) fn value(&self) -> Value {
-        Value([0, 1].map(|k| Estimate::new(self.0[k].0.value(), self.0[k].1) + NOTHING))
+        Value([0, 1].map(|k| Estimate::new(self.0[k].0.value() + self.0[k].2, self.0[k].1) + NOTHING))
     }
 }
 

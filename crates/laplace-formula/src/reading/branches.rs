@@ -12,6 +12,9 @@ use num_complex::Complex64 as C;
 /// A sum that grows no faster than this power of s keeps within one turn by itself.
 const ONE_TURN: f64 = 1.05;
 
+/// Shared parts would make a walk through deeper roots exponentially long.
+const NESTED_ROOTS: usize = 4;
+
 /// lead·Π (polynomial/its leading coefficient)^power, with a positive lead.
 struct Monomial {
     lead: Wide,
@@ -115,8 +118,8 @@ impl Graph {
         Some(self.over(difference, below))
     }
 
-    /// A product of powers of polynomials.
-    fn monomial(&mut self, id: Id) -> Option<Monomial> {
+    /// A product of powers of polynomials, with roots nested up to this `depth`.
+    fn monomial(&mut self, id: Id, depth: usize) -> Option<Monomial> {
         let factors = self.factors(id);
         self.as_constant(factors.exponent)?;
         let mut found = Monomial { lead: factors.scale, order: 0.0, factors: Vec::new() };
@@ -130,7 +133,8 @@ impl Graph {
                     )
                 }
                 (None, &Node::Power(branch, power)) => (
-                    self.monomial(branch.base).filter(|inner| inner.lead.is_positive())?,
+                    self.monomial(branch.base, depth.checked_sub(1)?)
+                        .filter(|inner| inner.lead.is_positive())?,
                     power * f64::from(whole),
                 ),
                 _ => return None,
@@ -168,7 +172,7 @@ impl Graph {
         {
             return sum;
         }
-        let monomials: Vec<_> = terms.iter().map(|term| self.monomial(term.1)).collect();
+        let monomials: Vec<_> = terms.iter().map(|term| self.monomial(term.1, NESTED_ROOTS)).collect();
         let order =
             monomials.iter().flatten().fold(f64::NEG_INFINITY, |most, monomial| monomial.order.max(most));
         let (mut leading, mut rest): (Vec<Monomial>, Vec<Scaled>) = Default::default();

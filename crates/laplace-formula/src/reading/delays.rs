@@ -175,6 +175,7 @@ impl Expansion<'_> {
                 let base = self.series(branch.base)?;
                 self.power(&base, power)?
             }
+            Node::Call(Function::LambertW, arguments) => self.lambert(arguments[0])?,
             Node::Log(branch, _) => self.log(branch.base)?,
             _ => return None,
         };
@@ -199,7 +200,7 @@ impl Expansion<'_> {
             let sum = self.graph.sum(terms.iter().copied());
             self.graph.unscaled(sum)
         };
-        (!found.0.is_negligible()).then_some(found)
+        (!found.0.is_zero() && (terms.len() == 1 || !found.0.is_negligible())).then_some(found)
     }
 
     fn collected(&mut self, mut all: Vec<(Delay, Scaled)>, mut complete_below: f64) -> Series {
@@ -251,7 +252,8 @@ impl Expansion<'_> {
 
     /// The terms after the first, divided by it.
     fn relative(&mut self, series: &Series) -> Option<(Delay, Id, Series)> {
-        let (&(start, lead), rest) = series.terms.split_first()?;
+        let (&(start, lead), rest) =
+            series.terms.split_first().filter(|split| !split.0.1.0.is_negligible())?;
         let inverse = (lead.0.to_the(-1), self.graph.product([(lead.1, -1)]));
         let terms = rest
             .iter()
@@ -305,6 +307,21 @@ impl Expansion<'_> {
         let mut series = self.solve(Recurrence::Log, &rest);
         series.terms[0].1 = self.graph.unscaled(lead);
         Some(self.collected(series.terms, series.complete_below))
+    }
+
+    /// W(u) = Σ (−n)^(n − 1)uⁿ/n!, for a u of one delayed term.
+    fn lambert(&mut self, argument: Id) -> Option<Series> {
+        let series = self.series(argument)?;
+        let [(delay, u)] = series.terms[..] else { return None };
+        if !(delay.time > delay.error && series.complete_below.is_infinite()) {
+            return None;
+        }
+        let mut terms = vec![(delay, u)];
+        for n in (1..=(self.span / delay.time).min(MAX_NEW_NODES as f64) as i32).map(f64::from) {
+            let ratio = -(Wide::from(n).recip().ln_1p() * (n - 1.0)).exp();
+            terms.push((delay.times(n + 1.0), self.times(terms[terms.len() - 1].1, (ratio * u.0, u.1))));
+        }
+        Some(Series { complete_below: delay.time * (terms.len() + 1) as f64, terms })
     }
 
     /// With y₀ = 1, d·y_d = Σ weight(a, d − a)·u_a·y_(d − a) over the delays a of u.

@@ -79,8 +79,17 @@ impl Graph {
         if let Node::Sum(terms) = &self[id] { terms.clone() } else { vec![(Wide::ONE, id)] }
     }
 
-    /// Terms that cancel to within their rounding are dropped. An infinite one stays, and spoils every value.
+    /// Like terms that cancel to within their rounding are dropped: the reading has made both from one number.
     pub fn sum(&mut self, given: impl IntoIterator<Item = Scaled>) -> Id {
+        self.collect(given, true)
+    }
+
+    /// A sum that the formula itself holds. What is left of its like terms stays with its error, however small it is.
+    pub(super) fn written_sum(&mut self, given: [Scaled; 2]) -> Id {
+        self.collect(given, false)
+    }
+
+    fn collect(&mut self, given: impl IntoIterator<Item = Scaled>, may_cancel: bool) -> Id {
         let mut terms: Vec<Scaled> = Vec::new();
         for (weight, id) in given {
             match &self[id] {
@@ -89,13 +98,12 @@ impl Graph {
             }
         }
         terms.sort_by_key(|term| term.1);
-        terms.dedup_by(|next, kept| {
-            next.1 == kept.1 && {
-                kept.0 = kept.0.plus(next.0);
-                true
-            }
-        });
-        terms.retain(|term| !(term.0.is_negligible() && term.0.is_finite()));
+        let total = |like: &[Scaled]| {
+            let weight = like.iter().map(|term| term.0).reduce(Wide::plus)?;
+            let cancels = may_cancel && like.len() > 1 && weight.is_negligible() && weight.is_finite();
+            (!cancels && !weight.is_zero()).then_some((weight, like[0].1))
+        };
+        let terms: Vec<Scaled> = terms.chunk_by(|a, b| a.1 == b.1).filter_map(total).collect();
         match terms[..] {
             [(weight, id)] if weight.is_one() => id,
             _ => self.insert(Node::Sum(terms)),

@@ -68,7 +68,7 @@ impl Node {
         match self {
             Self::One => vec![0],
             Self::Variable => vec![1],
-            Self::Sum(terms) => [2].into_iter().chain(terms.iter().flat_map(|term| term.0.bits())).collect(),
+            Self::Sum(terms) => [2].into_iter().chain(terms.iter().flat_map(|term| term.0.key())).collect(),
             Self::Product(factors) => {
                 [3].into_iter().chain(factors.iter().map(|factor| factor.1 as u64)).collect()
             }

@@ -4,6 +4,7 @@ use super::counting::{
     Bounds, CLEARANCE, HARMLESS, LEANS, LEAST_REACH, LastCount, SECTOR_ANGLE, TEST_RADIUS,
 };
 use super::graph::Graph;
+use super::hints::Hints;
 use super::node::Id;
 use super::program::Program;
 use super::singularities::{Kind, Point, Singularities};
@@ -129,6 +130,13 @@ impl Region {
     pub fn is_along_the_axis(&self) -> bool {
         self.tip_of_counted_zeros() == Some(self.abscissa)
             && self.points.iter().all(|point| point.at.im.abs() <= point.radius)
+    }
+
+    /// Whether counting has left no room for a zero that the hints exclude, as far as times up to `horizon` can tell.
+    pub(crate) fn counts_no_zero_against(&self, hints: Hints, horizon: f64) -> bool {
+        self.bounds.is_none()
+            || (self.abscissa - hints.abscissa) * horizon <= 2.0 * CLEARANCE
+                && (hints.half_angle.is_none() || self.is_along_the_axis())
     }
 
     /// The tip of a narrow sector about the real axis that holds the zeros of the guards; `None` if no contour serves.

@@ -7,6 +7,7 @@ use super::infinity::SAME_ORDER;
 use super::known::Growth;
 use super::node::{Id, Node, ONE, S};
 use crate::functions::Function;
+use crate::wide::Wide;
 use num_complex::Complex64 as C;
 
 /// An argument that grows faster than this power of s is treated like a linear one.
@@ -74,6 +75,17 @@ impl Graph {
     }
 }
 
+impl Graph {
+    /// The points and the guards of every part, whether or not the whole is understood.
+    pub(super) fn suspects(&mut self, root: Id) -> Singularities {
+        let ids = self.below(root, |_| false);
+        let mut search = Search { graph: self, found: Singularities::default() };
+        ids.into_iter().for_each(|id| _ = search.inspect(id));
+        search.poles(root, Kind::Pole);
+        search.found
+    }
+}
+
 impl Search<'_> {
     fn inspect(&mut self, id: Id) -> Option<()> {
         let node = self.graph[id].clone();
@@ -114,12 +126,18 @@ impl Search<'_> {
             parameters.iter().try_fold(0.0, |most, &id| Some(order_of(self.graph, id)?.max(most)))?;
         let is_whole =
             |graph: &Graph| graph.as_constant(parameters[0]).is_some_and(|nu| nu.value().re.fract() == 0.0);
-        let is_entire = matches!(function, BesselI | BesselJ | BesselY | ScaledI | Erf | Erfcx | Hyp1f1);
+        let is_entire =
+            matches!(function, BesselI | BesselJ | BesselY | ScaledI | Erf | Erfcx | ScaledD | Hyp1f1);
         let kind = if is_entire { Kind::Essential } else { Kind::Branch };
         arguments.iter().for_each(|&id| self.poles(id, kind));
         match function {
             BesselI | BesselJ | ScaledI if is_whole(self.graph) => {}
-            Erf | Erfcx => {}
+            Erf | Erfcx | ScaledD => {}
+            ScaledU => [parameters[0], z].into_iter().for_each(|id| self.cut(id)),
+            LambertW => {
+                let beyond = self.graph.add(z, Wide::from(-1.0).exp(), ONE);
+                self.cut(beyond);
+            }
             Hyp1f1 => self.cut(parameters[1]),
             Hyp2f1 => {
                 let complement = self.graph.add(ONE, -1.0, z);
@@ -136,7 +154,12 @@ impl Search<'_> {
         }
         let is_at_most = |order: f64, limit: f64| order <= limit + SAME_ORDER;
         let is_understood = match function {
-            Erfcx => {
+            ScaledD | HyperU if !is_at_most(of_parameters, 0.0) => false,
+            ScaledU => {
+                let of_b = order_of(self.graph, parameters[1])?;
+                is_at_most(of_b, 0.0) && is_at_most(of_parameters + order.max(0.0), 1.0)
+            }
+            Erfcx | ScaledD => {
                 self.found.is_steep |= !is_at_most(order, 0.5);
                 is_at_most(order, 1.0) && (is_at_most(order, 0.25) || self.graph.tends_right(z))
             }
@@ -148,7 +171,8 @@ impl Search<'_> {
                     && self.graph.heading(z).abs() > 0.999
             }
             Hyp1f1 => {
-                self.found.is_steep |= of_parameters > NEARLY_LINEAR;
+                let varies = [parameters[1], z].iter().any(|&id| self.graph.as_constant(id).is_none());
+                self.found.is_steep |= of_parameters > NEARLY_LINEAR && varies;
                 is_at_most(of_parameters + order.max(0.0), 1.0)
             }
             Hyp2f1 => of_parameters < NEARLY_LINEAR,
@@ -212,7 +236,7 @@ impl Search<'_> {
         self.ends_of_cuts(z, 1.0);
         self.poles(z, Kind::Branch);
         let graph = &*self.graph;
-        let keeps_its_half_plane = |&(weight, id): &(crate::wide::Wide, Id)| {
+        let keeps_its_half_plane = |&(weight, id): &(Wide, Id)| {
             let is_root = matches!(graph[id], Node::Power(branch, power) if power < 1.0 && graph.is_rising_line(branch.base));
             weight.is_positive() && (id == S || is_root)
         };

@@ -8,7 +8,7 @@ use crate::functions::Function;
 use crate::syntax::Operator;
 use crate::wide::Wide;
 use num_complex::Complex64 as C;
-use std::f64::consts::{FRAC_2_PI, FRAC_PI_2};
+use std::f64::consts::{FRAC_2_PI, FRAC_PI_2, PI, SQRT_2};
 
 /// Products in an exponent are multiplied out this many times over, which serves a square of a sum and its kin.
 const EXPANSIONS: usize = 3;
@@ -33,12 +33,13 @@ impl Graph {
     fn binary(&mut self, operator: Operator, left: Id, right: Id) -> Id {
         match operator {
             Operator::Add | Operator::Subtract => {
-                let sum = self.add(left, if operator == Operator::Add { 1.0 } else { -1.0 }, right);
+                let sign = if operator == Operator::Add { Wide::ONE } else { -Wide::ONE };
+                let sum = self.written_sum([(Wide::ONE, left), (sign, right)]);
                 self.without_cancellation(sum)
             }
             Operator::Multiply => self.times(left, right),
             Operator::Divide => self.over(left, right),
-            Operator::Power => match self.as_constant(right).and_then(Wide::real) {
+            Operator::Power => match self.as_constant(right).and_then(Wide::sharp_real) {
                 Some(power) => self.power(left, power),
                 None => {
                     let logarithm = self.log(left);
@@ -133,7 +134,21 @@ impl Graph {
             Erf | Erfc | Erfcx => self.error_function(function, z),
             E1 => self.with_exponential(-1.0, ScaledE1, &[], z),
             Gamma => self.gamma(z),
-            LogGamma => self.log_gamma(z),
+            LogAbsGamma if self.far_value(z).is_some_and(|far| far.1.is_real() && !far.1.is_positive()) => {
+                let value = self.gamma(z);
+                let square = self.times(value, value);
+                let logarithm = self.log(square);
+                self.scaled(0.5, logarithm)
+            }
+            LogGamma | LogAbsGamma => self.log_gamma(z),
+            LowerGamma => self.lower_gamma(parameters[0], z),
+            HyperU if self.tends_right(parameters[0]) => {
+                let (scaled, gamma) = (self.call(ScaledU, &arguments), self.gamma(parameters[0]));
+                self.over(scaled, gamma)
+            }
+            ScaledD if self.points_left(parameters[0]) && self.as_constant(z).is_some() => {
+                self.parabolic_cylinder(parameters[0], z)
+            }
             BesselI | BesselJ | BesselK | BesselY => self.bessel(function, parameters[0], z),
             // Kummer's transformation.
             Hyp1f1 if self.tends_right(z) => {
@@ -221,6 +236,38 @@ impl Graph {
         let leading = self.times(S, logarithm);
         let linear = if slope.is_one() { -slope } else { slope * (slope.ln() - Wide::ONE) };
         self.sum([(slope, leading), (linear, S), (Wide::ONE, rest)])
+    }
+
+    /// Γ(a) − Γ(a, z) shows the delay in γ(a, z). A bounded z has none, and takes the series.
+    fn lower_gamma(&mut self, a: Id, z: Id) -> Id {
+        if self.tends_right(z) {
+            let (whole, lowered) = (self.apply(Function::Gamma, &[], a), self.add(ONE, -1.0, a));
+            let upper = self.with_exponential(-1.0, Function::HyperU, &[lowered, lowered], z);
+            return self.add(whole, -1.0, upper);
+        }
+        let (power, raised) = (self.binary(Operator::Power, z, a), self.add(a, 1.0, ONE));
+        let series = self.with_exponential(-1.0, Function::Hyp1f1, &[ONE, raised], z);
+        self.product([(power, 1), (series, 1), (a, -1)])
+    }
+
+    /// e^(z²/4)·D_ν(z) for a constant z, with the gamma functions of ν taken out (DLMF 12.7.14 and 12.4.1).
+    fn parabolic_cylinder(&mut self, order: Id, z: Id) -> Id {
+        let (a, half, square) = (self.scaled(-0.5, order), self.constant(0.5), self.times(z, z));
+        let (x, exponent) = (self.scaled(0.5, square), self.scaled(-Wide::from(2.0).ln(), a));
+        let (raised, z) = (self.add(a, 0.5, ONE), self.as_constant(z).unwrap_or(Wide::NAN));
+        let sum = if z.value().re > 0.0 {
+            self.apply(Function::HyperU, &[a, half], x)
+        } else {
+            let (three_halves, root) = (self.constant(1.5), Wide::written(PI.sqrt()));
+            let [even, odd] = [(a, half, raised), (raised, three_halves, a)].map(|(a, b, other)| {
+                let series = if z.is_zero() { ONE } else { self.call(Function::Hyp1f1, &[a, b, x]) };
+                let gamma = self.gamma(other);
+                self.over(series, gamma)
+            });
+            self.sum([(root, even), (-root * z * Wide::written(SQRT_2), odd)])
+        };
+        let power = self.exp(exponent);
+        self.times(power, sum)
     }
 
     fn bessel(&mut self, function: Function, order: Id, z: Id) -> Id {

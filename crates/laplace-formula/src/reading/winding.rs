@@ -17,6 +17,8 @@ const FIRST_STEP: f64 = 0.125;
 const LONGEST_STEP: f64 = 1.0;
 /// A boundary that needs shorter steps passes through a zero.
 const SHORTEST_STEP: f64 = 1e-13;
+/// The steps grow in number like the root of the logarithm of a guard that grows exponentially: about 1,000 for this.
+const GREATEST_LOG: f64 = 3e4;
 const MAX_STEPS: usize = 20_000;
 /// The boundary is closed at this many times the slowest rate of interest, or nearer if the guard has no digits there.
 const CLOSING_RADIUS: f64 = 1e24;
@@ -115,10 +117,9 @@ impl ZeroCounter {
         let program = graph.program(id);
         let outer = delayed.as_ref().map_or(&program, |delayed| &delayed.first);
         let has_digits = |radius: &f64| {
-            [0.0, 1.5, 2.8]
-                .iter()
-                .map(|&angle| outer.near(C::from_polar(*radius, angle)))
-                .all(|value| value.is_finite() && value.relative_noise() < 1e-3)
+            [0.0, 1.5, 2.8].iter().map(|&angle| outer.near(C::from_polar(*radius, angle))).all(|value| {
+                value.is_finite() && value.relative_noise() < 1e-3 && value.ln_size().abs() < GREATEST_LOG
+            })
         };
         let radii =
             std::iter::successors(Some((CLOSING_RADIUS / horizon).max(least_radius).min(1e300)), |radius| {
@@ -219,7 +220,9 @@ impl Winding<'_> {
         length: f64,
         stride: f64,
     ) -> Result<(), Failure> {
-        let (mut u, mut step, mut slope, mut here) = (0.0, FIRST_STEP, C::ZERO, path(0.0));
+        // With no forecast yet, a guard that grows exponentially could turn whole circles in one step.
+        let first = FIRST_STEP / (1.0 + self.last.ln_size().abs()).min(GREATEST_LOG);
+        let (mut u, mut step, mut slope, mut here) = (0.0, first, C::ZERO, path(0.0));
         while u < length {
             self.steps += 1;
             if self.steps.is_multiple_of(256) {

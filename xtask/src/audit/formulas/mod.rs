@@ -1,14 +1,19 @@
 //! Random formulas with known inverses. No draw is capped: a pole may be as faint, as fast and as late as doubles allow.
 
+mod pair;
+mod special;
+
 use super::Kind;
 use super::draw::{Case, Draw};
 use crate::Outcome;
 use crate::exact::{tail, ulps};
 use first_passage::{Complex64 as C, Error, Estimate, Tolerance};
 use first_passage_formula::{Formula, InvertError, InvertOptions};
+use pair::{Pair, exp_of_sum, pair, wave};
+use special::{bessel, gamma_and_kin, hypergeometric};
 use std::f64::consts::PI;
 
-pub const KINDS: [Kind; 12] = [
+pub const KINDS: [Kind; 15] = [
     ("poles on both sides, as faint as 1e-40", 3, |draw| mixture(draw, &[pole], Delays::None)),
     ("branch points and essential singularities", 3, |draw| mixture(draw, &[branch], Delays::None)),
     ("essential singularities of order 2 to 5, and chirps", 1, |draw| {
@@ -23,19 +28,14 @@ pub const KINDS: [Kind; 12] = [
     ("a faint pole inside a product", 1, |draw| mixture(draw, &[hidden], Delays::Any)),
     ("a sum that cannot be taken apart", 1, |draw| mixture(draw, &[inseparable], Delays::None)),
     ("complex inverses", 1, complex),
+    ("Bessel functions, of orders up to 1,000", 2, |draw| mixture(draw, &[bessel], Delays::Any)),
+    ("error, gamma and Lambert functions, and exponential integrals", 2, |draw| {
+        mixture(draw, &[gamma_and_kin], Delays::Any)
+    }),
+    ("hypergeometric and parabolic cylinder functions", 1, |draw| {
+        mixture(draw, &[hypergeometric], Delays::Any)
+    }),
 ];
-
-/// A transform as text, in which `X` stands for the variable, and its inverse for times of order 1.
-struct Pair(String, Box<dyn Fn(f64) -> Estimate>);
-
-fn pair(text: String, inverse: impl Fn(f64) -> Estimate + 'static) -> Pair {
-    Pair(text, Box::new(inverse))
-}
-
-/// A value of a wave with this height, after it has turned or grown by `phase`.
-fn wave(value: f64, height: f64, phase: f64) -> Estimate {
-    Estimate::new(value, height.abs() * f64::EPSILON * (8.0 + 3.0 * phase.abs()))
-}
 
 fn rate(draw: &mut Draw) -> f64 {
     match draw.choice("side", 5) {
@@ -63,10 +63,6 @@ fn pole(draw: &mut Draw) -> Pair {
     }
 }
 
-fn exp_of_sum(terms: &[f64]) -> Estimate {
-    ulps(terms.iter().sum::<f64>().exp(), 8.0 + 2.0 * terms.iter().map(|term| term.abs()).sum::<f64>())
-}
-
 /// t^(ν − 1)e^(at)/Γ(ν).
 fn gamma_density(nu: f64, a: f64, t: f64) -> Estimate {
     exp_of_sum(&[(nu - 1.0) * t.ln(), a * t, -xsf::gammaln(nu)])
@@ -82,13 +78,13 @@ fn high_order(draw: &mut Draw) -> Pair {
 
 fn branch(draw: &mut Draw) -> Pair {
     let (shift, a, nu) = (rate(draw), draw.scale("a", 0.01, 1e3), draw.uniform("nu", 0.05, 3.0));
-    let bessel = move |x: f64| wave(xsf::bessel_j0(x), 1.0, x.sqrt() + 10.0);
+    let j0 = move |x: f64| wave(xsf::bessel_j0(x), 1.0, x.sqrt() + 10.0);
     let Pair(text, inverse) = match draw.choice("branch", 9) {
         0 => pair(format!("Y^-{nu:?}"), move |t| gamma_density(nu, 0.0, t)),
-        1 => pair(format!("1/sqrt(Y^2+{a:?}^2)"), move |t| bessel(a * t)),
+        1 => pair(format!("1/sqrt(Y^2+{a:?}^2)"), move |t| j0(a * t)),
         2 => pair(format!("exp(-sqrt({a:?}*Y))/Y"), move |t| tail(xsf::erfc(0.5 * (a / t).sqrt()), 8.0)),
         3 => pair(format!("log(1+{a:?}/Y)"), move |t| ulps(-(-a * t).exp_m1() / t, 4.0)),
-        4 => pair(format!("exp(-{a:?}/Y)/Y"), move |t| bessel(2.0 * (a * t).sqrt())),
+        4 => pair(format!("exp(-{a:?}/Y)/Y"), move |t| j0(2.0 * (a * t).sqrt())),
         5 => pair(format!("exp({a:?}/Y)/Y"), move |t| tail(xsf::bessel_i0(2.0 * (a * t).sqrt()), 16.0)),
         6 => pair(format!("atan({a:?}/Y)"), move |t| wave((a * t).sin() / t, 1.0 / t, a * t)),
         7 => pair(format!("2*besselk(0,sqrt({a:?}*Y))"), move |t| tail((-0.25 * a / t).exp() / t, 8.0)),
