@@ -12,14 +12,16 @@ pub enum Error<E = Infallible> {
     /// Some error exceeds the tolerance. All the best estimates are inside.
     #[error(transparent)]
     ToleranceMissed(#[from] Missed),
-    /// The transform gave NaN or infinity where its value matters.
+    /// The transform gave NaN or infinity where its value matters, for every time. Among other times, such a row has
+    /// an infinite error.
     #[error("the transform is not finite at s = {:e}{:+e}i", .s.re, .s.im)]
     #[non_exhaustive]
     NonFinite {
         /// Where it was sampled.
         s: Complex64,
     },
-    /// The transform is singular so far to the right that the inverse leaves the range of doubles.
+    /// The transform is singular so far to the right that the inverse leaves the range of doubles at every time. Among
+    /// other times, such a row is an infinity with an infinite error.
     #[error(
         "the inverse overflows at t = {t:?}, or there is none: the transform has a singularity or a branch cut far to the right"
     )]

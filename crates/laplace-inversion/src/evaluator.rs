@@ -18,6 +18,8 @@ pub(crate) struct Evaluator<'a> {
     pub(crate) components: usize,
     pub(crate) spent: usize,
     budget: usize,
+    /// Whether it has shown an error of its own, which is then measured before any probe.
+    pub(crate) has_bias: bool,
 }
 
 /// Runs `work` on a transform.
@@ -30,7 +32,8 @@ pub(crate) fn evaluating<E, T>(
     let mut own = None;
     let transform =
         &mut |points: &[C], values: &mut [C]| transform(points, values).map_err(|error| own = Some(error));
-    work(&mut Evaluator { transform, components, spent: 0, budget }).map_err(|failure| failure.with(own))
+    work(&mut Evaluator { transform, components, spent: 0, budget, has_bias: false })
+        .map_err(|failure| failure.with(own))
 }
 
 impl Evaluator<'_> {

@@ -25,6 +25,8 @@ pub(crate) struct ContourPair {
     rules: [Rule; 2],
     /// sF(s) at the nodes of one rule and then of the other.
     values: Vec<C>,
+    /// The relative noise of the transform, beyond a few roundings.
+    noise: f64,
 }
 
 impl ContourPair {
@@ -49,7 +51,11 @@ impl ContourPair {
         for (values, offset) in values.chunks_mut(components).zip(offsets()) {
             values.iter_mut().for_each(|value| *value *= offset);
         }
-        Ok(Some(Self { start, ratio, abscissa, components, rules, values }))
+        Ok(Some(Self { start, ratio, abscissa, components, rules, values, noise: 0.0 }))
+    }
+
+    pub(crate) fn with_noise(self, noise: f64) -> Self {
+        Self { noise, ..self }
     }
 
     /// The inverse without its factor e^(abscissa·t).
@@ -59,8 +65,8 @@ impl ContourPair {
             .rules
             .each_ref()
             .map(|rule| rule.sum_and_size(values.by_ref().take(rule.nodes.len()), t / self.start));
-        let gap = (fine.value - coarse.value).abs();
-        Estimate::new(fine.value, error_of_pair(gap, fine.error + coarse.error, size + other_size, 0.0))
+        let (gap, size) = ((fine.value - coarse.value).abs(), size + other_size);
+        Estimate::new(fine.value, error_of_pair(gap, fine.error + coarse.error, size, self.noise * size))
     }
 
     /// One component at each of the times.

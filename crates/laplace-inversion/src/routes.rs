@@ -1,14 +1,16 @@
 //! Sends each time to the initial-value theorem, to a pair of contours, or to a vertical line.
 
-use crate::automatic::{Automatic, Request};
+use crate::automatic::{Automatic, OVERFLOW, Request};
 use crate::error::{Error, Failure};
 use crate::evaluator::Evaluator;
 use crate::hinted::{ContourPair, RATIO};
 use crate::initial::InitialValues;
 use crate::symmetry::{Asymmetry, SYMMETRY_RATIO, asymmetry};
 use first_passage_numerics::{Estimate, Progress, Tolerance};
+use first_passage_toolkit::complex::abs;
 use first_passage_toolkit::{UNKNOWN, better};
-use laplace_rules::{ANALYTICITY_POINTS, is_analytic_near, octave_start};
+use laplace_rules::{ANALYTICITY_POINTS, ROUNDING, is_analytic_near, octave_start};
+use num_complex::Complex64 as C;
 use std::collections::BTreeMap;
 
 /// Each improves those estimates that it serves and that miss the tolerance.
@@ -21,6 +23,8 @@ struct Task {
     tolerance: Tolerance,
     abscissa: Option<f64>,
     half_angle: Option<f64>,
+    /// The relative noise of the transform, beyond a few roundings.
+    noise: f64,
     /// Each with the time up to which it holds.
     asymmetries: Vec<(f64, Asymmetry)>,
 }
@@ -35,11 +39,8 @@ pub(crate) fn best_estimates(
 ) -> Result<Vec<Estimate>, Failure> {
     let (octaves, abscissa) = (by_octave(&times), abscissa.or(half_angle.map(|_| 0.0)));
     let (edge, mut asymmetries) = (abscissa.unwrap_or(0.0), Vec::new());
-    if let Some((last, _)) = octaves.last().filter(|_| evaluator.can_afford(ANALYTICITY_POINTS))
-        && !is_analytic_near(edge, last.recip(), |points| evaluator.at(points))?
-    {
-        return Err(Error::NotAnalytic);
-    }
+    let last = octaves.last().filter(|_| evaluator.can_afford(ANALYTICITY_POINTS));
+    let noise = last.map_or(Ok(0.0), |last| noise_of_analytic(evaluator, edge, last.0))?;
     let ends = merged(&octaves, SYMMETRY_RATIO).map(|(start, _)| start * SYMMETRY_RATIO);
     for end in ends.chain((octaves.is_empty() && times.contains(&0.0)).then_some(1.0)) {
         asymmetries.push((end, asymmetry(evaluator, edge, end)?));
@@ -47,11 +48,32 @@ pub(crate) fn best_estimates(
     let before_or_unknown = |&t: &f64| if t < 0.0 { Estimate::exact(0.0) } else { UNKNOWN };
     let mut rows: Vec<Estimate> =
         times.iter().flat_map(|t| std::iter::repeat_n(before_or_unknown(t), evaluator.components)).collect();
-    let task = Task { times, octaves, tolerance, abscissa, half_angle, asymmetries };
+    let task = Task { times, octaves, tolerance, abscissa, half_angle, noise, asymmetries };
     for route in ROUTES {
         route(&task, evaluator, &mut rows)?;
     }
     Ok(rows)
+}
+
+/// The relative noise of a transform where the time `t` feels it, unless it is not analytic there.
+fn noise_of_analytic(evaluator: &mut Evaluator, abscissa: f64, t: f64) -> Result<f64, Failure> {
+    let (mut noise, components) = (None, evaluator.components);
+    let at = |points: &[C]| {
+        let values = evaluator.at(points)?;
+        // On the first circle of the test, which is tiny, the coefficient of 1/s is about half the noise.
+        let roots = [C::ONE, C::I, -C::ONE, -C::I];
+        let of_component = |j: usize| {
+            let own = || values[j..].iter().step_by(components);
+            4.0 * abs(own().zip(roots).map(|(value, root)| value * root).sum())
+                / own().map(|&y| abs(y)).sum::<f64>()
+        };
+        noise.get_or_insert_with(|| (0..components).map(of_component).fold(0.0, f64::max));
+        Ok::<_, Failure>(values)
+    };
+    if !is_analytic_near(abscissa, t.recip(), at)? {
+        return Err(Error::NotAnalytic);
+    }
+    Ok(noise.filter(|&noise| noise > 16.0 * ROUNDING).unwrap_or(0.0))
 }
 
 impl Task {
@@ -80,7 +102,7 @@ impl Task {
             let pair = match ContourPair::new(evaluator, half_angle, tip, start, RATIO) {
                 // A formula may overflow on a contour and not on a line.
                 Ok(None) | Err(Error::NonFinite { .. }) => continue,
-                Ok(Some(pair)) => pair,
+                Ok(Some(pair)) => pair.with_noise(self.noise),
                 Err(error) => return Err(error),
             };
             // On a line, the probe measures this as a jump at the real axis.
@@ -102,6 +124,9 @@ impl Task {
     fn on_lines(&self, evaluator: &mut Evaluator, rows: &mut [Estimate]) -> Result<(), Failure> {
         let mut automatic = Automatic::new(self.abscissa, self.tolerance);
         let (progress, components) = (Progress::new(self.octaves.len()), evaluator.components);
+        let had_bias = evaluator.has_bias;
+        // What keeps one octave from an answer is an error only if no time has one.
+        let mut refusal = None;
         for (start, members) in &self.octaves {
             let request = |i: usize, component| Request {
                 t: self.times[i],
@@ -112,19 +137,31 @@ impl Task {
                 (members.iter().flat_map(|&i| (0..components).map(move |j| request(i, j))))
                     .filter(|request| !self.tolerance.is_met_by(rows[request.position]))
                     .collect();
-            if !requests.is_empty() {
-                match (
-                    automatic.invert_octave(evaluator, 2.0 * start, requests, rows),
-                    self.asymmetry_at(*start).at,
-                ) {
-                    // Even a faint imaginary part looks like a singularity on the right of every line.
-                    (Err(Error::Overflow { .. }), Some(s)) => return Err(Error::NotReal { s }),
-                    (outcome, _) => outcome?,
+            let outcome = automatic.invert_octave(evaluator, 2.0 * start, &requests, rows);
+            match (outcome, self.asymmetry_at(*start).at) {
+                // Even a faint imaginary part looks like a singularity on the right of every line.
+                (Err(Error::Overflow { .. }), Some(s)) => return Err(Error::NotReal { s }),
+                (Err(error @ Error::Overflow { .. }), _) => {
+                    requests.iter().for_each(|request| rows[request.position] = OVERFLOW);
+                    refusal.get_or_insert(error);
                 }
+                (Err(error @ Error::NonFinite { .. }), _) => _ = refusal.get_or_insert(error),
+                (outcome, _) => outcome?,
+            }
+            if let Some(request) = requests.iter().find(|request| rows[request.position].value.is_infinite())
+            {
+                refusal.get_or_insert(Error::Overflow { t: request.t });
             }
             progress.advance(1);
         }
-        Ok(())
+        // Two hyperbolas agree on a function's own error where none of its jumps crosses them. A line allows for it.
+        if evaluator.has_bias && !had_bias && self.half_angle.is_some() {
+            for &i in self.octaves.iter().flat_map(|octave| &octave.1) {
+                rows[i * components..][..components].fill(UNKNOWN);
+            }
+            return self.on_lines(evaluator, rows);
+        }
+        refusal.filter(|_| rows.iter().all(|row| row.error == f64::INFINITY)).map_or(Ok(()), Err)
     }
 }
 

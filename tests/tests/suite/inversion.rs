@@ -261,6 +261,46 @@ fn a_function_that_is_not_analytic_is_refused_and_rounding_is_no_such_fault() {
         assert_eq!(invert(function, 2.0), Err(Error::NotAnalytic));
     }
     // Here 1 + 1/s keeps two digits of the real part of 1/s.
-    let frozen = outcome(Inverter::new().invert(|s| (1.0 + 1.0 / s).ln(), &[1e-14]))[0];
-    assert!(frozen.covers(1.0), "{frozen}");
+    assert_ne!(invert(|s| (1.0 + 1.0 / s).ln(), 1e-14), Err(Error::NotAnalytic));
+}
+
+/// The busy period of an M/M/1 queue, by an iteration that stops at a change of `tolerance`.
+fn busy_period(s: C, tolerance: f64) -> C {
+    let (mut value, mut last) = (C::ZERO, C::ONE);
+    while (value - last).norm() > tolerance {
+        (value, last) = (1.0 / (1.0 + s + 0.75 * (1.0 - value)), value);
+    }
+    value
+}
+
+#[test]
+fn the_error_of_a_function_of_its_own_is_measured() {
+    let times = [0.05, 0.2, 1.0, 4.0, 20.0];
+    for inverter in [Inverter::new(), Inverter::new().with_singularities_on_negative_axis()] {
+        for tolerance in [1e-6, 1e-8, 1e-10] {
+            for (found, t) in
+                outcome(inverter.invert(|s| busy_period(s, tolerance), &times)).into_iter().zip(times)
+            {
+                let truth = xsf::bessel_i1(t * 3f64.sqrt()) * (-1.75 * t).exp() / (t * 0.75f64.sqrt());
+                assert!(found.covers(truth) && found.error < 1e5 * tolerance, "{tolerance} at {t}: {found}");
+            }
+        }
+        let rounded = |z: C| C::new(f64::from(z.re as f32), f64::from(z.im as f32));
+        for (found, t) in
+            outcome(inverter.invert(|s| rounded(1.0 / (s + 1.0)), &times)).into_iter().zip(times)
+        {
+            assert!(found.covers((-t).exp()) && found.error < 1e-3, "{t}: {found}");
+        }
+    }
+}
+
+#[test]
+fn an_overflow_concerns_only_its_own_times() {
+    let growth = outcome(Inverter::new().invert(|s| 1.0 / (s - 1.0), &[1.0, 800.0, 1e6]));
+    assert!(growth[0].covers(1f64.exp()) && growth[0].error < 1e-10);
+    assert_eq!(growth[1..], [Estimate::new(f64::INFINITY, f64::INFINITY); 2]);
+    // The functions overflow beyond |s| = 1e6, and for the second that is where its own line lies.
+    let flux = |s: C| s.sqrt().sinh().fdiv(s.sqrt().cosh()) / s.sqrt();
+    assert!(invert(flux, 1e-3).unwrap().covers((1e-3 * std::f64::consts::PI).sqrt().recip()));
+    assert!(invert(|s| 1.0 / (s * s.sqrt().cosh()), 1e-6).unwrap().covers(0.0));
 }

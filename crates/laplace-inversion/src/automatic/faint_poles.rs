@@ -6,10 +6,11 @@
 //! above later ones, smaller discs close in. That makes a true pole stand out ever more, and anything else fade,
 //! so the first suspicion can be raised at the level of rounding without false alarms.
 
+use super::bias::Bias;
 use super::probe::Extent;
 use super::reach::MAX_SHIFT;
 use crate::error::Failure;
-use crate::evaluator::Evaluator;
+use crate::evaluator::{Evaluator, largest};
 use num_complex::Complex64 as C;
 use std::f64::consts::{PI, TAU};
 use std::ops::RangeInclusive;
@@ -84,7 +85,7 @@ impl Disc {
 }
 
 /// The largest coefficient that shows a pole over the largest that measures noise. It is 0 if a value is not finite.
-fn contrast(rim: &[C]) -> f64 {
+fn contrast(rim: &[C], bias: Bias) -> f64 {
     // Without its mean, the rounding of the sum is far below that of the values.
     let mean = C::from(rim[rim.len() / 2].re);
     let coefficient = |order: usize| {
@@ -98,11 +99,13 @@ fn contrast(rim: &[C]) -> f64 {
     let [pole, far, near] = [POLE_ORDERS, NOISE_ORDERS, NEARER_NOISE_ORDERS]
         .map(|orders| orders.map(coefficient).fold(0.0, f64::max));
     let noise = if near > 0.0 { far.min(NEARER_MARGIN * near) } else { far };
+    // A jump across the disc gives a coefficient of a third of itself, which is to raise no suspicion.
+    let noise = noise.max(bias.at(largest(rim)) * rim.len() as f64 / (3.0 * SUSPICIOUS));
     if noise > 0.0 && pole.is_finite() { pole / noise } else { 0.0 }
 }
 
 /// The greatest contrast among the components on each disc, from one batch. `None` if the budget does not allow it.
-fn contrasts(evaluator: &mut Evaluator, discs: &[Disc]) -> Result<Option<Vec<f64>>, Failure> {
+fn contrasts(evaluator: &mut Evaluator, discs: &[Disc], bias: Bias) -> Result<Option<Vec<f64>>, Failure> {
     let mut nodes = Vec::with_capacity(NODES * discs.len());
     discs.iter().for_each(|disc| nodes.extend(disc.nodes()));
     if !evaluator.can_afford(nodes.len()) {
@@ -118,7 +121,7 @@ fn contrasts(evaluator: &mut Evaluator, discs: &[Disc]) -> Result<Option<Vec<f64
             let value = |k: usize| values[k * components + component];
             rim.clear();
             rim.extend(own.clone().map(|k| if nodes[k].im < 0.0 { value(k).conj() } else { value(k) }));
-            contrast(&rim)
+            contrast(&rim, bias)
         };
         (0..components).map(of_component).fold(0.0, f64::max)
     };
@@ -126,11 +129,11 @@ fn contrasts(evaluator: &mut Evaluator, discs: &[Disc]) -> Result<Option<Vec<f64
 }
 
 /// Follows a suspicion into ever smaller discs, until a pole is proven and placed within the radius `precision`.
-fn close_in(evaluator: &mut Evaluator, mut disc: Disc, precision: f64) -> Result<Finding, Failure> {
+fn close_in(evaluator: &mut Evaluator, mut disc: Disc, precision: f64, bias: Bias) -> Result<Finding, Failure> {
     let mut is_proven = false;
     while disc.radius > LEAST_RADIUS * disc.centre.l1_norm() && !(is_proven && disc.radius <= precision) {
         let children = disc.children();
-        let Some(contrasts) = contrasts(evaluator, &children)? else { return Ok(Finding::OutOfBudget) };
+        let Some(contrasts) = contrasts(evaluator, &children, bias)? else { return Ok(Finding::OutOfBudget) };
         match children.into_iter().zip(contrasts).max_by(|a, b| a.1.total_cmp(&b.1)) {
             Some((child, contrast)) if contrast > SUSPICIOUS => {
                 (disc, is_proven) = (child, is_proven || contrast > PROVEN)
@@ -146,6 +149,7 @@ pub(super) fn rightmost(
     evaluator: &mut Evaluator,
     extent: Extent,
     has_delays: bool,
+    bias: Bias,
 ) -> Result<Finding, Failure> {
     let (ratio, rows) =
         if has_delays { (CONE_RATIO, (CONE_SLOPE / CONE_SPACING) as u32) } else { (AXIS_RATIO, 0) };
@@ -158,9 +162,9 @@ pub(super) fn rightmost(
     }
     discs.reverse();
     for discs in discs.chunks(evaluator.batch_length().div_ceil(NODES)) {
-        let Some(contrasts) = contrasts(evaluator, discs)? else { return Ok(Finding::OutOfBudget) };
+        let Some(contrasts) = contrasts(evaluator, discs, bias)? else { return Ok(Finding::OutOfBudget) };
         for (&disc, _) in discs.iter().zip(contrasts).filter(|pair| pair.1 > SUSPICIOUS) {
-            match close_in(evaluator, disc, PRECISION / extent.top)? {
+            match close_in(evaluator, disc, PRECISION / extent.top, bias)? {
                 Finding::Nothing => {}
                 Finding::Pole(pole) if pole.re <= extent.line => {}
                 finding => return Ok(finding),
@@ -177,7 +181,7 @@ mod tests {
 
     fn finding(transform: impl FnMut(C) -> C, has_delays: bool) -> Finding {
         with_evaluator(transform, |evaluator| {
-            rightmost(evaluator, Extent::for_summing(1.0, 1.0, 1.0), has_delays)
+            rightmost(evaluator, Extent::for_summing(1.0, 1.0, 1.0), has_delays, Bias::default())
         })
         .unwrap()
     }

@@ -3,6 +3,7 @@
 //! The rule reports its own truncation and rounding. The probe adds what the rule cannot see: aliasing, the noise of
 //! the formula, and oscillations above the last node.
 
+use super::bias::Bias;
 use super::probe::{Ending, NARROW_PANEL, Probe, Stretch};
 use super::reach::PROMISED_REACH;
 use super::samples::{MAX_LEVEL, Samples};
@@ -15,6 +16,8 @@ use std::cell::OnceCell;
 
 /// Independent errors of the samples add like a random walk. This many standard deviations bound it.
 const NOISE_DEVIATIONS: f64 = 4.0;
+/// An error that is smooth between jumps adds about itself over πt at each. So many of them count in full.
+const BIAS_PIECES: f64 = 4.0;
 /// A leak is measured at a few times only, and may be this much larger between them.
 const LEAK_MARGIN: f64 = 4.0;
 /// Up to this scaled frequency, ∫|F| bounds the later values of the inverse. Higher up only oscillations count.
@@ -27,6 +30,9 @@ const FAINT: f64 = 1e-10;
 const WINDOW_END: f64 = 2.0;
 /// From this level on, one sum takes long enough to be worth a checkpoint.
 const SLOW_LEVEL: usize = 4;
+
+/// An inverse beyond the range of doubles.
+pub(crate) const OVERFLOW: Estimate = Estimate::new(f64::INFINITY, f64::INFINITY);
 
 /// One component at one time, and the place of its estimate.
 #[derive(Clone, Copy)]
@@ -48,11 +54,7 @@ pub(super) struct Sum {
 }
 
 impl Sum {
-    const OVERFLOW: Self = Self {
-        estimate: Estimate::new(f64::INFINITY, f64::INFINITY),
-        rounding: f64::INFINITY,
-        inherited: f64::INFINITY,
-    };
+    const OVERFLOW: Self = Self { estimate: OVERFLOW, rounding: f64::INFINITY, inherited: f64::INFINITY };
 
     /// The better of this and the sum on a line further left. If they disagree, a singularity lies between them.
     pub(super) fn or(self, earlier: Self) -> Self {
@@ -88,6 +90,9 @@ pub(super) struct Line {
     pub(super) oscillations: Vec<Stretch>,
     noise: Vec<Stretch>,
     jumps: Vec<Stretch>,
+    /// The function's own error, and the greatest that it is on the line.
+    pub(super) bias: Bias,
+    greatest_bias: f64,
     unseen: [OnceCell<Unseen>; MAX_LEVEL + 1],
     /// No level below this has been shown to pass every oscillation.
     pub(super) least_level: usize,
@@ -121,13 +126,19 @@ impl Line {
             top,
             abscissa,
             probed: probe.extent.line,
-            samples: Samples::new(grid),
+            samples: Samples::new(grid, top),
             peak_frequency: heaviest.map_or(0.0, |(_, panel)| panel.low / probe.extent.top),
             aliasing: ((probe.extent.line - grid.damping) * grid.period).exp() * later_values,
             later_values,
             oscillations,
             noise: rescaled(&probe.noise, is_met),
             jumps: rescaled(&probe.jumps, |_| true),
+            bias: probe.bias,
+            greatest_bias: probe
+                .panels
+                .iter()
+                .filter(|panel| panel.high * ratio >= 1.0)
+                .fold(0.0, |most, panel| probe.bias.at(panel.peak).max(most)),
             unseen: Default::default(),
             least_level: 0,
             is_verified: probe.ending != Ending::OutOfBudget,
@@ -171,7 +182,7 @@ impl Line {
         let random: f64 =
             self.noise.iter().filter(is_summed).map(|noise| noise.size * noise.width.min(end).sqrt()).sum();
         let of_jumps: f64 = self.jumps.iter().filter(is_summed).map(|jump| jump.size).sum();
-        (NOISE_DEVIATIONS * random + of_jumps) / self.top
+        (NOISE_DEVIATIONS * random + of_jumps + BIAS_PIECES * self.greatest_bias) / self.top
     }
 
     /// The bound on the oscillations that a level does not reach, and that the last does or does not.

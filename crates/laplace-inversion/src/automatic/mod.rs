@@ -8,6 +8,7 @@
 //!
 //! Which it takes depends on the time alone, and not on the other times.
 
+mod bias;
 mod causality;
 mod faint_poles;
 mod line;
@@ -19,7 +20,7 @@ mod saddle;
 mod safe_line;
 mod samples;
 
-pub(crate) use line::Request;
+pub(crate) use line::{OVERFLOW, Request};
 
 use crate::error::{Error, Failure};
 use crate::evaluator::Evaluator;
@@ -35,6 +36,8 @@ use std::collections::BTreeMap;
 const OCTAVES_PER_BLOCK: i32 = 8;
 /// A shared probe is wasted on a transform with delays, so it is risked only under a budget above this.
 const AMPLE_BUDGET: usize = 100_000;
+/// A formula that overflows on the line of a short time may have died away on those of these longer ones.
+const LONGER_TOPS: [f64; 2] = [8.0, 64.0];
 /// A part of an error below this share is not worth another line.
 const SIGNIFICANT_SHARE: f64 = 0.25;
 
@@ -53,6 +56,30 @@ impl Automatic {
 
     /// Improves the `estimates` that are requested in the octave below `top`.
     pub(crate) fn invert_octave(
+        &mut self,
+        evaluator: &mut Evaluator,
+        top: f64,
+        requests: &[Request],
+        estimates: &mut [Estimate],
+    ) -> Result<(), Failure> {
+        if requests.is_empty() {
+            return Ok(());
+        }
+        let own = self.on_lines_for(evaluator, top, requests.to_vec(), estimates);
+        if matches!(own, Err(Error::NonFinite { .. })) {
+            for longer in LONGER_TOPS {
+                match self.on_lines_for(evaluator, longer * top, requests.to_vec(), estimates) {
+                    Ok(()) if requests.iter().all(|request| estimates[request.position].error.is_finite()) => return Ok(()),
+                    Err(Error::Transform(())) => return Err(Error::Transform(())),
+                    _ => {}
+                }
+            }
+        }
+        own
+    }
+
+    /// The same on the lines for times up to `top`.
+    fn on_lines_for(
         &mut self,
         evaluator: &mut Evaluator,
         top: f64,
@@ -112,7 +139,7 @@ impl Octave<'_> {
             let sum = line.at(evaluator, request, self.tolerance)?;
             let allowed = self.tolerance.allowed(sum.estimate.value);
             if self.tolerance.is_met_by(sum.estimate) || sum.rounding < SIGNIFICANT_SHARE * allowed {
-                self.settle(request, sum)?;
+                self.settle(request, sum);
             } else if is_shared && !(sum.inherited < SIGNIFICANT_SHARE * sum.rounding) {
                 handed_back.push(request);
             } else {
@@ -121,7 +148,7 @@ impl Octave<'_> {
                 }
                 match shifts.as_ref().and_then(|shifts| shifts.better_line(request.t, sum, self.tolerance)) {
                     Some(index) => by_line.entry(index).or_default().push((request, sum)),
-                    None => self.settle(request, sum)?,
+                    None => self.settle(request, sum),
                 }
             }
         }
@@ -132,15 +159,14 @@ impl Octave<'_> {
             let line = self.search.safe_line(evaluator, shift + Shifts::shift(index), members[0].0.t)?;
             for (request, earlier) in members {
                 let sum = line.at(evaluator, request, self.tolerance)?;
-                self.settle(request, if was_safe { sum.or(earlier) } else { sum })?;
+                self.settle(request, if was_safe { sum.or(earlier) } else { sum });
             }
         }
         Ok(handed_back)
     }
 
-    fn settle(&mut self, request: Request, sum: Sum) -> Result<(), Failure> {
+    fn settle(&mut self, request: Request, sum: Sum) {
         let slot = &mut self.estimates[request.position];
         *slot = better(sum.estimate, *slot);
-        if slot.value.is_finite() { Ok(()) } else { Err(Error::Overflow { t: request.t }) }
     }
 }

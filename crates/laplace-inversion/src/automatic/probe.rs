@@ -4,8 +4,9 @@
 //! ones do, a singularity lies near the line, and the sum must pass it. Where no panel does, the formula is noisy.
 //! Where neighbours disagree at their common end, a branch cut crosses the line.
 
+use super::bias::Bias;
 use super::panel::{POINTS, Panel};
-use super::reach::{FURTHEST_REACH, LEAST_VALUE, PROMISED_REACH};
+use super::reach::{FIRST_DISTANCE, FURTHEST_REACH, LEAST_REACH, LEAST_VALUE, PROMISED_REACH};
 use super::samples::DECAYED_SHARE;
 use crate::error::{Error, Failure};
 use crate::evaluator::Evaluator;
@@ -79,6 +80,8 @@ impl Stretch {
 pub(super) struct Extent {
     /// The real part of the line.
     pub(super) line: f64,
+    /// The abscissa from which the search for a line began.
+    pub(super) origin: f64,
     pub(super) top: f64,
     /// `top` over the top of the lowest octave to be served.
     pub(super) span: f64,
@@ -90,7 +93,7 @@ pub(super) struct Extent {
 
 impl Extent {
     pub(super) fn for_summing(line: f64, top: f64, span: f64) -> Self {
-        Self { line, top, span, reach: FURTHEST_REACH * span, is_for_summing: true }
+        Self { line, origin: line - FIRST_DISTANCE / top, top, span, reach: FURTHEST_REACH * span, is_for_summing: true }
     }
 }
 
@@ -106,6 +109,7 @@ pub(super) struct Probe {
     pub(super) jumps: Vec<Stretch>,
     /// The lowest point at which a cut crosses the line.
     pub(super) cut: Option<C>,
+    pub(super) bias: Bias,
     fitted: usize,
     /// The largest ∫|F| over a panel so far.
     mass: f64,
@@ -119,10 +123,34 @@ enum Stop {
 }
 
 impl Probe {
+    /// A function that is not smooth is probed again if that comes from an error of its own.
     pub(super) fn new(evaluator: &mut Evaluator, extent: Extent) -> Result<Self, Failure> {
+        let Extent { origin, top, span, is_for_summing, .. } = extent;
+        let plain =
+            if evaluator.has_bias { None } else { Some(Self::allowing(Bias::default(), evaluator, extent)?) };
+        let is_in_doubt =
+            plain.as_ref().is_none_or(Self::is_rough);
+        let bias = match is_in_doubt && is_for_summing {
+            true => Bias::measure(evaluator, origin, top, span)?,
+            false => None,
+        };
+        evaluator.has_bias |= bias.is_some();
+        plain
+            .filter(|_| bias.is_none())
+            .map_or_else(|| Self::allowing(bias.unwrap_or_default(), evaluator, extent), Ok)
+    }
+
+    fn is_rough(&self) -> bool {
+        self.ending == Ending::Unresolved
+            || !(self.jumps.is_empty() && self.noise.is_empty())
+            || self.panels.iter().any(|panel| panel.width() < FINEST_WIDTH)
+    }
+
+    fn allowing(bias: Bias, evaluator: &mut Evaluator, extent: Extent) -> Result<Self, Failure> {
         let (panels, features, noise, jumps, cut, fitted, mass, latest_whole) = Default::default();
         let mut probe = Self {
             extent,
+            bias,
             ending: Ending::Complete,
             panels,
             features,
@@ -145,7 +173,7 @@ impl Probe {
         let samples = points.chunks(POINTS).zip(values.chunks(POINTS * evaluator.components));
         let promised = PROMISED_REACH * extent.span;
         for (&(low, high), (points, values)) in octaves.iter().zip(samples) {
-            let (accepted, known) = (probe.panels.len(), probe.features.len());
+            let accepted = probe.panels.len();
             let outcome =
                 fitted_to(low, high, points, values).and_then(|panel| probe.refine(evaluator, panel));
             let last = probe.panels.last();
@@ -156,16 +184,17 @@ impl Probe {
                 }
                 Ok(()) => {}
                 Err(Stop::Failed(Error::NonFinite { .. }))
-                    if !extent.is_for_summing || has_decayed || low > promised =>
+                    if !extent.is_for_summing
+                        || has_decayed
+                        || low >= LEAST_REACH * extent.span && probe.is_smooth_before(low)
+                        || low > promised =>
                 {
                     break;
                 }
                 Err(Stop::Failed(error)) => return Err(error),
                 Err(Stop::Ended(ending)) => {
-                    // If the two octaves below were smooth, this one holds the start of a comb of poles, not a delay.
-                    let was_smooth =
-                        probe.features[..known].iter().all(|feature| feature.high() < 0.25 * low);
-                    if !was_smooth && low < promised {
+                    // After smooth octaves, this one holds the start of a comb of poles, not a delay.
+                    if !probe.is_smooth_before(low) && low < promised {
                         probe.features.clear();
                     }
                     probe.panels.truncate(accepted);
@@ -209,9 +238,14 @@ impl Probe {
             .collect()
     }
 
+    /// Whether the two octaves below a frequency were smooth.
+    fn is_smooth_before(&self, frequency: f64) -> bool {
+        self.features.iter().all(|feature| feature.low >= frequency || feature.high() < 0.25 * frequency)
+    }
+
     fn is_resolved(&self, panel: &Panel) -> bool {
         let distance = panel.high + (self.extent.line * self.extent.top).abs();
-        let allowed = RESOLUTION * panel.peak + LEAST_VALUE;
+        let allowed = RESOLUTION * panel.peak + LEAST_VALUE + self.bias.at(panel.peak);
         panel.misfit <= allowed
             || panel.misfit <= allowed + JITTER * distance / panel.width() * panel.steepest_step()
             || panel.misfit * panel.width() <= IGNORED_SHARE * self.mass
@@ -248,7 +282,7 @@ impl Probe {
             self.noise.push(Stretch { low, width, size: panel.misfit });
         }
         self.mass = self.mass.max(panel.peak * width);
-        panel.misfit = panel.misfit.max(lasting_noise);
+        panel.misfit = panel.misfit.max(lasting_noise).max(self.bias.at(panel.peak));
         // A jump inside a panel drives it to the finest width, and then shows between its neighbours.
         if !is_finest {
             self.compare_ends(&panel);

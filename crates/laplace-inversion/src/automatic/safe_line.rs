@@ -6,16 +6,13 @@
 use super::causality::Leak;
 use super::line::Line;
 use super::probe::{Ending, Extent, Probe, Stretch};
-use super::reach::{MAX_SHIFT, PROMISED_REACH};
+use super::reach::{FIRST_DISTANCE, MAX_SHIFT, PROMISED_REACH};
 use super::samples::MAX_LEVEL;
 use super::{causality, faint_poles, resonance};
 use crate::error::{Error, Failure};
 use crate::evaluator::Evaluator;
 use num_complex::Complex64 as C;
 
-/// The scaled distance from the abscissa to the first line. It is near 1 but not round, so that neither this line
-/// nor one a whole shift away lands on a pole at a round number.
-const FIRST_DISTANCE: f64 = 1.013_7;
 /// Delays are left behind on a line this many times further out. The samples of the nearer line cover the gap.
 const LEAP: f64 = 512.0;
 /// On that line, only a singularity about as near as the first line drives panels below this width.
@@ -55,7 +52,7 @@ impl Search {
             && probe.cut.is_none()
             && (self.abscissa.is_some()
                 || causality::cauchy_integrals_vanish(&probe)
-                    && faint_poles::rightmost(evaluator, probe.extent, false)?
+                    && faint_poles::rightmost(evaluator, probe.extent, false, probe.bias)?
                         == faint_poles::Finding::Nothing);
         Ok(is_safe.then_some(probe))
     }
@@ -86,6 +83,7 @@ impl Search {
                 evaluator,
                 Extent::for_summing(line.abscissa, self.top, 1.0),
                 has_delays,
+                line.bias,
             )? {
                 faint_poles::Finding::Nothing => break,
                 faint_poles::Finding::OutOfBudget => line.is_verified = false,
@@ -129,7 +127,7 @@ impl Search {
 
     fn try_line(self, evaluator: &mut Evaluator, shift: f64, is_trusted: bool) -> Verdict {
         let extent = Extent::for_summing(self.first_line() + shift / self.top, self.top, 1.0);
-        match examine(evaluator, extent, is_trusted) {
+        match examine(evaluator, Extent { origin: self.abscissa.unwrap_or(0.0), ..extent }, is_trusted) {
             Err(Error::NonFinite { s }) => Ok(Err(Obstacle::NonFinite(s))),
             other => other,
         }
@@ -188,7 +186,7 @@ fn examine(evaluator: &mut Evaluator, extent: Extent, is_trusted: bool) -> Verdi
 
     let top = extent.top / LEAP;
     let reach = extent.reach / LEAP;
-    let leapt = Extent { line: extent.line + 1.0 / top, top, span: 1.0, reach, is_for_summing: false };
+    let leapt = Extent { line: extent.line + 1.0 / top, top, span: 1.0, reach, is_for_summing: false, ..extent };
     match examine(evaluator, leapt, is_trusted) {
         Ok(Ok(further)) => {
             line.is_verified = further.is_verified;

@@ -1,5 +1,6 @@
 //! The transform at the nodes of the midpoint rule, shared by all the times of an octave.
 
+use super::reach::LEAST_REACH;
 use crate::error::{Error, Failure};
 use crate::evaluator::{Evaluator, largest};
 use laplace_rules::ROUNDING;
@@ -19,17 +20,18 @@ const MAX_VALUES: usize = 8_000_000;
 
 pub(super) struct Samples {
     pub(super) grid: Grid,
+    top: f64,
     values: RefCell<Vec<C>>,
     /// By level, one sum for each component.
     sums: [OnceCell<Vec<WindowedSum>>; MAX_LEVEL + 1],
 }
 
 impl Samples {
-    pub(super) fn new(grid: Grid) -> Self {
-        Self { grid, values: RefCell::default(), sums: Default::default() }
+    pub(super) fn new(grid: Grid, top: f64) -> Self {
+        Self { grid, top, values: RefCell::default(), sums: Default::default() }
     }
 
-    /// Samples up to a level; false if the budget, or the cap on memory, does not allow it.
+    /// Samples up to a level; false if the budget, the cap on memory, or an overflow far out does not allow it.
     pub(super) fn extend(&self, evaluator: &mut Evaluator, level: usize) -> Result<bool, Failure> {
         let (mut values, components) = (self.values.borrow_mut(), evaluator.components);
         // Most times need the second level, so the first two make one batch.
@@ -48,7 +50,9 @@ impl Samples {
         if finite < nodes.len()
             && !values.len().checked_sub(DECAYED_RUN * components).is_some_and(has_decayed)
         {
-            return Err(Error::NonFinite { s: nodes[finite] });
+            values.truncate(have * components);
+            let is_far = self.grid.node(have).im * self.top >= LEAST_REACH;
+            return if is_far { Ok(false) } else { Err(Error::NonFinite { s: nodes[finite] }) };
         }
         values.resize(want * components, C::ZERO);
         Ok(true)

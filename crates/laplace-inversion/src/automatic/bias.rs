@@ -1,0 +1,101 @@
+//! The error of a function that stops an iteration or a series at some tolerance.
+//!
+//! Such a function is analytic between the places at which its count of steps changes, so no polynomial shows its
+//! error. Its jumps at those places do. They are sought along a ray, which also reaches the smaller |s| at which the
+//! count last changed.
+
+use super::panel::{POINTS, Panel};
+use crate::error::Failure;
+use crate::evaluator::Evaluator;
+use num_complex::Complex64 as C;
+
+/// The ray leaves the real axis, on which poles and cuts lie, by this angle. Delays die away along it.
+const ANGLE: f64 = 0.3;
+/// It has a panel for each factor of 4 in the scaled distance, between these powers of 4.
+const POWERS: std::ops::Range<i32> = -8..4;
+/// After so many halvings a panel holds one jump at most, and resolves all else.
+const HALVINGS: usize = 10;
+/// A misfit below this share of the peak is rounding.
+const CLEAN: f64 = 32.0 * f64::EPSILON;
+/// A jump leaves a misfit of about a tenth of itself, and one of this share of the transform is a cut.
+const MISFIT_TO_JUMP: f64 = 10.0;
+const GREATEST_SHARE: f64 = 0.01;
+
+/// Bounds on the error of the values. Both are 0 for a function that shows none.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Bias {
+    absolute: f64,
+    relative: f64,
+}
+
+impl Bias {
+    /// Where the transform has this size.
+    pub(super) fn at(self, size: f64) -> f64 {
+        self.absolute.min(self.relative * size)
+    }
+
+    /// From the ray that leaves `origin`, for the times from top/`span` to `top`. `None` without two jumps, since
+    /// one may be a faint cut.
+    pub(super) fn measure(
+        evaluator: &mut Evaluator,
+        origin: f64,
+        top: f64,
+        span: f64,
+    ) -> Result<Option<Self>, Failure> {
+        let mut fit = |low: f64, high: f64| {
+            let points: Vec<C> =
+                Panel::nodes(low, high).map(|u| origin + C::from_polar(4f64.powf(u) / top, ANGLE)).collect();
+            let values = if evaluator.can_afford(POINTS) { evaluator.at(&points)? } else { return Ok(None) };
+            Ok(values.iter().all(|value| value.is_finite()).then(|| Panel::new(low, high, &values)))
+        };
+        let (mut bias, mut count) = (Self::default(), 0);
+        for power in (POWERS.start..POWERS.end + span.log(4.0).ceil() as i32).rev() {
+            let (size, peak) = match roughness(&mut fit, power.into())? {
+                Roughness::Jump { size, peak } => (size, peak),
+                // Cancellation grows toward 0, until its roundings stand apart like jumps.
+                Roughness::Noise if count == 0 => break,
+                _ => continue,
+            };
+            bias = Self { absolute: bias.absolute.max(size), relative: bias.relative.max(size / peak) };
+            count += 1;
+            if power < 0 && count > 1 {
+                break;
+            }
+        }
+        Ok((count > 1).then_some(bias))
+    }
+}
+
+enum Roughness {
+    /// The error that the largest jump shows, and the size of the transform there.
+    Jump { size: f64, peak: f64 },
+    Noise,
+    None,
+}
+
+/// Between two powers of 4. Where jumps are dense the iteration is slow, and its error is a sum of many.
+fn roughness(fit: &mut dyn FnMut(f64, f64) -> Result<Option<Panel>, Failure>, power: f64) -> Result<Roughness, Failure> {
+    let is_clean = |panel: &Panel| panel.misfit <= CLEAN * panel.peak;
+    let (Some(mut panel), mut crowded, mut is_alone) = (fit(power, power + 1.0)?, 0, false) else {
+        return Ok(Roughness::None);
+    };
+    for _ in 0..HALVINGS {
+        if is_clean(&panel) {
+            return Ok(Roughness::None);
+        }
+        let middle = 0.5 * (panel.low + panel.high);
+        let (Some(low), Some(high)) = (fit(panel.low, middle)?, fit(middle, panel.high)?) else {
+            return Ok(Roughness::None);
+        };
+        let (worse, other) = if low.misfit > high.misfit { (low, high) } else { (high, low) };
+        // Noise is in both halves at every width.
+        is_alone = other.misfit < worse.misfit / MISFIT_TO_JUMP.powi(2) || is_clean(&other) && other.misfit < worse.misfit / MISFIT_TO_JUMP;
+        (panel, crowded) = (worse, crowded + i32::from(!is_alone));
+    }
+    let jump = MISFIT_TO_JUMP * panel.misfit;
+    Ok(match is_alone {
+        _ if is_clean(&panel) || jump > GREATEST_SHARE * panel.peak => Roughness::None,
+        true => Roughness::Jump { size: jump * 2f64.powi(crowded - 2).max(1.0), peak: panel.peak },
+        false => Roughness::Noise,
+    })
+}
