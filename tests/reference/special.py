@@ -69,7 +69,7 @@ FUNCTIONS: dict[str, tuple[list[Draw], Callable[..., Any]]] = {
     "uppergamma": ([ANY, point(1e-8, 1e4)], lambda a, z: z.gamma_upper(a)),
     "lowergamma": ([ANY, point(1e-8, 1e4)], lambda a, z: z.gamma_lower(a)),
     "lambertw": ([either(point(0.1, 3), point(1e-30, 1e300))], acb.lambertw),
-    "hyp1f1": ([ANY, SMALL, point(1e-3, 1e3)], lambda a, b, z: z.hypgeom_1f1(a, b)),
+    "hyp1f1": ([ANY, SMALL, either(point(1e-3, 1e3), point(10, 1e3))], lambda a, b, z: z.hypgeom_1f1(a, b)),
     "hyp2f1": ([SMALL, SMALL, SMALL, point(1e-3, 1e6)], lambda a, b, c, z: z.hypgeom_2f1(a, b, c)),
     "hyperu": ([ANY, SMALL, point(1e-6, 1e4)], lambda a, b, z: z.hypgeom_u(a, b)),
     "pcfd": (

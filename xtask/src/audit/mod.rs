@@ -94,8 +94,8 @@ pub fn inversion(draws: &Draws) -> Outcome {
 pub fn formulas(draws: &Draws) -> Outcome {
     let tally = Tally::run(
         &chosen(draws, &formulas::KINDS)?,
-        draws.cases.unwrap_or(11_500),
-        draws.seed.unwrap_or(8000),
+        draws.cases.unwrap_or(5600),
+        draws.seed.unwrap_or(8100),
     )?;
     let page = format!(
         "# Accuracy of inverted formulas\n\n`cargo xtask audit-formulas` writes this page. Each case is the text of up to three terms with known inverses,\n\

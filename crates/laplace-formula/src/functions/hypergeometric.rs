@@ -13,6 +13,12 @@ pub(super) fn is_non_positive_integer(a: Wide) -> bool {
     matches!(a.value(), C { re, im: 0.0 } if re <= 0.0 && re.fract() == 0.0)
 }
 
+/// Whether the expansions for large z may be tried. Imaginary parts of the parameters turn their Stokes lines.
+pub(super) fn is_far_out(parameters: [Wide; 2], z: Wide) -> bool {
+    let size = |a: Wide| abs(a.value()) + 8.0 * a.value().im.abs();
+    z.ln_size() > (30.0 + size(parameters[0]) + size(parameters[1])).ln()
+}
+
 /// The expansion of ₁F₁ for large z with Re z ≥ 0 (DLMF 13.7.2).
 fn confluent_far_out(a: Wide, b: Wide, z: Wide) -> Wide {
     let part = |logarithm: Wide, pole: Wide, upper: [Wide; 2], step: Wide| {
@@ -43,8 +49,7 @@ pub(super) fn confluent(a: Wide, b: Wide, z: Wide) -> Wide {
         let may_be_better = !is_good(transformed) && abs(x) < MAX_TERMS as f64;
         return if may_be_better { more_accurate(transformed, series(&[a], &[b], z)) } else { transformed };
     }
-    let mut best =
-        if abs(x) > 30.0 + abs(a.value()) + abs(b.value()) { confluent_far_out(a, b, z) } else { Wide::NAN };
+    let mut best = if is_far_out([a, b], z) { confluent_far_out(a, b, z) } else { Wide::NAN };
     if !is_good(best) && abs(x) < MAX_TERMS as f64 {
         best = more_accurate(best, series(&[a], &[b], z));
     }

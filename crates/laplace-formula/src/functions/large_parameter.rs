@@ -61,6 +61,10 @@ pub(super) fn scaled_u(a: Wide, b: Wide, z: Wide) -> Option<Wide> {
     let (kappa, order) = parameters(a, b, z)?;
     let is_clear = kappa.direction().re > 0.0 || kappa.value().im.abs() > LEAST_DISTANCE;
     let (root, ratio) = is_clear.then(|| (kappa.sqrt() * z.sqrt(), z.sqrt() / kappa.sqrt()))?;
+    // The saddle point is w = ratio, and must lie on the path's own side of the poles at 2πik.
+    if !(ratio.direction().re > 0.0) {
+        return None;
+    }
     // The coefficients of ½w coth ½w, which satisfies wc′ = c − c² + w²/4; those of wg′/g; and those of g.
     let (mut c, mut slopes, mut g) = (vec![1.0, 0.0], vec![C::ZERO], vec![C::ONE]);
     let (mut bessel, mut power) = ([1.0, 2.0].map(|n| scaled_k(n - order, root * 2.0)), Wide::ONE);

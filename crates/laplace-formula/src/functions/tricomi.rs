@@ -1,6 +1,6 @@
 //! Tricomi's function U(a, b, z) with complex parameters, and the functions that are cases of it.
 
-use super::hypergeometric::{confluent, is_non_positive_integer};
+use super::hypergeometric::{confluent, is_far_out, is_non_positive_integer};
 use super::large_parameter;
 use super::series::{Equation, GOOD, is_good, more_accurate, series};
 use super::special::{gamma, reciprocal_gamma};
@@ -87,7 +87,7 @@ pub(super) fn u(a: Wide, b: Wide, z: Wide) -> Wide {
     let is_whole = b.value().im == 0.0 && b.value().re.fract() == 0.0;
     let is_near = z.value().re < 3.0 || size < parameters;
     let routes: [(bool, &dyn Fn() -> Wide); 3] = [
-        (is_polynomial || size > 30.0 + parameters, &far_out),
+        (is_polynomial || is_far_out([a, raised], z), &far_out),
         (!is_whole && is_near, &from_two_series),
         (!is_polynomial, &|| match b.value().re < 0.25 {
             true => z.pow(rest) * reciprocal_gamma(raised) * scaled_u(raised, rest + Wide::ONE, z),
