@@ -86,23 +86,24 @@ def beside_peers() -> None:
         return 1 / (s * mpmath.log(1 + s))
 
     t, grid = np.geomspace(0.01, 100, 1000), np.linspace(0, 10, 1000)
-    truth, few, talbot = np.array([gamma_mean(time) for time in t]), t[::50], nilt.Talbot(N=28)
+    truth, few, talbot = np.array([gamma_mean(time) for time in t]), t[::25], nilt.Talbot(N=28)
     print("| task | time | error | peer | its time | its error | ratio |\n|---|---|---|---|---|---|---|")
-    for name, ours in ("a NumPy function", transform), ("a formula", "1/(s*ln(1+s))"):
+    ways = [("a formula", "1/(s*ln(1+s))", True), ("a NumPy function", transform, True), ("the same, sampled", transform, False)]
+    for name, ours, trace in ways:
         row(
             f"`invert`, {name}, 1,000 times",
-            lambda ours=ours: fp.invert(ours, t),
+            lambda ours=ours, trace=trace: fp.invert(ours, t, trace=trace),
             "nilt-python 4.0, Talbot, N = 28",
             lambda: nilt.invert(transform, t, talbot),
             truth,
         )
     row(
-        "`invert`, an mpmath function, 20 times",
+        "`invert`, an mpmath function, 40 times",
         lambda: fp.invert(in_mpmath, few),
         "mpmath 1.4, default",
         lambda: [mpmath.invertlaplace(in_mpmath, time) for time in few],
-        truth[::50],
-        runs=1,
+        truth[::25],
+        runs=3,
     )
     row(
         "Weibull `renewals`, 1,000 times",

@@ -4,7 +4,7 @@ With mpmath this was a loop, one time and one curve at a time, and gave no error
 
     pressure = [mpmath.invertlaplace(transform, time) for time in t]
 
-That `transform` works in `fp.invert` unchanged. With SciPy's Bessel functions it takes whole arrays, and is faster.
+That `transform` works in `fp.invert` unchanged. So does this one with SciPy's Bessel functions.
 """
 
 import matplotlib.pyplot as plt

@@ -37,7 +37,7 @@ from ._jumps import Jumps
 from ._law import Counts, Law
 from ._own_models import DiscreteJumps, Exponent, LevyDensity, ObservedJumps, StableMixture
 from ._process import InverseSubordinator
-from ._result import Prediction, Result
+from ._result import Inverse, Prediction, Result
 from ._subordinator import Shifted, Subordinator, Sum, model
 from ._warnings import DataWarning, ToleranceWarning
 
@@ -56,6 +56,7 @@ __all__ = [
     "GammaJumps",
     "Gig",
     "GompertzJumps",
+    "Inverse",
     "InverseGaussian",
     "InverseGaussianJumps",
     "InverseSubordinator",

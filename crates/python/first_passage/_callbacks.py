@@ -9,7 +9,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from ._arrays import Complexes, Shape, flat, numbers
+from ._arrays import MAX_VALUES, Complexes, Shape, flat, numbers
 
 Function: TypeAlias = Callable[[Any], Any]
 
@@ -21,6 +21,8 @@ OUT_OF_RANGE = (OverflowError, ZeroDivisionError)
 AGREEMENT = 1e-6
 # Trial points have no simple ratio, so that they are no poles, and they number none of these sizes of the values.
 TRIAL_POINT, TRIAL_STEP, TRIAL_COUNTS = 1.1873 + 0.6931j, 1.2345 + 0.1234j, (3, 4, 5, 7)
+# A function that takes one point at a time may need a second for each.
+SLOW_BATCH = 32
 
 
 class Callback:
@@ -82,6 +84,11 @@ class ComplexFunction(Callback):
             expected = self._one_by_one(points)
             ways = (self._points_first, self._points_last, self._as_column) if self.shape else (self._points_first,)
             self._many = next((way for way in ways if self._gives(way, points, expected)), self._one_by_one)
+
+    @property
+    def batch_length(self) -> int:
+        """How many points it may be given between looks at the progress."""
+        return SLOW_BATCH if self._many == self._one_by_one else MAX_VALUES
 
     def __call__(self, points: Complexes) -> Complexes:
         """The values, flat and point by point."""

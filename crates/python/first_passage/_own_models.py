@@ -1,16 +1,43 @@
 """Models from users' own functions and data."""
 
 import math
+from collections.abc import Callable
 
 from numpy.typing import ArrayLike
 
 from . import _core
 from ._arrays import column, failures, number
 from ._callbacks import ComplexFunction, Function, RealFunction, blaming
+from ._result import How
 from ._subordinator import Subordinator
+from ._tracing import TURNED_OFF, Formulas, Untraceable, function_of, trace_complex, trace_real
 
 
-class LevyDensity(Subordinator):
+class _FromFunction(Subordinator):
+    """A model from a formula, or from a function, which is traced if it can be and else sampled."""
+
+    how: How
+    why_sampled: str | None
+
+    def _formula(self, given: str | Function, trace: bool, tracer: Callable[[], Formulas]) -> str | None:
+        """The formula to read, if there is one."""
+        self._arguments = {**self._arguments, **({} if trace else {"trace": False})}
+        self.how, self.why_sampled = "read", None
+        if isinstance(given, str):
+            return given
+        try:
+            if not trace or "peaks" in self._arguments:
+                raise Untraceable("its peaks are given" if trace else TURNED_OFF)
+            if len(texts := tracer().texts) != 1:
+                raise Untraceable("it gives more than one number")
+        except Untraceable as reason:
+            self.how, self.why_sampled = "sampled", str(reason)
+            return None
+        self.how = "traced"
+        return texts[0]
+
+
+class LevyDensity(_FromFunction):
     """The subordinator with this Lévy density, and no drift.
 
     Parameters
@@ -21,6 +48,9 @@ class LevyDensity(Subordinator):
         The density is 0 outside them. Stating its edges keeps the results accurate at their kinks.
     peaks : array_like, optional
         Where a function has narrow peaks, which could fall between its samples. Those of a formula are found.
+    trace : bool, optional
+        Whether to try to turn a function without `peaks` into a formula. `how` and `why_sampled` tell the outcome, as
+        in an `Inverse`.
 
     Examples
     --------
@@ -30,18 +60,25 @@ class LevyDensity(Subordinator):
     """
 
     def __init__(
-        self, density: str | Function, low: float = 0.0, high: float = math.inf, *, peaks: ArrayLike = ()
+        self,
+        density: str | Function,
+        low: float = 0.0,
+        high: float = math.inf,
+        *,
+        peaks: ArrayLike = (),
+        trace: bool = True,
     ) -> None:
         low, high, places = number("low", low), number("high", high), column("peaks", peaks)
         self._arguments = {"density": density, "low": low, "high": high} | ({"peaks": places} if places.size else {})
-        if isinstance(density, str):
-            self._model = _core.Model.from_density(density, low, high, places.tolist())
+        own = function_of(density)
+        if (text := self._formula(own, trace, lambda: trace_real(own, "x", low, high))) is not None:
+            self._model = _core.Model.from_density(text, low, high, places.tolist())
         else:
-            with blaming(function := RealFunction("density", density)):
+            with blaming(function := RealFunction("density", own)):
                 self._model = _core.Model.from_density(function, low, high, places.tolist())
 
 
-class StableMixture(Subordinator):
+class StableMixture(_FromFunction):
     """A mixture of stable subordinators: φ(s) is the integral of weight(b)·s^b over 0 < b < 1.
 
     Parameters
@@ -50,6 +87,8 @@ class StableMixture(Subordinator):
         A formula in b, or a function of one number. It need not integrate to 1.
     peaks : array_like, optional
         Where a function has narrow peaks.
+    trace : bool, optional
+        As for `LevyDensity`.
 
     Examples
     --------
@@ -57,26 +96,29 @@ class StableMixture(Subordinator):
     1.000000000000
     """
 
-    def __init__(self, weight: str | Function, *, peaks: ArrayLike = ()) -> None:
+    def __init__(self, weight: str | Function, *, peaks: ArrayLike = (), trace: bool = True) -> None:
         places = column("peaks", peaks)
         self._arguments = {"weight": weight} | ({"peaks": places} if places.size else {})
-        if isinstance(weight, str):
-            self._model = _core.Model.from_weight(weight, places.tolist())
+        own = function_of(weight)
+        if (text := self._formula(own, trace, lambda: trace_real(own, "b", 0, 1))) is not None:
+            self._model = _core.Model.from_weight(text, places.tolist())
         else:
-            with blaming(function := RealFunction("weight", weight)):
+            with blaming(function := RealFunction("weight", own)):
                 self._model = _core.Model.from_weight(function, places.tolist())
 
 
-class Exponent(Subordinator):
+class Exponent(_FromFunction):
     """The subordinator with this Laplace exponent, which is checked to be one.
 
     Parameters
     ----------
     phi : str or callable
-        A formula in s, or a function of complex s, vectorised or scalar. A function may be called from several
-        threads, and must always give the same values.
+        A formula in s, or a function of complex s, vectorised or scalar. A function that is sampled may be called
+        from several threads, and must always give the same values.
     analytic : bool, optional
         Declares that `phi` holds, and is analytic, off the negative real axis. That makes everything faster.
+    trace : bool, optional
+        As for `LevyDensity`.
 
     Examples
     --------
@@ -85,12 +127,13 @@ class Exponent(Subordinator):
     2.0000000000
     """
 
-    def __init__(self, phi: str | Function, *, analytic: bool = False) -> None:
+    def __init__(self, phi: str | Function, *, analytic: bool = False, trace: bool = True) -> None:
         self._arguments = {"phi": phi, "analytic": bool(analytic)}
-        if isinstance(phi, str):
-            self._model = _core.Model.from_exponent(phi, bool(analytic))
+        own = function_of(phi)
+        if (text := self._formula(own, trace, lambda: trace_complex(own))) is not None:
+            self._model = _core.Model.from_exponent(text, bool(analytic))
             return
-        function = ComplexFunction("phi", phi)
+        function = ComplexFunction("phi", own)
         if function.shape:
             raise ValueError(f"phi must give one number, not an array of shape {function.shape}")
         if not _core.Inverter.is_analytic(function, 1, 1.0):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 import numpy as np
 from numpy.lib.mixins import NDArrayOperatorsMixin
@@ -16,6 +16,8 @@ from ._warnings import ToleranceWarning, warn
 
 if TYPE_CHECKING:
     from ._core import _Found
+
+How: TypeAlias = Literal["read", "traced", "sampled"]
 
 
 class Result(Stored, NDArrayOperatorsMixin):
@@ -147,6 +149,38 @@ class Prediction(Result):
     def _text(self) -> str:
         bounds = "no bounds" if np.isnan(self.lower) else f"{self.lower:.4g} to {self.upper:.4g}"
         return f"{super()._text()} ({bounds})"
+
+
+class Inverse(Result):
+    """The `Result` of `invert`, which says how the transform was had.
+
+    Attributes
+    ----------
+    how : str
+        ``"read"`` for a formula, ``"traced"`` for a function that became one, or ``"sampled"``.
+    why_sampled : str or None
+        What stopped the tracing.
+
+    Examples
+    --------
+    >>> f = fp.invert(lambda s: 1 / (s + 1) if abs(s) > 0 else 1, 2)
+    >>> f.how, f.why_sampled
+    ('sampled', 'it takes the modulus of a value that depends on s')
+    """
+
+    __slots__ = ("how", "why_sampled")
+
+    def __init__(
+        self, value: ArrayLike, error: ArrayLike, success: ArrayLike, how: How, why_sampled: str | None = None
+    ) -> None:
+        super().__init__(value, error, success)
+        self.how, self.why_sampled = how, why_sampled
+
+    def __getitem__(self, index: Any) -> Any:  # noqa: ANN401
+        return Inverse(self.value[index], self.error[index], self.success[index], self.how, self.why_sampled)
+
+    def _call(self) -> Call:
+        return "Inverse", {field: getattr(self, field) for field in self._FIELDS + Inverse.__slots__}
 
 
 def shaped(found: _Found, shape: Shape, is_complex: bool = False) -> Result:

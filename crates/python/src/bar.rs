@@ -14,14 +14,15 @@ const LINE_WIDTH: usize = CELLS + 20;
 #[derive(Default)]
 pub struct Bar {
     is_drawn: bool,
+    advice: &'static str,
     done: AtomicU64,
     total: AtomicU64,
     forecast: Mutex<Forecast>,
 }
 
 impl Bar {
-    pub fn new(is_drawn: bool) -> Self {
-        Self { is_drawn, ..Self::default() }
+    pub fn new(is_drawn: bool, advice: &'static str) -> Self {
+        Self { is_drawn, advice, ..Self::default() }
     }
 
     pub fn set(&self, done: usize, total: usize) {
@@ -37,7 +38,7 @@ impl Bar {
             self.erase(py)?;
             // Not a warning: under `-W error` a slow machine would turn it into a failure.
             let logger = py.import("logging")?.call_method1("getLogger", ("first_passage",))?;
-            logger.call_method1("warning", (format!("first_passage: {notice}"),))?;
+            logger.call_method1("warning", (format!("first_passage: {notice}{}", self.advice),))?;
         }
         if !self.is_drawn {
             return Ok(());

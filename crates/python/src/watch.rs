@@ -26,7 +26,17 @@ pub fn watched<T: Send>(
     shows_progress: bool,
     work: impl FnOnce() -> PyResult<T> + Send,
 ) -> PyResult<T> {
-    let bar = Arc::new(Bar::new(shows_progress));
+    watched_with_advice(py, shows_progress, "", work)
+}
+
+/// The same, with some `advice` at the end of the notice of long work.
+pub fn watched_with_advice<T: Send>(
+    py: Python<'_>,
+    shows_progress: bool,
+    advice: &'static str,
+    work: impl FnOnce() -> PyResult<T> + Send,
+) -> PyResult<T> {
+    let bar = Arc::new(Bar::new(shows_progress, advice));
     bar.show(py, Duration::ZERO)?;
     let monitor = monitor(bar.clone());
     let outcome = py.detach(|| catch_unwind(AssertUnwindSafe(|| monitor.run(work))));

@@ -26,11 +26,11 @@ class Mine(Exception):
 @pytest.mark.parametrize(
     "use",
     [
-        lambda f: fp.invert(f, T),
-        lambda f: fp.invert(f, T, method="talbot"),
-        lambda f: fp.LevyDensity(f),
-        lambda f: fp.StableMixture(f),
-        lambda f: fp.Exponent(lambda s: 1 - f(s)),
+        lambda f: fp.invert(f, T, trace=False),
+        lambda f: fp.invert(f, T, method="talbot", trace=False),
+        lambda f: fp.LevyDensity(f, trace=False),
+        lambda f: fp.StableMixture(f, trace=False),
+        lambda f: fp.Exponent(lambda s: 1 - f(s), trace=False),
         lambda f: fp.InverseSubordinator(fp.Drift(1)).renewal_integral(f, 0, 1),
     ],
 )
@@ -45,6 +45,19 @@ def test_an_exception_comes_back_as_itself(use: Callable[[object], object], afte
     with pytest.raises(Mine) as caught:
         use(function)
     assert caught.value is mine
+
+
+@pytest.mark.parametrize("after", [0, 2])
+def test_an_exception_comes_back_through_tracing(after: int) -> None:
+    calls = itertools.count()
+
+    def function(s: complex) -> complex:
+        if next(calls) >= after:
+            raise Mine
+        return 1 / (1 + s)
+
+    with pytest.raises(Mine):
+        fp.invert(function, T)
 
 
 def test_arithmetic_errors_come_back_where_they_matter() -> None:
@@ -63,7 +76,7 @@ def test_an_object_outlives_the_failure_of_its_model() -> None:
             raise failures[0]
         return np.sqrt(s)
 
-    e = fp.InverseSubordinator(fp.Exponent(phi))
+    e = fp.InverseSubordinator(fp.Exponent(phi, trace=False))
     law = e.law(1)
     failures.append(Mine())
     for ask in e.mean, law.cdf:
@@ -74,7 +87,7 @@ def test_an_object_outlives_the_failure_of_its_model() -> None:
 
 
 def test_threads_share_an_object_whose_model_calls_python() -> None:
-    e = fp.InverseSubordinator(fp.Exponent(np.sqrt, analytic=True))
+    e = fp.InverseSubordinator(fp.Exponent(np.sqrt, analytic=True, trace=False))
     with ThreadPoolExecutor(4) as pool:
         for found in pool.map(e.mean, [T] * 8, timeout=60):
             assert_covers(found, 2 * np.sqrt(T / np.pi))
@@ -95,7 +108,7 @@ ENDLESS = {
     "matrix": lambda: fp.InverseSubordinator(fp.WeibullJumps(9, 1)).covariance_matrix(MANY[::1000]),
     "paths": lambda: fp.InverseSubordinator(fp.UniformMixture(), bias=1e-5).sample(100, size=10**7),
     "formula": lambda: fp.invert("besselk(0.3, sqrt(s))/s", MANY, method="bromwich"),
-    "function": lambda: fp.invert(np.reciprocal, MANY, method="bromwich"),
+    "function": lambda: fp.invert(np.reciprocal, MANY, method="bromwich", trace=False),
     "fit": lambda: fp.fit_degradation(fp.Gig, MANY[:50_000] ** 2, np.random.default_rng(0).random(50_000).cumsum()),
 }
 
@@ -134,7 +147,14 @@ def test_long_work_is_logged_early(monkeypatch: pytest.MonkeyPatch) -> None:
 
     monkeypatch.setattr(logging.getLogger("first_passage"), "handle", handle)
     with pytest.raises(Mine, match="at this pace"):
-        fp.invert(slow, np.linspace(1, 2, 1_000_000), method="talbot")
+        fp.invert(slow, np.linspace(1, 2, 1_000_000), method="talbot", trace=False)
+
+    def slower(s: complex) -> complex:
+        time.sleep(3e-4)
+        return 1 / (complex(s) + 1)
+
+    with pytest.raises(Mine, match="at this pace.*sector=0"):
+        fp.invert(slower, np.logspace(-200, 200, 1000), trace=False)
 
 
 def test_the_bar_advances(monkeypatch: pytest.MonkeyPatch) -> None:

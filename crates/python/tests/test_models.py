@@ -68,7 +68,7 @@ def test_sums_and_multiples() -> None:
         (lambda: fp.model("stabel(0.5)"), ValueError, "did you mean stable"),
         (lambda: fp.Exponent(lambda s: s * s), ValueError, "not concave"),
         (lambda: fp.Exponent(3), TypeError, "function or a formula"),
-        (lambda: fp.LevyDensity(lambda x: np.exp(-x) * (1 - x)), ValueError, "not negative"),
+        (lambda: fp.LevyDensity(lambda x: np.exp(-x) * (1 - x)), ValueError, "not (be )?negative"),
         (lambda: fp.LevyDensity(lambda x: None), TypeError, "real numbers"),
         (lambda: fp.DiscreteJumps([1, 2], [1]), ValueError, "2 sizes"),
         (lambda: fp.ObservedJumps([1, 2, 3], event=[1, 1, 0]).tail(4), ValueError, "censored"),

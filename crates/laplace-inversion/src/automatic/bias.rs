@@ -68,13 +68,19 @@ impl Bias {
 
 enum Roughness {
     /// The error that the largest jump shows, and the size of the transform there.
-    Jump { size: f64, peak: f64 },
+    Jump {
+        size: f64,
+        peak: f64,
+    },
     Noise,
     None,
 }
 
 /// Between two powers of 4. Where jumps are dense the iteration is slow, and its error is a sum of many.
-fn roughness(fit: &mut dyn FnMut(f64, f64) -> Result<Option<Panel>, Failure>, power: f64) -> Result<Roughness, Failure> {
+fn roughness(
+    fit: &mut dyn FnMut(f64, f64) -> Result<Option<Panel>, Failure>,
+    power: f64,
+) -> Result<Roughness, Failure> {
     let is_clean = |panel: &Panel| panel.misfit <= CLEAN * panel.peak;
     let (Some(mut panel), mut crowded, mut is_alone) = (fit(power, power + 1.0)?, 0, false) else {
         return Ok(Roughness::None);
@@ -89,7 +95,8 @@ fn roughness(fit: &mut dyn FnMut(f64, f64) -> Result<Option<Panel>, Failure>, po
         };
         let (worse, other) = if low.misfit > high.misfit { (low, high) } else { (high, low) };
         // Noise is in both halves at every width.
-        is_alone = other.misfit < worse.misfit / MISFIT_TO_JUMP.powi(2) || is_clean(&other) && other.misfit < worse.misfit / MISFIT_TO_JUMP;
+        is_alone = other.misfit < worse.misfit / MISFIT_TO_JUMP.powi(2)
+            || is_clean(&other) && other.misfit < worse.misfit / MISFIT_TO_JUMP;
         (panel, crowded) = (worse, crowded + i32::from(!is_alone));
     }
     let jump = MISFIT_TO_JUMP * panel.misfit;

@@ -129,7 +129,12 @@ fn contrasts(evaluator: &mut Evaluator, discs: &[Disc], bias: Bias) -> Result<Op
 }
 
 /// Follows a suspicion into ever smaller discs, until a pole is proven and placed within the radius `precision`.
-fn close_in(evaluator: &mut Evaluator, mut disc: Disc, precision: f64, bias: Bias) -> Result<Finding, Failure> {
+fn close_in(
+    evaluator: &mut Evaluator,
+    mut disc: Disc,
+    precision: f64,
+    bias: Bias,
+) -> Result<Finding, Failure> {
     let mut is_proven = false;
     while disc.radius > LEAST_RADIUS * disc.centre.l1_norm() && !(is_proven && disc.radius <= precision) {
         let children = disc.children();

@@ -69,7 +69,11 @@ impl Automatic {
         if matches!(own, Err(Error::NonFinite { .. })) {
             for longer in LONGER_TOPS {
                 match self.on_lines_for(evaluator, longer * top, requests.to_vec(), estimates) {
-                    Ok(()) if requests.iter().all(|request| estimates[request.position].error.is_finite()) => return Ok(()),
+                    Ok(())
+                        if requests.iter().all(|request| estimates[request.position].error.is_finite()) =>
+                    {
+                        return Ok(());
+                    }
                     Err(Error::Transform(())) => return Err(Error::Transform(())),
                     _ => {}
                 }

@@ -93,7 +93,14 @@ pub(super) struct Extent {
 
 impl Extent {
     pub(super) fn for_summing(line: f64, top: f64, span: f64) -> Self {
-        Self { line, origin: line - FIRST_DISTANCE / top, top, span, reach: FURTHEST_REACH * span, is_for_summing: true }
+        Self {
+            line,
+            origin: line - FIRST_DISTANCE / top,
+            top,
+            span,
+            reach: FURTHEST_REACH * span,
+            is_for_summing: true,
+        }
     }
 }
 
@@ -128,8 +135,7 @@ impl Probe {
         let Extent { origin, top, span, is_for_summing, .. } = extent;
         let plain =
             if evaluator.has_bias { None } else { Some(Self::allowing(Bias::default(), evaluator, extent)?) };
-        let is_in_doubt =
-            plain.as_ref().is_none_or(Self::is_rough);
+        let is_in_doubt = plain.as_ref().is_none_or(Self::is_rough);
         let bias = match is_in_doubt && is_for_summing {
             true => Bias::measure(evaluator, origin, top, span)?,
             false => None,

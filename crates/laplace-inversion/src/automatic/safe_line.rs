@@ -186,7 +186,8 @@ fn examine(evaluator: &mut Evaluator, extent: Extent, is_trusted: bool) -> Verdi
 
     let top = extent.top / LEAP;
     let reach = extent.reach / LEAP;
-    let leapt = Extent { line: extent.line + 1.0 / top, top, span: 1.0, reach, is_for_summing: false, ..extent };
+    let leapt =
+        Extent { line: extent.line + 1.0 / top, top, span: 1.0, reach, is_for_summing: false, ..extent };
     match examine(evaluator, leapt, is_trusted) {
         Ok(Ok(further)) => {
             line.is_verified = further.is_verified;
