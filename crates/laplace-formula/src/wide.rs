@@ -376,7 +376,7 @@ impl Wide {
             return if p > 0.0 { Self { noise: self.noise.powf(p), ..self } } else { Self::NAN };
         }
         let modulus = self.size().powf(p);
-        if !modulus.is_normal() {
+        if !(1e-290..1e290).contains(&modulus) {
             return (Self::written(p) * self.ln()).exp();
         }
         // The exponent's own power is split exactly into a whole part and a fraction.

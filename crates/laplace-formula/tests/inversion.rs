@@ -251,6 +251,15 @@ fn the_rarer_special_functions_are_read() {
     ]);
 }
 
+/// Sixty rounds give the busy period of an M/M/1 queue to rounding, as a ratio of polynomials of that degree.
+#[test]
+fn a_long_continued_fraction_has_its_poles_counted() {
+    let text = format!("v = 0; {} v", "v = 1/(1 + s + (1 - v)/2);".repeat(60));
+    check(&[(&text, &[0.05, 1.0, 20.0], |t| {
+        xsf::bessel_i1(t * 2f64.sqrt()) * (-1.5 * t).exp() * 2f64.sqrt() / t
+    })]);
+}
+
 #[test]
 fn an_overflow_is_a_miss_at_its_own_times() {
     let Err(InvertError::ToleranceMissed(inverse)) = invert("1/s - 1/(s-1)", &[1.0, 1e3]) else { panic!() };

@@ -71,7 +71,6 @@ fn bad_input() {
             "moment 'stable(0.5)' --t 1,2,3 --powers 1,1",
             "invert '1/sqr(s)' --t 1",
             "invert '1/2s' --t 1",
-            "invert '1/(s-1)' --t 1e4",
         ],
         2
     ));

@@ -9,7 +9,7 @@ use std::rc::Rc;
 #[derive(Default)]
 pub(super) struct Known {
     pub(super) polynomials: HashMap<Id, Option<Polynomial>>,
-    pub(super) roots: HashMap<Id, Rc<[Root]>>,
+    pub(super) roots: HashMap<Id, Option<Rc<[Root]>>>,
     pub(super) factors: HashMap<Id, Rc<Factors>>,
     pub(super) growths: HashMap<Id, Growth>,
     pub(super) delayed: HashMap<Id, bool>,

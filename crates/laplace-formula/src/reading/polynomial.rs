@@ -12,6 +12,10 @@ use std::rc::Rc;
 
 /// A sum of higher degree has its zeros counted like those of any other function.
 const MAX_DEGREE: usize = 128;
+/// From this degree on, so has one whose rounding hides its roots, as in a ladder network.
+const LONG: usize = 8;
+/// And so has one for which a sweep over all roots takes more steps than this.
+const MAX_SWEEP_STEPS: usize = 20_000;
 /// A root of multiplicity m gains a factor (m − 1)/m in each sweep. The radii hold wherever the sweeps end.
 const MAX_SWEEPS: usize = 500;
 
@@ -89,10 +93,10 @@ impl Graph {
         }
     }
 
-    /// The roots of a polynomial; `None` for anything else.
+    /// The roots of a polynomial; `None` for anything else, and if their discs say nothing.
     pub(super) fn roots(&mut self, id: Id) -> Option<Rc<[Root]>> {
         if let Some(roots) = self.known.roots.get(&id) {
-            return Some(roots.clone());
+            return roots.clone();
         }
         let roots: Rc<[Root]> = match *self.polynomial(id)? {
             [] | [_] => Rc::new([]),
@@ -100,10 +104,13 @@ impl Graph {
                 let root = -intercept / slope;
                 Rc::new([Root { at: root.value(), radius: root.noise() }])
             }
+            ref polynomial if polynomial.len() * self.below(id, |_| false).len() > MAX_SWEEP_STEPS => {
+                return None;
+            }
             ref polynomial => self.weierstrass(id, polynomial).into(),
         };
-        self.known.roots.insert(id, roots.clone());
-        Some(roots)
+        let is_placed = roots.len() < LONG || roots.iter().all(|root| root.radius <= 0.5 * abs(root.at));
+        self.known.roots.entry(id).or_insert(is_placed.then_some(roots)).clone()
     }
 
     /// Weierstrass's iteration. It evaluates the node as written, which may know its roots far better than the
