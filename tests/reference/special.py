@@ -4,7 +4,7 @@
 
 To measure afresh, give a count for each function and a seed, and name the table to the test:
 
-    python tests/reference/special.py 3000 2 > /tmp/special.tsv
+    python tests/reference/special.py 3000 4 > /tmp/special.tsv
     SPECIAL_TABLE=/tmp/special.tsv cargo test -p laplace-formula --test special -- --nocapture
 """
 

@@ -88,7 +88,11 @@ def beside_peers() -> None:
     t, grid = np.geomspace(0.01, 100, 1000), np.linspace(0, 10, 1000)
     truth, few, talbot = np.array([gamma_mean(time) for time in t]), t[::25], nilt.Talbot(N=28)
     print("| task | time | error | peer | its time | its error | ratio |\n|---|---|---|---|---|---|---|")
-    ways = [("a formula", "1/(s*ln(1+s))", True), ("a NumPy function", transform, True), ("the same, sampled", transform, False)]
+    ways = [
+        ("a formula", "1/(s*ln(1+s))", True),
+        ("a NumPy function", transform, True),
+        ("the same, sampled", transform, False),
+    ]
     for name, ours, trace in ways:
         row(
             f"`invert`, {name}, 1,000 times",

@@ -135,7 +135,7 @@ def swallowing(s: complex) -> complex:
         (lambda s: 1 / (s + 1) if abs(s) < 1e3 else 1 / s / (1 + 1 / s), "modulus"),
         (lambda s: 1 / (s + 1) if s.real > -1 else 0, "real part"),
         (lambda s: special.airy(0 * s + s - s)[0] / special.airy(0)[0] / (s + 1), "airy"),
-        (lambda s: 1 / (s + 1) if type(s) in (type(1j), np.ndarray) else 1 / s, "does not give its values"),
+        (lambda s: 1 / (s + 1) if type(s) in (complex, np.ndarray) else 1 / s, "does not give its values"),
         (swallowing, "modulus"),
     ],
 )
