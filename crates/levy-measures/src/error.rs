@@ -35,19 +35,6 @@ pub enum Error {
     /// No jump of positive size was found.
     #[error("the measure has no mass at positive sizes; if it is a narrow peak, state where it lies")]
     NoMass,
-    /// A density and its distribution function disagree.
-    #[error(
-        "above {above:?} the density of the distribution has the mass {found:?}, but its cdf says {stated:?}"
-    )]
-    #[non_exhaustive]
-    WrongMass {
-        /// The size from which the mass is counted.
-        above: f64,
-        /// The integral of the density, with the point masses.
-        found: f64,
-        /// The value of the survival function.
-        stated: f64,
-    },
     /// Censored or late-entering lives do not determine a law.
     #[error("there is no Kaplan-Meier law: at age {at:?} {cause}")]
     #[non_exhaustive]
@@ -65,5 +52,18 @@ pub enum Error {
         cause: &'static str,
         /// Where it fails.
         at: f64,
+    },
+    /// A density and its distribution function disagree.
+    #[error(
+        "above {above:?} the density of the distribution has the mass {found:?}, but its cdf says {stated:?}"
+    )]
+    #[non_exhaustive]
+    WrongMass {
+        /// The size from which the mass is counted.
+        above: f64,
+        /// The integral of the density, with the point masses.
+        found: f64,
+        /// The value of the survival function.
+        stated: f64,
     },
 }

@@ -16,7 +16,8 @@ class Family(Subordinator):
 
     _name: ClassVar[str]
 
-    def __init_subclass__(cls) -> None:
+    def __init_subclass__(cls, **options: object) -> None:
+        super().__init_subclass__(**options)
         # A user's subclass keeps the name of its base.
         if cls.__module__ == __name__:
             cls._name = next(name for name in PARAMETER_NAMES if name.replace("_", "") == cls.__name__.lower())

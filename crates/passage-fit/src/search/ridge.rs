@@ -33,7 +33,8 @@ impl Ridge<'_> {
         DVector::from_fn(at.len(), |i, _| slope(i))
     }
 
-    /// Whether a maximum is as low as it is only because a limit holds it back. It then falls further if the limit is drawn in.
+    /// Whether a maximum is as low as it is only because a limit holds it back. It then falls further if the
+    /// limit is drawn in.
     pub(super) fn is_held_back(&self, at: &DVector<f64>, height: f64) -> bool {
         /// A limit is drawn in by this much,
         const MARGIN: f64 = 0.5;
