@@ -21,10 +21,6 @@ impl Point {
     pub(crate) fn new(x: f64, weight: f64) -> Self {
         Self { x, ln_x: x.ln(), weight }
     }
-
-    pub(crate) fn in_units(self, unit: f64, ln_unit: f64) -> Self {
-        Self { x: self.x / unit, ln_x: self.ln_x - ln_unit, ..self }
-    }
 }
 
 /// Σ weight·term, with its rounding error.

@@ -180,17 +180,15 @@ impl Likelihood for IncrementLikelihood {
         let Some(increment) = closed_form else {
             return self.inverted(coordinates, ln_spans).unwrap_or(Estimate::UNKNOWN);
         };
-        let unit = self.ln_unit.exp();
         let of_group = |(group, &ln_span): (&Group, &f64)| {
             let law = increment(coordinates, ln_span);
-            let rises = weighted_sum(&group.rises, |rise| {
-                law.ln_density(rise.in_units(unit, self.ln_unit)) - self.ln_unit
-            });
+            let rises =
+                weighted_sum(&group.rises, |rise| law.ln_density(rise.ln_x - self.ln_unit) - self.ln_unit);
             match self.resolution.filter(|_| group.ties > 0.0) {
                 Some(step) => {
                     rises
                         + weighted_sum(&[Point::new(step, group.ties)], |tie| {
-                            law.ln_cdf(tie.in_units(unit, self.ln_unit))
+                            law.ln_cdf(tie.ln_x - self.ln_unit)
                         })
                 }
                 None => rises,

@@ -4,13 +4,10 @@
 //! families take the mean of D(1) and its shape, mean²/variance, as their first coordinates, because the data fix those
 //! two whatever the rest may be. The first parameter of every family is proportional to the speed of the clock.
 
-use crate::sample::Point;
 use crate::search::WIDE;
-use crate::special::{GammaLaw, inverse_gaussian};
+use crate::special::{GammaLaw, LN_SQRT_TAU, inverse_gaussian};
 use levy_measures::entry::Entry;
-use levy_measures::{
-    Gamma, Gig, InverseGaussian, InverseGaussianJumps, JumpLaw, Stable, TemperedStable, UniformMixture,
-};
+use levy_measures::{Gamma, Gig, InverseGaussian, JumpLaw, Stable, TemperedStable, UniformMixture};
 
 /// The limits of logit α. Beyond α = 0.999 the density is too narrow to invert at a fair cost.
 const INDEX: (f64, f64) = (-12.0, 7.0);
@@ -30,21 +27,27 @@ pub(crate) struct ProcessFamily {
 
 pub(crate) enum Increment {
     Gamma(GammaLaw),
-    InverseGaussian(Option<InverseGaussianJumps>),
+    InverseGaussian { ln_mean: f64, ln_shape: f64 },
 }
 
 impl Increment {
-    pub(crate) fn ln_density(&self, level: Point) -> f64 {
-        match self {
-            Self::Gamma(law) => law.ln_density(level.ln_x),
-            Self::InverseGaussian(law) => law.map_or(f64::NAN, |law| law.ln_pdf(level.x)),
+    pub(crate) fn ln_density(&self, ln_level: f64) -> f64 {
+        match *self {
+            Self::Gamma(ref law) => law.ln_density(ln_level),
+            // At uneven times each increment has a law of its own, and building that would cost more than this.
+            Self::InverseGaussian { ln_mean, ln_shape } => {
+                let deviate = (0.5 * (ln_shape - ln_level)).exp() * (ln_level - ln_mean).exp_m1();
+                0.5 * ln_shape - 1.5 * ln_level - LN_SQRT_TAU - 0.5 * deviate * deviate
+            }
         }
     }
 
-    pub(crate) fn ln_cdf(&self, level: Point) -> f64 {
-        match self {
-            Self::Gamma(law) => law.ln_cdf(level.ln_x),
-            Self::InverseGaussian(law) => law.map_or(f64::NAN, |law| law.ln_cdf(level.x)),
+    pub(crate) fn ln_cdf(&self, ln_level: f64) -> f64 {
+        match *self {
+            Self::Gamma(ref law) => law.ln_cdf(ln_level),
+            Self::InverseGaussian { ln_mean, ln_shape } => {
+                inverse_gaussian(ln_mean, ln_shape).map_or(f64::NAN, |law| law.ln_cdf(ln_level.exp()))
+            }
         }
     }
 }
@@ -66,8 +69,9 @@ pub(crate) const INVERSE_GAUSSIAN: ProcessFamily = ProcessFamily {
     limits: &[WIDE; 2],
     links: |u, ln_unit| vec![0.5 * (u[1] + u[0] + ln_unit), 0.5 * (u[1] - u[0] - ln_unit)],
     starts: |ln_mean, ln_shape| vec![vec![ln_mean, ln_shape]],
-    increment: Some(|u, ln_x| {
-        Increment::InverseGaussian(inverse_gaussian(u[0] + ln_x, u[0] + u[1] + 2.0 * ln_x))
+    increment: Some(|u, ln_x| Increment::InverseGaussian {
+        ln_mean: u[0] + ln_x,
+        ln_shape: u[0] + u[1] + 2.0 * ln_x,
     }),
 };
 

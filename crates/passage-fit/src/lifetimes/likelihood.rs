@@ -53,7 +53,8 @@ impl LifetimeLikelihood {
         let ln_unit =
             if family.support == Support::FromOne || ln_typical.is_nan() { 0.0 } else { ln_typical };
         let unit = ln_unit.exp();
-        let ages = ages.map(|points| points.iter().map(|point| point.in_units(unit, ln_unit)).collect());
+        let rescale = |point: &Point| Point { x: point.x / unit, ln_x: point.ln_x - ln_unit, ..*point };
+        let ages = ages.map(|points| points.iter().map(rescale).collect());
         Self {
             family,
             failure_count: sample::count(&ages.failures),
