@@ -120,7 +120,7 @@ impl Engine {
                 ("contour", &|_| (is_later && self.is_smooth() && transform.is_stieltjes()).then(contour)),
                 ("steps", &|_| has_steps.then(steps)?),
                 ("limit at 0", &|_| {
-                    (!is_later && !(has_steps && transform.is_density())).then(|| transform.at_zero(self))
+                    (!(is_later || has_steps && transform.is_density())).then(|| transform.at_zero(self))
                 }),
                 ("circle", &|_| {
                     (is_later && has_steps && !transform.is_density())

@@ -19,6 +19,9 @@ const NARROWEST_SHARE: f64 = 1e-9;
 /// The innermost graded piece is split at this share of its logarithm, since a power varies most at the outer end.
 const GRADED_SPLIT: f64 = 0.65;
 
+/// A piece that is off by this share, and is excused only by its poor samples, may not have resolved the function either.
+const POOR_FIT: f64 = 1e-4;
+
 /// A function on an interval, tabulated by Chebyshev pieces.
 ///
 /// The function may be singular at the left end. Each value comes with the error of its piece, so the caller
@@ -108,7 +111,9 @@ impl Piecewise {
                 fit.confirm_inside(|v| f(start + distance(v)));
             }
             if fit.truncation <= allowed || is_last {
-                if fit.truncation > allowed {
+                if fit.truncation
+                    > allowed.min(POOR_FIT * fit.largest).max(tolerance.allowed(fit.largest) * relaxation)
+                {
                     fit.abandon();
                 }
                 table.pieces.push(Piece { low, logarithmic, fit });

@@ -45,12 +45,6 @@ pub fn between(a: Estimate, b: Estimate) -> Estimate {
     )
 }
 
-/// The estimate with the smaller error; a NaN loses.
-#[inline]
-pub fn better(a: Estimate, b: Estimate) -> Estimate {
-    if b.error < a.error || a.error.is_nan() { b } else { a }
-}
-
 /// `found`, unless it holds a NaN, which claims nothing.
 #[inline]
 pub fn without_nan(found: Estimate) -> Estimate {
@@ -76,7 +70,7 @@ mod tests {
                 && !between(low, high).covers(3.3)
         );
         assert_eq!(checked_against(low, high), Estimate::new(1.0, 2.2));
-        assert_eq!(better(Estimate::new(0.0, f64::NAN), high), high);
+        assert_eq!(without_nan(Estimate::new(0.0, f64::NAN)), UNKNOWN);
     }
 
     #[test]

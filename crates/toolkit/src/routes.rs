@@ -147,6 +147,17 @@ impl Evidence {
     }
 }
 
+/// The same rule for two estimates at hand, whose conflict is named by the caller's file. A NaN error loses.
+#[track_caller]
+pub fn better(a: Estimate, b: Estimate) -> Estimate {
+    if overlap(a, b) {
+        return if b.error < a.error || a.error.is_nan() { b } else { a };
+    }
+    let choice = std::panic::Location::caller().file();
+    examination::report(Conflict { choice, sides: [("the first", a), ("the second", b)] });
+    covering(a, b)
+}
+
 fn covering(a: Estimate, b: Estimate) -> Estimate {
     Some(crate::between(a, b)).filter(|both| both.value.is_finite()).unwrap_or(Estimate::UNKNOWN)
 }

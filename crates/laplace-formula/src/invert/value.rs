@@ -14,6 +14,7 @@ pub(super) const LN_UNDERFLOW: f64 = -760.0;
 const NOTHING: Estimate = Estimate::exact(0.0);
 
 /// The estimate with the smaller error. Where neither has a finite one, an overflow says more than ignorance.
+#[track_caller]
 fn keep_better(a: Estimate, b: Estimate) -> Estimate {
     if a == Estimate::UNKNOWN && !b.value.is_finite() { b } else { better(a, b) }
 }

@@ -167,7 +167,7 @@ impl<'a> Fitter<'a> {
             return Err(Error::Unresolved { near: self.offset + low });
         }
         let (radius, grain) = (0.5 * (high - low), f64::EPSILON * (self.offset + high));
-        let narrowest = radius < LEAST_RADIUS * grain || radius < LEAST_RADIUS_AT_ZERO && low == 0.0;
+        let narrowest = radius <= LEAST_RADIUS * grain || radius < LEAST_RADIUS_AT_ZERO && low == 0.0;
         let samples = self.at_nodes(low, radius)?;
         let checks = self.checks(low, high, (INSET[0] * grain).min(INSET[1] * radius))?;
         let highest_check = checks.iter().fold(0.0, |highest, check| check.1.max(highest));

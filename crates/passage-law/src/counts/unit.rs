@@ -213,7 +213,7 @@ impl Unit<'_> {
 
     fn capped(self, part: Part, n: f64, wanted: Tolerance) -> Option<Estimate> {
         let (engine, t) = (&self.level.parts.whole, self.level.t);
-        (part != Part::MoreThan).then_some(())?;
+        (part != Part::MoreThan && t.is_normal()).then_some(())?;
         let cap = Capped::rounded(CAP * t);
         let kept = engine.keep(&[cap], || Light::new(engine, cap));
         let (light, removed) = kept.0.as_ref()?;

@@ -388,8 +388,7 @@ impl Integral<'_> {
         // A break of the kernel at the old end must stay beyond it: a pole of U′ there would magnify the nodes that round across.
         let x = if let Kernel::Within(x) = self.kernel { x } else { self.shift() };
         let clearance = 2.0 * f64::EPSILON * (old.age + x);
-        let oldest =
-            if length * TABLE_ACCURACY.sqrt() > clearance { old.age - clearance } else { f64::INFINITY };
+        let oldest = if length > 2.0 * clearance { old.age - clearance } else { f64::INFINITY };
         // Positions are rounded, which shifts U′ against the kernel.
         let (reference, mut shifted) = (density(young.position).value, 0f64);
         let integrand = |p: Point| {
