@@ -28,6 +28,8 @@ const CONTOUR_MODULI: [f64; 2] = [5.0, 200.0];
 const TABLE_NODES: usize = 48;
 /// The error of a piece that has merely inherited the rounding of its samples.
 const SOUND_PIECE: f64 = 100.0 * TABLE_ACCURACY;
+/// A piece of U that is off by this share has missed a step.
+const UNRESOLVED: f64 = 1e-6;
 /// From this many times on, a table is quicker than summing a line for each.
 const LINE_TABLE_PAYS: usize = 20_000;
 /// A table on contours costs as much as one single time for each octave, and this many more.
@@ -288,12 +290,23 @@ impl<T: Transform> Inverse<T> {
             let wanted = self.table_tolerance(end);
             let sample = |t| self.direct(t, wanted, Effort::Shared);
             self.engine.charge(TABLE_BYTES);
-            match self.transform.is_density() {
-                true => {
-                    self.engine.inverse(Power::MEAN, end).tabulate(start, end).on_same_pieces(sample, wanted)
-                }
-                false => Piecewise::new(sample, start, end, wanted),
+            if !self.transform.is_density() {
+                return Piecewise::new(sample, start, end, wanted);
             }
+            let mean = self.engine.inverse(Power::MEAN, end).tabulate(start, end);
+            let ends: Vec<f64> = [start].into_iter().chain(mean.breaks()).chain([end]).collect();
+            // Where U itself is not resolved, a peak of any height may lie between the samples. Its mass is within the error of U.
+            let has_unlisted_kinks = !line::lists_all_kinks(&self.engine, end);
+            let hidden = |t: f64| {
+                let (found, next) =
+                    (mean.at(t), ends.partition_point(|&other| other <= t).clamp(1, ends.len() - 1));
+                let is_unresolved = has_unlisted_kinks && found.error > UNRESOLVED * found.value;
+                Estimate::new(
+                    0.0,
+                    if is_unresolved { found.error / (ends[next] - ends[next - 1]) } else { 0.0 },
+                )
+            };
+            mean.on_same_pieces(|t| sample(t) + hidden(t), wanted)
         })
     }
 
@@ -336,7 +349,13 @@ impl<T: Transform> Inverse<T> {
         let direct = || self.direct(t, wanted, Effort::Full);
         // A table puts a time that is within rounding of a kink on it, which is right only where an atom makes the kink.
         let is_beside_kink = matches!(&self.rule, Rule::Line(_, Some(table)) if table.is_beside_break(t));
-        let Some(tabulated) = self.look_up(t).filter(|_| !is_beside_kink) else { return direct() };
+        // The error of a piece that has no digits holds only under an integral.
+        let Some(tabulated) = self
+            .look_up(t)
+            .filter(|&found| !is_beside_kink && (found.error < found.value.abs() || wanted.is_met_by(found)))
+        else {
+            return direct();
+        };
         let tabulated = within_range(&self.transform, tabulated);
         choose("many times", &wanted, &[("table", &|_| Some(tabulated)), ("one time", &|_| Some(direct()))])
     }

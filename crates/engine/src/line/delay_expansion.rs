@@ -188,7 +188,8 @@ impl Summand<'_> {
     fn tilt(&self, t: f64) -> Option<f64> {
         let usual = Grid::for_octave(t, self.delays.abscissa(self.engine)).damping;
         let log_bound = |tilt: f64| abs(self.values(&self.split(usual + tilt))[0]).ln() + tilt * t;
-        let (mut best, mut least) = (None, log_bound(0.0));
+        // The first tilt may cost a little rounding: it removes the aliases of a term that grows.
+        let (mut best, mut least) = (None, log_bound(0.0) + 1.0);
         for tilt in TILTS.map(|tilt| tilt / t) {
             match log_bound(tilt) {
                 bound if bound < least && bound - tilt * t > LOG_FLOOR => (best, least) = (Some(tilt), bound),

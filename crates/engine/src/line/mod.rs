@@ -182,11 +182,10 @@ impl Octave {
         };
         let is_cut_short =
             |turn: Turn| turn.pays(false) || !short().rounding_dominates && !wanted.is_met_by(turn.best);
-        let is_open = |turn: Turn| {
-            is_cut_short(turn)
-                && !enough.is_met_by(turn.best)
-                && !(turn.best.error <= GOOD_ENOUGH * turn.best.value.abs())
+        let is_poor = |turn: Turn| {
+            !enough.is_met_by(turn.best) && !(turn.best.error <= GOOD_ENOUGH * turn.best.value.abs())
         };
+        let is_open = |turn: Turn| is_cut_short(turn) && is_poor(turn);
         // A steep function spans too many decades in one octave to keep its relative accuracy there.
         let for_one_time = |turn: Turn| {
             let own = (is_shared && turn.pays(is_full || line().is_tilted())).then(|| place(t, t, 0))?;
@@ -215,7 +214,7 @@ impl Octave {
                 }),
                 ("short line", &|_| Some(short().found)),
                 ("delay expansion", &|turn| {
-                    is_cut_short(turn).then(|| expansion(FEW_TERMS + 1..=KEPT_TERMS))?
+                    (is_cut_short(turn) || is_poor(turn)).then(|| expansion(FEW_TERMS + 1..=KEPT_TERMS))?
                 }),
                 ("line for one time", &for_one_time),
                 ("long line", &|turn| {

@@ -114,8 +114,8 @@ impl Survey {
         let near = if direction > 0.0 { f64::INFINITY } else { fitter.offset };
         let convergent = |law: PowerLaw, masses: &[f64]| {
             // A power that moves away from the critical one, as a lognormal's does, needs no margin for where it will end.
-            let earlier = PowerLaw::continuing(&masses[..masses.len() - 1], law.edge, direction);
-            let recedes = earlier.is_some_and(|earlier| direction * (earlier.power - law.power) > 0.0);
+            let recedes =
+                masses.last_chunk().is_some_and(|&[a, b, .., c, d]: &[f64; OCTAVES_FOR_POWER]| d / c < b / a);
             let margin = law.uncertainty * if recedes && !law.is_settled() { 1.0 } else { DIVERGENCE_MARGIN };
             if direction * (critical - law.power) > margin {
                 Ok(Some(law))

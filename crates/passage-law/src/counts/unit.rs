@@ -5,7 +5,8 @@
 
 use super::{Count, Events, Part, on_atoms};
 use crate::composed::Outer;
-use crate::distribution::{CAP, Capped, Function, LARGE_ORDER, LOGARITHM_ERROR, Level, TAIL_ERROR};
+use crate::distribution::tail_error;
+use crate::distribution::{CAP, Capped, Function, LARGE_ORDER, Level, TAIL_ERROR};
 use crate::mixture::Mixture;
 use crate::tails::{First, for_complement, tail};
 use first_passage_numerics::{Estimate, Tolerance};
@@ -87,10 +88,6 @@ fn events_in_waits(n: f64, rate: f64, waits: f64, wait_rate: f64) -> Estimate {
     both / poisson_probability(all, all) * within(waits / all, 4.0 * f64::EPSILON)
 }
 
-fn tail_error(value: f64) -> f64 {
-    TAIL_ERROR + LOGARITHM_ERROR * value.max(1e-308).ln().abs()
-}
-
 /// Inverts one transform, and for a tail if need be its complement.
 pub(super) fn invert(
     engine: &Engine,
@@ -169,10 +166,13 @@ impl Unit<'_> {
             {
                 Some(events_in_waits(n, rate, jumps.value + 1.0, engine.mass()))
             }
-            _ if n > 0.0 || part == Part::MoreThan => None,
+            _ if n > 0.0 => None,
+            (_, _) if part == Part::MoreThan => {
+                Some(Estimate::exact(1.0) - self.in_closed_form(Part::AtMost, n)?)
+            }
             (Events::Poisson(rate), None) if engine.is_staircase() => on_atoms::no_event(engine, rate, t),
             (Events::Renewals(rate), _) if engine.atoms().is_empty() => {
-                engine.model().tail(t).map(|tail| within(tail / rate, tail_error(tail / rate)))
+                Some(self.level.passing_rate()? * (1.0 / rate))
             }
             _ => None,
         }

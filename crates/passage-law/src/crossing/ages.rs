@@ -242,6 +242,14 @@ impl Integral<'_> {
         Some(cuts)
     }
 
+    /// U, without its table where that is poor.
+    fn precise_mean(self, position: f64) -> Estimate {
+        match self.renewals.mean.at(position) {
+            found if found.error <= TABLE_ACCURACY * found.value => found,
+            _ => self.renewals.mean.to_tolerance(position, tolerance(TABLE_ACCURACY, 0.0)),
+        }
+    }
+
     /// The mass of the density of dU between two positions, given U.
     fn renewal_mass(self, mean: impl Fn(f64) -> Estimate, low: f64, high: f64) -> Estimate {
         let atoms = self.renewals.atoms_in(Window::between(low, high, [false, true]));
@@ -254,7 +262,10 @@ impl Integral<'_> {
         let (length, more) = (old.age - young.age, std::cell::Cell::new(1));
         let range = (length > SHORT * self.t).then(|| self.range(young.age, old.age));
         let by_range = |_| {
-            let mass = self.renewal_mass(|y| self.renewals.mean.at(y), old.position, young.position);
+            // Only a kernel that is nearly constant is worth more than the table of U.
+            let is_flat = range?.error <= LOST_SHARE * range?.value;
+            let mean = |y| if is_flat { self.precise_mean(y) } else { self.renewals.mean.at(y) };
+            let mass = self.renewal_mass(mean, old.position, young.position);
             Some(range? * mass * within(1.0, 2.0 * f64::EPSILON * self.t / length))
         };
         let found = choose(
@@ -316,7 +327,8 @@ impl Integral<'_> {
             let Some(found) = resolve(|y| self.renewals.density.at(y), mass, ends, &mut positions) else {
                 return UNKNOWN;
             };
-            let lack = mass(ends.0, ends.1) - found;
+            // The rule's own error is no excuse: where U′ is poor, other nodes may not see that.
+            let lack = mass(ends.0, ends.1) - Estimate::exact(found.value);
             if lack.value.abs() > lack.error + LOST_SHARE * found.value.abs() {
                 total.error = (lack.value.abs() + lack.error) * (range.value + range.error);
             }
@@ -339,11 +351,7 @@ impl Integral<'_> {
 
     /// Just after a kink may lie mass that no node can reach. The kernel's value there is then taken out, and gets the exact mass.
     fn after_kink(self, young: Cut, old: Cut, allowed: f64) -> Estimate {
-        let mean = |y| match self.renewals.mean.at(y) {
-            found if found.error <= TABLE_ACCURACY * found.value => found,
-            _ => self.renewals.mean.to_tolerance(y, tolerance(TABLE_ACCURACY, 0.0)),
-        };
-        let mass = self.renewal_mass(mean, old.position, young.position);
+        let mass = self.renewal_mass(|y| self.precise_mean(y), old.position, young.position);
         let with_exact_mass = |_| {
             let inner_end = (old.age - 4.0 * SNAP * (self.t + self.shift())).max(young.age);
             let level = Some(self.at(inner_end, false)).filter(|level| level.value.is_finite())?;

@@ -4,6 +4,7 @@ use super::atoms::Mixture;
 use super::atoms::horizon;
 use super::transform::{Law, jumps_to_pass};
 use super::{Decomposition, Function, large_jumps, saddle};
+use super::{LOGARITHM_ERROR, TAIL_ERROR};
 use crate::tails::{ln_of_complement, logarithm};
 use first_passage_numerics::{Estimate, Tolerance};
 use first_passage_toolkit::{routes::choose, without_nan};
@@ -22,6 +23,11 @@ const ROUGH: Tolerance = tolerance(1e-3, 0.0);
 pub(crate) struct Level<'a> {
     pub(crate) parts: &'a Decomposition,
     pub(crate) t: f64,
+}
+
+/// The relative error of a model's tail that has this value.
+pub(crate) fn tail_error(value: f64) -> f64 {
+    TAIL_ERROR + LOGARITHM_ERROR * value.max(f64::MIN_POSITIVE).ln().abs()
 }
 
 impl Level<'_> {
@@ -50,6 +56,22 @@ impl Level<'_> {
         let jumps = engine.mass() * self.t / engine.drift();
         let error = engine.model().exponent_error(f64::INFINITY) + 2.0 * f64::EPSILON;
         within((-jumps).exp(), f64::EPSILON + error * jumps.min(800.0))
+    }
+
+    /// Π(t, ∞): the rate of the jumps that pass the level by themselves, if the model gives it.
+    pub(crate) fn passing_rate(self) -> Option<Estimate> {
+        let (engine, t) = (&self.parts.whole, self.t);
+        let is_on_atom = engine.atoms().iter().any(|atom| (atom.size() - t).abs() <= SNAP * t);
+        let (model, tail) = (engine.model(), (t > 0.0 && !is_on_atom).then(|| engine.model().tail(t))??);
+        if model.ln_tail(t) == Some(f64::NEG_INFINITY) {
+            return Some(Estimate::exact(0.0));
+        }
+        // A steep tail magnifies the rounding of t over its scale. The distance from a near edge is exact.
+        let distance =
+            model.delays().iter().filter(|&&edge| edge <= t).fold(t, |least, edge| (t - edge).min(least));
+        let of_scale =
+            if distance > 0.0 { f64::EPSILON * distance * model.levy_density(t).unwrap_or(0.0) } else { 0.0 };
+        Some(within(tail, tail_error(tail)) + Estimate::new(0.0, of_scale))
     }
 
     /// Within a small factor of the mean.
@@ -97,11 +119,9 @@ impl Level<'_> {
         let (parts, wanted) = (self.parts, wanted.into());
         if x == 0.0
             && parts.whole.drift() == 0.0
-            && self.t > 0.0
-            && parts.whole.model().ln_tail(self.t) == Some(f64::NEG_INFINITY)
+            && let Some(rate) = self.passing_rate()
         {
-            // No single jump passes the level.
-            return Estimate::exact(0.0);
+            return rate;
         }
         if self.positive(x) > x {
             let [near, far] = [1.0, 2.0].map(|factor| self.at(function, factor * self.positive(x), wanted));
@@ -167,7 +187,17 @@ impl Level<'_> {
             .jumps
             .as_ref()
             .filter(|jumps| function != Function::LevelDensity || !jumps.is_staircase())?;
-        (self.positive(x) == x).then_some(())?;
+        if self.positive(x) > x {
+            // The density at 0 is the rate of the jumps that pass the level.
+            let log = self
+                .passing_rate()
+                .filter(|_| x == 0.0 && parts.whole.drift() == 0.0)
+                .and(parts.whole.model().ln_tail(self.t))?;
+            return Some(
+                within(log, 2.0 * LOGARITHM_ERROR * log.abs().ln().max(1.0)) + Estimate::new(0.0, TAIL_ERROR),
+            )
+            .filter(|_| log < LEAST_SUMMED.ln() && log.is_finite());
+        }
         let level = if jumps.is_staircase() { horizon(left, slack) } else { left };
         if level <= 0.0 {
             return Some(super::transform::ln_at_zero(jumps, parts.drift, function, x));

@@ -13,7 +13,7 @@ mod table;
 mod transform;
 
 pub(crate) use large_jumps::{CAP, Capped, TAIL_ERROR};
-pub(crate) use level::Level;
+pub(crate) use level::{Level, tail_error};
 pub(crate) use parts::Decomposition;
 pub(crate) use table::Tables;
 pub(crate) use transform::Function;
