@@ -58,8 +58,16 @@ impl Formula {
     ///
     /// As for [`transform`](Self::transform), and if an entry is not a name, an equals sign and a formula.
     pub fn transform_where(text: &str, definitions: &str) -> Result<Self, Mistake> {
-        let given: Vec<_> =
-            entries(definitions)?.into_iter().map(|(name, text)| (name, Given::Text(text))).collect();
+        let (mut waiting, mut given) = (entries(definitions)?, Vec::new());
+        // Each comes after those that it names. Entries that name each other stay in their order, and are refused.
+        while !waiting.is_empty() {
+            let is_ready = |&(own, text): &(&str, &str)| {
+                let mut words = text.split(|c: char| !c.is_alphanumeric() && c != '_');
+                words.all(|word| word == own || waiting.iter().all(|other| other.0 != word))
+            };
+            let (name, text) = waiting.remove(waiting.iter().position(is_ready).unwrap_or(0));
+            given.push((name, Given::Text(text)));
+        }
         Self::transform_of(text, &given)
     }
 

@@ -39,7 +39,9 @@ pub(crate) fn without_comments(text: &str) -> String {
             None => format!("{code}\n"),
         }
     };
-    text.lines().map(line).collect::<String>().trim_end().to_owned()
+    // Every second part is a docstring.
+    let code: String = text.split("\"\"\"").step_by(2).collect();
+    code.lines().map(line).collect::<String>().trim_end().to_owned()
 }
 
 /// Splits a text at those characters outside brackets for which `is_end`, given the text before and after.

@@ -11,6 +11,14 @@ fn at(text: &str, s: C) -> C {
 }
 
 #[test]
+fn definitions_come_in_any_order_and_a_docstring_is_skipped() {
+    let text = "def F(s):\n    \"\"\"A front, as in # 3.\n    \"\"\"\n    return exp(-q)/s";
+    let found = Formula::transform_where(text, "q=sqrt(a*s),a=4").unwrap().real(1.0);
+    assert!((found - (-2f64).exp()).abs() < 1e-16);
+    assert!(Formula::transform_where("q/s", "q=2*a,a=q+1").is_err());
+}
+
+#[test]
 fn operators_bind_as_in_mathematics() {
     for (text, value) in [
         ("-s^2", -16.0),

@@ -82,7 +82,10 @@ class ComplexFunction(Callback):
             count = next((count for count in TRIAL_COUNTS if count not in self.shape), 1 + max(self.shape, default=0))
             points = scale * TRIAL_POINT * TRIAL_STEP ** (np.arange(count) / count)
             expected = self._one_by_one(points)
-            ways = (self._points_first, self._points_last, self._as_column) if self.shape else (self._points_first,)
+            ways = [self._points_first, self._points_last, self._as_column] if self.shape else [self._points_first]
+            # One random draw for a whole array would be the same error at all its points, which nothing can measure.
+            is_random = not np.array_equal(self._one_by_one(points[:1]), expected[:1], equal_nan=True)
+            ways = [] if is_random else ways
             self._many = next((way for way in ways if self._gives(way, points, expected)), self._one_by_one)
 
     @property

@@ -135,7 +135,8 @@ def swallowing(s: complex) -> complex:
         (lambda s: 1 / (s + 1) if abs(s) < 1e3 else 1 / s / (1 + 1 / s), "modulus"),
         (lambda s: 1 / (s + 1) if s.real > -1 else 0, "real part"),
         (lambda s: special.airy(0 * s + s - s)[0] / special.airy(0)[0] / (s + 1), "airy"),
-        (lambda s: 1 / (s + 1) if type(s) in (complex, np.ndarray) else 1 / s, "does not give its values"),
+        (lambda s: 1 / (s + 1) if type(s) in (complex, np.ndarray) else 1 / s, "type"),
+        (lambda s: 1 / (s + 1) if np.asarray(s).dtype.kind == "c" else 1 / s, "does not give its values"),
         (swallowing, "modulus"),
     ],
 )
@@ -143,6 +144,28 @@ def test_a_function_that_cannot_be_traced_is_sampled_and_says_why(transform: Cal
     found = fp.invert(transform, T)
     assert found.how == "sampled" and words in found.why_sampled
     assert_covers(found, np.exp(-T))
+
+
+def test_noise_is_not_frozen_into_the_formula() -> None:
+    rng = np.random.default_rng(0)
+    found = fp.invert(lambda s: (1 + 1e-9 * rng.normal()) / (s + 1), 1.0, rtol=1e-3)
+    assert found.why_sampled == "it gives another value at each call"
+    assert abs(found.value - np.exp(-1)) <= found.error
+
+
+@pytest.mark.parametrize(
+    "is_complex",
+    [np.iscomplexobj, np.isscalar, lambda s: type(s) is not float, lambda s: np.asarray(s).dtype.kind == "c"],
+)
+def test_a_question_about_the_kind_of_s_does_not_lose_a_term(is_complex: Callable) -> None:
+    found = fp.invert(lambda s: 1 / (s + 1) + (np.exp(-30 * s) / s if is_complex(s) or np.ndim(s) else 0), 40.0)
+    assert abs(found.value - 1) <= found.error + 1e-15
+
+
+def test_a_real_cube_root_stays_real() -> None:
+    model = fp.LevyDensity(lambda x: (2 + np.cbrt(x - 1)) / 4, low=0, high=2)
+    assert "cbrt" in model.why_sampled
+    assert fp.InverseSubordinator(model).mean(0).value == pytest.approx(1)
 
 
 def test_the_outcome_is_kept_and_tracing_can_be_turned_off() -> None:
@@ -163,7 +186,7 @@ def test_nothing_global_changes_while_other_threads_trace() -> None:
     inside, seen = threading.Barrier(4), []
 
     def transform(s: complex) -> complex:
-        if not isinstance(s, float | int) and type(s).__name__ == "Traced":
+        if not isinstance(s, float | int) and s.__class__.__name__ == "Traced":
             inside.wait(60)
             look()
         return with_helper(s, radius=1)

@@ -114,7 +114,7 @@ fn tally(seed: u64, options: &Options) -> Tally {
 pub fn run(options: &Options) -> Outcome {
     let seeds = if options.seed.is_empty() { &PUBLISHED_SEEDS[..] } else { &options.seed };
     let tally = seeds.iter().map(|&seed| tally(seed, options)).fold(Tally::default(), Tally::merged);
-    let page = if options.worth { tally.worth() } else { tally.page(seeds, options.limit) };
+    let page = if options.worth { tally.worth() } else { tally.page(seeds, options.cases, options.limit) };
     println!("{page}");
     // The page stands whatever the verdict, or it would show only lucky seeds.
     if options.seed.is_empty() && options.only.is_none() && !options.worth {

@@ -91,13 +91,14 @@ impl Tally {
         self.table("route", &["taken", "needed", "ms saved"])
     }
 
-    pub fn page(&self, seeds: &[u64], limit: u64) -> String {
+    pub fn page(&self, seeds: &[u64], cases: u64, limit: u64) -> String {
         format!(
-            "# Cross-examination\n\n`cargo xtask cross-examine` writes this page. The other audits need a true value, and so draw only where one is easy to get. \
-             This one\nneeds none. It holds each request against every other route to the same number, and against identities. Two results whose errors do not\n\
+            "# Cross-examination\n\n`cargo xtask cross-examine --cases {cases} --limit {limit}` wrote this page.\n\n\
+             The other audits need a true value, and so draw only where one is easy to get. This one\nneeds none. It holds each request against every other route to the same number, and against identities. Two results whose errors do not\n\
              overlap are a *conflict*. It cannot see a fault that all routes share and that no identity feels, such as a wrong formula for a family.\n\n\
              Models are sums of up to three families, with scales up to 1e9 apart, and one parameter in seven lies toward an end of its range. Where a model\n\
-             has kinks, most levels lie within 1e-12 to 0.1 of one. Values go far into both tails, and tolerances run from 1e-6 to 1e-13.\n\n\
+             has kinks, most levels lie within 1e-12 to 0.1 of one. Values go far into both tails, and tolerances run from 1e-6 to 1e-13. One model in\n\
+             thirteen is a user's formula, or has only a few sizes of jump.\n\n\
              The seeds are {seeds:?}. Of their requests {} gave a number. A request has {limit} ms, and so has each of its checks. **One that runs\nout of time is not examined**, \
              and those counts depend on the machine.\n\n{}\n## Checks\n\n{}\n## Routes\n\n\
              The requests in which a route was taken in the usual course, or forced beside the usual ones. A table makes one choice thousands of times,\n\

@@ -19,10 +19,11 @@ from .tape import Tape, Traced, Untraceable
 __all__ = ["TURNED_OFF", "Formulas", "Untraceable", "function_of", "trace_complex", "trace_real"]
 
 TURNED_OFF = "tracing is turned off"
+DIFFERS = "its formula does not give its values"
 # A function and its formula agree this well even in single precision. A fault of tracing does not.
 AGREEMENT = 1e-5
 UNDERFLOW = 1e-290
-# Trial points have no simple ratio. A function may cancel or overflow on one scale, so there are several.
+# Trial points have no simple ratio. A function may overflow or underflow on one scale, so there are several.
 COMPLEX_POINTS, REAL_POINTS, SCALES = (2.3719 + 0j, 1.1873 + 0.7129j, 5.3177 - 4.1071j), (0.23, 0.51, 0.87), (1e3, 1e-3)
 
 
@@ -79,7 +80,7 @@ def _trace(function: Function, variable: str, trials: Iterable[Sequence[complex]
             if verdicts[-1]:
                 return formulas
     if False in verdicts:
-        raise Untraceable("its formula does not give its values")
+        raise Untraceable(DIFFERS)
     return formulas
 
 
@@ -113,7 +114,10 @@ def _record(function: Function, variable: str, is_in_array: bool) -> tuple[Tape,
 def _agrees(
     function: Function, is_in_array: bool, tape: Tape, formulas: Formulas, points: Sequence[complex]
 ) -> bool | None:
-    """Whether the function has the values of its formulas at these points; None if all of them underflow."""
+    """Whether the function has the values of its formulas at these points; None if all of them underflow.
+
+    False leaves it to other points, since the function has left the doubles. A plain difference ends the trace.
+    """
 
     def at(point: complex) -> list[complex]:
         values = _values(function, point, is_in_array)
@@ -127,8 +131,11 @@ def _agrees(
             # Many of SciPy's functions take only real numbers, and the formula is their continuation.
             points = list(map(abs, points))
             found = list(map(at, points))
+        again = at(points[-1])
     except (*OUT_OF_RANGE, *WRONG_KIND):
         return False
+    if not np.array_equal(again, found[-1], equal_nan=True):
+        raise Untraceable("it gives another value at each call")
     try:
         expected = [_core.Inverter.values(text, tape.variable, points) for text in formulas.texts]
     except ValueError as mistake:
@@ -136,6 +143,9 @@ def _agrees(
     if any(len(values) != len(expected) for values in found):
         return False
     pairs = [(value, expected[j][k]) for k, values in enumerate(found) for j, value in enumerate(values)]
-    if not all(cmath.isclose(*pair, rel_tol=AGREEMENT, abs_tol=UNDERFLOW) for pair in pairs):
+    differing = [pair for pair in pairs if not cmath.isclose(*pair, rel_tol=AGREEMENT, abs_tol=UNDERFLOW)]
+    if any(all(cmath.isfinite(value) and value for value in pair) for pair in differing):
+        raise Untraceable(DIFFERS)
+    if differing:
         return False
     return any(abs(value) > UNDERFLOW for value, _ in pairs) or None

@@ -98,7 +98,12 @@ class Copier:
     def _function(self, function: FunctionType) -> FunctionType:
         originals = function.__globals__
         if id(originals) not in self._globals:
-            own = {"complex": self(complex), "float": self(float), "__import__": self._import}
+            own = {
+                "complex": self(complex),
+                "float": self(float),
+                "type": libraries.type_of,
+                "__import__": self._import,
+            }
             self._globals[id(originals)] = {**originals, "__builtins__": vars(builtins) | own}, set()
         names, copied = self._globals[id(originals)]
         for name in _names(function.__code__):

@@ -169,6 +169,15 @@ def mpmath_names() -> dict[int, str]:
 
 
 LINEAR_ALGEBRA: dict[str, Callable[..., Any]] = {"det": matrices.det, "inv": matrices.inv, "solve": matrices.solve}
+# These would take a traced value for an object, and send the function down another branch.
+KINDS_OF_NUMBER = {"iscomplex", "iscomplexobj", "isreal", "isrealobj", "isscalar"}
+
+
+def type_of(*arguments: Any) -> type:  # noqa: ANN401
+    """Stands in for `type`."""
+    if isinstance(arguments[0], Traced):
+        arguments[0].tape.stop(f"it asks for the type of a value that depends on {arguments[0].tape.variable}")
+    return type(*arguments)
 
 
 def of_library(value: Any, module: str, is_real: bool) -> Any:  # noqa: ANN401
@@ -180,6 +189,9 @@ def of_library(value: Any, module: str, is_real: bool) -> Any:  # noqa: ANN401
         return FLOAT
     if package in ("numpy", "scipy") and "linalg" in module and name in LINEAR_ALGEBRA:
         return _either(value, LINEAR_ALGEBRA[name])
+    if package == "numpy" and name in KINDS_OF_NUMBER:
+        example = 1.0 if is_real else 1j
+        return _either(value, lambda numbers: value(example if isinstance(numbers, Traced) else [example]))
     if module.startswith("scipy.special"):
         return _recorded(f"special.{name}", value)
     if module == "cmath" or module == "math" and is_real or module.startswith("sympy.functions"):

@@ -166,6 +166,8 @@ def call(name: str, real: Callable[..., Any], *arguments: object) -> Any:  # noq
     """Records a call by the `name` of its module and function, whose meaning the formula language knows."""
     for argument in arguments:
         if isinstance(argument, Traced):
+            if name.endswith(".cbrt") and not name.startswith("mpmath"):
+                argument.tape.stop(f"it calls {name}, whose root of a negative number is real")
             argument.tape.is_analytic &= not name.endswith((".ive", ".jve", ".yve"))
             return argument.tape.record(f"{name}({', '.join(['{}'] * len(arguments))})", *arguments)
     return real(*arguments)
