@@ -122,7 +122,8 @@ impl Task {
     }
 
     fn on_lines(&self, evaluator: &mut Evaluator, rows: &mut [Estimate]) -> Result<(), Failure> {
-        let mut automatic = Automatic::new(self.abscissa, self.tolerance);
+        let tops = self.octaves.iter().map(|octave| 2.0 * octave.0).collect();
+        let mut automatic = Automatic::new(self.abscissa, self.tolerance, tops);
         let (progress, components) = (Progress::new(self.octaves.len()), evaluator.components);
         let had_bias = evaluator.has_bias;
         // What keeps one octave from an answer is an error only if no time has one.

@@ -65,6 +65,46 @@ fn many_times_share_evaluations_and_give_the_bits_of_one() {
 }
 
 #[test]
+fn a_few_times_take_a_bounded_number_of_evaluations() {
+    type Pair = (fn(C) -> C, fn(f64) -> f64);
+    let pairs: [Pair; 2] = [
+        (|s| 1.0 / (s * (s + 1.0).sqrt()), |t| xsf::erf(t.sqrt())),
+        // It rises so steeply at first that it aliases as if it were not causal.
+        (|s| (-s.sqrt()).exp() / s, |t| xsf::erfc(0.5 / t.sqrt())),
+    ];
+    let plain = Inverter::new();
+    let inverters = [plain, plain.with_abscissa(0.0), plain.with_singularities_on_negative_axis()];
+    for (times, bounds) in [
+        (&[1.5][..], [3000, 2100, 110]),
+        (&[1.1, 1.5, 1.9], [3000, 2100, 110]),
+        (&[0.01], [7500, 2150, 110]),
+        (&[0.1, 1.0, 10.0], [6700, 3100, 220]),
+    ] {
+        for (inverter, bound) in inverters.into_iter().zip(bounds) {
+            for (transform, truth) in pairs {
+                let found = inverter.invert(transform, times).unwrap();
+                assert!(found.evaluations() <= bound, "{inverter:?} at {times:?}: {}", found.evaluations());
+                assert!(found.estimates().iter().zip(times).all(|(found, &t)| found.covers(truth(t))));
+            }
+        }
+    }
+}
+
+#[test]
+fn a_singularity_is_not_taken_for_the_aliasing_of_a_steep_rise() {
+    let t = 0.01f64;
+    for (order, pole) in [1, 3, 8].into_iter().flat_map(|n| [100.0, 300.0, 500.0, 900.0].map(|p| (n, p))) {
+        for size in [1e-6, 1e-12, 1e-18] {
+            let transform = |s: C| (-s.sqrt()).exp() / s + size / pole * (pole / (s - pole)).powi(order);
+            let factorial: f64 = (1..order).map(f64::from).product();
+            let growing = size * (pole * t).powi(order - 1) * (pole * t).exp() / factorial;
+            let found = outcome(Inverter::new().invert(transform, &[t]))[0];
+            assert!(found.covers(xsf::erfc(5.0) + growing), "{size} at {pole}, of order {order}: {found}");
+        }
+    }
+}
+
+#[test]
 fn hints_are_obeyed_and_buy_evaluations() {
     let spiral = |s: C| 1.0 / ((s + 1.0) * (s + 1.0) + 1.0);
     let in_sector = Inverter::new().with_singularities_in_sector(0.8).invert(spiral, &[3.0]).unwrap();

@@ -144,7 +144,10 @@ pub(super) enum Leak {
         band_masks: bool,
         noise_masks: bool,
     },
-    Singularity,
+    /// More than is excused. It says whether the bound on aliasing, taken in full, would explain it.
+    Singularity {
+        may_be_aliasing: bool,
+    },
     OutOfBudget,
 }
 
@@ -162,11 +165,11 @@ fn leak(evaluator: &mut Evaluator, line: &Line, level: usize, times: &[f64]) -> 
         for &t in times {
             let found = sum.at(t, -damping * t);
             let excess = found.value.abs() - MEASURED_MARGIN * found.truncation;
-            let aliasing = line.aliasing(t, -damping * t).min(most_aliasing);
-            let predicted = PREDICTED_MARGIN * (rounding + aliasing);
+            let aliasing = line.aliasing(t, -damping * t);
+            let predicted = PREDICTED_MARGIN * (rounding + aliasing.min(most_aliasing));
             let allowed = predicted + MEASURED_MARGIN * noise;
             if excess > allowed {
-                return Ok(Leak::Singularity);
+                return Ok(Leak::Singularity { may_be_aliasing: excess <= PREDICTED_MARGIN * aliasing });
             }
             size = size.max(excess);
             band_masks |= found.value.abs().max(found.truncation) > allowed;

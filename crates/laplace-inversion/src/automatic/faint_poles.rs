@@ -73,8 +73,11 @@ impl Disc {
         TURNS.iter().skip(1).step_by(2).take(count).map(move |turn| self.centre + self.radius * turn)
     }
 
+    /// On the real axis, those below it would mirror those above.
     fn children(self) -> Vec<Self> {
-        let offsets = (0..6).map(|k| C::from_polar(CHILD_OFFSET, TAU * f64::from(k) / 6.0)).chain([C::ZERO]);
+        let above = [1.0, 2.0].map(|k| C::from_polar(CHILD_OFFSET, TAU * k / 6.0));
+        let below = above.map(|offset| offset.conj()).into_iter().filter(|_| self.centre.im != 0.0);
+        let offsets = [CHILD_OFFSET, -CHILD_OFFSET, 0.0].map(C::from).into_iter().chain(above).chain(below);
         offsets
             .map(|offset| Self {
                 centre: self.centre + self.radius * offset,

@@ -6,7 +6,7 @@
 //! 2. the leftmost [line that is safe](safe_line) for the octave itself;
 //! 3. the line through the [saddle] point of e^(st)F(s).
 //!
-//! Which it takes depends on the time alone, and not on the other times.
+//! With no abscissa, which it takes depends on the time alone, and not on the other times.
 
 mod bias;
 mod causality;
@@ -31,6 +31,7 @@ use probe::Probe;
 use saddle::Shifts;
 use safe_line::Search;
 use std::collections::BTreeMap;
+use std::ops::RangeInclusive;
 
 /// The octaves that may share a probe. It costs a sixth more than the probe of one.
 const OCTAVES_PER_BLOCK: i32 = 8;
@@ -45,13 +46,15 @@ const SIGNIFICANT_SHARE: f64 = 0.25;
 pub(crate) struct Automatic {
     abscissa: Option<f64>,
     tolerance: Tolerance,
-    /// The top of the latest block, and its probe if that shows the line to be safe.
-    block: Option<(f64, Option<Probe>)>,
+    /// The tops of the octaves that hold times.
+    tops: Vec<f64>,
+    /// The tops in the latest block, and its probe if that shows the line to be safe.
+    block: Option<(RangeInclusive<f64>, Option<Probe>)>,
 }
 
 impl Automatic {
-    pub(crate) fn new(abscissa: Option<f64>, tolerance: Tolerance) -> Self {
-        Self { abscissa, tolerance, block: None }
+    pub(crate) fn new(abscissa: Option<f64>, tolerance: Tolerance, tops: Vec<f64>) -> Self {
+        Self { abscissa, tolerance, tops, block: None }
     }
 
     /// Improves the `estimates` that are requested in the octave below `top`.
@@ -92,30 +95,42 @@ impl Automatic {
     ) -> Result<(), Failure> {
         let mut octave =
             Octave { search: Search::new(top, self.abscissa), tolerance: self.tolerance, estimates };
-        if let Some(probe) = self.shared_probe(evaluator, top)?
-            && let Some(line) = octave.search.shared_line(evaluator, probe)?
-        {
-            requests = octave.sum(evaluator, line, requests, true)?;
+        let mut least_shift = 0.0;
+        if let Some(probe) = self.shared_probe(evaluator, top)? {
+            match octave.search.shared_line(evaluator, probe)? {
+                Ok(line) => requests = octave.sum(evaluator, line, requests, true)?,
+                Err(shift) => least_shift = shift,
+            }
         }
         if let Some(first) = requests.first() {
-            let line = octave.search.safe_line(evaluator, 0.0, first.t)?;
+            let line = octave.search.safe_line(evaluator, least_shift, first.t)?;
             octave.sum(evaluator, line, requests, false)?;
         }
         Ok(())
     }
 
-    /// The probe of the block that holds the octave below `top`. Blocks end at fixed powers of two.
+    /// The tops that are to share a probe with `top`. With no abscissa, blocks end at fixed powers of two, so that no
+    /// time changes what is found for another. With one, they hold only what is asked for.
+    fn block_with(&self, top: f64) -> RangeInclusive<f64> {
+        let span = 2f64.powi(OCTAVES_PER_BLOCK - 1);
+        if self.abscissa.is_some() {
+            return top..=self.tops.iter().copied().filter(|&other| other <= span * top).fold(top, f64::max);
+        }
+        let last = top * 2f64.powi((-top.log2().round() as i32).rem_euclid(OCTAVES_PER_BLOCK));
+        last / span..=last
+    }
+
+    /// The probe of the block that holds the octave below `top`.
     fn shared_probe(&mut self, evaluator: &mut Evaluator, top: f64) -> Result<Option<&Probe>, Failure> {
-        let octave = top.log2().round() as i32;
-        let block_top = top * 2f64.powi((-octave).rem_euclid(OCTAVES_PER_BLOCK));
-        if self.block.as_ref().is_none_or(|block| block.0 != block_top) {
-            let span = 2f64.powi(OCTAVES_PER_BLOCK - 1);
-            let probe = if evaluator.can_afford(AMPLE_BUDGET) {
-                Search::new(block_top, self.abscissa).shared_probe(evaluator, span)?
+        if self.block.as_ref().is_none_or(|block| !block.0.contains(&top)) {
+            let tops = self.block_with(top);
+            let span = tops.end() / tops.start();
+            let probe = if span > 1.0 && evaluator.can_afford(AMPLE_BUDGET) {
+                Search::new(*tops.end(), self.abscissa).shared_probe(evaluator, span)?
             } else {
                 None
             };
-            self.block = Some((block_top, probe));
+            self.block = Some((tops, probe));
         }
         Ok(self.block.as_ref().and_then(|block| block.1.as_ref()))
     }

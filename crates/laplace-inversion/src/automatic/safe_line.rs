@@ -17,6 +17,9 @@ use num_complex::Complex64 as C;
 const LEAP: f64 = 512.0;
 /// On that line, only a singularity about as near as the first line drives panels below this width.
 const NARROW_AFTER_LEAP: f64 = 32.0;
+/// An inverse that rises steeply, as a diffusion does early on, aliases as if it were not causal. Each unit of shift
+/// divides that by 1,400. Up to this shift, trying each in turn costs less than bisection with its probes.
+const MOST_ALIASED_SHIFT: f64 = 32.0;
 
 /// Why a line cannot be used.
 enum Obstacle {
@@ -57,20 +60,28 @@ impl Search {
         Ok(is_safe.then_some(probe))
     }
 
-    /// The first line, on the word of a shared probe, unless the inverse that it gives is not causal.
+    /// The first line, on the word of a shared probe, unless the inverse that it gives is not causal. Otherwise the
+    /// shift from which to search: lines that aliasing spoils need no probes of their own to be ruled out.
     pub(super) fn shared_line(
         self,
         evaluator: &mut Evaluator,
         probe: &Probe,
-    ) -> Result<Option<Line>, Failure> {
-        let line = Line::new(probe, self.top, self.first_line());
-        if self.abscissa.is_some() {
-            return Ok(Some(line));
-        }
-        match causality::leak_before_start(evaluator, &line) {
-            Ok(Leak::Small { band_masks: false, noise_masks: false, .. }) => Ok(Some(line)),
-            Ok(_) | Err(Error::NonFinite { .. }) => Ok(None),
-            Err(error) => Err(error),
+    ) -> Result<Result<Line, f64>, Failure> {
+        let mut shift = 0.0;
+        loop {
+            let line = Line::new(probe, self.top, self.first_line() + shift / self.top);
+            if self.abscissa.is_some() {
+                return Ok(Ok(line));
+            }
+            match causality::leak_before_start(evaluator, &line) {
+                // Further right the transform is smaller, and a probe there finds poles that the shared one cannot.
+                Ok(Leak::Small { band_masks: false, noise_masks: false, .. }) if shift == 0.0 => {
+                    return Ok(Ok(line));
+                }
+                Ok(Leak::Singularity { may_be_aliasing: true }) if shift < MOST_ALIASED_SHIFT => shift += 1.0,
+                Ok(_) | Err(Error::NonFinite { .. }) => return Ok(Err(shift)),
+                Err(error) => return Err(error),
+            }
         }
     }
 
@@ -146,7 +157,7 @@ fn examine(evaluator: &mut Evaluator, extent: Extent, is_trusted: bool) -> Verdi
     let mut line = Line::new(&probe, extent.top, extent.line);
     if !is_trusted && extent.is_for_summing && line.is_verified {
         match causality::leak_before_start(evaluator, &line)? {
-            Leak::Singularity => return Ok(Err(Obstacle::SingularityOnRight)),
+            Leak::Singularity { .. } => return Ok(Err(Obstacle::SingularityOnRight)),
             Leak::OutOfBudget => line.is_verified = false,
             // Only an oscillation beyond the promised reach is still in the band.
             Leak::Small { .. } => {}
@@ -174,7 +185,7 @@ fn examine(evaluator: &mut Evaluator, extent: Extent, is_trusted: bool) -> Verdi
         line.is_verified = level <= MAX_LEVEL && line.samples.extend(evaluator, level)?;
         if line.is_verified {
             match causality::leak_at_start(evaluator, &line, level)? {
-                Leak::Singularity => return Ok(Err(Obstacle::SingularityOnRight)),
+                Leak::Singularity { .. } => return Ok(Err(Obstacle::SingularityOnRight)),
                 Leak::OutOfBudget => line.is_verified = false,
                 Leak::Small { size, .. } => line.leak = size,
             }
