@@ -394,9 +394,14 @@ impl Integral<'_> {
             (first.value, (mass - Estimate::exact(level.map_or(0.0, |level| level.0 * length))) * first)
         });
         // A break of the kernel at the old end must stay beyond it: a pole of U′ there would magnify the nodes that round across.
-        let x = if let Kernel::Within(x) = self.kernel { x } else { self.shift() };
-        let clearance = 2.0 * f64::EPSILON * (old.age + x);
-        let oldest = if length > 2.0 * clearance { old.age - clearance } else { f64::INFINITY };
+        let widened = if let Kernel::Within(x) = self.kernel { x } else { 0.0 };
+        let sizes = [widened, self.shift()].map(|x| old.age + x);
+        let on_break =
+            sizes.into_iter().find(|&size| self.jumps.break_within(size, 4.0 * SNAP * size).is_some());
+        let clearance = on_break
+            .map(|size| 2.0 * f64::EPSILON * size)
+            .filter(|&clearance| clearance < (0.5 * length).min(SHORT * old.age));
+        let oldest = clearance.map_or(f64::INFINITY, |clearance| old.age - clearance);
         // Positions are rounded, which shifts U′ against the kernel.
         let (reference, mut shifted) = (density(young.position).value, 0f64);
         let integrand = |p: Point| {

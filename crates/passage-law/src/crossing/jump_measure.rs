@@ -180,7 +180,7 @@ impl JumpMeasure {
         self.break_within(size, slack).unwrap_or(size)
     }
 
-    fn break_within(&self, size: f64, slack: f64) -> Option<f64> {
+    pub(super) fn break_within(&self, size: f64, slack: f64) -> Option<f64> {
         let next = self.breaks.get(self.breaks.partition_point(|&other| other < size - slack));
         next.copied().filter(|&other| other <= size + slack)
     }
