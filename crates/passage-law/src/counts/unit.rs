@@ -11,7 +11,7 @@ use crate::mixture::Mixture;
 use crate::tails::{First, for_complement, tail};
 use first_passage_numerics::{Estimate, Tolerance};
 use first_passage_toolkit::at_most;
-use first_passage_toolkit::routes::choose;
+use first_passage_toolkit::routes::{Turn, choose};
 use first_passage_toolkit::{gauss_legendre, share_of, tolerance, within};
 use levy_measures::Sum;
 use passage_engine::atoms::{Steps, poisson_probability};
@@ -115,9 +115,10 @@ impl Unit<'_> {
             Events::Renewals(rate) if engine.is_staircase() => Some(rate),
             _ => None,
         };
+        let is_poor = |turn: Turn| !(turn.best.error < GOOD_ENOUGH * turn.best.value);
         let best = choose(
             "count",
-            &|found| wanted.is_met_by(found) || found.error < GOOD_ENOUGH * found.value,
+            &wanted,
             &[
                 ("bounded sizes", &|_| self.by_sizes(part, n)),
                 ("closed form", &|_| self.in_closed_form(part, n)),
@@ -126,10 +127,16 @@ impl Unit<'_> {
                 ("transform", &|_| {
                     on_atoms.is_none().then(|| invert(engine, self.events, part, n, t, wanted))
                 }),
-                ("capped", &|_| self.capped(part, n, wanted)),
-                ("difference of tails", &|_| self.as_difference(part, n, wanted)),
-                ("over the renewals", &|turn| self.over_renewals(part, n, wanted, turn.best)),
-                ("over the passage time", &|turn| self.over_passage_time(part, n, wanted, turn.best)),
+                ("capped", &|turn| is_poor(turn).then(|| self.capped(part, n, wanted))?),
+                ("difference of tails", &|turn| {
+                    is_poor(turn).then(|| self.as_difference(part, n, wanted))?
+                }),
+                ("over the renewals", &|turn| {
+                    is_poor(turn).then(|| self.over_renewals(part, n, wanted, turn.best))?
+                }),
+                ("over the passage time", &|turn| {
+                    is_poor(turn).then(|| self.over_passage_time(part, n, wanted, turn.best))?
+                }),
             ],
         );
         Estimate::new(best.value.clamp(0.0, 1.0), best.error.min(1.0))
