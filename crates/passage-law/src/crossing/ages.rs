@@ -244,9 +244,12 @@ impl Integral<'_> {
 
     /// U, without its table where that is poor.
     fn precise_mean(self, position: f64) -> Estimate {
+        // Every integral asks again at the same kinks.
+        struct DirectMean(Estimate);
+        let direct = || self.renewals.mean.to_tolerance(position, tolerance(TABLE_ACCURACY, 0.0));
         match self.renewals.mean.at(position) {
             found if found.error <= TABLE_ACCURACY * found.value => found,
-            _ => self.renewals.mean.to_tolerance(position, tolerance(TABLE_ACCURACY, 0.0)),
+            _ => self.engine.keep(&[self.t, position], || DirectMean(direct())).0,
         }
     }
 
