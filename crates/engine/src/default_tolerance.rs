@@ -10,6 +10,9 @@ pub const MEAN: Tolerance = tolerance(1e-10, 0.0);
 /// For relaxation: tol 1e-10, atol 1e-300, below which doubles begin to lose digits.
 pub const RELAXATION: Tolerance = tolerance(1e-10, 1e-300);
 
+/// For each part of the relaxation at a complex q, which may pass through 0: tol 1e-10, atol 1e-10.
+pub const COMPLEX_RELAXATION: Tolerance = tolerance(1e-10, 1e-10);
+
 /// For differences and integrals of those, such as variances, covariances, increments and joint moments: tol 1e-8.
 pub const DERIVED: Tolerance = tolerance(1e-8, 0.0);
 

@@ -6,6 +6,7 @@ use first_passage_numerics::{Estimate, Missed, Monitor, Tolerance};
 use first_passage_toolkit::check;
 use first_passage_toolkit::complex::abs;
 use first_passage_toolkit::without_nan;
+use levy_measures::derived::has_only_atoms;
 use levy_measures::{Analyticity, Atom, Complex64 as C, Subordinator};
 use std::any::TypeId;
 use std::fmt;
@@ -15,8 +16,6 @@ use std::sync::{Arc, Mutex, PoisonError, Weak};
 /// A shared subordinator.
 pub type Model = Arc<dyn Subordinator>;
 
-/// Atoms that fall short of the mass by this share are all of it: the rest is the rounding of their sum.
-const MASS_ROUNDING: f64 = 1e-14;
 /// While φ is at least this share of the mass, subtracting the transform of the jumps gives it to two bits.
 const SAFE_DIFFERENCE: f64 = 0.25;
 /// The atoms that cost as much to evaluate as a closed form does.
@@ -29,21 +28,6 @@ const BATCH: usize = 384;
 /// Whether the Lévy density is completely monotone, so that U has no kinks and no ripples.
 pub fn is_smooth(model: &dyn Subordinator) -> bool {
     model.analyticity() == Analyticity::OffNegativeAxis
-}
-
-/// Whether the model has atoms, and no other jumps.
-pub fn has_only_atoms(model: &dyn Subordinator) -> bool {
-    if !model.summands().is_empty() {
-        let jumping = || model.summands().iter().filter(|(_, part)| part.total_mass() > 0.0);
-        return jumping().next().is_some() && jumping().all(|(_, part)| has_only_atoms(&**part));
-    }
-    let mass: Estimate = model.atoms().iter().map(|atom| Estimate::exact(atom.rate())).sum();
-    mass.value > 0.0 && mass.value >= model.total_mass() * (1.0 - MASS_ROUNDING)
-}
-
-/// The weighted terms of a model, which may be no sum.
-pub fn summands(model: &Model) -> Vec<(f64, Model)> {
-    if model.summands().is_empty() { vec![(1.0, Arc::clone(model))] } else { model.summands().to_vec() }
 }
 
 /// Passes the estimates if they meet the tolerance. Those that miss it hold no NaN.

@@ -71,9 +71,43 @@ pub enum Error {
         /// Where.
         size: f64,
     },
+    /// A life, an age or a repair was asked of a model that does not count jumps.
+    #[error(
+        "a life or a repair is one jump of a compound Poisson model, but this model has a drift or infinitely many jumps"
+    )]
+    NoLife,
+    /// No part lives to the age that was given.
+    #[error("age = {age:?} is beyond the longest life: no jump of the model exceeds it")]
+    #[non_exhaustive]
+    BeyondLongestLife {
+        /// That age.
+        age: f64,
+    },
+    /// The clock ages for ever.
+    #[error("there is no stationary limit without a finite mean of the jumps: give a finite time")]
+    NoStationaryLimit,
+    /// A function has no mean under a law.
+    #[error("the mean does not exist: {cause} x = {x:?}")]
+    #[non_exhaustive]
+    NoExpectation {
+        /// What is wrong.
+        cause: &'static str,
+        /// Where.
+        x: f64,
+    },
 }
 
-/// [`Error::UnknownJumps`], which other crates cannot build because it may gain fields.
+/// [`Error::BeyondLongestLife`], which other crates cannot build because it may gain fields.
+pub fn beyond_longest_life(age: f64) -> Error {
+    Error::BeyondLongestLife { age }
+}
+
+/// [`Error::NoExpectation`], likewise.
+pub fn no_expectation(cause: &'static str, x: f64) -> Error {
+    Error::NoExpectation { cause, x }
+}
+
+/// [`Error::UnknownJumps`], likewise.
 pub fn unknown_jumps(what: &'static str, horizon: f64) -> Error {
     Error::UnknownJumps { what, horizon }
 }
@@ -83,7 +117,7 @@ pub fn unresolved_tail(size: f64) -> Error {
     Error::UnresolvedTail { size }
 }
 
-/// [`Error::UndefinedCorrelation`], which other crates cannot build because it may gain fields.
+/// [`Error::UndefinedCorrelation`], likewise.
 pub fn undefined_correlation(t: f64, cause: &'static str) -> Error {
     Error::UndefinedCorrelation { t, cause }
 }

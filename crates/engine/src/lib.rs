@@ -17,13 +17,15 @@ pub mod precision;
 pub mod renewal;
 mod transform;
 
-pub use engine::{Engine, Model, finish, has_only_atoms, is_smooth, summands};
+pub use engine::{Engine, Model, finish, is_smooth};
 pub use error::{
-    Error, beyond_horizon, length_mismatch, undefined_correlation, unknown_jumps, unresolved_tail,
+    Error, beyond_horizon, beyond_longest_life, length_mismatch, no_expectation, undefined_correlation,
+    unknown_jumps, unresolved_tail,
 };
 pub use fft::fft;
 pub use goal::Goal;
 pub use inverse::Inverse;
+pub use levy_measures::derived::{has_only_atoms, summands};
 pub use line::is_wholly_delayed;
 pub use memo::Lazy;
 pub use point::{Input, LEAST_TRANSFORM, Point};

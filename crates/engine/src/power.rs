@@ -53,7 +53,7 @@ impl Transform for Power {
     }
 
     fn envelope(&self) -> Envelope {
-        Envelope::Pole { log_weight: 0.0, shift: 0.0, order: self.0 }
+        Envelope::Pole { log_weight: 0.0, shift: 0.0, frequency: 0.0, order: self.0 }
     }
 
     fn at_zero(&self, engine: &Engine) -> Estimate {

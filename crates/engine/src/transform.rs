@@ -15,12 +15,14 @@ pub const LOG_FLOOR: f64 = -640.0;
 /// A bound on |G| in terms of φ; for a density, on |G/s|. It tells where φ makes the inverse ripple.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Envelope {
-    /// weight·|φ + shift|^−order.
+    /// weight·|φ + shift ± i·frequency|^−order, for whichever sign makes that greater.
     Pole {
         /// The logarithm of the weight.
         log_weight: f64,
         /// How far left of φ = 0 the pole lies.
         shift: f64,
+        /// How far from the real axis it lies.
+        frequency: f64,
         /// Its order.
         order: f64,
     },
@@ -51,7 +53,9 @@ impl Envelope {
     /// tilted line f is far below the rounding of φ.
     pub(crate) fn depth(self, point: &Point) -> f64 {
         match self {
-            Self::Pole { shift, .. } => abs(point.exponent + shift),
+            Self::Pole { shift, frequency, .. } => {
+                abs(C::new(point.exponent.re + shift, point.exponent.im.abs() - frequency))
+            }
             Self::Exponential { .. } => point.exponent.re,
             Self::Convolution { zeros, .. } => -abs(point.input + zeros),
         }

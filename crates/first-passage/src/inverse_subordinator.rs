@@ -1,6 +1,7 @@
 use crate::{
-    Asymptote, Counts, CrossingLaw, Error, Estimate, EstimateMatrix, MeanTable, Method, Moments,
-    PassageEvents, PassageLaw, Paths, RenewalMeasure, Subordinator, Tolerance,
+    Asymptote, Clock, Complex64, Counts, CrossingLaw, Error, Estimate, EstimateMatrix, Fleet, MeanTable,
+    Method, Moments, PassageEvents, PassageLaw, Paths, Policy, RenewalMeasure, Replacement, Subordinator,
+    Tolerance,
 };
 use passage_engine::Engine;
 use std::sync::Arc;
@@ -119,6 +120,14 @@ impl InverseSubordinator {
         "The law of the undershoot t − D(E(t)−): the age." undershoot(t: f64) -> CrossingLaw;
         "𝔼exp(−q·E(t))." relaxation(t: f64, q: f64) -> Estimate;
         "The relaxation function at many times." relaxation_many(times: &[f64], q: f64) -> Vec<Estimate>;
+                "The same for a complex q: real and imaginary parts in turn." complex_relaxation_many(times: &[f64], q: Complex64) -> Vec<Estimate>;
+        "The law of one jump, or of what is left of it at an age." life(age: f64) -> CrossingLaw;
+        "Parts in service, at these ages." fleet(ages: &[f64]) -> Fleet;
+        "The probability that a part works, with a law of repair." availability(repair: impl Subordinator + 'static, times: &[f64]) -> Vec<Estimate>;
+        "The costs of replacing a part before it fails." replacement(policy: Policy, planned_cost: f64, failure_cost: f64, discount: f64) -> Replacement;
+        "The clock E(s + t) − E(s)." since(s: f64) -> Clock;
+        "The law of D(x)." subordinator_law(x: f64) -> CrossingLaw;
+        "The probability that D passes a rising line." ruin(premium: f64, levels: &[f64], horizon: f64) -> Vec<Estimate>;
         "The law of the number of renewals by t." renewal_counts(t: f64) -> Counts;
         "The law of a Poisson process on the clock E." poisson_counts(t: f64, rate: f64) -> Counts;
         "The density of a Brownian motion on the clock E." propagator(t: f64, x: f64, diffusivity: f64) -> Estimate;

@@ -4,7 +4,7 @@ mod error;
 mod inverse_subordinator;
 
 pub use error::Error;
-pub use first_passage_numerics::{Interrupted, Monitor};
+pub use first_passage_numerics::{Integrand, Interrupted, Monitor};
 pub use inverse_subordinator::InverseSubordinator;
 pub use laplace_formula;
 pub use laplace_inversion;
@@ -17,4 +17,7 @@ pub use passage_fit::{
     Error as FitError, Family, Fit, FittedModel, Inspections, Lifetimes, Parameter, Prediction, Range,
     Status as FitStatus, Warning as FitWarning,
 };
-pub use passage_law::{Counts, CrossingLaw, PassageEvent, PassageEvents, PassageLaw, Paths};
+pub use passage_law::{
+    Clock, Counts, CrossingLaw, Fleet, Optimum, PassageEvent, PassageEvents, PassageLaw, Paths, Policy,
+    Replacement,
+};

@@ -53,6 +53,22 @@ pub enum Error {
         /// Where it fails.
         at: f64,
     },
+    /// A function is not the tail of a Lévy measure.
+    #[error("this is not the tail of a Lévy measure: {cause} near x = {at:.6e}")]
+    #[non_exhaustive]
+    NotATail {
+        /// The property that fails.
+        cause: &'static str,
+        /// Where it fails.
+        at: f64,
+    },
+    /// A model that must be the law of a life is none.
+    #[error("a life is one jump of a law such as weibull_jumps, but {cause}")]
+    #[non_exhaustive]
+    NotALife {
+        /// What is wrong.
+        cause: &'static str,
+    },
     /// A density and its distribution function disagree.
     #[error(
         "above {above:?} the density of the distribution has the mass {found:?}, but its cdf says {stated:?}"

@@ -1,5 +1,7 @@
 #![doc = include_str!("../README.md")]
 
+#[doc(hidden)]
+pub mod derived;
 mod doubles;
 #[doc(hidden)]
 pub mod entry;

@@ -101,6 +101,29 @@ impl JumpLaw for Shifted {
     }
 }
 
+/// Whether some jumps of a compound Poisson model precede its delays.
+pub(crate) fn has_undelayed_jumps(model: &dyn Subordinator) -> bool {
+    // The undelayed part of φ is the rate less a transform, which is positive on the real axis unless it is 0.
+    let delays = model.delays();
+    delays.iter().copied().reduce(f64::max).is_none_or(|longest| {
+        let mut parts = vec![Complex64::ZERO; delays.len()];
+        model.split_exponent((1.0 / longest).into(), &mut parts) != model.jump_rate().into()
+    })
+}
+
+/// The [`detail`](Subordinator::detail) of a compound Poisson model, for use behind a delay. A smooth part and the jumps of
+/// size 0 needed no atom, but there they turn with what is left of their transform.
+pub(crate) fn detail_of_all_jumps(model: &dyn Subordinator, frequency: f64) -> Option<Vec<Atom>> {
+    let (rate, s) = (model.jump_rate(), Complex64::new(0.0, frequency));
+    let zeros = (rate - model.total_mass()).max(0.0);
+    let mut atoms: Vec<Atom> = (zeros > 0.0).then(|| Atom::new(0.0, zeros)).into_iter().collect();
+    atoms.extend(model.detail(frequency)?);
+    let transform = model.jump_transform(s).map_or_else(|| rate - model.exponent(s), |jumps| jumps + zeros);
+    let smooth = abs(transform) - atoms.iter().map(|atom| atom.rate()).sum::<f64>();
+    atoms.extend((smooth > 0.0).then(|| Atom::new(1.0 / frequency, smooth)));
+    Some(atoms)
+}
+
 /// One summand, with a positive shift.
 struct ShiftedTerm {
     model: Arc<dyn Subordinator>,
@@ -116,11 +139,7 @@ struct ShiftedTerm {
 impl ShiftedTerm {
     fn new(model: Arc<dyn Subordinator>, shift: f64) -> Self {
         let (rate, own_delays) = (model.jump_rate(), model.delays());
-        // The undelayed part of φ is the rate less a transform, which is positive on the real axis unless it is 0.
-        let has_undelayed_jumps = own_delays.iter().copied().reduce(f64::max).is_none_or(|longest| {
-            let mut parts = vec![Complex64::ZERO; own_delays.len()];
-            model.split_exponent((1.0 / longest).into(), &mut parts) != rate.into()
-        });
+        let has_undelayed_jumps = has_undelayed_jumps(&*model);
         let rate_of_zeros = (rate - model.total_mass()).max(0.0);
         let mut ascending_delays = own_delays.clone();
         ascending_delays.sort_by(f64::total_cmp);
@@ -146,9 +165,8 @@ impl ShiftedTerm {
         self.ascending_delays[..passed].last().map_or(x - self.shift, |size| size.max(x - self.shift))
     }
 
-    fn moved(&self, atoms: Vec<Atom>) -> Vec<Atom> {
-        let zeros = (self.rate_of_zeros > 0.0).then(|| Atom::new(0.0, self.rate_of_zeros));
-        zeros.into_iter().chain(atoms).map(|atom| Atom::new(self.shift + atom.size(), atom.rate())).collect()
+    fn moved(&self, atoms: impl IntoIterator<Item = Atom>) -> Vec<Atom> {
+        atoms.into_iter().map(|atom| Atom::new(self.shift + atom.size(), atom.rate())).collect()
     }
 }
 
@@ -220,7 +238,8 @@ impl Subordinator for ShiftedTerm {
     }
 
     fn atoms(&self) -> Vec<Atom> {
-        self.moved(self.model.atoms())
+        let zeros = (self.rate_of_zeros > 0.0).then(|| Atom::new(0.0, self.rate_of_zeros));
+        self.moved(zeros.into_iter().chain(self.model.atoms()))
     }
 
     fn taylor_coefficients(&self, lambda: f64, count: usize) -> Vec<Estimate> {
@@ -283,13 +302,7 @@ impl Subordinator for ShiftedTerm {
     }
 
     fn detail(&self, frequency: f64) -> Option<Vec<Atom>> {
-        let mut atoms = self.moved(self.model.detail(frequency)?);
-        // A smooth part needed no atom at 0, but behind the shift it turns with what is left of its transform.
-        let s = Complex64::new(0.0, frequency);
-        let transform = self.unshifted_transform(s).unwrap_or_else(|| self.rate - self.model.exponent(s));
-        let smooth = abs(transform) - atoms.iter().map(|atom| atom.rate()).sum::<f64>();
-        atoms.extend((smooth > 0.0).then(|| Atom::new(self.shift + 1.0 / frequency, smooth)));
-        Some(atoms)
+        Some(self.moved(detail_of_all_jumps(&*self.model, frequency)?))
     }
 
     fn horizon(&self) -> f64 {

@@ -49,7 +49,7 @@ impl Transform for Renewals {
 
     fn envelope(&self) -> Envelope {
         let order = f64::from(self.order);
-        Envelope::Pole { log_weight: order * self.jumps.mass.ln(), shift: 0.0, order }
+        Envelope::Pole { log_weight: order * self.jumps.mass.ln(), shift: 0.0, frequency: 0.0, order }
     }
 
     fn at_zero(&self, _: &Engine) -> Estimate {

@@ -46,6 +46,11 @@ static NODES: LazyLock<Vec<(f64, f64)>> = LazyLock::new(|| {
     (0..=GREATEST_REACH).map(node).collect()
 });
 
+/// Those nodes, 32 to a unit of the transformed variable, for rules that sum more than one function. It carries no promise.
+pub fn tanh_sinh_nodes() -> &'static [(f64, f64)] {
+    &NODES
+}
+
 /// The integral of `f` over `[start, end]`, which may be singular at either end.
 ///
 /// The errors of the samples carry into the result. The caller compares the result with `tolerance`: it is

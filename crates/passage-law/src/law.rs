@@ -2,7 +2,7 @@ use crate::distribution::{Decomposition, Function, Level};
 use crate::paths::{DEFAULT_BIAS, PassageEvents, Paths};
 use crate::{Error, default_tolerance};
 use first_passage_numerics::{Estimate, Tolerance};
-use first_passage_toolkit::{check, tolerance};
+use first_passage_toolkit::{check, search, tolerance};
 use levy_measures::Subordinator;
 use passage_engine::{Engine, Lazy, finish, parallel};
 use std::fmt;
@@ -226,8 +226,21 @@ impl PassageLaw {
     }
 
     pub(crate) fn level(&self, t: f64) -> Result<Level<'_>, Error> {
-        let t = self.engine.span(&[t])?.1;
-        Ok(Level { parts: self.parts.get(|| Decomposition::new(&self.engine)), t })
+        Ok(self.level_at(self.engine.span(&[t])?.1))
+    }
+
+    /// [`level`](Self::level) for a `t` that is known to be sound.
+    pub(crate) fn level_at(&self, t: f64) -> Level<'_> {
+        Level { parts: self.parts.get(|| Decomposition::new(&self.engine)), t }
+    }
+
+    /// A level within the bulk of D(`x`): the y at which xφ(1/y) is 1, or half of what it can be.
+    pub(crate) fn typical_level(&self, x: f64) -> f64 {
+        /// The logarithm of the greatest such level, and of one over the least.
+        const LOG_RANGE: f64 = 690.0;
+        let target = (1.0 / x).min(0.5 * self.engine.exponent_limit()).min(f64::MAX);
+        let excess = |v: f64| (target / self.engine.model().exponent((-v).exp().into()).re).ln();
+        search::crossing(excess, (-LOG_RANGE, -1.0), (LOG_RANGE, 1.0), 1e-9).1.exp()
     }
 }
 

@@ -73,7 +73,7 @@ impl Transform for Propagator {
         let power = 2.0 * self.order + 1.0;
         let root = (SQRT_2 * power / (E * self.distance)).min((self.largest / self.diffusivity).sqrt());
         let log_weight = self.order * self.diffusivity.ln() + power * root.ln();
-        Envelope::Pole { log_weight, shift: 0.0, order: self.order }
+        Envelope::Pole { log_weight, shift: 0.0, frequency: 0.0, order: self.order }
     }
 
     fn at_zero(&self, engine: &Engine) -> Estimate {
@@ -152,24 +152,28 @@ impl PassageLaw {
     /// [`propagator`](Self::propagator) at many `x`, which share their work.
     pub fn propagator_many(&self, t: f64, xs: &[f64], diffusivity: f64) -> Result<Vec<Estimate>, Error> {
         let (level, wanted) = (self.level(t)?, self.tolerance());
-        let diffusivity = check::positive("diffusivity", diffusivity)?;
-        let distances =
-            xs.iter().map(|&x| check::finite("x", x).map(f64::abs)).collect::<Result<Vec<_>, _>>()?;
-        check::points("x", &distances)?;
-        let found = if self.engine.is_smooth() && level.t > 0.0 {
-            let composed = Level { parts: &Outer::Root(diffusivity).of(&self.engine), t: level.t };
-            let mut found: Vec<Estimate> = composed
-                .many(Function::Density, &distances, wanted)
-                .into_iter()
-                .map(|found| found * 0.5)
-                .collect();
-            parallel::improve(&mut found, wanted, 64, &|row, found| {
-                at(level, distances[row], diffusivity, Some(found), wanted)
-            });
-            found
-        } else {
-            parallel::map(&distances, 2, |&distance| at(level, distance, diffusivity, None, wanted))
-        };
-        Ok(finish(found, wanted)?)
+        Ok(finish(values(level, &distances(xs, diffusivity)?, diffusivity, wanted), wanted)?)
     }
+}
+
+/// Checks the arguments, and gives the distance of each position from 0.
+pub(crate) fn distances(xs: &[f64], diffusivity: f64) -> Result<Vec<f64>, Error> {
+    check::positive("diffusivity", diffusivity)?;
+    let distances = xs.iter().map(|&x| check::finite("x", x).map(f64::abs)).collect::<Result<Vec<_>, _>>()?;
+    check::points("x", &distances)?;
+    Ok(distances)
+}
+
+pub(crate) fn values(level: Level, distances: &[f64], diffusivity: f64, wanted: Tolerance) -> Vec<Estimate> {
+    let engine = &level.parts.whole;
+    if !(engine.is_smooth() && level.t > 0.0) {
+        return parallel::map(distances, 2, |&distance| at(level, distance, diffusivity, None, wanted));
+    }
+    let composed = Level { parts: &Outer::Root(diffusivity).of(engine), t: level.t };
+    let mut found: Vec<Estimate> =
+        composed.many(Function::Density, distances, wanted).into_iter().map(|found| found * 0.5).collect();
+    parallel::improve(&mut found, wanted, 64, &|row, found| {
+        at(level, distances[row], diffusivity, Some(found), wanted)
+    });
+    found
 }

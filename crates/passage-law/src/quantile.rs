@@ -20,6 +20,36 @@ pub(crate) fn check(probabilities: &[f64]) -> Result<f64, OutOfRange> {
     check::that(greatest <= 1.0, "p", greatest, "between 0 and 1")
 }
 
+/// The probability that a quantile leaves on one side. The smaller of the two keeps its digits.
+#[derive(Clone, Copy)]
+pub(crate) struct Tail {
+    pub(crate) function: Function,
+    pub(crate) probability: f64,
+}
+
+impl Tail {
+    pub(crate) fn below(p: f64) -> Self {
+        if p <= 0.5 {
+            Self { function: Function::Distribution, probability: p }
+        } else {
+            Self::above(1.0 - p)
+        }
+    }
+
+    pub(crate) fn above(probability: f64) -> Self {
+        Self { function: Function::Survival, probability }
+    }
+
+    fn sign(self) -> f64 {
+        if self.function == Function::Distribution { 1.0 } else { -1.0 }
+    }
+
+    /// Whether the quantile is surely at or below a place with this value of the function.
+    pub(crate) fn is_reached_by(self, found: Estimate) -> bool {
+        self.sign() * (found.value - self.probability) >= found.error
+    }
+}
+
 /// The greatest value of a variable that is at most `greatest`, from its survival function.
 pub(crate) fn end_of_support(survival: impl Fn(f64) -> Estimate, greatest: f64) -> Estimate {
     let first_with = |holds: &dyn Fn(Estimate) -> bool| {
@@ -57,22 +87,20 @@ fn quantile(level: Level, p: f64, wanted: Tolerance, tables: Option<Tables>) -> 
         let tabulated = tables.and_then(|tables| tables.at(function, x, wanted));
         tabulated.unwrap_or_else(|| level.at(function, x, accuracy))
     };
-    search(tail, p, level.typical_passage(), level.relative_spread(), greatest, wanted)
+    search(tail, Tail::below(p), level.typical_passage(), level.relative_spread(), greatest, wanted)
 }
 
-/// The p-quantile of a positive variable with these `tails`, for 0 < p < 1. Its error is a bracket at whose ends the
+/// A quantile of a positive variable with these `tails`, for 0 < p < 1. Its error is a bracket at whose ends the
 /// distribution function is known, within its own error, to lie on either side of p.
 pub(crate) fn search(
     tails: impl Fn(Function, f64, Tolerance) -> Estimate,
-    p: f64,
+    goal: Tail,
     typical: f64,
     relative_spread: f64,
     greatest: f64,
     wanted: Tolerance,
 ) -> Estimate {
-    // The smaller tail keeps its digits.
-    let (function, target, sign) =
-        if p <= 0.5 { (Function::Distribution, p, 1.0) } else { (Function::Survival, 1.0 - p, -1.0) };
+    let (function, target, sign) = (goal.function, goal.probability, goal.sign());
     // Values that say nothing cost the most, so after a few of them the search gives up.
     let useless = Cell::new(0);
     let tail = |x: f64| {
@@ -93,7 +121,7 @@ pub(crate) fn search(
         }
         if v == near.0 || v.is_nan() {
             let found = tail(v.exp());
-            let is_below = step < 0.0 && sign * (found.value - target) >= found.error;
+            let is_below = step < 0.0 && goal.is_reached_by(found);
             return if is_below { Estimate::new(0.0, v.exp()) } else { UNKNOWN };
         }
         (near, step) = (next, 2.0 * step);
@@ -103,7 +131,7 @@ pub(crate) fn search(
     let x = search::crossing(excess, low, high, resolution).1.exp().min(greatest);
     let brackets = |share: &f64| {
         let [below, above] = [-share, *share].map(|shift| tail(x * (1.0 + shift)));
-        sign * (below.value - target) <= -below.error && sign * (above.value - target) >= above.error
+        sign * (below.value - target) <= -below.error && goal.is_reached_by(above)
     };
     let shares = std::iter::successors(Some(2.0 * resolution + 4.0 * f64::EPSILON * x.ln().abs()), |share| {
         Some(8.0 * share)

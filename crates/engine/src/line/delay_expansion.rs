@@ -276,8 +276,8 @@ impl Summand<'_> {
         }
 
         let envelope = match transform.envelope() {
-            Envelope::Pole { log_weight, shift, order } => {
-                Envelope::Pole { log_weight, shift, order: order + jumps }
+            Envelope::Pole { log_weight, shift, frequency, order } => {
+                Envelope::Pole { log_weight, shift, frequency, order: order + jumps }
             }
             other => other,
         };

@@ -229,8 +229,9 @@ pub(super) fn amplification(
 ) -> Option<f64> {
     let floor = spectrum.floor(envelope);
     let (gap, x) = (band_depth - floor, passage_time(envelope, floor, longest));
+    let can_dip = spectrum.can_dip || matches!(envelope, Envelope::Pole { frequency, .. } if frequency > 0.0);
     let factor = match envelope {
-        _ if !spectrum.can_dip || gap <= 0.0 || x == 0.0 => 1.0,
+        _ if !can_dip || gap <= 0.0 || x == 0.0 => 1.0,
         Envelope::Pole { .. } => (gap * x).exp(),
         _ if gap * x > MAX_AMPLIFICATION.ln() => return None,
         _ => (spectrum.gap_under_tilt(x, t, -LOG_DIED_OUT)(gap) * x).exp(),

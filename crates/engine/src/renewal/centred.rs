@@ -70,7 +70,7 @@ impl Transform for Centred {
     }
 
     fn envelope(&self) -> Envelope {
-        Envelope::Pole { log_weight: self.linear.ln(), shift: 0.0, order: self.order }
+        Envelope::Pole { log_weight: self.linear.ln(), shift: 0.0, frequency: 0.0, order: self.order }
     }
 
     fn at_zero(&self, engine: &Engine) -> Estimate {

@@ -72,6 +72,18 @@ impl Atoms {
     }
 }
 
+impl Engine {
+    /// The positive times, at least up to `horizon`, at which a statistic has a kink or a step; `None` if steps are too many to list.
+    pub fn kinks(&self, horizon: f64) -> Option<Vec<f64>> {
+        if !self.is_staircase() {
+            return Some(if horizon > 0.0 { line::kinks(self, horizon) } else { Vec::new() });
+        }
+        let atoms = Atoms::of(self, horizon);
+        (horizon <= atoms.reach.min(extent(self)))
+            .then(|| atoms.list[1..].iter().map(|atom| atom.0).collect())
+    }
+}
+
 /// A measure with its distribution function `M` and density `D`.
 pub struct Measure<M = Power, D = Density> {
     /// The distribution function, U or V.
@@ -254,6 +266,14 @@ impl<M: Transform, D: Transform> Measure<M, D> {
         let atoms: Estimate =
             self.atoms_in(Window::between(from, to, [false, true])).iter().map(|atom| atom.1).sum();
         self.mean.at(to) - self.mean.at(from) - atoms
+    }
+
+    /// The places between two times that keep a quadrature from stepping over a kink or a peak of the density.
+    pub fn cuts(&self, from: f64, to: f64) -> Vec<f64> {
+        let kinks = self.kinks.iter().copied().filter(|&kink| from < kink && kink < to);
+        let ends: Vec<(f64, f64)> =
+            [from].into_iter().chain(kinks).chain([to]).map(|y| (to - y, y)).collect();
+        ends.windows(2).flat_map(|pair| self.resolved(pair[0], pair[1])).map(|cut| cut.1).skip(1).collect()
     }
 
     /// `low`, and the further cuts up to `high` that keep the quadrature from stepping over a peak of the density.

@@ -4,6 +4,7 @@ mod common;
 mod discrete_jumps;
 mod drift;
 mod exponent;
+mod first_of;
 mod gamma;
 mod gamma_jumps;
 mod gig;
@@ -11,8 +12,11 @@ mod gompertz_jumps;
 mod inverse_gaussian;
 mod inverse_gaussian_jumps;
 mod levy_density;
+mod levy_tail;
 mod log_logistic_jumps;
 mod lognormal_jumps;
+mod lomax_jumps;
+mod mittag_leffler_jumps;
 mod normal_jumps;
 mod pareto_jumps;
 mod poisson;
@@ -26,6 +30,7 @@ mod weibull_jumps;
 pub use discrete_jumps::DiscreteJumps;
 pub use drift::Drift;
 pub use exponent::Exponent;
+pub use first_of::FirstOf;
 pub use gamma::Gamma;
 pub use gamma_jumps::GammaJumps;
 pub use gig::Gig;
@@ -33,8 +38,11 @@ pub use gompertz_jumps::GompertzJumps;
 pub use inverse_gaussian::InverseGaussian;
 pub use inverse_gaussian_jumps::InverseGaussianJumps;
 pub use levy_density::LevyDensity;
+pub use levy_tail::LevyTail;
 pub use log_logistic_jumps::LogLogisticJumps;
 pub use lognormal_jumps::LognormalJumps;
+pub use lomax_jumps::LomaxJumps;
+pub use mittag_leffler_jumps::MittagLefflerJumps;
 pub use normal_jumps::NormalJumps;
 pub use pareto_jumps::ParetoJumps;
 pub use poisson::Poisson;
@@ -67,4 +75,6 @@ pub const CATALOGUE: &[crate::entry::Entry] = &[
     GompertzJumps::ENTRY,
     InverseGaussianJumps::ENTRY,
     NormalJumps::ENTRY,
+    LomaxJumps::ENTRY,
+    MittagLefflerJumps::ENTRY,
 ];

@@ -56,6 +56,8 @@ const GREATEST_END_DOUBT: f64 = 1e-6;
 pub struct StableMixture {
     panels: Vec<Panel>,
     unresolved: f64,
+    /// The leading terms of φ, if the weight is a power of the distance from 0 and from 1.
+    power_growths: [Option<Growth>; 2],
     measure: Arc<MixedMeasure>,
 }
 
@@ -106,7 +108,12 @@ impl StableMixture {
         match heaviest_end {
             None => Err(Error::NoMass),
             Some(near) if fitter.unresolved > GREATEST_UNRESOLVED * mass => Err(Error::Divergent { near }),
-            Some(_) => Ok(Self { panels, unresolved: fitter.unresolved / mass, measure: Arc::default() }),
+            Some(_) => Ok(Self {
+                panels,
+                unresolved: fitter.unresolved / mass,
+                power_growths: [0, 1].map(|end| growth_of_power(&weight, end)),
+                measure: Arc::default(),
+            }),
         }
     }
 
@@ -124,6 +131,16 @@ impl StableMixture {
                 .with_logarithm(-1.0 - order as f64, 0.0),
         )
     }
+}
+
+/// Watson's lemma for a weight c·dᵖ at the distance d from an `end` of (0, 1).
+fn growth_of_power(weight: impl Fn(f64) -> f64, end: u8) -> Option<Growth> {
+    let distances = [0, 1, 2].map(|k| 2f64.powi(END_TWOS[usize::from(end)] - k * POWER_SPAN));
+    let [outer, middle, inner] = distances.map(|distance| weight((f64::from(end) - distance).abs()));
+    let [rough, power] = [outer / middle, middle / inner].map(|ratio| ratio.log2() / f64::from(POWER_SPAN));
+    let coefficient = inner / distances[2].powf(power) * xsf::gamma(1.0 + power);
+    ((rough - power).abs() < GREATEST_END_DOUBT && power > -1.0)
+        .then(|| Growth::power(coefficient, end.into()).with_logarithm(-1.0 - power, 0.0))
 }
 
 /// The last stretch of a weight that grows like a power toward an end of (0, 1).
@@ -224,11 +241,11 @@ impl Subordinator for StableMixture {
     }
 
     fn growth_near_zero(&self) -> Option<Growth> {
-        self.growth(-1.0)
+        self.growth(-1.0).or(self.power_growths[0])
     }
 
     fn growth_near_infinity(&self) -> Option<Growth> {
-        self.growth(1.0)
+        self.growth(1.0).or(self.power_growths[1])
     }
 }
 

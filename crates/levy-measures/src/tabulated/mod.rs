@@ -8,12 +8,14 @@ mod octaves;
 mod panel;
 mod spectrum;
 mod survey;
+mod tail;
 mod transform;
 
 pub(crate) use fitter::Fitter;
 pub(crate) use law::{NearZero, TabulatedLaw, Unimodal};
 pub(crate) use octaves::OctaveTable;
 pub(crate) use panel::{POINTS, Panel, gauss_nodes};
+pub(crate) use tail::TabulatedTail;
 
 use crate::doubles::BELOW_ROUNDING;
 use crate::special::{EULER_GAMMA, exp_remainder, poisson_probabilities};

@@ -45,9 +45,7 @@ impl Survey {
         least_octaves: i32,
         peaks: &[f64],
     ) -> Result<Self, Error> {
-        let mut survey =
-            Self { panels: Vec::new(), head: None, tail: None, unresolved: Vec::new(), cut: f64::INFINITY };
-        let mut fitter = Fitter::new(&density, offset, peaks);
+        let fitter = Fitter::new(&density, offset, peaks);
         let origin = if width.is_finite() {
             width
         } else if offset > 0.0 {
@@ -66,10 +64,31 @@ impl Survey {
         let least_octaves =
             inside.map(|peak| octaves_to(peak) + OCTAVES_BEHIND_PEAK).fold(least_octaves, i32::max);
         let integrable = if offset > 0.0 { -1.0 } else { -2.0 };
-        let head =
-            survey.walk(&mut fitter, origin, -1.0, least_octaves.min(deepest)..=deepest, integrable)?;
-        if width.is_infinite() {
-            survey.tail = survey.walk(&mut fitter, origin, 1.0, least_octaves..=MAX_OCTAVES, -1.0)?;
+        let upward = width.is_infinite().then_some((least_octaves..=MAX_OCTAVES, -1.0));
+        Self::both_ways(fitter, origin, (least_octaves.min(deepest)..=deepest, integrable), upward)
+    }
+
+    /// Surveys the tail of a Lévy measure, which needs an integral near 0 alone.
+    pub(super) fn of_tail(tail: &dyn Fn(f64) -> f64) -> Result<Self, Error> {
+        let walk = |critical: f64| (BLIND_OCTAVES..=MAX_OCTAVES, critical);
+        Self::both_ways(Fitter::new(&tail, 0.0, &[]), 1.0, walk(-1.0), Some(walk(f64::INFINITY)))
+    }
+
+    fn empty() -> Self {
+        Self { panels: Vec::new(), head: None, tail: None, unresolved: Vec::new(), cut: f64::INFINITY }
+    }
+
+    /// Each walk has its octaves and its critical power.
+    fn both_ways(
+        mut fitter: Fitter,
+        origin: f64,
+        downward: (RangeInclusive<i32>, f64),
+        upward: Option<(RangeInclusive<i32>, f64)>,
+    ) -> Result<Self, Error> {
+        let mut survey = Self::empty();
+        let head = survey.walk(&mut fitter, origin, -1.0, downward.0, downward.1)?;
+        if let Some((octaves, critical)) = upward {
+            survey.tail = survey.walk(&mut fitter, origin, 1.0, octaves, critical)?;
         }
         survey.cut = fitter.cut;
         survey.panels.sort_by(|a, b| a.centre.total_cmp(&b.centre));
@@ -79,9 +98,7 @@ impl Survey {
 
     /// Fits a density from `start` to `end`, in octaves from `origin`. From a start of 0 to the origin is one interval.
     pub(super) fn between(fitter: &mut Fitter, start: f64, origin: f64, end: f64) -> Result<Self, Error> {
-        let mut survey =
-            Self { panels: Vec::new(), head: None, tail: None, unresolved: Vec::new(), cut: f64::INFINITY };
-        let mut low = start;
+        let (mut survey, mut low) = (Self::empty(), start);
         while low < end {
             let high = if low > 0.0 { 2.0 * low } else { origin }.min(end);
             survey.fit(fitter, low, high)?;

@@ -1,20 +1,27 @@
 //! The law of a count at one time: of renewals, or of a Poisson process on the clock E.
 
-mod fleet;
+mod copies;
 mod on_atoms;
 mod transform;
 mod unit;
+mod unlike;
+mod variable;
 
 pub(crate) use transform::{Count, Events, Part};
 pub(crate) use unit::Unit;
+pub(crate) use unlike::Unlike;
 
+use crate::start::CountTail;
+use crate::variable::{Sampled, Variable, expectation, variance};
 use crate::{Error, PassageLaw};
-use first_passage_numerics::Estimate;
+use copies::Copies;
+use first_passage_numerics::{Estimate, Integrand, Tolerance};
 use first_passage_toolkit::{UNKNOWN, between, check};
-use fleet::Fleet;
 use passage_engine::{Lazy, finish, parallel};
+use std::collections::BTreeMap;
 use std::fmt;
 use std::sync::Arc;
+use std::sync::{Mutex, PoisonError};
 
 /// Doubles hold every count up to this, and the next.
 const MAX_COUNT: u64 = 1_000_000_000_000_000;
@@ -22,7 +29,8 @@ const MAX_UNITS: u64 = 1_000_000_000;
 
 /// The law of a count N(t), for one unit or a fleet.
 ///
-/// It comes from [`PassageLaw::renewal_counts`] or [`PassageLaw::poisson_counts`], and has their tolerance. Small
+/// It comes from [`PassageLaw::renewal_counts`], [`PassageLaw::poisson_counts`], a [`Fleet`](crate::Fleet) or a
+/// [`Clock`](crate::Clock), and has their tolerance. Small
 /// probabilities have relative accuracy.
 ///
 /// # Errors
@@ -43,8 +51,22 @@ pub struct Counts {
     law: PassageLaw,
     t: f64,
     events: Events,
+    source: Source,
+    /// The copies of the source in one unit, and the units.
+    copies: u64,
     units: u64,
-    fleet: Arc<Lazy<Option<Fleet>>>,
+    total: Arc<Lazy<Option<Copies>>>,
+    /// The probabilities that expectations have asked for.
+    masses: Arc<Mutex<BTreeMap<u64, Estimate>>>,
+}
+
+/// What is counted.
+#[derive(Clone)]
+pub(crate) enum Source {
+    New,
+    /// One process whose first jump has this law.
+    Started(Arc<dyn Variable>),
+    Unlike(Arc<Unlike>),
 }
 
 /// The least count for which a condition holds that then goes on holding.
@@ -80,15 +102,30 @@ impl PassageLaw {
     }
 
     fn counts(&self, t: f64, events: Events) -> Result<Counts, Error> {
-        Ok(Counts { law: self.clone(), t: self.level(t)?.t, events, units: 1, fleet: Arc::default() })
+        Ok(Counts::new(self, self.level(t)?.t, events, Source::New, 1))
     }
 }
 
 impl Counts {
+    pub(crate) fn new(law: &PassageLaw, t: f64, events: Events, source: Source, copies: u64) -> Self {
+        Self {
+            law: law.clone(),
+            t,
+            events,
+            source,
+            copies,
+            units: 1,
+            total: Arc::default(),
+            masses: Arc::default(),
+        }
+    }
+
     /// The total count of so many independent `units`, from 1 to 10⁹. Beyond a million, rounding may exceed the tolerance.
+    /// One unit of a [`Fleet`](crate::Fleet) is the whole of it.
     pub fn with_units(&self, units: u64) -> Result<Self, Error> {
-        check::that((1..=MAX_UNITS).contains(&units), "units", units as f64, "between 1 and 1,000,000,000")?;
-        Ok(Self { units, fleet: Arc::default(), ..self.clone() })
+        let all = units.saturating_mul(self.copies);
+        check::that((1..=MAX_UNITS).contains(&all), "units", all as f64, "between 1 and 1,000,000,000")?;
+        Ok(Self { units, total: Arc::default(), masses: Arc::default(), ..self.clone() })
     }
 
     /// P(N = n).
@@ -126,10 +163,22 @@ impl Counts {
     /// Its error is 0 unless some P(N ≤ n) is within its own error of `p`.
     pub fn quantile(&self, p: f64) -> Result<Estimate, Error> {
         check::that((0.0..1.0).contains(&p), "p", p, "at least 0 and less than 1")?;
-        let at = self.function()?;
+        let at = |part, n| self.part(part, n, self.law.tolerance());
+        // Only the side of p counts, which a rough value mostly tells.
+        let at = |part, n, target: f64| match self.source {
+            Source::New => at(part, n),
+            _ => self.part(
+                part,
+                n,
+                first_passage_toolkit::share_of(
+                    first_passage_toolkit::tolerance(1.0, target),
+                    self.law.tolerance().relative(),
+                ),
+            ),
+        };
         let excess = |n: u64| match p {
-            ..=0.5 => at(Part::AtMost, n) - Estimate::exact(p),
-            _ => Estimate::exact(1.0 - p) - at(Part::MoreThan, n),
+            ..=0.5 => at(Part::AtMost, n, p) - Estimate::exact(p),
+            _ => Estimate::exact(1.0 - p) - at(Part::MoreThan, n, 1.0 - p),
         };
         let reaches =
             |n: u64, sign: f64| p == 0.0 || Some(excess(n)).is_some_and(|e| e.value + sign * e.error >= 0.0);
@@ -141,14 +190,63 @@ impl Counts {
         Ok(finish(vec![found.unwrap_or(UNKNOWN)], self.law.tolerance())?[0])
     }
 
-    fn function(&self) -> Result<impl Fn(Part, u64) -> Estimate + Sync, Error> {
-        let (unit, wanted) =
-            (Unit { level: self.law.level(self.t)?, events: self.events }, self.law.tolerance());
-        let fleet = (self.units > 1).then(|| self.fleet.get(|| Fleet::new(unit, self.units as f64, wanted)));
-        Ok(move |part, n: u64| match fleet {
-            None => unit.at(part, n as f64, wanted),
-            Some(fleet) => fleet.as_ref().map_or(Estimate::new(0.0, 1.0), |fleet| fleet.at(part, n as f64)),
-        })
+    /// The mean.
+    pub fn mean(&self) -> Result<Estimate, Error> {
+        self.finish(Variable::mean(self, self.law.tolerance())?)
+    }
+
+    /// The variance.
+    pub fn variance(&self) -> Result<Estimate, Error> {
+        self.finish(variance(self, self.law.tolerance())?)
+    }
+
+    /// 𝔼g(N). The counts whose probability together is below the absolute tolerance are left out.
+    ///
+    /// # Errors
+    ///
+    /// As for [`CrossingLaw::expect`](crate::CrossingLaw::expect).
+    pub fn expect(&self, g: impl Fn(f64) -> f64) -> Result<Estimate, Error> {
+        self.expect_of(&Sampled(g))
+    }
+
+    /// [`expect`](Self::expect) for a function that gives its own error, as a formula does.
+    pub fn expect_of(&self, g: &dyn Integrand) -> Result<Estimate, Error> {
+        self.finish(expectation(self, g, self.law.tolerance())?)
+    }
+
+    fn finish(&self, found: Estimate) -> Result<Estimate, Error> {
+        Ok(finish(vec![found], self.law.tolerance())?[0])
+    }
+
+    /// One part of the law of the source.
+    fn of_source(&self, part: Part, n: u64, wanted: Tolerance) -> Estimate {
+        let Self { law, t, events, .. } = self;
+        match &self.source {
+            Source::New => Unit { level: law.level_at(*t), events: *events }.at(part, n as f64, wanted),
+            Source::Started(start) => CountTail::once(law, &**start, *events, (part, n as f64), *t, wanted),
+            Source::Unlike(parts) => {
+                parts.at(part, n, law.tolerance().relative() / (self.units as f64).sqrt(), wanted)
+            }
+        }
+    }
+
+    fn part(&self, part: Part, n: u64, wanted: Tolerance) -> Estimate {
+        let all = self.units * self.copies;
+        if all == 1 {
+            return self.of_source(part, n, wanted);
+        }
+        let unit = |part, n, wanted| self.of_source(part, n, wanted);
+        let total = self.total.get(|| Copies::new(&self.law.engine, &unit, all as f64, self.law.tolerance()));
+        total.as_ref().map_or(Estimate::new(0.0, 1.0), |total| total.at(part, n as f64))
+    }
+
+    /// P(N = n), for a tolerance that is the same in every call.
+    fn kept_mass(&self, n: u64, wanted: Tolerance) -> Estimate {
+        let masses = || self.masses.lock().unwrap_or_else(PoisonError::into_inner);
+        let kept = masses().get(&n).copied();
+        let found = kept.unwrap_or_else(|| self.part(Part::Exactly, n, wanted));
+        masses().insert(n, found);
+        found
     }
 
     fn many(&self, part: Part, counts: &[u64]) -> Result<Vec<Estimate>, Error> {
@@ -160,8 +258,11 @@ impl Counts {
             "at most 50,000,000",
         )?;
         check::that(greatest <= MAX_COUNT, "n", greatest as f64, "at most 1e15")?;
-        let at = self.function()?;
-        Ok(finish(parallel::map(counts, 4, |&n| at(part, n)), self.law.tolerance())?)
+        let wanted = self.law.tolerance();
+        // The first value builds what the others share, and so may use all threads for it.
+        let first = counts.first().map(|&n| self.part(part, n, wanted));
+        let others = parallel::map(counts.get(1..).unwrap_or_default(), 4, |&n| self.part(part, n, wanted));
+        Ok(finish(first.into_iter().chain(others).collect(), wanted)?)
     }
 }
 

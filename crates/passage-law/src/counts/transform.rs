@@ -185,7 +185,7 @@ impl Transform for Count {
                 Envelope::Convolution { rate, zeros: self.zeros(rate), count: order, most: self.n + 1.0 }
             }
             Events::Poisson(shift) => {
-                Envelope::Pole { log_weight: log_factor + order * shift.ln(), shift, order }
+                Envelope::Pole { log_weight: log_factor + order * shift.ln(), shift, frequency: 0.0, order }
             }
         }
     }

@@ -5,10 +5,8 @@
 
 use super::jump_measure::{JumpMeasure, resolve};
 use first_passage_numerics::{Estimate, Monitor, Point, integrate};
-use first_passage_toolkit::between;
-use first_passage_toolkit::routes::choose;
-use first_passage_toolkit::routes::overlap;
-use first_passage_toolkit::{UNKNOWN, tolerance, within};
+use first_passage_toolkit::routes::{choose, overlap};
+use first_passage_toolkit::{UNKNOWN, between, tolerance, within};
 use passage_engine::precision::TABLE_ACCURACY;
 use passage_engine::renewal::{Measure, Window};
 use passage_engine::{Engine, Input, SNAP};
@@ -72,6 +70,12 @@ pub(super) struct Integral<'a> {
     pub(super) kernel: Kernel,
     /// The logarithm of the unit of the result.
     pub(super) log_unit: f64,
+}
+
+/// ∫Π̄(t − y)dU(y) over [0, t], where the `jumps` and the `renewals` of the `engine` may be those of two models.
+pub(crate) fn in_service(engine: &Engine, renewals: &Measure, jumps: &JumpMeasure, t: f64) -> Estimate {
+    Integral { engine, jumps, renewals, t, kernel: Kernel::Tail(0.0), log_unit: 0.0 }
+        .over(Ages { after: None, last: t })
 }
 
 impl Integral<'_> {

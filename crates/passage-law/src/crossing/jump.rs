@@ -13,7 +13,7 @@ use first_passage_toolkit::{
     routes::{choose, is_known},
     without_nan,
 };
-use laplace_rules::{InitialValue, initial_value};
+
 use passage_engine::atoms::{Staircase, Steps};
 use passage_engine::renewal::{Centred, Measure};
 use passage_engine::{Engine, SNAP, beyond_horizon};
@@ -60,12 +60,12 @@ impl Side {
 }
 
 pub(super) struct CrossingJump {
-    engine: Engine,
-    t: f64,
+    pub(super) engine: Engine,
+    pub(super) t: f64,
     /// The error of a level that has been moved back by whole steps of a lattice.
     level_error: f64,
-    jumps: JumpMeasure,
-    renewals: Measure,
+    pub(super) jumps: JumpMeasure,
+    pub(super) renewals: Measure,
 }
 
 /// Once the masses of dU on a lattice are constant, the law repeats with the lattice. This is the earliest such level.
@@ -288,6 +288,18 @@ impl CrossingJump {
         between(log(x), log(self.t + x)) + logarithm(self.renewals.mean.at(self.t))
     }
 
+    /// A bound on the overshoot or the undershoot.
+    pub(super) fn greatest(&self, side: Side) -> f64 {
+        let bounded =
+            self.jumps.breaks.last().filter(|&&last| self.jumps.tail(last, 0.0) == Estimate::exact(0.0));
+        let greatest = bounded.map_or(f64::INFINITY, |&last| last);
+        if side == Side::Under { greatest.min(self.t) } else { greatest }
+    }
+
+    pub(super) fn typical(&self) -> f64 {
+        Some(self.mean_undershoot().value).filter(|&age| age > 0.0).unwrap_or(1.0)
+    }
+
     pub(super) fn quantile(&self, side: Side, p: f64, wanted: Tolerance) -> Estimate {
         let at_zero = self.at(side, Function::Distribution, 0.0, wanted);
         if p == 0.0 || p <= at_zero.value - at_zero.error {
@@ -297,10 +309,7 @@ impl CrossingJump {
         let tail = |function, x: f64, accuracy| {
             if x > known { UNKNOWN } else { self.at(side, function, x, accuracy) }
         };
-        let bounded =
-            self.jumps.breaks.last().filter(|&&last| self.jumps.tail(last, 0.0) == Estimate::exact(0.0));
-        let greatest = bounded.map_or(f64::INFINITY, |&last| last);
-        let greatest = if side == Side::Under { greatest.min(self.t) } else { greatest };
+        let greatest = self.greatest(side);
         let found = match p {
             1.0 if greatest.is_infinite() && known.is_finite() => UNKNOWN,
             1.0 if greatest.is_infinite() || self.engine.exponent_limit().is_infinite() => {
@@ -310,10 +319,14 @@ impl CrossingJump {
                 Estimate::exact(greatest)
             }
             1.0 => quantile::end_of_support(|x| tail(Function::Survival, x, tolerance(0.5, 0.0)), greatest),
-            _ => {
-                let typical = Some(self.mean_undershoot().value).filter(|&age| age > 0.0).unwrap_or(1.0);
-                quantile::search(tail, p, typical.min(0.5 * known), 1.0, greatest, wanted)
-            }
+            _ => quantile::search(
+                tail,
+                quantile::Tail::below(p),
+                self.typical().min(0.5 * known),
+                1.0,
+                greatest,
+                wanted,
+            ),
         };
         // A value within rounding of an atom is on it, so the search ends that much before the atom.
         let slack = 2.0 * SNAP * (self.t + found.value);
@@ -337,13 +350,10 @@ impl CrossingJump {
         if model.horizon().is_finite() {
             return Err(beyond_horizon(f64::INFINITY, model.horizon()));
         }
-        let slope = |time: f64| time * model.exponent((1.0 / time).into()).re;
-        let speed = match model.mean().ok_or_else(|| initial_value(slope)) {
-            Ok(f64::INFINITY) | Err(InitialValue::Unbounded) => return Ok(Estimate::exact(f64::INFINITY)),
-            Ok(mean) => within(mean, model.exponent_error(1.0 / self.t.max(1.0)) + f64::EPSILON),
-            Err(InitialValue::Finite(mean)) => mean,
-            Err(InitialValue::Unknown) => UNKNOWN,
-        };
+        let speed = crate::variable::speed(&**model);
+        if speed.value == f64::INFINITY {
+            return Ok(speed);
+        }
         let centred = || Centred::mean(engine).filter(|_| !engine.is_staircase());
         let found = choose(
             "mean overshoot",

@@ -27,13 +27,13 @@ const BESIDE_POLE: f64 = 1e-3;
 /// Two Gauss rules that agree on a short piece, and then spare the hundred nodes of the adaptive one.
 const SHORT_POINTS: [usize; 2] = [4, 8];
 
-pub(super) struct JumpMeasure {
+pub(crate) struct JumpMeasure {
     engine: Engine,
     /// The tail and the density, where the model does not give them.
     inverted: [Option<Inverse<FromExponent>>; 2],
     /// Ascending, as are the `breaks`: the atoms, and the edges of the density.
-    pub(super) atoms: Vec<Atom>,
-    pub(super) breaks: Vec<f64>,
+    pub(crate) atoms: Vec<Atom>,
+    pub(crate) breaks: Vec<f64>,
     /// The edges just after which the density is unbounded.
     poles: Vec<f64>,
 }
@@ -42,14 +42,14 @@ pub(super) struct JumpMeasure {
 struct Landmarks(Vec<f64>, bool);
 
 /// The Gauss-Legendre rule from `start`, over `width`.
-pub(super) fn gauss(nodes: usize, f: impl Fn(f64) -> Estimate, start: f64, width: f64) -> Estimate {
+pub(crate) fn gauss(nodes: usize, f: impl Fn(f64) -> Estimate, start: f64, width: f64) -> Estimate {
     let term = |&(x, weight): &(f64, f64)| f(start + 0.5 * width * (1.0 + x)) * weight;
     gauss_legendre(nodes).iter().map(term).sum::<Estimate>() * (0.5 * width)
 }
 
 /// Adds the cuts that part an interval into pieces on which a fixed rule finds the `mass` of a `density`. A peak between
 /// the nodes would show as missing mass. Returns what the rule finds on all of them, if the budget sufficed.
-pub(super) fn resolve(
+pub(crate) fn resolve(
     density: impl Fn(f64) -> Estimate,
     mass: impl Fn(f64, f64) -> Estimate,
     (start, end): (f64, f64),
@@ -96,7 +96,7 @@ fn in_unit(plain: impl Fn() -> Option<f64>, log: impl Fn() -> Option<f64>, log_u
 
 impl JumpMeasure {
     /// For sizes of about `scale`.
-    pub(super) fn new(engine: &Engine, scale: f64) -> Self {
+    pub(crate) fn new(engine: &Engine, scale: f64) -> Self {
         /// Tables reach this far beyond the scale. Greater sizes are inverted one by one.
         const TABLE_REACH: f64 = 1e6;
         /// They have relative accuracy down to this share of it, where the jumps of a far level are.
@@ -124,23 +124,27 @@ impl JumpMeasure {
         this
     }
 
+    pub(crate) fn engine(&self) -> &Engine {
+        &self.engine
+    }
+
     /// Whether some size from `low` up to `high` lies just after a pole of the density, where only tails keep its mass.
-    pub(super) fn is_beside_pole(&self, low: f64, high: f64) -> bool {
+    pub(crate) fn is_beside_pole(&self, low: f64, high: f64) -> bool {
         self.poles.iter().any(|&pole| pole < high && low < pole * (1.0 + BESIDE_POLE))
     }
 
     /// The mass of the density from `low` to `high`, from the tails.
-    pub(super) fn continuous_mass(&self, low: f64, high: f64, log_unit: f64) -> Estimate {
+    pub(crate) fn continuous_mass(&self, low: f64, high: f64, log_unit: f64) -> Estimate {
         self.tail(low, log_unit) - self.tail(high, log_unit) - self.atoms_in(low, high) * (-log_unit).exp()
     }
 
     /// Whether the tail comes from the exponent.
-    pub(super) fn is_inverted(&self) -> bool {
+    pub(crate) fn is_inverted(&self) -> bool {
         self.inverted[0].is_some()
     }
 
     /// Whether the tail falls at some break by more than the atoms that the model lists.
-    pub(super) fn has_hidden_atoms(&self) -> bool {
+    pub(crate) fn has_hidden_atoms(&self) -> bool {
         /// A density puts less than this share of the tail into so narrow a gap, unless it has a strong pole there.
         const LEAST_STEP: f64 = 1e-5;
         self.breaks.iter().any(|&size| {
@@ -151,7 +155,7 @@ impl JumpMeasure {
     }
 
     /// What the tail may be off by at a `size` that is a sum, rounded by `residual`. That counts beside an edge of the density.
-    pub(super) fn rounding_of_tail(&self, size: f64, residual: f64, log_unit: f64) -> f64 {
+    pub(crate) fn rounding_of_tail(&self, size: f64, residual: f64, log_unit: f64) -> f64 {
         if residual == 0.0
             || self.engine.is_staircase()
             || self.break_within(size, BESIDE_POLE * size).is_none()
@@ -171,32 +175,32 @@ impl JumpMeasure {
     }
 
     /// The atom within `slack` of a size that is a rounded sum, or else that size.
-    pub(super) fn on_atom(&self, size: f64, slack: f64) -> f64 {
+    pub(crate) fn on_atom(&self, size: f64, slack: f64) -> f64 {
         self.atoms_between(size - slack, size + slack).first().map_or(size, |atom| atom.size())
     }
 
     /// The break within `slack` of a size that is a rounded sum, or else that size.
-    pub(super) fn snapped(&self, size: f64, slack: f64) -> f64 {
+    pub(crate) fn snapped(&self, size: f64, slack: f64) -> f64 {
         self.break_within(size, slack).unwrap_or(size)
     }
 
-    pub(super) fn break_within(&self, size: f64, slack: f64) -> Option<f64> {
+    pub(crate) fn break_within(&self, size: f64, slack: f64) -> Option<f64> {
         let next = self.breaks.get(self.breaks.partition_point(|&other| other < size - slack));
         next.copied().filter(|&other| other <= size + slack)
     }
 
     /// ln Π̄(`size`), roughly; 0 if the model does not give it.
-    pub(super) fn log_tail(&self, size: f64) -> f64 {
+    pub(crate) fn log_tail(&self, size: f64) -> f64 {
         self.engine.model().ln_tail(size.max(f64::MIN_POSITIVE)).unwrap_or(0.0)
     }
 
     /// The same for the density.
-    pub(super) fn log_density(&self, size: f64) -> f64 {
+    pub(crate) fn log_density(&self, size: f64) -> f64 {
         self.engine.model().ln_levy_density(size.max(f64::MIN_POSITIVE)).unwrap_or(0.0)
     }
 
     /// Π(`size`, ∞).
-    pub(super) fn tail(&self, size: f64, log_unit: f64) -> Estimate {
+    pub(crate) fn tail(&self, size: f64, log_unit: f64) -> Estimate {
         let model = self.engine.model();
         match &self.inverted[0] {
             _ if size == 0.0 && self.engine.mass().is_infinite() => Estimate::exact(f64::INFINITY),
@@ -207,7 +211,7 @@ impl JumpMeasure {
     }
 
     /// The density of Π, atoms apart. At 0 it is the limit.
-    pub(super) fn density(&self, size: f64, log_unit: f64) -> Estimate {
+    pub(crate) fn density(&self, size: f64, log_unit: f64) -> Estimate {
         let model = self.engine.model();
         match &self.inverted[1] {
             _ if self.engine.is_staircase() => Estimate::exact(0.0),
@@ -221,7 +225,7 @@ impl JumpMeasure {
     }
 
     /// The atoms in (`low`, `high`].
-    pub(super) fn atoms_between(&self, low: f64, high: f64) -> &[Atom] {
+    pub(crate) fn atoms_between(&self, low: f64, high: f64) -> &[Atom] {
         let above = |size: f64| self.atoms.partition_point(|atom| atom.size() <= size);
         self.atoms.get(above(low)..above(high)).unwrap_or_default()
     }
@@ -231,7 +235,7 @@ impl JumpMeasure {
     }
 
     /// Π(`low`, `high`]. Its `width` is given too, so that a short interval keeps its digits.
-    pub(super) fn mass(&self, (low, high): (f64, f64), width: f64, log_unit: f64) -> Estimate {
+    pub(crate) fn mass(&self, (low, high): (f64, f64), width: f64, log_unit: f64) -> Estimate {
         choose(
             "mass of jumps",
             &tolerance(GOOD_ENOUGH, 0.0),
@@ -291,7 +295,7 @@ impl JumpMeasure {
 
     /// Adds the sizes between `low` > 0 and `high` at which an integral must be cut, so that no piece holds a kink or a
     /// hidden peak of the density. Says whether they are all known.
-    pub(super) fn landmarks(&self, low: f64, high: f64, cuts: &mut Vec<f64>) -> bool {
+    pub(crate) fn landmarks(&self, low: f64, high: f64, cuts: &mut Vec<f64>) -> bool {
         if self.engine.is_smooth() {
             return true;
         }

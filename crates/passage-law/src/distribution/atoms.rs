@@ -43,7 +43,7 @@ pub(super) struct Mixture<'a> {
 }
 
 /// P(A(x) = y) at each point up to the position `end`, and their relative error.
-fn probabilities(sums: &AtomSums, end: u128, x: f64) -> (Vec<f64>, f64) {
+pub(super) fn probabilities(sums: &AtomSums, end: u128, x: f64) -> (Vec<f64>, f64) {
     const LARGE: f64 = 1e150;
     let (mean_count, mut rescalings, mut first_alive) = (x * sums.rate(), 0.0, 0);
     let rescale = |index: usize, masses: &mut [f64]| {

@@ -9,12 +9,15 @@ mod large_jumps;
 mod level;
 mod parts;
 mod saddle;
+mod shortfall;
+mod sums;
 mod table;
 mod transform;
 
 pub(crate) use large_jumps::{CAP, Capped, TAIL_ERROR};
 pub(crate) use level::{Level, tail_error};
 pub(crate) use parts::Decomposition;
+pub(crate) use sums::Sums;
 pub(crate) use table::Tables;
 pub(crate) use transform::Function;
 

@@ -4,7 +4,7 @@
 //! accuracy, and the tilt is undone exactly. An error δ of P(N = j) changes the result by K·δ times its dependence on j,
 //! which one unit's being j shows. That is about √K times less than K·δ, since the probabilities sum to 1.
 
-use super::{Part, Unit, least_with};
+use super::{Part, least_with};
 use first_passage_numerics::{Estimate, Monitor, Tolerance};
 use first_passage_toolkit::at_most;
 use first_passage_toolkit::complex::{abs, exp_m1, ln, ln_1p};
@@ -37,7 +37,7 @@ const LEAST_WEIGHT: f64 = 1e-30;
 /// Each of the two tails outside the FFT is missing from its place, and is aliased into another.
 const ALIASED_TAILS: f64 = 4.0;
 
-pub(super) struct Fleet {
+pub(super) struct Copies {
     units: f64,
     /// The least count that is kept, and from it on the probabilities with their logarithms.
     first: u64,
@@ -68,11 +68,17 @@ struct Others {
     peak: f64,
 }
 
-impl Fleet {
-    pub(super) fn new(unit: Unit, units: f64, wanted: Tolerance) -> Option<Self> {
+impl Copies {
+    /// `unit` gives any part of the law of one.
+    pub(super) fn new(
+        engine: &Engine,
+        unit: &(dyn Fn(Part, u64, Tolerance) -> Estimate + Sync),
+        units: f64,
+        wanted: Tolerance,
+    ) -> Option<Self> {
         let floor = (OUTSIDE_SHARE * wanted.absolute().min(1e-20) / units).max(LEAST);
         let bound = |part: Part, n: u64| {
-            let found = unit.at(part, n as f64, tolerance(0.1, 0.1 * floor));
+            let found = unit(part, n, tolerance(0.1, 0.1 * floor));
             found.value + found.error
         };
         let last = least_with(|n| bound(Part::MoreThan, n) <= floor)?;
@@ -80,7 +86,7 @@ impl Fleet {
         (last - first < MAX_COUNTS).then_some(())?;
         let accuracy = tolerance(MASS_SHARE * wanted.relative() / units.sqrt(), floor);
         let counts: Vec<u64> = (first..=last).collect();
-        let mut masses = parallel::map(&counts, 4, |&n| unit.at(Part::Exactly, n as f64, accuracy));
+        let mut masses = parallel::map(&counts, 4, |&n| unit(Part::Exactly, n, accuracy));
         let (start, end) = (
             masses.iter().position(|mass| mass.value > 0.0)?,
             masses.iter().rposition(|mass| mass.value > 0.0)?,
@@ -96,7 +102,7 @@ impl Fleet {
             logs: masses.iter().map(|mass| mass.value.ln()).collect(),
             masses,
             outside: 2.0 * units * (below + trimmed + bound(Part::MoreThan, last)),
-            store: unit.level.parts.whole.derived(unit.level.parts.whole.model().clone()),
+            store: engine.derived(engine.model().clone()),
         })
     }
 

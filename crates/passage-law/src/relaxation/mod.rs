@@ -3,6 +3,9 @@
 //! For a smooth model R is a mixture of exponentials e^(−xt), none slower than e^(−γt), where −γ is the first singularity of G.
 //! So R·e^(γt) is such a mixture too, and its contour keeps relative accuracy where R is tiny.
 
+mod complex;
+mod zeros;
+
 use crate::composed::pole_distance;
 use crate::counts::{Count, Events, Part, Unit};
 use crate::{Error, PassageLaw, default_tolerance};
@@ -38,7 +41,7 @@ impl Transform for Killed {
     }
 
     fn envelope(&self) -> Envelope {
-        Envelope::Pole { log_weight: 0.0, shift: self.0, order: 1.0 }
+        Envelope::Pole { log_weight: 0.0, shift: self.0, frequency: 0.0, order: 1.0 }
     }
 
     fn at_zero(&self, engine: &Engine) -> Estimate {
@@ -114,8 +117,56 @@ fn at_times(engine: &Engine, q: f64, times: &[f64], span: (f64, f64), wanted: To
     killed.into_iter().map(|found| Estimate::exact(1.0) - found * q).collect()
 }
 
+/// Whether e^(−qE) has no mean for this real `q`: the wait for the first jump is then too long.
+pub(crate) fn is_infinite(engine: &Engine, q: f64) -> bool {
+    -q >= engine.exponent_limit()
+}
+
+pub(crate) fn check(engine: &Engine, q: C) -> Result<(), Error> {
+    check::finite("the imaginary part of q", q.im)?;
+    let allowed = "above minus the rate of the jumps, or the mean does not exist";
+    check::that(!is_infinite(engine, check::finite("q", q.re)?), "the real part of q", q.re, allowed)?;
+    Ok(())
+}
+
+/// The real and the imaginary part at each time, for a `q` that has been checked.
+pub(crate) fn parts(
+    law: &PassageLaw,
+    times: &[f64],
+    span: (f64, f64),
+    q: C,
+    wanted: Tolerance,
+) -> Vec<[Estimate; 2]> {
+    if q.im != 0.0 || q.re < 0.0 {
+        return complex::parts(law, times, span, q, wanted);
+    }
+    decay(law, times, span, q.re, wanted).into_iter().map(|found| [found, Estimate::exact(0.0)]).collect()
+}
+
+/// R for `q` ≥ 0.
+fn decay(law: &PassageLaw, times: &[f64], span: (f64, f64), q: f64, wanted: Tolerance) -> Vec<Estimate> {
+    if q == 0.0 {
+        return vec![Estimate::exact(1.0); times.len()];
+    }
+    let mut found = at_times(&law.engine, q, times, span, wanted);
+    found.iter_mut().for_each(|found| found.value = found.value.clamp(0.0, 1.0));
+    parallel::improve(&mut found, wanted, 1, &|row, found| {
+        let unit = Unit { level: law.level_at(times[row].abs()), events: Events::Poisson(q) };
+        choose(
+            "relaxation",
+            &wanted,
+            &[
+                ("transform", &|_| Some(found)),
+                ("count of 0", &|_| Some(unit.at(Part::Exactly, 0.0, wanted))),
+            ],
+        )
+    });
+    found
+}
+
 impl PassageLaw {
-    /// The relaxation function 𝔼exp(−q·E(t)) for `q` ≥ 0, with relative accuracy at large `t`.
+    /// The relaxation function 𝔼exp(−q·E(t)) for a real `q`, with relative accuracy at large `t`. It is exactly infinite if −q
+    /// reaches the rate of a compound Poisson process without drift.
     ///
     /// For the stable law it is Mittag-Leffler's E_α(−q·t^α). The default tolerance is [`default_tolerance::RELAXATION`].
     ///
@@ -132,22 +183,31 @@ impl PassageLaw {
     /// [`relaxation`](Self::relaxation) at many times, in any order. They share their work through tables.
     pub fn relaxation_many(&self, times: &[f64], q: f64) -> Result<Vec<Estimate>, Error> {
         let (span, wanted) = (self.engine.span(times)?, self.tolerance_or(default_tolerance::RELAXATION));
-        if check::non_negative("q", q)? == 0.0 {
-            return Ok(vec![Estimate::exact(1.0); times.len()]);
-        }
-        let mut found = at_times(&self.engine, q, times, span, wanted);
-        found.iter_mut().for_each(|found| found.value = found.value.clamp(0.0, 1.0));
-        parallel::improve(&mut found, wanted, 1, &|row, found| {
-            let unit = || Some(Unit { level: self.level(times[row]).ok()?, events: Events::Poisson(q) });
-            choose(
-                "relaxation",
-                &wanted,
-                &[
-                    ("transform", &|_| Some(found)),
-                    ("count of 0", &|_| Some(unit()?.at(Part::Exactly, 0.0, wanted))),
-                ],
-            )
-        });
+        let found = match check::finite("q", q)? {
+            _ if is_infinite(&self.engine, q) => vec![Estimate::exact(f64::INFINITY); times.len()],
+            ..0.0 => parts(self, times, span, q.into(), wanted).into_iter().map(|parts| parts[0]).collect(),
+            _ => decay(self, times, span, q, wanted),
+        };
         Ok(finish(found, wanted)?)
+    }
+
+    /// The same for a complex `q`: the real and the imaginary part at each time, in turn. With q = −ik it is the characteristic
+    /// function of E(t). Each part must meet the tolerance, whose default is [`default_tolerance::COMPLEX_RELAXATION`].
+    ///
+    /// # Errors
+    ///
+    /// [`Error::OutOfRange`] also if the mean does not exist.
+    ///
+    /// ```
+    /// # use passage_law::{PassageLaw, levy_measures::{Complex64, Drift}};
+    /// let parts = PassageLaw::new(Drift::new(1.0)?).complex_relaxation_many(&[100.0], -Complex64::I)?;
+    /// assert!(parts[0].covers(100f64.cos()) && parts[1].covers(100f64.sin()));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn complex_relaxation_many(&self, times: &[f64], q: C) -> Result<Vec<Estimate>, Error> {
+        let (span, wanted) =
+            (self.engine.span(times)?, self.tolerance_or(default_tolerance::COMPLEX_RELAXATION));
+        check(&self.engine, q)?;
+        Ok(finish(parts(self, times, span, q, wanted).into_flattened(), wanted)?)
     }
 }

@@ -1,0 +1,229 @@
+//! Relaxation at a complex or negative q, as its real and its imaginary part.
+//!
+//! For a smooth model the poles are taken out of G = φ/(q + φ), which leaves it analytic off the negative axis. For any other,
+//! a line serves while no pole lies right of 0, and the law of E(t) serves always.
+
+use super::zeros::{Pole, poles};
+use crate::PassageLaw;
+use crate::variable::expectation;
+use first_passage_numerics::{Estimate, Integrand, Tolerance};
+use first_passage_toolkit::complex::{abs, ln, recip};
+use first_passage_toolkit::routes::choose;
+use first_passage_toolkit::{UNKNOWN, share_of, within};
+use laplace_rules::table::checked_table;
+use levy_measures::Complex64 as C;
+use passage_engine::{Engine, Envelope, Expansion, Parts, Point, Transform, parallel};
+
+/// One part of G, for Re q ≥ 0.
+struct Oscillation {
+    q: C,
+    part: usize,
+}
+
+/// Given a function at q and at its conjugate, the transform of the real or the imaginary `part` of its inverse.
+fn part_of([own, mirrored]: [C; 2], part: usize) -> C {
+    if part == 0 { 0.5 * (own + mirrored) } else { C::new(0.0, -0.5) * (own - mirrored) }
+}
+
+impl Oscillation {
+    fn both(&self, of: impl Fn(C) -> C) -> [C; 2] {
+        [self.q, self.q.conj()].map(of)
+    }
+}
+
+impl Transform for Oscillation {
+    fn parameters(&self) -> [f64; 4] {
+        [self.q.re, self.q.im, self.part as f64, 0.0]
+    }
+
+    /// Over the common denominator, neither part cancels.
+    fn value(&self, point: &Point) -> C {
+        let ([own, mirrored], exponent) = (self.both(|q| recip(q + point.exponent)), point.exponent);
+        exponent * own * mirrored * if self.part == 0 { exponent + self.q.re } else { (-self.q.im).into() }
+    }
+
+    fn accuracy(&self, point: &Point, exponent_error: f64) -> f64 {
+        let nearest = self.both(|q| q + point.exponent).map(abs).into_iter().fold(f64::INFINITY, f64::min);
+        (exponent_error + 2.0 * f64::EPSILON) * (2.0 + abs(point.exponent) / nearest)
+    }
+
+    /// |R| is at most 1, and at most the relaxation at Re q.
+    fn log_size(&self, point: &Point) -> f64 {
+        (point.exponent.re / (self.q.re + point.exponent.re)).ln()
+    }
+
+    fn envelope(&self) -> Envelope {
+        Envelope::Pole {
+            log_weight: abs(self.q).ln(),
+            shift: self.q.re,
+            frequency: self.q.im.abs(),
+            order: 1.0,
+        }
+    }
+
+    fn at_zero(&self, engine: &Engine) -> Estimate {
+        at_zero(engine, self.q)[self.part]
+    }
+
+    fn range(&self) -> (f64, f64) {
+        (-1.0, 1.0)
+    }
+
+    fn expansion(&self) -> Option<&dyn Expansion> {
+        Some(self)
+    }
+}
+
+impl Expansion for Oscillation {
+    fn term(&self, jumps: f64, parts: &Parts, log_product: C) -> C {
+        part_of(
+            self.both(|q| -q * (log_product - (jumps + 1.0) * ln(q + parts.undelayed.exponent)).exp()),
+            self.part,
+        )
+    }
+
+    fn log_coefficient(&self, jumps: f64) -> f64 {
+        xsf::gammaln(jumps + 1.0)
+    }
+}
+
+fn at_zero(engine: &Engine, q: C) -> [Estimate; 2] {
+    let rate = engine.exponent_limit();
+    if rate.is_infinite() {
+        return [1.0, 0.0].map(Estimate::exact);
+    }
+    let value = rate * recip(rate + q);
+    let error = (engine.model().exponent_error(f64::INFINITY) + 2.0 * f64::EPSILON) * (1.0 + abs(value));
+    [value.re, value.im].map(|part| Estimate::new(part, error * abs(value)))
+}
+
+/// One part of e^(−qx).
+struct Wave {
+    q: C,
+    part: usize,
+}
+
+impl Integrand for Wave {
+    fn at(&self, x: f64) -> Estimate {
+        let value = (-self.q * x).exp();
+        let size = within(abs(value), 0.0);
+        Estimate::new(
+            [value.re, value.im][self.part],
+            size.error + f64::EPSILON * (2.0 + self.q.l1_norm() * x) * size.value,
+        )
+    }
+
+    fn ln_size(&self, x: f64) -> f64 {
+        -self.q.re * x
+    }
+
+    fn landmarks(&self) -> Option<&[f64]> {
+        Some(&[])
+    }
+}
+
+/// Both parts for a smooth model, as a function of a time within the `span`.
+fn on_contours(
+    engine: &Engine,
+    q: C,
+    (first, last): (f64, f64),
+) -> Option<impl Fn(f64) -> [Estimate; 2] + Sync + use<>> {
+    struct Poles(Option<Vec<Pole>>);
+    let model = engine.model();
+    let poles = engine.keep(&[q.re, q.im], || Poles(poles(&**model, q))).0.clone()?;
+    let mut known: Vec<([C; 2], f64)> = Vec::new();
+    let remainder = |s: C| {
+        let (exponent, error) = (model.exponent(s), model.exponent_error(s.l1_norm()) + 2.0 * f64::EPSILON);
+        let mut noise = 0.0;
+        let both = [false, true].map(|is_mirrored| {
+            let turned = |z: C| if is_mirrored { z.conj() } else { z };
+            let whole = exponent * recip(turned(q) + exponent);
+            noise += 0.5 * error * abs(whole) * (1.0 + abs(whole));
+            poles.iter().fold(whole, |rest, pole| {
+                let ratio = s * recip(s - turned(pole.place));
+                let term = turned(pole.residue) * ratio;
+                noise += 0.5 * abs(term) * (pole.errors[1] + pole.errors[0] * abs(ratio - 1.0));
+                rest - term
+            })
+        });
+        (both, noise)
+    };
+    // The second table asks for the same points in the same order.
+    let real = checked_table(
+        &mut |s| {
+            Some(remainder(s))
+                .map(|found| (known.push(found), (part_of(found.0, 0), found.1)).1)
+                .unwrap_or_default()
+        },
+        first,
+        last,
+    );
+    let mut known = known.into_iter().map(|(both, noise)| (part_of(both, 1), noise));
+    let imaginary =
+        (q.im != 0.0).then(|| checked_table(&mut |_| known.next().unwrap_or_default(), first, last));
+    Some(move |t: f64| {
+        let mut parts = [real.at(t), imaginary.as_ref().map_or(Estimate::exact(0.0), |table| table.at(t))];
+        for pole in poles.iter().filter(|pole| pole.place.re * t > passage_engine::precision::LOG_UNDERFLOW) {
+            let term = pole.residue * (pole.place * t).exp();
+            let error = term.l1_norm()
+                * (pole.errors[1] + (pole.errors[0] * pole.place.l1_norm() * t).min(700.0).exp_m1());
+            parts[0] += Estimate::new(term.re, error);
+            parts[1] += if q.im == 0.0 { Estimate::exact(0.0) } else { Estimate::new(term.im, error) };
+        }
+        parts
+    })
+}
+
+pub(super) fn parts(
+    law: &PassageLaw,
+    times: &[f64],
+    span: (f64, f64),
+    q: C,
+    wanted: Tolerance,
+) -> Vec<[Estimate; 2]> {
+    let engine = &law.engine;
+    let contours = (engine.is_smooth() && span.1 > 0.0).then(|| on_contours(engine, q, span)).flatten();
+    let lines = [0, 1].map(|part| {
+        (q.re >= 0.0 && !engine.is_smooth())
+            .then(|| engine.inverse(Oscillation { q, part }, span.1).prepared_for(span.0, times.len()))
+    });
+    let one = |&t: &f64| {
+        let smooth =
+            if t == 0.0 { Some(at_zero(engine, q)) } else { contours.as_ref().map(|contours| contours(t)) };
+        let is_settled = |found: &[Estimate; 2]| {
+            t == 0.0 || found.iter().all(|&part| wanted.is_met_by(part) || part.value.is_infinite())
+        };
+        if let Some(found) =
+            smooth.filter(is_settled).filter(|_| !first_passage_toolkit::examination::is_running())
+        {
+            return found;
+        }
+        [0, 1].map(|part| {
+            if part == 1 && q.im == 0.0 {
+                return Estimate::exact(0.0);
+            }
+            let over_the_law = || {
+                expectation(&law.passage_time(t), &Wave { q, part }, share_of(wanted, 0.5)).unwrap_or(UNKNOWN)
+            };
+            choose(
+                "complex relaxation",
+                &wanted,
+                &[
+                    ("contours", &|_| smooth.map(|found| found[part])),
+                    ("transform", &|_| lines[part].as_ref().map(|inverse| inverse.to_tolerance(t, wanted))),
+                    ("over the passage time", &|turn| {
+                        turn.pays(
+                            !(turn.best.error
+                                < ROUNDING_LEVEL * turn.best.value.abs().max(f64::from(q.re >= 0.0) * 0.1)),
+                        )
+                        .then(over_the_law)
+                    }),
+                ],
+            )
+        })
+    };
+    parallel::map(times, if contours.is_some() { 16_384 } else { 4 }, one)
+}
+
+/// The integral over the law has no smaller error than this share of the mean of |e^(−qE)|.
+const ROUNDING_LEVEL: f64 = 1e-12;

@@ -1,0 +1,104 @@
+//! E(S + t) − E(S), as a variable.
+
+use super::{Clock, Demand, Fresh, Shape};
+use crate::Error;
+use crate::distribution::{Function, Sums};
+use crate::integral::for_samples;
+use crate::variable::{Atoms, Variable, merged, sorted};
+use first_passage_numerics::{Estimate, Tolerance};
+use first_passage_toolkit::{UNKNOWN, tolerance};
+use passage_engine::precision::TABLE_ACCURACY;
+
+pub(super) struct AgedTime {
+    pub(super) clock: Clock,
+    pub(super) t: f64,
+}
+
+impl AgedTime {
+    fn drift(&self) -> f64 {
+        self.clock.law.engine.drift()
+    }
+
+    /// A drift gives the new E atoms, which the density of the start spreads out.
+    fn density_from_atoms(&self, x: f64, accuracy: Tolerance) -> Estimate {
+        let left = self.t - self.drift() * x;
+        if self.drift() == 0.0 || left <= 0.0 || !self.clock.start.has_density() {
+            return Estimate::exact(0.0);
+        }
+        let Some(atoms) = Sums::new(&self.clock.law.engine, left).and_then(|sums| sums.probabilities(x))
+        else {
+            return UNKNOWN;
+        };
+        let spread =
+            |(y, mass): (f64, Estimate)| mass * self.clock.start.at(Function::Density, left - y, accuracy);
+        atoms.into_iter().filter(|atom| atom.0 < left).map(spread).sum::<Estimate>() * self.drift()
+    }
+}
+
+impl Variable for AgedTime {
+    fn at(&self, function: Function, x: f64, wanted: Tolerance) -> Estimate {
+        let (Clock { law, start, .. }, t) = (&self.clock, self.t);
+        if x < 0.0 || x >= self.support().1 {
+            return function.when_sure(x < 0.0);
+        }
+        if let Some(other) = function.complement().filter(|_| x == 0.0) {
+            return start.at(other, t, wanted);
+        }
+        let peak = (function == Function::Density).then(|| law.typical_level(x));
+        let shape =
+            Shape { idle: f64::from(function == Function::Distribution), delay: self.drift() * x, peak };
+        let at = |time: f64, wanted: Tolerance| law.level_at(time).at(function, x, wanted);
+        let found = Fresh::new(&law.engine, shape, Demand::once(t, wanted), at).after(&**start, t, wanted);
+        if function == Function::Density {
+            return found + self.density_from_atoms(x, for_samples(wanted));
+        }
+        Estimate::new(found.value.clamp(0.0, 1.0), found.error.min(1.0))
+    }
+
+    fn support(&self) -> (f64, f64) {
+        if self.t == 0.0 { (0.0, 0.0) } else { self.clock.law.level_at(self.t).support() }
+    }
+
+    fn typical(&self) -> f64 {
+        self.clock.law.passage_time(self.t).typical()
+    }
+
+    fn atoms(&self, x: f64) -> Option<Atoms> {
+        let Clock { law, start, .. } = &self.clock;
+        let mut atoms = vec![(0.0, self.at(Function::Distribution, 0.0, tolerance(TABLE_ACCURACY, 0.0)))];
+        // With a drift the start has no other atom than the one at 0.
+        if self.drift() > 0.0 && self.t > 0.0 {
+            let at_once = start.at(Function::Distribution, 0.0, tolerance(TABLE_ACCURACY, 0.0));
+            atoms.extend(law.passage_time(self.t).atoms(x)?.into_iter().map(|(x, mass)| (x, mass * at_once)));
+        }
+        Some(merged(atoms, 0.0))
+    }
+
+    fn kinks(&self, _: f64) -> Vec<f64> {
+        if self.drift() == 0.0 {
+            return Vec::new();
+        }
+        let (own, later) =
+            (self.clock.start.kinks(self.t), self.clock.law.engine.kinks(self.t).unwrap_or_default());
+        let sums =
+            [0.0].iter().chain(&own).flat_map(|y| [0.0].iter().chain(&later).map(move |kink| y + kink));
+        sorted(sums.take(super::MAX_KINKS).map(|sum| (self.t - sum) / self.drift()))
+    }
+
+    fn has_density(&self) -> bool {
+        self.clock.law.engine.mass() > 0.0
+    }
+
+    fn offset(&self) -> f64 {
+        self.clock.law.passage_time(self.t).offset()
+    }
+
+    fn mean(&self, wanted: Tolerance) -> Result<Estimate, Error> {
+        Ok(self.clock.means(&[self.t], Demand::once(self.t, wanted))[0])
+    }
+
+    fn atom_of_drift(&self) -> Estimate {
+        let at_once = self.clock.start.at(Function::Distribution, 0.0, tolerance(TABLE_ACCURACY, 0.0));
+        at_once * self.clock.law.level_at(self.t).without_jumps()
+    }
+}

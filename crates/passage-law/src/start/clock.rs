@@ -1,0 +1,244 @@
+//! The clock E(S + t) − E(S). Its start is the overshoot at S.
+
+use super::aged_time::AgedTime;
+use super::counts::moment_of_renewals;
+use super::{Demand, Fresh, Shape};
+use crate::counts::{Events, Source};
+use crate::integral::many;
+use crate::variable::{Sure, Variable, speed, stationary};
+use crate::{Counts, CrossingLaw, Error, PassageLaw, default_tolerance, propagator, relaxation};
+use first_passage_numerics::{Estimate, Tolerance};
+use first_passage_toolkit::routes::choose;
+use first_passage_toolkit::{check, tolerance, within};
+use levy_measures::Complex64;
+use passage_engine::precision::GOOD_ENOUGH;
+use passage_engine::renewal::{Measure, Power, Window};
+use passage_engine::{Lazy, finish, parallel};
+use std::fmt;
+use std::sync::Arc;
+
+/// What the two moments are asked for whose difference is a variance.
+pub(super) const FOR_VARIANCE: Tolerance = tolerance(GOOD_ENOUGH, 1e-20);
+
+/// The clock E(S + t) − E(S) of an observer who comes at the time S. Its dependence on S is called ageing.
+///
+/// It comes from [`PassageLaw::since`]. Its methods are those of the same names for E itself, with their tolerances and
+/// their errors. The clock stands still until the jump that passed S has ended, so its law has an atom at 0.
+///
+/// ```
+/// use passage_law::{PassageLaw, levy_measures::Stable};
+///
+/// let aged = PassageLaw::new(Stable::new(0.5)?).since(1.0)?;
+/// // By the arcsine law, it has not moved after as long again with the probability 1/2.
+/// assert!(aged.law(1.0)?.cdf(0.0)?.covers(0.5));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone)]
+pub struct Clock {
+    pub(super) law: PassageLaw,
+    pub(super) start: Arc<dyn Variable>,
+    since: f64,
+}
+
+impl PassageLaw {
+    /// The clock from the time `s` ≥ 0 on. With an infinite `s` it is the stationary clock.
+    ///
+    /// # Errors
+    ///
+    /// As for [`overshoot`](Self::overshoot), and [`Error::NoStationaryLimit`] if `s` is infinite and so is the mean of D(1).
+    pub fn since(&self, s: f64) -> Result<Clock, Error> {
+        check::that(s >= 0.0, "since", s, "at least 0")?;
+        self.engine.span(&[])?;
+        let start: Arc<dyn Variable> = match s {
+            _ if self.engine.mass() == 0.0 => {
+                Arc::new(Sure { value: Estimate::exact(0.0), offset: 0.0, has_drift: true })
+            }
+            f64::INFINITY => Arc::new(stationary(&self.engine)?),
+            _ => self.overshoot(s)?.variable,
+        };
+        Ok(Clock { law: self.clone(), start, since: s.abs() })
+    }
+}
+
+impl Clock {
+    fn demand(&self, times: &[f64], default: Tolerance) -> Result<Demand, Error> {
+        let span = self.law.engine.span(times)?;
+        self.law.engine.span(&[(self.since + span.1).min(f64::MAX)])?;
+        Ok(Demand { span, integrals: times.len(), wanted: self.law.tolerance_or(default) })
+    }
+
+    fn level(&self, t: f64) -> Result<f64, Error> {
+        Ok(self.demand(&[t], default_tolerance::LAW)?.span.1)
+    }
+
+    fn jump_rate(&self) -> Result<f64, Error> {
+        let engine = &self.law.engine;
+        if engine.exponent_limit().is_finite() {
+            Ok(engine.model().jump_rate())
+        } else {
+            Err(Error::NotCompoundPoisson)
+        }
+    }
+
+    /// U(S + t) − U(S).
+    pub(super) fn means(&self, times: &[f64], demand: Demand) -> Vec<Estimate> {
+        let (engine, s, Demand { span: (_, last), wanted, .. }) = (&self.law.engine, self.since, demand);
+        if s.is_infinite() {
+            let speed = speed(&**engine.model());
+            return times.iter().map(|&t| Estimate::exact(t) / speed).collect();
+        }
+        let mean = engine.inverse(Power::MEAN, s + last).prepared_for(s + demand.span.0, times.len());
+        let (measure, at_start) = (Lazy::default(), mean.to_tolerance(s, tolerance(0.0, 0.0)));
+        let one = |&t: &f64| {
+            let (end, precise) = (s + t, tolerance(0.1 * wanted.relative() * t / (s + t), 0.0));
+            // The end of a short window far out has lost digits, which its length has not.
+            let is_exact = end - s == t || engine.is_staircase();
+            let difference = || {
+                let at = |time: f64| mean.to_tolerance(time, precise);
+                let moved = if is_exact {
+                    0.0
+                } else {
+                    (at(end * (1.0 + 1e-6)) - at(end)).value.abs() * 1e6 * f64::EPSILON
+                };
+                at(end) - at_start + Estimate::new(0.0, moved)
+            };
+            let window = Window { start: s, end, length: t, closed: [false, true] };
+            let measure = || measure.get(|| Measure::new(engine, s + demand.span.0, s + last));
+            let integral = |_| Some(measure().integrate(|_, _| Estimate::exact(1.0), window, &[]));
+            let found = choose(
+                "increment",
+                &wanted,
+                &[("difference", &|_| Some(difference())), ("mass of dU", &integral)],
+            );
+            if t == 0.0 { Estimate::exact(0.0) } else { Estimate::new(found.value.max(0.0), found.error) }
+        };
+        parallel::map(times, 256, one)
+    }
+
+    /// The mean of E(S + t) − E(S).
+    pub fn mean(&self, t: f64) -> Result<Estimate, Error> {
+        Ok(self.mean_many(&[t])?[0])
+    }
+
+    /// [`mean`](Self::mean) at many times.
+    pub fn mean_many(&self, times: &[f64]) -> Result<Vec<Estimate>, Error> {
+        let demand = self.demand(times, default_tolerance::MEAN)?;
+        Ok(finish(self.means(times, demand), demand.wanted)?)
+    }
+
+    /// The mean number of renewals in (S, S + t].
+    pub fn renewals(&self, t: f64) -> Result<Estimate, Error> {
+        Ok(self.renewals_many(&[t])?[0])
+    }
+
+    /// [`renewals`](Self::renewals) at many times.
+    pub fn renewals_many(&self, times: &[f64]) -> Result<Vec<Estimate>, Error> {
+        let (rate, demand) = (self.jump_rate()?, self.demand(times, default_tolerance::RENEWALS)?);
+        let mut found = self.means(times, demand);
+        found.iter_mut().for_each(|mean| *mean = *mean * within(rate, f64::EPSILON));
+        let fresh = Lazy::default();
+        parallel::improve(&mut found, demand.wanted, 1, &|row, mean| {
+            let fresh = || fresh.get(|| moment_of_renewals(&self.law, 1, demand));
+            let after = |_| Some(fresh().after(&*self.start, times[row], demand.wanted));
+            choose("renewals since", &demand.wanted, &[("mean", &|_| Some(mean)), ("over the start", &after)])
+        });
+        Ok(finish(found, demand.wanted)?)
+    }
+
+    /// The variance of that number, at many times.
+    pub fn renewal_variance_many(&self, times: &[f64]) -> Result<Vec<Estimate>, Error> {
+        let (_, demand) = (self.jump_rate()?, self.demand(times, default_tolerance::RENEWAL_VARIANCE)?);
+        let moment = |power| {
+            moment_of_renewals(&self.law, power, Demand { wanted: FOR_VARIANCE, ..demand }).after_many(
+                &*self.start,
+                times,
+                FOR_VARIANCE,
+            )
+        };
+        let variances = moment(1).into_iter().zip(moment(2)).map(|(mean, square)| square - mean * mean);
+        Ok(finish(
+            variances.map(|found| Estimate::new(found.value.max(0.0), found.error)).collect(),
+            demand.wanted,
+        )?)
+    }
+
+    /// The law of E(S + t) − E(S).
+    pub fn law(&self, t: f64) -> Result<CrossingLaw, Error> {
+        Ok(CrossingLaw::new(&self.law, AgedTime { clock: self.clone(), t: self.level(t)? }))
+    }
+
+    /// The law of the number of renewals in (S, S + t].
+    pub fn renewal_counts(&self, t: f64) -> Result<Counts, Error> {
+        self.counts(t, Events::Renewals(self.jump_rate()?))
+    }
+
+    /// The law of a Poisson process of this `rate` on the clock.
+    pub fn poisson_counts(&self, t: f64, rate: f64) -> Result<Counts, Error> {
+        self.counts(t, Events::Poisson(check::positive("rate", rate)?))
+    }
+
+    fn counts(&self, t: f64, events: Events) -> Result<Counts, Error> {
+        Ok(Counts::new(&self.law, self.level(t)?, events, Source::Started(Arc::clone(&self.start)), 1))
+    }
+
+    /// The mean of exp(−`q` times the clock), for a real `q`.
+    pub fn relaxation(&self, t: f64, q: f64) -> Result<Estimate, Error> {
+        Ok(self.relaxation_many(&[t], q)?[0])
+    }
+
+    /// [`relaxation`](Self::relaxation) at many times.
+    pub fn relaxation_many(&self, times: &[f64], q: f64) -> Result<Vec<Estimate>, Error> {
+        let demand = self.demand(times, default_tolerance::RELAXATION)?;
+        let found = if relaxation::is_infinite(&self.law.engine, check::finite("q", q)?) {
+            let has_moved = |&t: &f64| {
+                self.start.at(crate::distribution::Function::Distribution, t, demand.wanted)
+                    != Estimate::exact(0.0)
+            };
+            times.iter().map(|t| Estimate::exact(if has_moved(t) { f64::INFINITY } else { 1.0 })).collect()
+        } else {
+            self.part_of_relaxation(times, q.into(), 0, demand)
+        };
+        Ok(finish(found, demand.wanted)?)
+    }
+
+    /// The same for a complex `q`: the real and the imaginary part at each time, in turn.
+    pub fn complex_relaxation_many(&self, times: &[f64], q: Complex64) -> Result<Vec<Estimate>, Error> {
+        let demand = self.demand(times, default_tolerance::COMPLEX_RELAXATION)?;
+        relaxation::check(&self.law.engine, q)?;
+        let [real, imaginary] = [0, 1].map(|part| self.part_of_relaxation(times, q, part, demand));
+        Ok(finish(real.into_iter().zip(imaginary).flat_map(|(a, b)| [a, b]).collect(), demand.wanted)?)
+    }
+
+    fn part_of_relaxation(&self, times: &[f64], q: Complex64, part: usize, demand: Demand) -> Vec<Estimate> {
+        // An oscillation has no one peak, and is not narrow.
+        let shape = Shape { idle: f64::from(part == 0), delay: 0.0, peak: (q.im != 0.0).then_some(0.0) };
+        let at = |t: f64, wanted| relaxation::parts(&self.law, &[t], (t, t), q, wanted)[0][part];
+        Fresh::new(&self.law.engine, shape, demand, at).after_many(&*self.start, times, demand.wanted)
+    }
+
+    /// The density at `x` of a Brownian motion on the clock. It has not moved while the clock stands, and that atom is left out.
+    pub fn propagator(&self, t: f64, x: f64, diffusivity: f64) -> Result<Estimate, Error> {
+        Ok(self.propagator_many(t, &[x], diffusivity)?[0])
+    }
+
+    /// [`propagator`](Self::propagator) at many `x`.
+    pub fn propagator_many(&self, t: f64, xs: &[f64], diffusivity: f64) -> Result<Vec<Estimate>, Error> {
+        let (t, wanted, distances) =
+            (self.level(t)?, self.law.tolerance(), propagator::distances(xs, diffusivity)?);
+        let one = |distance: f64, wanted| {
+            let peak = Some(self.law.typical_level(0.5 * distance * distance / diffusivity));
+            let at = |t: f64, wanted| {
+                propagator::values(self.law.level_at(t), &[distance], diffusivity, wanted)[0]
+            };
+            Fresh::new(&self.law.engine, Shape { idle: 0.0, delay: 0.0, peak }, Demand::once(t, wanted), at)
+                .after(&*self.start, t, wanted)
+        };
+        Ok(finish(many(&distances, |_| Some(Vec::new()), wanted, &one), wanted)?)
+    }
+}
+
+impl fmt::Debug for Clock {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Clock").field("since", &self.since).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,139 @@
+//! A start: a first jump Y with a law of its own, after which the process is new.
+//!
+//! A statistic that is G(t) for a new process becomes 𝔼[G(t − Y); Y ≤ t], and keeps its idle value while Y > t. No term is
+//! negative, so far tails keep their digits. The age of a part and the ageing of the clock differ only in the law of Y.
+
+mod aged_time;
+mod clock;
+mod counts;
+mod fleet;
+
+pub use clock::Clock;
+pub(crate) use counts::CountTail;
+pub use fleet::Fleet;
+
+use crate::distribution::Function;
+use crate::integral::{Curve, Factor, add_mean, for_samples, many};
+use crate::variable::{Variable, sorted};
+use first_passage_numerics::{Estimate, Tolerance};
+use first_passage_toolkit::UNKNOWN;
+use first_passage_toolkit::routes::choose;
+use passage_engine::Engine;
+use passage_engine::renewal::Measure;
+
+/// From this many integrals on, a table of G takes fewer values than their nodes do.
+const TABLE_PAYS: usize = 3;
+/// The most kinks of a result that are worth listing for its table.
+const MAX_KINKS: usize = 10_000;
+
+type Statistic<'a> = Box<dyn Fn(f64, Tolerance) -> Estimate + Send + Sync + 'a>;
+
+/// The times at which G is asked for, how often, and how well.
+#[derive(Clone, Copy)]
+pub(crate) struct Demand {
+    /// The least positive time and the greatest.
+    pub(crate) span: (f64, f64),
+    pub(crate) integrals: usize,
+    pub(crate) wanted: Tolerance,
+}
+
+impl Demand {
+    pub(crate) fn once(t: f64, wanted: Tolerance) -> Self {
+        Self { span: (t, t), integrals: 1, wanted }
+    }
+}
+
+/// A statistic G of the new process.
+pub(crate) struct Fresh<'a> {
+    at: Statistic<'a>,
+    /// Its value before the start.
+    idle: f64,
+    is_monotone: bool,
+    /// `None` if they are steps, and too many to list.
+    kinks: Option<Vec<f64>>,
+    table: Option<Curve>,
+}
+
+/// How G depends on the time.
+#[derive(Clone, Copy)]
+pub(crate) struct Shape {
+    pub(crate) idle: f64,
+    /// What the drift adds to the sums of the jumps, where G has its kinks.
+    pub(crate) delay: f64,
+    /// Where G is greatest, roughly, unless it is monotone.
+    pub(crate) peak: Option<f64>,
+}
+
+impl Shape {
+    pub(crate) fn monotone(idle: f64) -> Self {
+        Self { idle, delay: 0.0, peak: None }
+    }
+}
+
+impl<'a> Fresh<'a> {
+    pub(crate) fn new(
+        engine: &Engine,
+        Shape { idle, delay, peak }: Shape,
+        Demand { span: (first, last), integrals, wanted }: Demand,
+        at: impl Fn(f64, Tolerance) -> Estimate + Send + Sync + 'a,
+    ) -> Self {
+        let has_steps = engine.is_staircase();
+        let is_monotone = has_steps || peak.is_none();
+        // A narrow peak of G lies where D is likely to, and so shows in dU.
+        let ripples = (!is_monotone && !engine.is_smooth() && last > 0.0)
+            .then(|| Measure::new(engine, last, last).cuts(0.0, last));
+        let kinks = engine.kinks(last).map(|kinks| {
+            let delayed = kinks.into_iter().chain([0.0]).map(|kink| delay + kink);
+            sorted(delayed.chain(peak.filter(|_| !is_monotone)).chain(ripples.unwrap_or_default()))
+        });
+        let table = kinks.as_ref().filter(|_| integrals >= TABLE_PAYS && last > 0.0);
+        let table = table
+            .map(|kinks| Curve::new(kinks, 0.5 * first, last, for_samples(wanted)).with_steps(has_steps));
+        Self { at: Box::new(at), idle, is_monotone, kinks, table }
+    }
+
+    /// The statistic at `t` after this `start`.
+    pub(crate) fn after(&self, start: &dyn Variable, t: f64, wanted: Tolerance) -> Estimate {
+        let accuracy = for_samples(wanted);
+        let Some(kinks) = self.kinks.as_deref().or((!start.has_density()).then_some(&[])) else {
+            return UNKNOWN;
+        };
+        let idle = if self.idle == 0.0 {
+            Estimate::exact(0.0)
+        } else {
+            start.at(Function::Survival, t, accuracy) * self.idle
+        };
+        let with = |at: &dyn Fn(f64) -> Estimate| {
+            let factor = Factor { at, mirror: Some(t), is_monotone: self.is_monotone };
+            let kinks = kinks.iter().take_while(|&&kink| kink < t).map(|kink| t - kink);
+            add_mean(idle, factor, start, (None, t), kinks, wanted)
+        };
+        choose(
+            "after a start",
+            &wanted,
+            &[
+                ("table", &|_| self.table.as_ref().map(|table| with(&|time| table.at(time, &self.at)))),
+                ("single values", &|_| Some(with(&|time| (self.at)(time, accuracy)))),
+            ],
+        )
+    }
+
+    /// The same at many times.
+    pub(crate) fn after_many(&self, start: &dyn Variable, times: &[f64], wanted: Tolerance) -> Vec<Estimate> {
+        let kinks = |last: f64| {
+            let own = sorted(
+                start.kinks(last).into_iter().chain(start.atoms(last)?.into_iter().map(|atom| atom.0)),
+            );
+            self.sums_with(&own, 1.0)
+        };
+        many(times, kinks, wanted, &|t, wanted| self.after(start, t, wanted))
+    }
+
+    /// The `places`, and each moved by every kink of G in this `direction`, unless those are too many.
+    fn sums_with(&self, places: &[f64], direction: f64) -> Option<Vec<f64>> {
+        let kinks =
+            self.kinks.as_ref().filter(|kinks| (1 + kinks.len()) * (1 + places.len()) <= MAX_KINKS)?;
+        let moved = |place: f64| [0.0].iter().chain(kinks).map(move |kink| place + direction * kink);
+        Some(sorted([0.0].iter().chain(places).copied().flat_map(moved)))
+    }
+}

@@ -1,0 +1,34 @@
+//! Finds the bumps and kinks of a function of which only values can be had.
+
+/// The equal steps of one range. Their number is stated to users.
+const STEPS: usize = 2048;
+/// The most places of one range. Each costs a piece of the integral.
+const MAX_PLACES: usize = 32;
+/// A fourth difference below this share of its values is their rounding.
+const ROUNDING: f64 = 1e-13;
+
+/// The places between `low` and `high` at which the function is roughest. From a positive `low` the steps are equal in ln x.
+pub(super) fn rough_places(function: impl Fn(f64) -> f64, low: f64, high: f64) -> Vec<f64> {
+    let place = |k: usize| match k as f64 / STEPS as f64 {
+        share if low > 0.0 => low * (high / low).powf(share),
+        share => share * high,
+    };
+    let values: Vec<f64> = (1..STEPS).map(|k| function(place(k))).collect();
+    let roughness = |y: &[f64]| {
+        let difference = (y[0] - 4.0 * y[1] + 6.0 * y[2] - 4.0 * y[3] + y[4]).abs();
+        if difference > ROUNDING * y.iter().map(|y| y.abs()).sum::<f64>() { difference } else { 0.0 }
+    };
+    let differences: Vec<f64> = values.windows(5).map(roughness).collect();
+    let is_peak = |run: &[f64]| {
+        run[..3].iter().all(|&other| other < run[3]) && run[4..].iter().all(|&other| other <= run[3])
+    };
+    // Window k of the differences is centred on step k + 6.
+    let mut peaks: Vec<(f64, f64)> = differences
+        .windows(7)
+        .enumerate()
+        .filter(|run| is_peak(run.1))
+        .map(|(k, run)| (run[3], place(k + 6)))
+        .collect();
+    peaks.sort_by(|a, b| b.0.total_cmp(&a.0));
+    peaks.into_iter().take(MAX_PLACES).map(|peak| peak.1).collect()
+}
