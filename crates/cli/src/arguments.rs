@@ -17,6 +17,25 @@ pub fn read_model(text: &str) -> Result<Sum, Problem> {
     Ok(model.subordinator)
 }
 
+/// One column of a file, and says what was read.
+pub fn read_column(
+    path: &Path,
+    column: Option<&str>,
+    role: Role,
+    decimal: Option<Decimal>,
+) -> Result<Vec<f64>, String> {
+    let read = || Table::read(path, column, role, decimal);
+    // The user may be typing them.
+    let table = if path == Path::new("-") { progress::hidden(read) } else { read() }?;
+    messages::notes(&table.notes());
+    Ok(table.into_values())
+}
+
+/// Lets a command go without its times.
+pub fn optional(times: clap::Arg) -> clap::Arg {
+    times.required_unless_present(clap::builder::Resettable::Reset)
+}
+
 #[derive(Args)]
 pub struct Times {
     /// Times: 1,2.5,4 or START:STEP:STOP or lin:FIRST:LAST:COUNT or log:FIRST:LAST:COUNT
@@ -38,12 +57,20 @@ impl Times {
         let Some(path) = &self.t_file else {
             return parse_grid("--t", self.t.as_deref().unwrap_or_default());
         };
-        let read = || Table::read(path, self.column.as_deref(), Role::Times, self.decimal);
-        // The user may be typing them.
-        let table = if path == Path::new("-") { progress::hidden(read) } else { read() }?;
-        messages::notes(&table.notes());
-        Ok(Grid { values: table.into_values(), is_logarithmic: false })
+        Ok(Grid {
+            values: read_column(path, self.column.as_deref(), Role::Times, self.decimal)?,
+            is_logarithmic: false,
+        })
     }
+}
+
+/// The axes of a plot that are logarithmic.
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+pub enum LogAxes {
+    X,
+    Y,
+    Both,
+    None,
 }
 
 #[derive(Args)]

@@ -8,6 +8,7 @@ mod messages;
 mod output;
 mod progress;
 mod report;
+mod start;
 mod statistic;
 mod variable;
 

@@ -1,13 +1,13 @@
 //! What the commands about a model have in common. Each describes its [`Statistic`], and says how to compute it.
 
-use crate::arguments::{Accuracy, Presentation, Times, read_model};
+use crate::arguments::{Accuracy, LogAxes, Presentation, Times, read_model};
 use crate::failure::Failure;
 use crate::input::{Grid, MAX_POINTS, parse_grid};
 use crate::report::{Answer, Inputs, Report};
-use crate::variable::Variable;
+use crate::variable::{Index, Subject};
 use clap::Args;
 use first_passage::{
-    Error, Estimate, InverseSubordinator, OrBest, QuantityError, Subordinator, Sum, Tolerance,
+    CrossingLaw, Error, Estimate, InverseSubordinator, OrBest, QuantityError, Subordinator, Sum, Tolerance,
 };
 use first_passage_formula::jump_law_hint;
 use first_passage_plot::Stroke;
@@ -20,8 +20,32 @@ const COUNTS_HINT: &str = "; or give --rate, to count a Poisson process on the c
 
 pub type Estimates = Result<Vec<Estimate>, Error>;
 
+/// One curve, from its level and the values of its input.
+type Curve<'a> = &'a dyn Fn(f64, &[f64]) -> Estimates;
+/// Builds what the curves of one model share, and hands their function to the second argument, which computes them all.
+pub type Prepare<'a> = &'a dyn Fn(&InverseSubordinator, &dyn Fn(Curve) -> Estimates) -> Estimates;
+
 pub fn tolerance(tol: f64, atol: f64) -> Tolerance {
     Tolerance::new(tol, atol).unwrap_or_default()
+}
+
+/// The best estimates of several curves, one after another.
+pub fn joined(mut curves: impl Iterator<Item = Estimates>) -> Estimates {
+    let first = curves.next().map_or(Ok(Vec::new()), OrBest::or_best)?;
+    curves.try_fold(first, |mut all, curve| {
+        all.extend(curve.or_best()?);
+        Ok(all)
+    })
+}
+
+/// Refuses more rows than memory holds, from the values of `--t` and of one more option.
+pub fn check_rows(name: &str, first: usize, second: usize) -> Result<(), String> {
+    let rows = first as f64 * second as f64;
+    if rows > MAX_POINTS {
+        Err(format!("--t and --{name} ask for {rows} rows together; the limit is 50,000,000"))
+    } else {
+        Ok(())
+    }
 }
 
 /// The models, and how to compute and show their statistic.
@@ -37,6 +61,21 @@ pub struct Query {
     accuracy: Accuracy,
     #[command(flatten)]
     presentation: Presentation,
+    /// The axes of the plot that are logarithmic [default: both for a log: range, else none]
+    #[arg(long, value_name = "AXES", requires = "plot")]
+    log_axes: Option<LogAxes>,
+}
+
+/// A query about the law of a variable.
+#[derive(Args)]
+pub struct LawQuery {
+    /// The level to pass, or the time of D; several give a curve each
+    #[arg(long, value_name = "TIMES", allow_hyphen_values = true)]
+    t: Option<String>,
+    #[command(flatten)]
+    pub subject: Subject,
+    #[command(flatten)]
+    query: Query,
 }
 
 /// A query about a list of times.
@@ -62,6 +101,10 @@ pub struct Statistic<'a> {
     default_tolerance: fn(&dyn Subordinator) -> Tolerance,
     options: Vec<(&'a str, Value)>,
     has_named_method: bool,
+    /// Whether each row has two estimates: a real and an imaginary part.
+    is_complex: bool,
+    /// By default a statistic over time has steps where the model has only atoms.
+    stroke: Option<Stroke>,
 }
 
 impl<'a> Statistic<'a> {
@@ -71,7 +114,15 @@ impl<'a> Statistic<'a> {
         quantity: &'a str,
         default_tolerance: fn(&dyn Subordinator) -> Tolerance,
     ) -> Self {
-        Self { command, quantity, default_tolerance, options: Vec::new(), has_named_method: false }
+        Self {
+            command,
+            quantity,
+            default_tolerance,
+            options: Vec::new(),
+            has_named_method: false,
+            is_complex: false,
+            stroke: None,
+        }
     }
 
     /// Records an option that defines the quantity.
@@ -80,9 +131,16 @@ impl<'a> Statistic<'a> {
         self
     }
 
-    /// Records the variable, unless it is the passage time.
-    pub fn of(self, variable: Variable) -> Self {
-        if variable == Variable::Passage { self } else { self.with_option("of", variable.symbol()) }
+    pub fn complex(self) -> Self {
+        Self { is_complex: true, ..self }
+    }
+
+    pub fn with_stroke(self, stroke: Stroke) -> Self {
+        Self { stroke: Some(stroke), ..self }
+    }
+
+    pub fn without_steps(self) -> Self {
+        self.with_stroke(Stroke::Curve)
     }
 
     /// Says whether the user chose the method, which may then be the cause of a miss.
@@ -114,19 +172,34 @@ impl<'a> Statistic<'a> {
                 (false, false) => "",
             },
             presentation: &query.presentation,
+            beside: None,
+            log_axes: query.log_axes,
         };
         report.present(inputs, models, |(subject, model)| {
             let is_over_times = matches!(inputs, Inputs::Curves { name: "t", .. });
-            let stroke = if is_over_times && has_only_atoms(&model) { Stroke::Steps } else { Stroke::Curve };
+            let stroke = self.stroke.unwrap_or(if is_over_times && has_only_atoms(&model) {
+                Stroke::Steps
+            } else {
+                Stroke::Curve
+            });
             let e = InverseSubordinator::new(model).with_tolerance(tolerance);
             let values = compute(&e).or_best().map_err(|error| {
                 let whose = if query.more.is_empty() { String::new() } else { format!("{subject}: ") };
-                let wants_jumps = error == Error::Quantity(QuantityError::NotCompoundPoisson);
+                let wants_jumps = matches!(
+                    error,
+                    Error::Quantity(QuantityError::NotCompoundPoisson | QuantityError::NoLife)
+                );
+                let wants_rate =
+                    error == Error::Quantity(QuantityError::NotCompoundPoisson) && self.command == "counts";
                 let hint = if wants_jumps { format!("; {}", jump_law_hint(subject)) } else { String::new() };
-                let other = if wants_jumps && self.command == "counts" { COUNTS_HINT } else { "" };
+                let other = if wants_rate { COUNTS_HINT } else { "" };
                 format!("{whose}{error}{hint}{other}")
             })?;
-            Ok(Answer { subject, stroke, values, imaginary: None })
+            if !self.is_complex {
+                return Ok(Answer { subject, stroke, values, imaginary: None });
+            }
+            let (values, imaginary) = values.chunks(2).map(|parts| (parts[0], parts[1])).unzip();
+            Ok(Answer { subject, stroke, values, imaginary: Some(imaginary) })
         })
     }
 
@@ -141,31 +214,66 @@ impl<'a> Statistic<'a> {
         self.show(query, &Inputs::times(&grid), &|e| compute(e, &grid.values))
     }
 
-    /// The same for a function of the level t and of one more input, whose option is `--name values`.
+    /// The same for a function of the level t and of one more input, whose option is `--name values`. `prepare` gives that
+    /// function for a model.
     pub fn show_at_levels(
         &self,
         query: &Query,
         levels: &Levels,
-        (name, values): (&str, &str),
-        compute: &dyn Fn(&InverseSubordinator, f64, &[f64]) -> Estimates,
+        input: (&str, &str),
+        prepare: Prepare,
     ) -> Result<(), Failure> {
-        let Grid { values: levels, .. } = parse_grid("--t", &levels.t)?;
-        let grid = parse_grid(&format!("--{name}"), values)?;
-        let rows = levels.len() as f64 * grid.values.len() as f64;
-        if rows > MAX_POINTS {
-            return Err(
-                format!("--t and --{name} ask for {rows} rows together; the limit is 50,000,000").into()
-            );
-        }
-        self.show(query, &Inputs::Curves { fixed: Some(("t", &levels)), name, grid: &grid }, &|e| {
-            levels.iter().try_fold(Vec::new(), |mut all, &t| {
-                let curve = compute(e, t, &grid.values).or_best()?;
-                if all.is_empty() {
-                    return Ok(curve);
-                }
-                all.extend(curve);
-                Ok(all)
-            })
+        self.show_curves(
+            query,
+            &Index { name: "t", grid: parse_grid("--t", &levels.t)?, is_given: true },
+            input,
+            prepare,
+        )
+    }
+
+    fn show_curves(
+        &self,
+        query: &Query,
+        index: &Index,
+        (name, values): (&str, &str),
+        prepare: Prepare,
+    ) -> Result<(), Failure> {
+        let (grid, Grid { values: levels, .. }) = (parse_grid(&format!("--{name}"), values)?, &index.grid);
+        check_rows(name, levels.len(), grid.values.len())?;
+        let fixed = index.is_given.then_some((index.name, &levels[..]));
+        self.show(query, &Inputs::Curves { fixed, name, grid: &grid }, &|e| {
+            prepare(e, &|compute| joined(levels.iter().map(|&level| compute(level, &grid.values))))
+        })
+    }
+
+    /// The same for a `function` of a law.
+    pub fn show_for_laws(
+        self,
+        LawQuery { t, subject, query }: &LawQuery,
+        input: (&str, &str),
+        function: fn(&CrossingLaw, &[f64]) -> Result<Vec<Estimate>, QuantityError>,
+    ) -> Result<(), Failure> {
+        let index = subject.index(t.as_deref().map(|t| move || parse_grid("--t", t)))?;
+        subject.describe(self).show_curves(query, &index, input, &|e, run| {
+            let law = subject.laws(e)?;
+            run(&|index, values| Ok(function(&law(index)?, values)?))
+        })
+    }
+
+    /// The same for one number of each law.
+    pub fn show_for_each_law(
+        self,
+        subject: &Subject,
+        OverTimes { times, query }: &OverTimes,
+        number: &dyn Fn(&CrossingLaw) -> Result<Estimate, QuantityError>,
+    ) -> Result<(), Failure> {
+        let Index { name, grid, .. } =
+            subject.index((times.t.is_some() || times.t_file.is_some()).then_some(|| times.read()))?;
+        let statistic =
+            if subject.of == crate::variable::Variable::Subordinator { self.without_steps() } else { self };
+        subject.describe(statistic).show(query, &Inputs::Curves { fixed: None, name, grid: &grid }, &|e| {
+            let law = subject.laws(e)?;
+            grid.values.iter().map(|&index| Ok(number(&law(index)?).or_best()?)).collect()
         })
     }
 

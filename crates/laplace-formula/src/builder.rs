@@ -238,6 +238,17 @@ impl Builder {
                 let square = self.with_number(z, Power, 2.0);
                 self.call(Function::Sqrt, square)
             }
+            Meaning::Extreme(_)
+                if !arguments.iter().all(|&z| (is_real || self.facts[z].is_constant) && self.is_real(z)) =>
+            {
+                return None;
+            }
+            Meaning::Extreme(1.0) => self.push(Step::Call(Function::Max, arguments)),
+            Meaning::Extreme(_) => {
+                let negated = arguments.into_iter().map(|z| self.push(Step::Negate(z))).collect();
+                let greater = self.push(Step::Call(Function::Max, negated));
+                self.push(Step::Negate(greater))
+            }
             Meaning::Same => z,
         })
     }

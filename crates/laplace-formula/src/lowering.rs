@@ -175,7 +175,7 @@ impl<'a> Lowering<'a> {
             )),
             _ => self.builder.meaning(meaning, all, self.is_real).ok_or_else(|| {
                 let serves = match meaning {
-                    Meaning::Abs => "real parts of densities and weights",
+                    Meaning::Abs | Meaning::Extreme(_) => "real parts of densities and weights",
                     _ => "an argument that is real or imaginary at large s",
                 };
                 self.mistake(format!("{name} is not analytic: it serves only for {serves}"), node)

@@ -43,6 +43,8 @@ pub(crate) enum Meaning {
     ParabolicCylinder,
     /// √(x²), for a real variable.
     Abs,
+    /// The greater of two real numbers, or with the sign −1 the lesser.
+    Extreme(f64),
     /// A conversion between types of numbers.
     Same,
 }
@@ -135,6 +137,8 @@ const YIELDING_NAMES: &[(&[&str], Meaning)] = {
         (&["cbrt"], CubeRoot),
         (&["erfi"], Erfi),
         (&["abs", "fabs"], Abs),
+        (&["max", "maximum", "fmax", "pmax"], Extreme(1.0)),
+        (&["min", "minimum", "fmin", "pmin"], Extreme(-1.0)),
         (&["mpf", "float"], Same),
         (&["ive"], bessel(BesselI, None, true)),
         (&["jve"], bessel(BesselJ, None, true)),
@@ -221,7 +225,7 @@ impl Meaning {
             Self::Plain(Function::Hyp1f1 | Function::HyperU) => (3, "three arguments: a, b and z"),
             Self::Plain(Function::Hyp2f1) => (4, "four arguments: a, b, c and z"),
             Self::Binary(Operator::Power) => (2, "a base and an exponent"),
-            Self::Binary(_) => (2, "two arguments"),
+            Self::Binary(_) | Self::Extreme(_) => (2, "two arguments"),
             _ => (1, "one argument"),
         }
     }

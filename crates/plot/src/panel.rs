@@ -112,8 +112,10 @@ impl Panel {
     }
 
     pub(crate) fn legend(&self) -> Vec<(&str, Key)> {
-        let key = |series: &Series, pen: Pen| {
-            if series.stroke == Stroke::Dots { Key::Dot(pen.colour) } else { Key::Line(pen) }
+        let key = |series: &Series, pen: Pen| match series.stroke {
+            Stroke::Dots => Key::Dot(pen.colour),
+            Stroke::Bars => Key::Patch(pen.colour, BAND_OPACITY),
+            _ => Key::Line(pen),
         };
         let lines = self.with_pens().map(|(series, pen)| (&*series.label, key(series, pen)));
         let bands = self.with_shades().map(|(band, colour)| (&*band.label, Key::Patch(colour, BAND_OPACITY)));
@@ -129,7 +131,12 @@ impl Panel {
     /// The values that can be trusted set the scale. Errors and wild misses may widen it by as much again each way.
     fn axes(&self) -> [Axis; 2] {
         let shaded = || self.bands.iter().flat_map(|band| &band.points);
-        let xs = self.points().map(|point| point.0).chain(shaded().map(|point| point.0));
+        let bars = || self.series.iter().filter(|series| series.stroke == Stroke::Bars);
+        let sides = bars().flat_map(|own| {
+            let (ends, margin) = (own.points.first().into_iter().chain(own.points.last()), own.margin());
+            ends.flat_map(move |point| [point.0 - margin, point.0 + margin])
+        });
+        let xs = self.points().map(|point| point.0).chain(shaded().map(|point| point.0)).chain(sides);
         let readings = || self.points().map(|point| point.1);
         let is_trusted =
             |reading: &Reading| !reading.is_missed || reading.error < TRUSTED * reading.value.abs();
@@ -137,7 +144,7 @@ impl Panel {
         let core = || {
             let values =
                 readings().filter(|reading| trusts_all || is_trusted(reading)).map(Reading::known_value);
-            values.chain(shaded().flat_map(|point| [point.1, point.2]))
+            values.chain(shaded().flat_map(|point| [point.1, point.2])).chain(bars().map(|_| 0.0))
         };
         let scale = Axis::new(core(), self.logarithmic[1]);
         let is_near = |&edge: &f64| (-scale.ticks..=2.0 * scale.ticks).contains(&scale.place(edge));

@@ -11,6 +11,9 @@ const VISIBLE: f64 = 0.003;
 /// A lone error is drawn as a bar, of twice this share of the axis.
 const BAR: f64 = 0.004;
 
+/// Bars are this share of the distance between them wide.
+const BAR_WIDTH: f64 = 0.8;
+
 /// How a series is drawn.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Stroke {
@@ -24,6 +27,8 @@ pub enum Stroke {
     Faint,
     /// The same for a step function.
     FaintSteps,
+    /// A bar from 0 at each point, for the probabilities of counts.
+    Bars,
     /// Markers alone.
     Dots,
 }
@@ -57,6 +62,31 @@ pub(crate) fn band(points: &[(f64, f64, f64)], colour: &str, [x, y]: [Axis; 2]) 
 }
 
 impl Series {
+    /// How far the drawing reaches on either side of a point.
+    pub(crate) fn margin(&self) -> f64 {
+        let gaps = self.points.windows(2).map(|pair| pair[1].0 - pair[0].0).filter(|&gap| gap > 0.0);
+        if self.stroke == Stroke::Bars { 0.5 * BAR_WIDTH * gaps.reduce(f64::min).unwrap_or(1.0) } else { 0.0 }
+    }
+
+    /// The outline of the bars, and their shade.
+    fn bars(&self, pen: Pen, axes @ [x, y]: [Axis; 2]) -> Vec<Plot> {
+        let margin = self.margin();
+        let corners = |&(at, reading): &(f64, Reading)| {
+            let (left, right, top) = (at - margin, at + margin, reading.known_value());
+            [(left, 0.0), (left, top), (right, top), (right, 0.0)]
+        };
+        let outline: Vec<(f64, f64)> =
+            self.points.iter().flat_map(corners).filter(|corner| !corner.1.is_nan()).collect();
+        let shade: Vec<_> = outline.iter().map(|&(at, top)| (at, 0.0, top)).collect();
+        let placed = outline
+            .iter()
+            .map(|&(at, top)| (x.place(at), y.place_within(top)))
+            .filter(|place| (place.0 + place.1).is_finite());
+        let line =
+            LinePlot::new().with_data(placed).with_color(pen.colour).with_stroke_width(0.5 * pen.width);
+        band(&shade, pen.colour, axes).into_iter().chain([Plot::Line(line)]).collect()
+    }
+
     fn is_steps(&self) -> bool {
         matches!(self.stroke, Stroke::Steps | Stroke::FaintSteps)
     }
@@ -81,7 +111,10 @@ impl Series {
     }
 
     /// The curve, broken where it leaves the axes or has no value.
-    pub(crate) fn lines(&self, Pen { colour, width, dashes }: Pen, [x, y]: [Axis; 2]) -> Vec<Plot> {
+    pub(crate) fn lines(&self, pen @ Pen { colour, width, dashes }: Pen, [x, y]: [Axis; 2]) -> Vec<Plot> {
+        if self.stroke == Stroke::Bars && !self.points.is_empty() {
+            return self.bars(pen, [x, y]);
+        }
         /// A point on the edge of an axis may be rounded beyond it by this share of a tick.
         const OVERHANG: f64 = 1e-6;
         let is_inside = |place: f64, axis: Axis| (-OVERHANG..=axis.ticks + OVERHANG).contains(&place);

@@ -93,6 +93,8 @@ pub fn run(request: &Request) -> Result<(), Failure> {
         is_error_in_doubt: true,
         advice,
         presentation: &request.presentation,
+        beside: None,
+        log_axes: None,
     };
     report.present(&Inputs::times(&grid), [&request.formula], |subject| {
         let found = formula.invert(&grid.values, &options).or_else(InvertError::into_best);

@@ -1,42 +1,52 @@
-//! `pdf`, `cdf` and `sf`.
+//! `pdf`, `cdf`, `sf` and `hazard`.
 
 use crate::failure::Failure;
-use crate::statistic::{Levels, Query, Statistic, tolerance};
-use crate::variable::Subject;
+use crate::statistic::{LawQuery, Statistic, tolerance};
 use clap::Args;
 use first_passage::{CrossingLaw, Estimate, QuantityError, Subordinator, Tolerance, default_tolerance};
 
 type Function = fn(&CrossingLaw, &[f64]) -> Result<Vec<Estimate>, QuantityError>;
 
 #[derive(Args)]
-pub struct Request {
-    #[command(flatten)]
-    levels: Levels,
+pub struct AtValues {
     /// Values of the variable: 1,2.5,4 or START:STEP:STOP or lin:FIRST:LAST:COUNT or log:FIRST:LAST:COUNT
     #[arg(long, value_name = "VALUES", allow_hyphen_values = true)]
     x: String,
     #[command(flatten)]
-    subject: Subject,
+    law: LawQuery,
+}
+
+#[derive(Args)]
+pub struct Request {
+    #[command(flatten)]
+    at: AtValues,
     /// Give the natural logarithm, also where the value underflows
     #[arg(long)]
     log: bool,
-    #[command(flatten)]
-    query: Query,
 }
 
 pub fn pdf(request: &Request) -> Result<(), Failure> {
-    let quantity = format!("density of {}", request.subject.of.symbol());
+    let quantity = format!("density of {}", request.at.law.subject.symbol());
     show(request, "pdf", &quantity, [CrossingLaw::pdf_many, CrossingLaw::ln_pdf_many])
 }
 
 pub fn cdf(request: &Request) -> Result<(), Failure> {
-    let quantity = format!("P({} ≤ x)", request.subject.of.symbol());
+    let quantity = format!("P({} ≤ x)", request.at.law.subject.symbol());
     show(request, "cdf", &quantity, [CrossingLaw::cdf_many, CrossingLaw::ln_cdf_many])
 }
 
 pub fn sf(request: &Request) -> Result<(), Failure> {
-    let quantity = format!("P({} > x)", request.subject.of.symbol());
+    let quantity = format!("P({} > x)", request.at.law.subject.symbol());
     show(request, "sf", &quantity, [CrossingLaw::sf_many, CrossingLaw::ln_sf_many])
+}
+
+pub fn hazard(AtValues { x, law }: &AtValues) -> Result<(), Failure> {
+    let quantity = format!("hazard of {}", law.subject.symbol());
+    Statistic::new("hazard", &quantity, |_| default_tolerance::LAW).show_for_laws(
+        law,
+        ("x", x),
+        CrossingLaw::hazard_many,
+    )
 }
 
 fn of_logarithm(_: &dyn Subordinator) -> Tolerance {
@@ -44,7 +54,7 @@ fn of_logarithm(_: &dyn Subordinator) -> Tolerance {
 }
 
 fn show(
-    Request { levels, x, subject, log, query }: &Request,
+    Request { at, log }: &Request,
     command: &str,
     quantity: &str,
     [plain, logarithm]: [Function; 2],
@@ -55,7 +65,5 @@ fn show(
     } else {
         (Statistic::new(command, quantity, |_| default_tolerance::LAW), plain)
     };
-    statistic
-        .of(subject.of)
-        .show_at_levels(query, levels, ("x", x), &|e, t, xs| Ok(function(&subject.of.law(e, t)?, xs)?))
+    statistic.show_for_laws(&at.law, ("x", &at.x), function)
 }

@@ -1,10 +1,11 @@
 //! `mean` and `renewal-density`.
 
 use crate::failure::Failure;
+use crate::input::parse_grid;
 use crate::statistic::{Estimates, OverTimes, Statistic};
 use crate::variable::{Subject, Variable};
 use clap::{Args, ValueEnum};
-use first_passage::{InverseSubordinator, Method, OrBest, default_tolerance};
+use first_passage::{CrossingLaw, InverseSubordinator, Method, default_tolerance};
 
 #[derive(Args)]
 pub struct Request {
@@ -32,21 +33,26 @@ enum MeanMethod {
 }
 
 pub fn mean(MeanRequest { request, subject }: &MeanRequest) -> Result<(), Failure> {
-    if subject.of != Variable::Passage {
-        return mean_of(subject.of, request);
+    let (quantity, is_passage) = (format!("mean {}", subject.symbol()), subject.of == Variable::Passage);
+    let OverTimes { times, query } = &request.over;
+    if request.method != MeanMethod::Auto && !(is_passage && subject.since.since.is_none()) {
+        return Err(format!("--method applies to the passage time, not to the {}", subject.symbol()).into());
     }
-    show(request, Statistic::new("mean", "U(t)", |_| default_tolerance::MEAN), InverseSubordinator::mean_many)
-}
-
-fn mean_of(variable: Variable, request: &Request) -> Result<(), Failure> {
-    if request.method != MeanMethod::Auto {
-        return Err(format!("--method applies to the passage time, not to the {}", variable.symbol()).into());
+    if !is_passage {
+        let statistic = Statistic::new("mean", &quantity, |_| default_tolerance::LAW);
+        return statistic.show_for_each_law(subject, &request.over, &CrossingLaw::mean);
     }
-    let quantity = format!("mean {}", variable.symbol());
-    let statistic = Statistic::new("mean", &quantity, |_| default_tolerance::LAW).of(variable);
-    statistic.show_at_times(&request.over.times, &request.over.query, &|e, times| {
-        times.iter().map(|&t| Ok(variable.law(e, t)?.mean().or_best()?)).collect()
-    })
+    subject.index((times.t.is_some() || times.t_file.is_some()).then_some(|| parse_grid("", "")))?;
+    match subject.since.since {
+        None => show(
+            request,
+            Statistic::new("mean", "U(t)", |_| default_tolerance::MEAN),
+            InverseSubordinator::mean_many,
+        ),
+        Some(s) => subject
+            .describe(Statistic::new("mean", &quantity, |_| default_tolerance::MEAN))
+            .show_at_times(times, query, &|e, times| Ok(e.since(s)?.mean_many(times)?)),
+    }
 }
 
 pub fn renewal_density(request: &Request) -> Result<(), Failure> {

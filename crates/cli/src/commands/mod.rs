@@ -1,7 +1,9 @@
 //! The list of commands. Each has a file with its options and what it asks of the facade.
 
+mod availability;
 mod counts;
 mod covariance;
+mod expect;
 mod fit;
 mod increment;
 mod invert;
@@ -13,9 +15,12 @@ mod propagator;
 mod quantile;
 mod relaxation;
 mod renewals;
+mod replace;
+mod ruin;
 mod sample;
 mod variance;
 
+use crate::arguments::optional;
 use crate::failure::Failure;
 use crate::output::drain;
 use crate::statistic::OverTimes;
@@ -44,7 +49,8 @@ pub struct Program {
 
 #[derive(Subcommand)]
 enum Command {
-    /// The mean U(t) of E(t), or that of the overshoot or undershoot
+    /// The mean U(t) of E(t), or that of another variable
+    #[command(mut_arg("t", optional))]
     #[command(after_help = "Example:\n  first-passage mean 'poisson(1) + drift(0.1)' --t 0:0.25:3")]
     Mean(mean::MeanRequest),
     /// The density U'(t) of the renewal measure, atoms apart
@@ -70,16 +76,23 @@ enum Command {
         after_help = "Example:\n  first-passage increment 'stable(0.5)' --s 100 --t 100.001,101 --power 2"
     )]
     Increment(increment::Request),
-    /// The density of E(t), the overshoot or the undershoot, atoms apart
+    /// The density of E(t) or of another variable, atoms apart
     #[command(after_help = "Example:\n  first-passage pdf 'stable(0.75)' --t 1 --x 0:0.25:3")]
     Pdf(law::Request),
-    /// P(E(t) <= x), or the same for the overshoot or undershoot
+    /// P(E(t) <= x), or the same for another variable
     #[command(after_help = "Example:\n  first-passage cdf 'gamma(2, 1)' --t 10 --x 1,2,5")]
     Cdf(law::Request),
-    /// P(E(t) > x), or the same for the overshoot or undershoot
+    /// P(E(t) > x), or the same for another variable
     #[command(after_help = "Example:\n  first-passage sf 'stable(0.5)' --t 1 --x 10,20")]
     Sf(law::Request),
-    /// Quantiles of E(t), the overshoot or the undershoot
+    /// The density over P(E(t) > x), or the same for another variable
+    #[command(after_help = "Example:\n  first-passage hazard 'weibull_jumps(2.5, 10)' --of life --x 1,5,10")]
+    Hazard(law::AtValues),
+    /// The mean of a function of E(t) or of another variable
+    #[command(mut_arg("t", optional))]
+    #[command(after_help = "Example:\n  first-passage expect 'stable(0.75)' --t 3 --function 'x^-0.5'")]
+    Expect(expect::Request),
+    /// Quantiles of E(t) or of another variable
     #[command(after_help = "Example:\n  first-passage quantile 'gamma(2, 1)' --t 10 --p 0.05,0.5,0.95")]
     Quantile(quantile::Request),
     /// The relaxation function: the mean of exp(-q*E(t))
@@ -91,6 +104,21 @@ enum Command {
     /// The density of a Brownian motion on the clock E
     #[command(after_help = "Example:\n  first-passage propagator 'stable(0.5)' --t 1 --x 0:1:4")]
     Propagator(propagator::Request),
+    /// The probability that D passes a rising line: an insurer's ruin
+    #[command(
+        after_help = "Example:\n  first-passage ruin 'gamma_jumps(2, 0.5)' --premium 1.25 --level 0:5:20 --horizon 50"
+    )]
+    Ruin(ruin::Request),
+    /// The probability that a part works, where lives and repairs alternate
+    #[command(
+        after_help = "Example:\n  first-passage availability 'weibull_jumps(2, 10)' --repair 'fixed_jumps(1)' --t 0:5:20"
+    )]
+    Availability(availability::Request),
+    /// The cost of replacing a part before it fails, and the best interval
+    #[command(
+        after_help = "Example:\n  first-passage replace 'weibull_jumps(2.5, 10)' --policy age --planned-cost 1 --failure-cost 5"
+    )]
+    Replace(replace::Request),
     /// Sample paths of E, with its overshoots, or of D or a Brownian motion on the clock E
     #[command(after_help = "Example:\n  first-passage sample 'stable(0.7)' --t 1:1:3 --paths 2 --seed 1")]
     Sample(sample::Request),
@@ -128,6 +156,11 @@ impl Program {
             Command::Relaxation(request) => relaxation::run(request),
             Command::Counts(request) => counts::run(request),
             Command::Propagator(request) => propagator::run(request),
+            Command::Hazard(request) => law::hazard(request),
+            Command::Expect(request) => expect::run(request),
+            Command::Ruin(request) => ruin::run(request),
+            Command::Availability(request) => availability::run(request),
+            Command::Replace(request) => replace::run(request),
             Command::Sample(request) => sample::run(request),
             Command::Fit(request) => fit::run(request),
             Command::Invert(request) => invert::run(request),

@@ -3,7 +3,7 @@
 use std::ffi::{OsStr, OsString};
 
 /// The options that take a list of numbers.
-const LISTS: [&str; 5] = ["--t", "--x", "--p", "--n", "--powers"];
+const LISTS: [&str; 7] = ["--t", "--x", "--p", "--n", "--powers", "--age", "--level"];
 
 fn is_numbers(word: &OsStr) -> bool {
     let is_number = |part: &str| part.is_empty() || part.parse::<f64>().is_ok();

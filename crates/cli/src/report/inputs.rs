@@ -6,6 +6,8 @@ use crate::output::{Cell, brief};
 pub enum Inputs<'a> {
     /// A row for each point of a grid. With a `fixed` input, the grid is repeated for each of its values.
     Curves { fixed: Option<(&'a str, &'a [f64])>, name: &'a str, grid: &'a Grid },
+    /// The same over times, for a fixed input whose values are texts.
+    Labelled { fixed: (&'a str, &'a [String]), grid: &'a Grid },
     /// A row for each pair of times.
     Matrix(&'a [f64]),
     /// One row.
@@ -27,6 +29,7 @@ impl<'a> Inputs<'a> {
             Self::Curves { fixed, name, .. } => {
                 fixed.map(|input| input.0).into_iter().chain([name]).collect()
             }
+            Self::Labelled { fixed, .. } => vec![fixed.0, "t"],
             Self::Matrix(_) => vec!["s", "t"],
             Self::Joint { .. } => vec!["t", "powers"],
         }
@@ -36,6 +39,12 @@ impl<'a> Inputs<'a> {
     pub(super) fn cells(&self, row: usize) -> (Option<Cell<'a>>, Cell<'a>) {
         let (outer, inner) = match *self {
             Self::Curves { fixed, grid, .. } => (fixed.map(|input| input.1), &grid.values[..]),
+            Self::Labelled { fixed: (_, labels), grid: Grid { values, .. } } => {
+                return (
+                    Some(Cell::Text(&labels[row / values.len()])),
+                    Cell::Number(values[row % values.len()]),
+                );
+            }
             Self::Matrix(times) => (Some(times), times),
             Self::Joint { times, powers } => return (Some(Cell::List(times)), Cell::List(powers)),
         };
@@ -52,6 +61,9 @@ impl<'a> Inputs<'a> {
         match (self.cells(row), &self.names()[..]) {
             ((Some(Cell::Number(first)), Cell::Number(second)), [outer, inner]) if !is_shared => {
                 format!("({outer}, {inner}) = ({}, {})", brief(first), brief(second))
+            }
+            ((Some(Cell::Text(first)), Cell::Number(second)), [outer, inner]) => {
+                format!("({outer}, {inner}) = ({first}, {})", brief(second))
             }
             ((_, Cell::Number(input)), [.., name]) => format!("{name} = {}", brief(input)),
             _ => "the only row".to_owned(),

@@ -9,11 +9,11 @@ pub use answer::Answer;
 pub use figure::{check_plot_name, save};
 pub use inputs::Inputs;
 
-use crate::arguments::Presentation;
+use crate::arguments::{LogAxes, Presentation};
 use crate::failure::Failure;
 use crate::output::{Cell, Format, Layout, drain};
 use crate::progress;
-use first_passage::Tolerance;
+use first_passage::{Estimate, Tolerance};
 use serde_json::Value;
 
 pub struct Report<'a> {
@@ -28,6 +28,10 @@ pub struct Report<'a> {
     /// What to try if a tolerance is missed.
     pub advice: &'a str,
     pub presentation: &'a Presentation,
+    /// A number that every row shows beside its own, with the names of its two columns.
+    pub beside: Option<([&'a str; 2], Estimate)>,
+    /// By default both are logarithmic if the grid is.
+    pub log_axes: Option<LogAxes>,
 }
 
 impl Report<'_> {
@@ -43,7 +47,7 @@ impl Report<'_> {
         plot.map_or(Ok(()), |_| figure::check_shape(inputs, subjects.len()))?;
         let answers: Vec<Answer> = subjects.map(answer).collect::<Result<_, _>>()?;
         if let Some(path) = plot {
-            save(&figure::draw(self.quantity, inputs, &answers, self.tolerance), path)?;
+            save(&figure::draw(self, inputs, &answers), path)?;
         }
         let printed = self.print(inputs, &answers).map_err(Failure::from);
         match (printed, misses::explain(inputs, &answers, self.tolerance, self.is_error_in_doubt)) {
@@ -62,6 +66,7 @@ impl Report<'_> {
         if answers.iter().any(|answer| answer.imaginary.is_some()) {
             columns.extend(["imaginary", "imaginary_error"]);
         }
+        columns.extend(self.beside.iter().flat_map(|beside| beside.0));
         columns.extend(has_models.then_some("model").into_iter().chain(has_met.then_some("met")));
         let subjects: Vec<&str> = answers.iter().map(|answer| answer.subject).collect();
         let tolerance =
@@ -75,6 +80,7 @@ impl Report<'_> {
             let (first, second) = inputs.cells(row);
             cells.clear();
             cells.extend(first.into_iter().chain([second]).chain(answer.parts(row).map(Cell::Estimate)));
+            cells.extend(self.beside.map(|beside| Cell::Estimate(beside.1)));
             cells.extend(has_models.then_some(Cell::Text(answer.subject)));
             cells.extend(has_met.then(|| Cell::Flag(!answer.is_missed(row, self.tolerance))));
             layout.row(&mut text, done == 0, &cells);

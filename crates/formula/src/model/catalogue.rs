@@ -1,9 +1,9 @@
-//! The families that a model may name: those of `levy-measures`, and those that take a text.
+//! The families that a model may name: those of `levy-measures`, and those that take a text, models or an optional number.
 
-use super::family::{Built, Family, Given};
+use super::family::{Built, Family, Given, MORE};
 use super::observed;
 use crate::subordinators;
-use levy_measures::{CATALOGUE, Subordinator};
+use levy_measures::{CATALOGUE, FirstOf, ParetoJumps, Subordinator};
 use std::sync::{Arc, LazyLock};
 
 /// Every family, with the laws of jumps last.
@@ -22,6 +22,27 @@ pub static FAMILIES: LazyLock<Vec<Family>> = LazyLock::new(|| {
             levy_density,
         ),
         Family::of_text(
+            "levy_tail",
+            &["tail"],
+            "the rate of the jumps above x, a quoted formula in x; for waits, their survival function",
+            |given| of_formula(given, subordinators::levy_tail(given.formula(0, "x")?)),
+        ),
+        Family::of_text(
+            "first_of",
+            &["life", MORE],
+            "jumps that are the least of independent lives: a part with several ways to fail",
+            |given| Ok(Arc::new(FirstOf::new(given.models()?)?)),
+        ),
+        Family::of_text(
+            "pareto_jumps",
+            &["alpha", "scale"],
+            "jumps with tail (x/scale)^-alpha on x >= scale, by default 1",
+            |given| {
+                let scale = given.optional(1, Given::number)?;
+                Ok(Arc::new(ParetoJumps::new(given.number(0)?)?.with_scale(scale.unwrap_or(1.0))?))
+            },
+        ),
+        Family::of_text(
             "exponent",
             &["phi", "analytic"],
             "phi, a quoted formula in s; analytic=true if it is so off the negative axis",
@@ -34,7 +55,8 @@ pub static FAMILIES: LazyLock<Vec<Family>> = LazyLock::new(|| {
             |given| Ok(Arc::new(observed::jumps(given)?)),
         ),
     ];
-    let mut families: Vec<Family> = CATALOGUE.iter().map(Family::of_numbers).chain(of_text).collect();
+    let plain = CATALOGUE.iter().filter(|entry| of_text.iter().all(|family| family.name != entry.name));
+    let mut families: Vec<Family> = plain.map(Family::of_numbers).chain(of_text.clone()).collect();
     families.sort_by_key(Family::is_jump_law);
     families
 });

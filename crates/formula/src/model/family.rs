@@ -13,6 +13,9 @@ pub(crate) type Built = Result<Arc<dyn Subordinator>, Problem>;
 /// The parameter that every jump law takes, by name only.
 const SHIFT: &str = "shift";
 
+/// The last parameter of a family that takes any number of arguments.
+pub(super) const MORE: &str = "...";
+
 /// A family that a model may name.
 #[derive(Clone)]
 pub struct Family {
@@ -49,7 +52,7 @@ impl Family {
         }
     }
 
-    /// Only the first parameter, which is the text, must be given.
+    /// Only the first parameter must be given.
     pub(super) fn of_text(
         name: &'static str,
         parameters: &[&'static str],
@@ -119,6 +122,14 @@ pub(crate) struct Given<'a> {
 impl<'a> Given<'a> {
     pub(super) fn new(text: &'a str, family: &'a Family, term: &'a Term) -> Result<Self, Mistake> {
         let Family { name, parameters, aliases, .. } = family;
+        if parameters.last() == Some(&MORE) && !term.arguments.is_empty() {
+            return Ok(Self {
+                text,
+                family,
+                slots: term.arguments.iter().map(Some).collect(),
+                notes: RefCell::default(),
+            });
+        }
         let names: Vec<&str> =
             parameters.iter().copied().chain(family.is_jump_law().then_some(SHIFT)).collect();
         let mut slots = vec![None; names.len()];
@@ -212,6 +223,23 @@ impl<'a> Given<'a> {
         } else {
             Err(self.refuse(place, "true or false"))
         }
+    }
+
+    /// The model that each argument describes.
+    pub fn models(&self) -> Result<Vec<levy_measures::Sum>, Problem> {
+        let model = |argument: &&Argument| match (argument.name, argument.value) {
+            (None, Value::Model(text)) => {
+                let model = super::build_model(text)?;
+                self.notes.borrow_mut().extend(model.notes);
+                Ok(model.subordinator)
+            }
+            _ => {
+                let message =
+                    format!("{} takes laws of lives, such as weibull_jumps(2, 1)", self.family.name);
+                Err(Mistake::new(message, self.text, argument.span.clone()).into())
+            }
+        };
+        self.slots.iter().flatten().map(model).collect()
     }
 
     pub fn formula(&self, place: usize, variable: &str) -> Result<Formula, Problem> {

@@ -38,6 +38,8 @@ pub enum Value<'a> {
     Text(&'a str),
     /// `true` or `false`.
     Flag(bool),
+    /// The text of another model.
+    Model(&'a str),
 }
 
 /// Reads a model. `is_family` tells a family's name from a function's.
@@ -45,6 +47,21 @@ pub fn parse_model<'a>(text: &'a str, is_family: &dyn Fn(&str) -> bool) -> Resul
     let mut reader = Reader { text, is_family, terms: Vec::new() };
     reader.collect(&parse(text)?, 1.0)?;
     Ok(reader.terms)
+}
+
+/// The text of a `span`, with the brackets that close or open outside it.
+fn balanced(text: &str, span: Range<usize>) -> &str {
+    let (mut start, mut end) = (span.start, span.end);
+    while parse(&text[start..end]).is_err() {
+        let (before, after) = (text[..start].trim_end(), text[end..].trim_start());
+        let [opened, closed] = ['(', ')'].map(|bracket| text[start..end].matches(bracket).count());
+        match (before.strip_suffix('('), after.strip_prefix(')')) {
+            (Some(rest), _) if opened <= closed => start = rest.len(),
+            (_, Some(rest)) if opened > closed => end = text.len() - rest.len(),
+            _ => break,
+        }
+    }
+    &text[start..end]
 }
 
 struct Reader<'a, 'f> {
@@ -109,6 +126,7 @@ impl<'a> Reader<'a, '_> {
             Kind::Name("false") => Value::Flag(false),
             Kind::Name("inf") => Value::Number(f64::INFINITY),
             Kind::Name("nan" | "NaN") => Value::Number(f64::NAN),
+            _ if self.names_a_family(node) => Value::Model(balanced(self.text, node.span.clone())),
             _ => Value::Number(constant(node, self.text)?),
         };
         Ok(Argument { name, value, span: node.span.clone() })

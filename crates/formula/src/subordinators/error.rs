@@ -23,6 +23,13 @@ pub enum Error {
         /// Where.
         at: f64,
     },
+    /// A tail has a narrow peak.
+    #[error("this is not the tail of a Lévy measure: it rises near x = {at:?}")]
+    #[non_exhaustive]
+    Rising {
+        /// Where.
+        at: f64,
+    },
     /// An exponent has a pole with Re s > 0.
     #[error("this is not the exponent of a subordinator: it has a pole at s = {:.6}{:+.6}i", .at.re, .at.im)]
     #[non_exhaustive]

@@ -1,16 +1,15 @@
 //! Subordinators given by a formula, which is read as well as sampled.
 
-mod density;
-mod enclosure;
 mod error;
 mod exponent;
 mod origin;
 
 pub use error::Error;
 
+use crate::landmarks;
 use laplace_formula::Formula;
 use laplace_formula::formula::expression;
-use levy_measures::{LevyDensity, StableMixture, Sum};
+use levy_measures::{LevyDensity, LevyTail, StableMixture, Sum};
 use origin::WithSeries;
 
 /// The subordinator with this Lévy density on (`low`, `high`). Its narrow peaks are found and resolved.
@@ -19,9 +18,27 @@ use origin::WithSeries;
 ///
 /// If the density is negative somewhere, its integral diverges, or it has a peak too narrow for doubles.
 pub fn levy_density(density: Formula, low: f64, high: f64) -> Result<LevyDensity, Error> {
-    let peaks = density::peaks(expression(&density), low, high)?;
+    let peaks = landmarks::peaks(expression(&density), low, high)?;
     let density = WithSeries::new(expression(&density));
     Ok(LevyDensity::with_peaks(|x| density.at(x), low, high, &peaks)?)
+}
+
+/// The subordinator whose Lévy measure has this tail.
+///
+/// # Errors
+///
+/// If the tail is negative somewhere, rises or does not fall to 0, or its integral diverges at 0.
+pub fn levy_tail(tail: Formula) -> Result<LevyTail, Error> {
+    // Samples may step over a narrow bump.
+    let (places, tail) = (landmarks::of_function(expression(&tail))?, WithSeries::new(expression(&tail)));
+    let model = LevyTail::new(|x| tail.at(x))?;
+    match places
+        .into_iter()
+        .find(|&x| tail.at(x) > tail.at(x * (1.0 - landmarks::NARROW_PEAK)) * (1.0 + 1e-9))
+    {
+        Some(at) => Err(Error::Rising { at }),
+        None => Ok(model),
+    }
 }
 
 /// The mixture of stable subordinators with this weight. Its narrow peaks are found and resolved.
@@ -30,7 +47,7 @@ pub fn levy_density(density: Formula, low: f64, high: f64) -> Result<LevyDensity
 ///
 /// If the weight is negative somewhere, its integral diverges, or it has a peak too narrow for doubles.
 pub fn stable_mixture(weight: Formula) -> Result<StableMixture, Error> {
-    let peaks = density::peaks(expression(&weight), 0.0, 1.0)?;
+    let peaks = landmarks::peaks(expression(&weight), 0.0, 1.0)?;
     let weight = WithSeries::new(expression(&weight));
     Ok(StableMixture::with_peaks(|b| weight.at(b), &peaks)?)
 }

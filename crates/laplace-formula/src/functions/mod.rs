@@ -54,6 +54,8 @@ pub enum Function {
     Hyp1f1,
     Hyp2f1,
     HyperU,
+    /// The greater of two real numbers.
+    Max,
     /// e^−z·I(z), which has no name in the language; nor have those that follow.
     ScaledI,
     /// e^z·K(z).
@@ -132,6 +134,11 @@ impl Function {
             (Self::ScaledD, &[order]) => tricomi::scaled_d(order, z),
             (Self::ScaledU, &[a, b]) => tricomi::scaled_u(a, b, z),
             (Self::HyperU, &[a, b]) => tricomi::u(a, b, z),
+            (Self::Max, &[other]) if other.is_real() && z.is_real() => match z - other {
+                gap if gap.is_negligible() && other.noise() > z.noise() => other,
+                gap if gap.is_negligible() || gap.is_positive() => z,
+                _ => other,
+            },
             (Self::ScaledE1, _) => scaled_e1(z),
             (Self::GammaRemainder, &[b]) => gamma_remainder(b, z),
             (Self::Hyp1f1, &[a, b]) => hypergeometric::confluent(a, b, z),

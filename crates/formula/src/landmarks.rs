@@ -1,7 +1,7 @@
-//! Finds what samples of a density step over: narrow peaks, dips below 0, and poles.
+//! Finds what samples of a real formula step over: narrow peaks, dips below 0, kinks and poles.
 
-use super::enclosure::{Interval, enclose, is_enclosed};
-use super::error::Error;
+use crate::enclosure::{Interval, enclose, is_enclosed};
+use crate::subordinators::Error;
 use first_passage_numerics::{Monitor, OutOfRange};
 use laplace_formula::expression::{Expression, Place, Step};
 use laplace_formula::functions::Function;
@@ -26,7 +26,7 @@ const MAX_OPEN_PANELS: usize = 192;
 /// The least relative width of a panel.
 const FINEST: f64 = 1e-15;
 /// Tabulation finds a peak by itself if it is wider than this share of its position.
-const NARROW_PEAK: f64 = 1.0 / 32.0;
+pub(crate) const NARROW_PEAK: f64 = 1.0 / 32.0;
 /// A narrow peak stands at least this factor above its term's values that share away.
 const PROMINENCE: f64 = 1.5;
 /// A singularity of this order or more has no integral that tabulation could find.
@@ -154,8 +154,8 @@ fn order_of_singularity(density: &Expression, x: f64) -> f64 {
     [1.0, -1.0].into_iter().filter_map(nearest).fold(0.0, f64::max)
 }
 
-/// The zeros of a divisor at which the density is singular but has an integral.
-fn singularities(density: &Expression, divisor: &Expression, sizes: Interval) -> Result<Vec<f64>, Error> {
+/// The zeros of a function within these `sizes`.
+fn zeros(divisor: &Expression, sizes: Interval) -> Vec<f64> {
     /// Rounding spreads a double zero over this share of its position.
     const SPREAD: f64 = 1e-7;
     let mut places = Vec::new();
@@ -178,13 +178,15 @@ fn singularities(density: &Expression, divisor: &Expression, sizes: Interval) ->
             true
         }
     });
-    let mut integrable = Vec::new();
     // At the ends, tabulation judges the integral itself.
-    for place in places
-        .into_iter()
-        .filter(|place| place.low > sizes.low * (1.0 + SPREAD) && place.high < sizes.high * (1.0 - SPREAD))
-    {
-        let at = round_place(place);
+    places.retain(|place| place.low > sizes.low * (1.0 + SPREAD) && place.high < sizes.high * (1.0 - SPREAD));
+    places.into_iter().map(round_place).collect()
+}
+
+/// The zeros of a divisor at which the density is singular but has an integral.
+fn singularities(density: &Expression, divisor: &Expression, sizes: Interval) -> Result<Vec<f64>, Error> {
+    let mut integrable = Vec::new();
+    for at in zeros(divisor, sizes) {
         match order_of_singularity(density, at) {
             order if order >= DIVERGENT_ORDER => return Err(Error::Pole { at }),
             order if order > 0.01 => integrable.push(at),
@@ -254,9 +256,8 @@ fn narrow_peaks(density: &Expression, term: &Expression, sizes: Interval) -> Res
 }
 
 /// The places between `low` and `high` around which tabulation must resolve the density.
-pub(super) fn peaks(density: &Expression, low: f64, high: f64) -> Result<Vec<f64>, Error> {
-    let within = |range: Interval| Interval { low: low.max(range.low), high: high.min(range.high) };
-    let sizes = within(SEARCHED);
+pub(crate) fn peaks(density: &Expression, low: f64, high: f64) -> Result<Vec<f64>, Error> {
+    let sizes = Interval { low: low.max(SEARCHED.low), high: high.min(SEARCHED.high) };
     if !(low >= 0.0 && sizes.low < sizes.high) || high.is_nan() {
         return Ok(Vec::new());
     }
@@ -265,6 +266,53 @@ pub(super) fn peaks(density: &Expression, low: f64, high: f64) -> Result<Vec<f64
         places.extend(singularities(density, &divisor, sizes)?);
     }
     check_sign(density, sizes)?;
+    let mut places = with_peaks(density, places, Interval { low, high })?;
+    // Where the density has underflowed, a peak of one of its factors does not matter.
+    places.retain(|&x| {
+        density.at((x * (1.0 + FINEST)).into()).value().re.abs() > 1e-290
+            || density.at((x * (1.0 + NARROW_PEAK)).into()).value().re > 1e-290
+    });
+    Ok(places)
+}
+
+/// The part at whose zeros this step has a kink.
+fn switch(function: &Expression, step: &Step) -> Option<Expression> {
+    match *step {
+        Step::Call(Function::Max, ref sides) => {
+            let mut difference = function.clone();
+            let root = difference.push(Step::Binary(Operator::Subtract, [sides[0], sides[1]]));
+            Some(difference.part(root))
+        }
+        // A modulus is the root of a square.
+        Step::Call(Function::Sqrt, ref z) => match function.steps[z[0]] {
+            Step::Binary(Operator::Power, [base, _]) => compound(function, base),
+            _ => compound(function, z[0]),
+        },
+        Step::Binary(Operator::Power, [base, power]) => compound(function, base).filter(
+            |_| !matches!(function.steps[power], Step::Constant(power) if power.value().re.fract() == 0.0),
+        ),
+        _ => None,
+    }
+}
+
+/// The kinks, poles and narrow peaks of any function of x > 0, ascending.
+pub(crate) fn of_function(function: &Expression) -> Result<Vec<f64>, Error> {
+    let parts = function
+        .steps
+        .iter()
+        .filter_map(|step| divisor(function, step, SEARCHED).or_else(|| switch(function, step)));
+    let places = parts.flat_map(|part| zeros(&part, SEARCHED)).collect();
+    let mut places = with_peaks(function, places, Interval { low: 0.0, high: f64::INFINITY })?;
+    places.sort_by(f64::total_cmp);
+    places.dedup();
+    Ok(places)
+}
+
+/// The `places`, and the narrow peaks within the `support`.
+fn with_peaks(density: &Expression, mut places: Vec<f64>, support: Interval) -> Result<Vec<f64>, Error> {
+    let within =
+        |range: Interval| Interval { low: support.low.max(range.low), high: support.high.min(range.high) };
+    let sizes = within(SEARCHED);
     // Each term of each sum, and each sum as a whole, since two steep steps make a peak.
     let mut terms: Vec<Expression> = compound(density, density.last()).into_iter().collect();
     for step in &density.steps {
@@ -282,10 +330,5 @@ pub(super) fn peaks(density: &Expression, low: f64, high: f64) -> Result<Vec<f64
             places.extend(narrow_peaks(density, term, sizes)?.into_iter().filter(is_new));
         }
     }
-    // Where the density has underflowed, a peak of one of its factors does not matter.
-    places.retain(|&x| {
-        density.at((x * (1.0 + FINEST)).into()).value().re.abs() > 1e-290
-            || density.at((x * (1.0 + NARROW_PEAK)).into()).value().re > 1e-290
-    });
     Ok(places)
 }

@@ -13,9 +13,9 @@ use std::ops::{Add, Mul, Neg};
 const GAMMA_MINIMUM: f64 = 1.461_632_144_968_362_3;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Interval {
-    pub(super) low: f64,
-    pub(super) high: f64,
+pub(crate) struct Interval {
+    pub(crate) low: f64,
+    pub(crate) high: f64,
 }
 
 impl Interval {
@@ -33,16 +33,16 @@ impl Interval {
         Self::spanning(&[x])
     }
 
-    pub(super) fn width(self) -> f64 {
+    pub(crate) fn width(self) -> f64 {
         self.high - self.low
     }
 
     /// The greatest modulus.
-    pub(super) fn size(self) -> f64 {
+    pub(crate) fn size(self) -> f64 {
         self.high.max(-self.low)
     }
 
-    pub(super) fn holds_zero(self) -> bool {
+    pub(crate) fn holds_zero(self) -> bool {
         self.low <= 0.0 && self.high >= 0.0
     }
 
@@ -114,11 +114,11 @@ impl Mul for Interval {
 
 /// The ranges of a function and of its derivative.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Enclosure {
-    pub(super) value: Interval,
+pub(crate) struct Enclosure {
+    pub(crate) value: Interval,
     /// A wave with several cycles in the panel counts as constant here: it is wide, and hides no peak.
-    pub(super) slope: Interval,
-    pub(super) has_waves: bool,
+    pub(crate) slope: Interval,
+    pub(crate) has_waves: bool,
 }
 
 impl Enclosure {
@@ -137,6 +137,23 @@ impl Enclosure {
     fn times(self, other: Self) -> Self {
         let slope = self.slope * other.value + self.value * other.slope;
         Self { value: self.value * other.value, slope, has_waves: self.has_waves || other.has_waves }
+    }
+
+    fn max(self, other: Self) -> Self {
+        match (self.value, other.value) {
+            (a, b) if a.low >= b.high => self,
+            (a, b) if b.low >= a.high => other,
+            (a, b) => Self {
+                value: Interval { low: a.low.max(b.low), high: a.high.max(b.high) },
+                slope: Interval::spanning(&[
+                    self.slope.low,
+                    self.slope.high,
+                    other.slope.low,
+                    other.slope.high,
+                ]),
+                has_waves: self.has_waves || other.has_waves,
+            },
+        }
     }
 
     fn negated(self) -> Self {
@@ -212,11 +229,12 @@ fn sampled(function: Function, arguments: &[Enclosure]) -> Enclosure {
 }
 
 /// Whether a function is enclosed at every argument, and never only sampled.
-pub(super) fn is_enclosed(function: Function) -> bool {
-    Enclosure { value: Interval::ALL, slope: Interval::ALL, has_waves: false }.through(function).is_some()
+pub(crate) fn is_enclosed(function: Function) -> bool {
+    let any = Enclosure { value: Interval::ALL, slope: Interval::ALL, has_waves: false };
+    function == Function::Max || any.through(function).is_some()
 }
 
-pub(super) fn enclose(expression: &Expression, panel: Interval) -> Enclosure {
+pub(crate) fn enclose(expression: &Expression, panel: Interval) -> Enclosure {
     let leaf = |value, slope| Enclosure { value, slope: Interval::point(slope), has_waves: false };
     expression.fold(|step, found: &[Enclosure]| match *step {
         Step::Constant(value) => leaf(Interval::point(value.real().unwrap_or(f64::NAN)), 0.0),
@@ -239,6 +257,7 @@ pub(super) fn enclose(expression: &Expression, panel: Interval) -> Enclosure {
                 }
             }
         }
+        Step::Call(Function::Max, ref sides) => found[sides[0]].max(found[sides[1]]),
         Step::Call(function, ref arguments) => found[arguments[0]].through(function).unwrap_or_else(|| {
             sampled(function, &arguments.iter().map(|&place| found[place]).collect::<Vec<_>>())
         }),
