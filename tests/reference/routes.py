@@ -212,8 +212,28 @@ def in_the_bulk() -> Iterator[Row]:
     yield "poisson(1) + drift(0.5)", "mean", (3.7,), drifting
 
 
+def after_a_start() -> Iterator[Row]:
+    # A life of two exponential stages is in its first at the age a with the chance 1/(1 + a).
+    stages, t, age = "gamma_jumps(2, 1)", mp.mpf(3), mp.mpf(4)
+
+    def aged_pmf(n: int) -> Number:
+        def poisson(k: int) -> Number:
+            return mp.exp(-t) * t**k / mp.factorial(k) if k >= 0 else 0
+
+        return poisson(2 * n) + (poisson(2 * n + 1) + age * poisson(2 * n - 1)) / (1 + age)
+
+    yield stages, "aged_pmf", (3, 4, 2), aged_pmf(2)
+    yield stages, "aged_renewals", (3, 4), sum(n * aged_pmf(n) for n in range(60))
+    yield stages, "renewals_since", (3, 4), gammas(2, 1).value("renewals", 7) - gammas(2, 1).value("renewals", 4)
+    # The stationary overshoot has the density of the tail, over the mean.
+    yield "weibull_jumps(2, 1)", "stationary_rest", (1.5,), mp.erfc(1.5)
+    for jumps in (gammas(0.5, 2), uniform(1, 2)):
+        wave = jumps.over_counts(2.2, lambda k: 1 + mp.im(mp.mpc(1.25, 2) ** -(k + 1))) - 1
+        yield jumps.text, "imaginary_part", (2.2, 0.25, 2), wave
+
+
 def main() -> None:
-    rows = [*beside_kinks(), *of_one_jump(), *in_far_tails(), *in_the_bulk()]
+    rows = [*beside_kinks(), *of_one_jump(), *in_far_tails(), *in_the_bulk(), *after_a_start()]
     lines = ["model\tquantity (~ if it may miss 1e-8)\targuments\tvalue"]
     for text, quantity, arguments, value in rows:
         digits = "inf" if value == mp.inf else mp.nstr(mp.mpf(value), 20)

@@ -53,6 +53,10 @@ pub fn model(family: &str, parameters: &[f64]) -> Model {
         (_, [shift, rest @ ..]) if family.starts_with("shifted_") => {
             shared(Shifted::new(model(&family["shifted_".len()..], rest), *shift))
         }
+        ("first_of", &[shape, interval]) => {
+            shared(FirstOf::new([model("weibull_jumps", &[shape, 1.0]), model("exponential_jumps", &[3.0]), model("fixed_jumps", &[interval])]))
+        }
+        ("levy_tail", &[alpha]) => shared(LevyTail::new(|x| (1.0 + x).powf(-alpha))),
         ("observed_jumps", sizes) => shared(DiscreteJumps::observed(sizes)),
         _ => {
             let entry = CATALOGUE.iter().find(|entry| entry.name == family).expect("a family");
@@ -90,6 +94,8 @@ pub fn every_model() -> Vec<(String, Model)> {
         ("shifted_weibull_jumps", &[0.5, 1.5, 0.7]),
         ("shifted_observed_jumps", &[0.25, 0.0, 0.5, 1.5]),
         ("own_law", &[1.5, 2.0]),
+        ("first_of", &[2.5, 1.25]),
+        ("levy_tail", &[0.6]),
         ("observed_jumps", &[0.0, 0.5, 0.5, 1.25, 2.0]),
     ];
     let mixed = |a: Model, b: Model| sum(&[(0.7, a), (1.2, b)]);

@@ -269,7 +269,10 @@ impl Builder {
     fn is_always(&self, place: Place, property: fn(Wide) -> bool) -> bool {
         property(self.values[place]) && {
             let (part, scales) = (self.expression.part(place), f64::MAX_EXP / TWOS_PER_SCALE - 2);
-            let point = |k: i32| Wide::from(GENERIC) * Wide::two_to((TWOS_PER_SCALE * k).into());
+            // The greater of two has a value on the real axis alone.
+            let is_ordered = part.steps.iter().any(|step| matches!(step, Step::Call(Function::Max, _)));
+            let generic = Wide::from(if is_ordered { GENERIC.re.into() } else { GENERIC });
+            let point = |k: i32| generic * Wide::two_to((TWOS_PER_SCALE * k).into());
             (1..=scales).flat_map(|k| [k, -k]).all(|k| property(part.at(point(k))))
         }
     }

@@ -1,9 +1,12 @@
 //! Quantiles, by a search in ln x on the logarithm of the smaller tail.
 
 use crate::distribution::{Function, Level, Tables};
+use crate::integral::{Curve, for_samples};
+use crate::variable::{Variable, sorted};
 use first_passage_numerics::{Estimate, OutOfRange, Tolerance};
 use first_passage_toolkit::routes::choose;
 use first_passage_toolkit::{UNKNOWN, between, check, search, tolerance, within};
+use passage_engine::{SNAP, parallel};
 use std::cell::Cell;
 
 /// From this many probabilities on, the tails are tabulated.
@@ -61,6 +64,104 @@ pub(crate) fn end_of_support(survival: impl Fn(f64) -> Estimate, greatest: f64) 
     between(Estimate::exact(low), Estimate::exact(high))
 }
 
+/// A `quantile` at each of the `probabilities`. Between two that are equal, as on an atom, none is computed.
+pub(crate) fn monotone(probabilities: &[f64], quantile: &(dyn Fn(f64) -> Estimate + Sync)) -> Vec<Estimate> {
+    let mut order = Vec::from_iter(0..probabilities.len());
+    order.sort_by(|&a, &b| probabilities[a].total_cmp(&probabilities[b]));
+    let Some(last) = order.len().checked_sub(1) else { return Vec::new() };
+    let mut found = vec![quantile(probabilities[order[0]]); order.len()];
+    if last > 0 {
+        found[order[last]] = quantile(probabilities[order[last]]);
+    }
+    let mut open = vec![(0, last)];
+    while !open.is_empty() {
+        open.retain(|&(low, high)| {
+            let first = found[order[low]];
+            let is_level = first == found[order[high]] && first.error.is_finite();
+            order[low..high].iter().filter(|_| is_level).for_each(|&row| found[row] = first);
+            !is_level && high - low > 1
+        });
+        let middles: Vec<usize> = open.iter().map(|&(low, high)| order[low.midpoint(high)]).collect();
+        let values = parallel::map(&middles, 1 + middles.len() / 64, |&row| quantile(probabilities[row]));
+        middles.iter().zip(values).for_each(|(&row, value)| found[row] = value);
+        open = open
+            .iter()
+            .flat_map(|&(low, high)| [(low, low.midpoint(high)), (low.midpoint(high), high)])
+            .collect();
+    }
+    found
+}
+
+/// The quantiles of any law. For a crowd of them, its tails are tabulated between the outermost two.
+pub(crate) fn of_law<V: Variable + ?Sized>(
+    law: &V,
+    probabilities: &[f64],
+    wanted: Tolerance,
+) -> Vec<Estimate> {
+    let single = |p: f64| law.quantile(Tail::below(p), wanted);
+    let tables = || {
+        let inside = || probabilities.iter().copied().filter(|&p| 0.0 < p && p < 1.0);
+        let [first, last] = [inside().reduce(f64::min)?, inside().reduce(f64::max)?].map(|p| single(p).value);
+        let last = Some((2.0 * last).min(law.support().1).min(law.horizon() - law.offset()))
+            .filter(|x| x.is_normal())?;
+        let kinks =
+            sorted(law.kinks(last).into_iter().chain(law.atoms(last)?.into_iter().map(|atom| atom.0)));
+        let first = if first > 0.0 { first } else { law.typical() };
+        let lower =
+            Curve::new(&kinks, 0.5 * first, last, for_samples(tolerance(0.1 * wanted.relative(), 0.0)));
+        Some([lower.blank(), lower])
+    };
+    let tables = (probabilities.len() >= CROWD && law.has_density()).then(tables).flatten();
+    let from_table = |tables: &[Curve; 2], tail: Tail| {
+        let table = &tables[usize::from(tail.function == Function::Survival)];
+        of_tails(
+            law,
+            |function, x, _| table.at(x, &|x, accuracy| law.at(function, x, accuracy)),
+            tail,
+            wanted,
+        )
+    };
+    monotone(probabilities, &|p| {
+        choose(
+            "quantile",
+            &wanted,
+            &[
+                ("table", &|_| tables.as_ref().map(|tables| from_table(tables, Tail::below(p)))),
+                ("single values", &|_| Some(single(p))),
+            ],
+        )
+    })
+}
+
+/// The least x at which a `tail` of a `law` has reached its probability.
+pub(crate) fn of_tails<V: Variable + ?Sized>(
+    law: &V,
+    tails: impl Fn(Function, f64, Tolerance) -> Estimate,
+    tail: Tail,
+    wanted: Tolerance,
+) -> Estimate {
+    let ((least, greatest), known) = (law.support(), law.horizon() - law.offset());
+    let at = |function, x: f64, accuracy| if x > known { UNKNOWN } else { tails(function, x, accuracy) };
+    let end = |x: f64| {
+        Estimate::new(x, if x.is_finite() && x > 0.0 { f64::EPSILON * (x + law.offset()) } else { 0.0 })
+    };
+    if tail.probability == 0.0 && tail.function == Function::Survival {
+        return if greatest > known { UNKNOWN } else { end(greatest) };
+    }
+    if tail.probability == 0.0 || tail.is_reached_by(at(tail.function, least, wanted)) {
+        return end(least);
+    }
+    let found = search(at, tail, law.typical().min(0.5 * known), 1.0, greatest, wanted);
+    // A value within rounding of an atom is on it, so the search ends that much before the atom.
+    let reach = found.error + 2.0 * SNAP * (law.offset() + found.value);
+    let atoms = Some(found).filter(|_| wanted.is_met_by(found)).and_then(|_| law.atoms(found.value + reach));
+    match atoms.unwrap_or_default().iter().rev().find(|atom| (atom.0 - found.value).abs() <= reach) {
+        Some(atom) if !law.has_density() => end(atom.0),
+        Some(atom) => Estimate::new(atom.0, 2.0 * reach),
+        None => found,
+    }
+}
+
 /// The quantiles of E(t).
 pub(crate) fn quantiles(level: Level, probabilities: &[f64], wanted: Tolerance) -> Vec<Estimate> {
     let tables = (probabilities.len() >= CROWD).then(|| level.tables()).flatten();
@@ -74,7 +175,7 @@ pub(crate) fn quantiles(level: Level, probabilities: &[f64], wanted: Tolerance) 
             ],
         )
     };
-    passage_engine::parallel::map(probabilities, if tables.is_some() { 16 } else { 1 }, one)
+    parallel::map(probabilities, if tables.is_some() { 16 } else { 1 }, one)
 }
 
 fn quantile(level: Level, p: f64, wanted: Tolerance, tables: Option<Tables>) -> Estimate {

@@ -11,6 +11,7 @@
 use first_passage_numerics::{Estimate, Monitor, Tolerance};
 use first_passage_toolkit::complex::abs;
 use first_passage_toolkit::kernels::{LANES, SeriesBlock, norms, series_on_circle, windowed_terms};
+use first_passage_toolkit::once;
 use num_complex::Complex64 as C;
 use std::array::from_fn;
 use std::borrow::Cow;
@@ -131,7 +132,7 @@ fn windows(level: usize, first: usize) -> [[f64; LANES]; 2] {
 fn kept_windows(level: usize) -> Option<&'static [[[f64; LANES]; 2]]> {
     static KEPT: [OnceLock<Vec<[[f64; LANES]; 2]>>; KEPT_LEVELS] = [const { OnceLock::new() }; KEPT_LEVELS];
     let all = || (0..Grid::count(level)).step_by(LANES).map(|first| windows(level, first)).collect();
-    Some(KEPT.get(level)?.get_or_init(all))
+    Some(once::<Vec<_>>(KEPT.get(level)?, all))
 }
 
 /// An inverse, and the part of its error that a higher level would reduce.

@@ -5,6 +5,7 @@
 //! geometrically, and no term is much larger than the result, however small that is.
 
 use first_passage_numerics::Estimate;
+use first_passage_toolkit::once;
 use num_complex::Complex64 as C;
 use std::f64::consts::{FRAC_PI_8, PI};
 use std::sync::OnceLock;
@@ -36,7 +37,7 @@ struct Sums {
 /// The contour of vertex 0 and scale 1 at the nodes that a halving adds: the points, and their weights.
 fn nodes(halving: usize) -> &'static [(C, C)] {
     static KEPT: [OnceLock<Vec<(C, C)>>; MAX_HALVINGS + 1] = [const { OnceLock::new() }; MAX_HALVINGS + 1];
-    KEPT[halving].get_or_init(|| {
+    once::<Vec<_>>(&KEPT[halving], || {
         let (sin, cos) = FRAC_PI_8.sin_cos();
         let (offset, parts) = if halving == 0 { (0.0, 1) } else { (0.5, 1 << (halving - 1)) };
         let node = |k: usize| {

@@ -1,3 +1,4 @@
+use crate::once;
 use gauss_quad::GaussLegendre;
 use std::num::NonZeroUsize;
 use std::sync::OnceLock;
@@ -5,7 +6,7 @@ use std::sync::OnceLock;
 /// Nodes, ascending, and weights of the Gauss-Legendre rule on [−1, 1] with 1 to 32 points.
 pub fn gauss_legendre(points: usize) -> &'static [(f64, f64)] {
     static RULES: [OnceLock<Vec<(f64, f64)>>; 33] = [const { OnceLock::new() }; 33];
-    RULES[points].get_or_init(|| {
+    once::<Vec<_>>(&RULES[points], || {
         let degree = NonZeroUsize::new(points).unwrap_or(NonZeroUsize::MIN);
         let mut rule = GaussLegendre::new(degree).as_node_weight_pairs().to_vec();
         rule.sort_by(|a, b| a.0.total_cmp(&b.0));

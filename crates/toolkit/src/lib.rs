@@ -10,6 +10,7 @@ mod forecast;
 mod gauss;
 pub mod kernels;
 pub mod legendre;
+mod once;
 pub mod pieces;
 pub mod routes;
 pub mod search;
@@ -20,4 +21,5 @@ pub use estimates::{UNKNOWN, at_most, between, checked_against, share_of, tolera
 pub use first_passage_numerics::Compensated;
 pub use forecast::Forecast;
 pub use gauss::gauss_legendre;
+pub use once::once;
 pub use routes::better;

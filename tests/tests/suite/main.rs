@@ -1,5 +1,6 @@
 //! One binary for all the cross-crate tests, so that they link once.
 
+mod clock;
 mod closed_forms;
 mod crossing;
 mod dependencies;
@@ -12,5 +13,6 @@ mod properties;
 mod reference;
 mod routes;
 mod samples;
+mod service;
 mod three_routes;
 mod users_models;

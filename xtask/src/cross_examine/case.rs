@@ -26,6 +26,13 @@ pub struct Clock {
     pub speed: f64,
 }
 
+impl Clock {
+    /// In the model's own units.
+    pub fn of(e: &InverseSubordinator) -> Self {
+        Self { e: e.clone(), length: 1.0, speed: 1.0 }
+    }
+}
+
 /// What became of a request.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub enum Fate {
@@ -138,7 +145,7 @@ impl Case {
         let (tol, atol) = (self.tolerance.relative(), self.tolerance.absolute());
         self.findings.request =
             format!("{command} '{}' {options} --tol {tol:e} --atol {atol:e}", self.model.text());
-        let (own, start) = (Clock { e: self.e.clone(), length: 1.0, speed: 1.0 }, Instant::now());
+        let (own, start) = (Clock::of(&self.e), Instant::now());
         let answer = self.stage("the request", Plan::Usual, |_| question(&own));
         self.findings.seconds = start.elapsed().as_secs_f64();
         let is_met = self.is_met(answer.as_ref()?);

@@ -26,6 +26,8 @@ struct Term {
     arguments: Vec<(f64, f64)>,
     formula: Option<String>,
     shift: f64,
+    /// Another way to fail.
+    rival: Option<Box<Term>>,
     /// The size of its jumps.
     scale: f64,
     has_unit: bool,
@@ -48,7 +50,9 @@ pub enum Models {
 /// The shares of the models that are no sums of arbitrary families.
 const ATOMS_SHARE: f64 = 0.04;
 const FORMULAS_SHARE: f64 = 0.04;
-const LAWS_OF_JUMPS: usize = 15;
+/// The share of the laws of jumps that fail in the first of two ways.
+const FIRST_OF_SHARE: f64 = 0.06;
+const LAWS_OF_JUMPS: usize = 17;
 const OTHER_FAMILIES: usize = 9;
 
 impl Draw {
@@ -125,18 +129,13 @@ impl Draw {
                 ("gamma_jumps", vec![plain(shape), (self.rounded(scale / shape.max(1.0)), 1.0)])
             }
             8 | 9 => ("weibull_jumps", vec![plain(self.parameter([0.4, 15.0], [0.05, 1000.0])), length]),
+            10 if self.chance(0.5) => {
+                ("pareto_jumps", vec![plain(self.parameter([0.3, 10.0], [0.01, 1000.0])), length])
+            }
             10 => {
                 has_unit = false;
-                match self.chance(0.5) {
-                    true => ("pareto_jumps", vec![plain(self.parameter([0.3, 10.0], [0.01, 1000.0]))]),
-                    false => (
-                        "lognormal_jumps",
-                        vec![
-                            plain(self.rounded(scale.ln())),
-                            plain(self.parameter([0.1, 2.0], [0.001, 10.0])),
-                        ],
-                    ),
-                }
+                let spread = self.parameter([0.1, 2.0], [0.001, 10.0]);
+                ("lognormal_jumps", vec![plain(self.rounded(scale.ln())), plain(spread)])
             }
             11 => ("loglogistic_jumps", vec![plain(self.parameter([0.5, 10.0], [0.1, 1000.0])), length]),
             12 => ("gompertz_jumps", vec![plain(self.parameter([1e-4, 3.0], [1e-100, 1e6])), length]),
@@ -148,21 +147,23 @@ impl Draw {
                 let spread = self.parameter([0.08, 2.0], [1e-5, 1e3]) * scale;
                 ("normal_jumps", vec![length, (self.rounded(spread), 1.0)])
             }
-            15 | 16 => ("drift", vec![length]),
-            17 | 18 => {
+            15 => ("lomax_jumps", vec![plain(self.parameter([0.3, 10.0], [0.01, 1000.0])), length]),
+            16 => ("mittag_leffler_jumps", vec![plain(self.index_of_stability()), length]),
+            17 | 18 => ("drift", vec![length]),
+            19 | 20 => {
                 weight_power = self.index_of_stability();
                 ("stable", vec![plain(weight_power)])
             }
-            19 => {
+            21 => {
                 weight_power = self.index_of_stability();
                 ("tempered_stable", vec![plain(weight_power), (rate, -1.0)])
             }
-            20 => ("gamma", vec![plain(self.parameter([0.2, 10.0], [1e-4, 1e4])), (rate, -1.0)]),
-            21 | 22 => {
+            22 => ("gamma", vec![plain(self.parameter([0.2, 10.0], [1e-4, 1e4])), (rate, -1.0)]),
+            23 | 24 => {
                 let gamma = self.parameter([0.2, 5.0], [1e-4, 100.0]) / root;
                 let both = vec![(root, 0.5), (3.0 * self.rounded(gamma / 3.0), -0.5)];
                 let kappa = self.parameter([0.1, 3.0], [1e-3, 30.0]) * self.one_of(&[1.0, -1.0]);
-                if kind == 21 {
+                if kind == 23 {
                     ("inverse_gaussian", both)
                 } else {
                     ("gig", [both, vec![plain(kappa)]].concat())
@@ -176,8 +177,30 @@ impl Draw {
         let is_shifted = (2..LAWS_OF_JUMPS).contains(&kind) && self.chance(0.3);
         let shift = if is_shifted { self.between(0.03 * scale, 10.0 * scale) } else { 0.0 };
         let weight = if self.chance(0.3) { 1.0 } else { self.parameter([0.03, 3.0], [1e-9, 1e6]) };
-        let scale = if matches!(family, "pareto_jumps" | "uniform_mixture") { 1.0 } else { scale };
-        Term { family, weight: (weight, weight_power), arguments, formula: None, shift, scale, has_unit }
+        let scale = if family == "uniform_mixture" { 1.0 } else { scale };
+        let rival = (kind < LAWS_OF_JUMPS && self.chance(FIRST_OF_SHARE)).then(|| {
+            let scale = self.between(0.3 * scale, 3.0 * scale);
+            Box::new(self.term(Models::CompoundPoisson, scale))
+        });
+        let has_unit = has_unit && rival.as_ref().is_none_or(|rival| rival.has_unit);
+        Term {
+            family,
+            weight: (weight, weight_power),
+            arguments,
+            formula: None,
+            shift,
+            rival,
+            scale,
+            has_unit,
+        }
+    }
+
+    /// A model of one family.
+    pub fn single(&mut self, models: Models, scale: f64) -> Outcome<Model> {
+        let scale = self.rounded(scale);
+        let term = self.term(models, scale);
+        let has_unit = !self.is_decimal && term.has_unit;
+        Model::new(vec![term], has_unit)
     }
 
     pub fn model(&mut self, models: Models) -> Outcome<Model> {
@@ -210,6 +233,7 @@ impl Draw {
                 arguments: vec![(scale, 1.0)],
                 formula: None,
                 shift: 0.0,
+                rival: None,
                 scale,
                 has_unit: true,
             }
@@ -220,14 +244,22 @@ impl Draw {
     /// A user's own density or exponent.
     fn formula(&mut self, models: Models) -> Outcome<Model> {
         let (scale, power) = (self.between(0.01, 100.0), self.between(0.3, 6.0));
-        let (family, formula) = match self.rng.random_range(0..if models == Models::All { 6 } else { 4 }) {
+        let (family, formula) = match self.rng.random_range(0..if models == Models::All { 8 } else { 5 }) {
             0 => ("levy_density", format!("\"(x/{scale})^({power}-1)*exp(-(x/{scale})^2)/{scale}\"")),
             1 => {
                 ("levy_density", format!("\"(x/{scale})^-{power}/{scale}\",low={scale},high={}", 3.0 * scale))
             }
             2 => ("levy_density", format!("\"(x/{scale}-1)^{power}*exp(-x/{scale})/{scale}\",low={scale}")),
             3 => ("exponent", format!("\"1-(1+{scale}*s)^-{power}\"")),
-            4 => ("levy_density", format!("\"(x/{scale})^(-1-{power}/7)*exp(-x/{scale})/{scale}\"")),
+            4 => (
+                "levy_tail",
+                format!(
+                    "\"{}^-{power}\"",
+                    self.one_of(&["log(x/S+e)", "(1+x/S)", "cosh(x/S)"]).replace('S', &scale.to_string())
+                ),
+            ),
+            5 => ("levy_tail", format!("\"(x/{scale})^(-{power}/7)*exp(-x/{scale})\"")),
+            6 => ("levy_density", format!("\"(x/{scale})^(-1-{power}/7)*exp(-x/{scale})/{scale}\"")),
             _ => ("stable_mixture", format!("\"b^{power}\"")),
         };
         let term = Term {
@@ -236,6 +268,7 @@ impl Draw {
             arguments: Vec::new(),
             formula: Some(formula),
             shift: 0.0,
+            rival: None,
             scale,
             has_unit: false,
         };
@@ -307,12 +340,18 @@ fn text(terms: &[Term], length: f64, speed: f64) -> String {
         factor if power < 0.0 => value / factor,
         factor => value * factor,
     };
-    let term = |term: &Term| {
+    let alone = |term: &Term| {
         let mut arguments: Vec<String> =
             term.arguments.iter().map(|argument| format!("{:?}", scaled(argument))).collect();
         arguments.extend(term.formula.clone());
         arguments.extend((term.shift > 0.0).then(|| format!("shift={:?}", term.shift * length)));
-        format!("{:?}*{}({})", speed * scaled(&term.weight), term.family, arguments.join(","))
+        format!("{}({})", term.family, arguments.join(","))
+    };
+    let term = |term: &Term| {
+        let ways: Vec<String> =
+            std::iter::successors(Some(term), |term| term.rival.as_deref()).map(alone).collect();
+        let law = if ways.len() > 1 { format!("first_of({})", ways.join(",")) } else { ways.concat() };
+        format!("{:?}*{law}", speed * scaled(&term.weight))
     };
     terms.iter().map(term).collect::<Vec<_>>().join("+")
 }

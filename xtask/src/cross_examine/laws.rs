@@ -1,9 +1,12 @@
 //! Requests for the laws, with their identities. Each ends where its request has no answer.
 
 use super::case::{Answer, Case, Clock, best, ordered, same};
+use super::service::Start;
 use first_passage::{
-    Counts, CrossingLaw, Error, Estimate, InverseSubordinator, Monitor, OrBest, PassageEvent,
+    Complex64, Counts, CrossingLaw, Error, Estimate, InverseSubordinator, Monitor, OrBest, OutOfRange,
+    PassageEvent,
 };
+use first_passage_formula::{Formula, RealFunction};
 use first_passage_toolkit::within;
 use rand::distr::Distribution;
 
@@ -14,49 +17,102 @@ pub enum Of {
     Time,
     Overshoot,
     Undershoot,
+    /// What is left of a life at the age t.
+    Life,
+    /// D(t).
+    Subordinator,
+    /// E(S + t) − E(S), for this S.
+    Aged(f64),
 }
 
 impl Of {
-    fn law(self, e: &InverseSubordinator, t: f64) -> Result<CrossingLaw, Error> {
+    pub fn aged(case: &mut Case) -> Self {
+        Self::Aged(since(case))
+    }
+
+    pub fn any(case: &mut Case) -> Self {
+        let aged = Self::aged(case);
+        let is_life =
+            case.model.subordinator.total_mass().is_finite() && case.model.subordinator.drift() == 0.0;
+        let life = if is_life { Self::Life } else { Self::Time };
+        case.draw.one_of(&[
+            Self::Time,
+            Self::Time,
+            Self::Overshoot,
+            Self::Undershoot,
+            life,
+            life,
+            Self::Subordinator,
+            aged,
+        ])
+    }
+
+    pub fn law(self, e: &InverseSubordinator, t: f64) -> Result<CrossingLaw, Error> {
+        self.in_units(&Clock::of(e), t)
+    }
+
+    pub fn in_units(self, Clock { e, length, speed }: &Clock, t: f64) -> Result<CrossingLaw, Error> {
         match self {
-            Self::Time => e.law(t),
-            Self::Overshoot => e.overshoot(t),
-            Self::Undershoot => e.undershoot(t),
+            Self::Time => e.law(t * length),
+            Self::Overshoot => e.overshoot(t * length),
+            Self::Undershoot => e.undershoot(t * length),
+            Self::Life => e.life(t * length),
+            Self::Subordinator => e.subordinator_law(t / speed),
+            Self::Aged(s) => Ok(e.since(s * length)?.law(t * length)?),
         }
     }
 
-    fn flag(self) -> &'static str {
-        ["", " --of overshoot", " --of undershoot"][self as usize]
+    pub fn options(self, t: f64) -> String {
+        match self {
+            Self::Time => format!("--t {t:?}"),
+            Self::Overshoot => format!("--t {t:?} --of overshoot"),
+            Self::Undershoot => format!("--t {t:?} --of undershoot"),
+            Self::Life => format!("--age {t:?} --of life"),
+            Self::Subordinator => format!("--t {t:?} --of subordinator"),
+            Self::Aged(s) => format!("--t {t:?} --since {s:?}"),
+        }
+    }
+
+    fn is_time(self) -> bool {
+        matches!(self, Self::Time | Self::Aged(_))
     }
 
     /// A value of the variable in the clock's units, and how many of the model's units one of those is.
-    fn convert(self, clock: &Clock, x: f64) -> (f64, Estimate) {
+    pub fn convert(self, clock: &Clock, x: f64) -> (f64, Estimate) {
         match self {
-            Self::Time => (x / clock.speed, Estimate::exact(clock.speed)),
+            _ if self.is_time() => (x / clock.speed, Estimate::exact(clock.speed)),
             _ if clock.length == 1.0 => (x, ONE),
             _ => (x * clock.length, ONE / Estimate::exact(clock.length)),
         }
     }
 
-    fn draw(self, case: &mut Case) -> [f64; 2] {
-        let t = case.draw.level(&case.model);
-        [
-            t,
-            if self == Self::Time {
-                case.draw.passage_time(&case.model, t)
-            } else {
-                case.draw.distance(&case.model, t)
-            },
-        ]
+    /// Its parameter t, and one of its values.
+    pub fn draw(self, case: &mut Case) -> [f64; 2] {
+        let t = if self == Self::Life && case.draw.chance(0.3) { 0.0 } else { case.draw.level(&case.model) };
+        match self {
+            _ if self.is_time() => [t, case.draw.passage_time(&case.model, t)],
+            Self::Subordinator => [case.draw.passage_time(&case.model, t), t],
+            _ => [t, case.draw.distance(&case.model, t)],
+        }
     }
 
     fn of_event(self, event: PassageEvent) -> f64 {
-        [event.time(), event.overshoot(), event.undershoot()][self as usize]
+        match self {
+            Self::Overshoot => event.overshoot(),
+            Self::Undershoot => event.undershoot(),
+            _ => event.time(),
+        }
     }
 }
 
+/// The time at which an observer comes.
+pub fn since(case: &mut Case) -> f64 {
+    let has_limit = case.model.subordinator.mean().is_some_and(f64::is_finite);
+    if has_limit && case.draw.chance(0.25) { f64::INFINITY } else { case.draw.level(&case.model) }
+}
+
 /// The number whose logarithm this is.
-fn exponential(log: Estimate) -> Estimate {
+pub fn exponential(log: Estimate) -> Estimate {
     match log.value {
         f64::NEG_INFINITY | f64::INFINITY if log.error == 0.0 => Estimate::exact(log.value.exp()),
         _ if log.error > 1.0 => Estimate::new(0.0, (log.value + log.error).exp().max(f64::MIN_POSITIVE)),
@@ -80,8 +136,8 @@ pub fn tail(case: &mut Case, of: Of) -> Option<()> {
         (false, true) => law.ln_cdf(x),
         (false, false) => law.cdf(x),
     };
-    let options = format!("--t {t:?} --x {x:?}{}{}", of.flag(), if is_log { " --log" } else { "" });
-    let question = |c: &Clock| Ok(at(&of.law(&c.e, t * c.length)?, of.convert(c, x).0, is_upper, is_log)?);
+    let options = format!("{} --x {x:?}{}", of.options(t), if is_log { " --log" } else { "" });
+    let question = |c: &Clock| Ok(at(&of.in_units(c, t)?, of.convert(c, x).0, is_upper, is_log)?);
     let found = case.ask(if is_upper { "sf" } else { "cdf" }, options, question)?;
     let value = if is_log { exponential(found) } else { found };
     case.check("the tails add up to 1", |e| {
@@ -95,6 +151,18 @@ pub fn tail(case: &mut Case, of: Of) -> Option<()> {
         let xs: Vec<f64> = (0..140).map(|i| x * (1.0 + f64::from(i) * 1e-5)).collect();
         case.check("among other values", |e| {
             Ok(same(value, if is_upper { e.sf_many(t, &xs) } else { e.cdf_many(t, &xs) }.or_best()?[0]))
+        });
+    }
+    if of == Of::Life && t > 0.0 && x > 0.0 {
+        case.check("a new life", |e| {
+            let (new, slack) = (e.life(0.0)?, 16.0 * f64::EPSILON * (t + x));
+            let above = if is_upper { value } else { ONE - value } * best(new.sf(t))?;
+            Ok(ordered(best(new.sf(t + x + slack))?, above).or(ordered(above, best(new.sf(t + x - slack))?)))
+        });
+    }
+    if let Of::Aged(_) = of {
+        case.check("a start only delays", |e| {
+            Ok(ordered(if is_upper { value } else { ONE - value }, best(e.sf(t, x))?))
         });
     }
     if of == Of::Overshoot && x > 0.0 {
@@ -112,14 +180,22 @@ pub fn tail(case: &mut Case, of: Of) -> Option<()> {
 
 pub fn density(case: &mut Case, of: Of) -> Option<()> {
     let [t, x] = of.draw(case);
-    let found = case.ask("pdf", format!("--t {t:?} --x {x:?}{}", of.flag()), |c| {
+    let found = case.ask("pdf", format!("{} --x {x:?}", of.options(t)), |c| {
         let (x, unit) = of.convert(c, x);
-        let found = best(of.law(&c.e, t * c.length)?.pdf(x))?;
+        let found = best(of.in_units(c, t)?.pdf(x))?;
         Ok(if found.value.is_finite() { found / unit } else { found })
     })?;
     case.check("a logarithm", |e| Ok(has_logarithm(found, best(of.law(e, t)?.ln_pdf(x))?)));
     let model = &case.model.subordinator;
-    let has_atoms = if of == Of::Time { model.drift() > 0.0 } else { !model.atoms().is_empty() };
+    let has_atoms = match of {
+        Of::Subordinator => model.total_mass().is_finite(),
+        _ if of.is_time() => model.drift() > 0.0,
+        _ => !model.atoms().is_empty(),
+    };
+    case.check("the hazard", |e| {
+        let (hazard, tail) = (best(of.law(e, t)?.hazard(x))?, best(of.law(e, t)?.sf(x))?);
+        Ok(same(hazard * tail, found).filter(|_| hazard.value.is_finite()))
+    });
     // The smaller tail keeps its digits.
     let is_low = std::cell::OnceCell::new();
     let primitive = |e: &InverseSubordinator, at: f64| {
@@ -141,13 +217,21 @@ fn probability(case: &mut Case) -> f64 {
 }
 
 pub fn quantile(case: &mut Case, of: Of) -> Option<()> {
-    let (t, p) = (case.draw.level(&case.model), probability(case));
-    let question = |c: &Clock| Ok(best(of.law(&c.e, t * c.length)?.quantile(p))? * of.convert(c, 0.0).1);
-    let found = case.ask("quantile", format!("--t {t:?} --p {p:?}{}", of.flag()), question)?;
+    let (t, p) = (of.draw(case)[0], probability(case));
+    let question = |c: &Clock| Ok(best(of.in_units(c, t)?.quantile(p))? * of.convert(c, 0.0).1);
+    let found = case.ask("quantile", format!("{} --p {p:?}", of.options(t)), question)?;
+    if case.draw.chance(0.3) {
+        let crowd: Vec<f64> = (0..30).map(|i| p * (1.0 - 0.01 * f64::from(i))).collect();
+        case.check("among other values", |e| {
+            Ok(same(found, of.law(e, t)?.quantile_many(&crowd).or_best()?[0]))
+        });
+    }
     case.check("a quantile comes back", |e| {
         // A value within some roundings of an atom is on it.
-        let slack = 16.0 * f64::EPSILON * (found.value + if of == Of::Time { 0.0 } else { t });
-        let slack = slack.max(if of == Of::Time && e.model().drift() > 0.0 {
+        let slack = 16.0
+            * f64::EPSILON
+            * (found.value + if of.is_time() || of == Of::Subordinator { 0.0 } else { t });
+        let slack = slack.max(if of.is_time() && e.model().drift() > 0.0 {
             16.0 * f64::EPSILON * t / e.model().drift()
         } else {
             0.0
@@ -169,8 +253,8 @@ pub fn quantile(case: &mut Case, of: Of) -> Option<()> {
 pub fn mean_of_jump(case: &mut Case) -> Option<()> {
     let of = case.draw.one_of(&[Of::Overshoot, Of::Undershoot]);
     let [t, x] = of.draw(case);
-    let found = case.ask("mean", format!("--t {t:?}{}", of.flag()), |c| {
-        let found = best(of.law(&c.e, t * c.length)?.mean())?;
+    let found = case.ask("mean", of.options(t), |c| {
+        let found = best(of.in_units(c, t)?.mean())?;
         Ok(if found.value.is_finite() { found * of.convert(c, 0.0).1 } else { found })
     })?;
     case.check("Markov's inequality", |e| Ok(ordered(best(of.law(e, t)?.sf(x))? * x, found)));
@@ -182,16 +266,94 @@ pub fn mean_of_jump(case: &mut Case) -> Option<()> {
 
 pub fn subordinator(case: &mut Case) -> Option<()> {
     let [t, x] = Of::Time.draw(case);
-    let found = case.ask("subordinator_pdf", format!("--t {x:?} --x {t:?}"), |c| {
-        let found = best(c.e.subordinator_pdf(x / c.speed, t * c.length))?;
-        Ok(if found.value.is_finite() { found * c.length } else { found })
+    let found = case.ask("subordinator_cdf", format!("--t {x:?} --x {t:?}"), |c| {
+        c.e.subordinator_cdf(x / c.speed, t * c.length)
     })?;
-    case.check("a logarithm", |e| {
-        Ok(has_logarithm(found, e.subordinator_ln_pdf_many(x, &[t]).or_best()?[0]))
+    case.check("the law of E", |e| Ok(ordered(best(e.sf(t, x))?, found)));
+    Some(())
+}
+
+/// The mean of a function with a kink, which the tail at that kink bounds.
+pub fn expectation(case: &mut Case) -> Option<()> {
+    let of = Of::any(case);
+    let [t, x] = of.draw(case);
+    let kind = case.draw.one_of(&[0, 0, 1, 2]);
+    let text = |x: f64| {
+        [format!("min(x/{x:?},1)"), format!("max(1-x/{x:?},0)^2"), format!("exp(-x/{x:?})")][kind].clone()
+    };
+    let mean = |law: CrossingLaw, text: &str| match Formula::parse(text, "x").ok().map(RealFunction::new) {
+        Some(Ok(function)) => Ok(law.expect_of(&function)?),
+        _ => Err(Error::from(OutOfRange::new("x", x, "positive"))),
+    };
+    let options = format!("{} --function '{}'", of.options(t), text(x));
+    let found = case.ask("expect", options, |c| mean(of.in_units(c, t)?, &text(of.convert(c, x).0)))?;
+    case.check("Markov's inequality", |e| {
+        let law = of.law(e, t)?;
+        Ok(if kind == 0 {
+            ordered(best(law.sf(x))?, found)
+        } else {
+            ordered(best(law.cdf(0.5 * x))? * 0.25, found)
+        })
     });
-    let has_atoms = case.model.subordinator.total_mass().is_finite();
-    case.integrates(t, has_atoms, |e, t| e.subordinator_pdf(x, t), |e, t| e.subordinator_cdf(x, t));
-    case.check("the law of E", |e| Ok(ordered(best(e.sf(t, x))?, best(e.subordinator_cdf(x, t))?)));
+    case.check("the probabilities add up to 1", |e| {
+        Ok(same(found + best(mean(of.law(e, t)?, &format!("1-{}", text(x))))?, ONE))
+    });
+    let relaxation = |e: &InverseSubordinator| match of {
+        Of::Aged(s) => best(e.since(s)?.relaxation(t, 1.0 / x)),
+        Of::Subordinator => {
+            let exponent = within(e.model().exponent((1.0 / x).into()).re, e.model().exponent_error(1.0 / x));
+            Ok(exponential(exponent * within(-t, f64::EPSILON)))
+        }
+        _ => best(e.relaxation(t, 1.0 / x)),
+    };
+    if kind == 2 && (of.is_time() || of == Of::Subordinator) {
+        // The rate 1/x is rounded.
+        let rounding =
+            |found: Estimate| within(1.0, 2.0 * f64::EPSILON * (1.0 - found.value.max(1e-300).ln()));
+        case.check("the Laplace transform", |e| Ok(same(found * rounding(found), relaxation(e)?)));
+    }
+    Some(())
+}
+
+/// The mean and the variance that every law has by its integral.
+pub fn moments_of_law(case: &mut Case) -> Option<()> {
+    let of = Of::any(case);
+    let [t, x] = of.draw(case);
+    let found = case.ask("var", of.options(t), |c| {
+        let (found, unit) = (best(of.in_units(c, t)?.variance())?, of.convert(c, 0.0).1);
+        Ok(if found.value.is_finite() { found * unit * unit } else { found })
+    })?;
+    case.check("Chebyshev's inequality", |e| {
+        let (law, gap) = (of.law(e, t)?, Estimate::exact(x) - best(of.law(e, t)?.mean())?);
+        let tail = best(if gap.value > 0.0 { law.sf(x) } else { law.cdf(x) })?;
+        Ok(ordered(gap * gap * tail, found))
+    });
+    if found.value.is_finite() {
+        case.check("the mean", |e| Ok(same(best(of.law(e, t)?.mean())?, best(of.law(e, t)?.expect(|x| x))?)));
+    }
+    if of == Of::Time {
+        case.check("from other moments", |e| Ok(same(found, best(e.variance(t))?)));
+    }
+    Some(())
+}
+
+pub fn complex_relaxation(case: &mut Case) -> Option<()> {
+    let t = case.draw.level(&case.model);
+    let size = case.draw.between(0.01, 30.0) / case.model.typical_passage(t);
+    let [re, im] =
+        case.draw.one_of(&[[0.0, 1.0], [0.0, -1.0], [0.5, 1.0], [1.0, 0.25], [-0.125, 1.0], [-0.25, 0.0]]);
+    let q = Complex64::new(re, im) * case.draw.shortened(size);
+    let part = usize::from(im != 0.0 && case.draw.chance(0.5));
+    let at = |e: &InverseSubordinator, times: &[f64], q| {
+        Ok::<_, Error>(e.complex_relaxation_many(times, q).or_best()?[part])
+    };
+    let options = format!("--t {t:?} --q={:?}{:+?}i", q.re, q.im);
+    let found = case.ask("relaxation", options, |c| at(&c.e, &[t * c.length], q * c.speed))?;
+    case.check("the real part bounds it", |e| {
+        Ok(ordered(Estimate::new(found.value.abs(), found.error), best(e.relaxation(t, q.re))?))
+    });
+    let times: Vec<f64> = (0..6).map(|i| t * (1.0 - 0.1 * f64::from(i))).collect();
+    case.check("among other times", |e| Ok(same(found, at(e, &times, q)?)));
     Some(())
 }
 
@@ -226,23 +388,21 @@ fn convolution_power(masses: &[Estimate], units: u64) -> Vec<Estimate> {
     if units.is_multiple_of(2) { even } else { product(&even, masses) }
 }
 
-pub fn counts(case: &mut Case, is_poisson: bool, is_fleet: bool) -> Option<()> {
+pub fn counts(case: &mut Case, start: &Start, is_poisson: bool, is_fleet: bool) -> Option<()> {
     /// The most counts that an identity sums.
     const TERMS: u64 = 24;
     let (t, factor) = (case.draw.level(&case.model), case.draw.between(0.01, 20.0));
     let (typical, model) = (case.model.typical_passage(t), &case.model.subordinator);
     let rate = if is_poisson { case.draw.shortened(factor / typical) } else { model.jump_rate() };
     let units = if is_fleet { case.draw.one_of(&[2, 3, 10, 200, 1000, 1000, 100_000]) } else { 1 };
-    let usual = (rate * typical - f64::from(!is_poisson)).max(0.0) * units as f64;
+    let usual = (rate * typical - f64::from(!is_poisson)).max(0.0) * (units * start.parts()) as f64;
     let n = (usual * f64::from(case.draw.chance(0.5)) * case.draw.between(0.3, 3.0)).min(1e12) as u64
         + case.draw.one_of(&[0, 0, 0, 1, 1, 2, 4, 9]);
-    let law = |e: &InverseSubordinator, length: f64, speed: f64| {
-        if is_poisson { e.poisson_counts(t * length, rate * speed) } else { e.renewal_counts(t * length) }
-    };
-    let all = |c: &Clock| Ok::<Counts, Error>(law(&c.e, c.length, c.speed)?.with_units(units)?);
-    let own = |e: &InverseSubordinator| all(&Clock { e: e.clone(), length: 1.0, speed: 1.0 });
+    let law = |c: &Clock| start.counts(c, t, is_poisson.then_some(rate));
+    let all = |c: &Clock| Ok::<Counts, Error>(law(c)?.with_units(units)?);
+    let own = |e: &InverseSubordinator| all(&Clock::of(e));
     let options = format!(
-        "--t {t:?} --units {units}{}",
+        "--t {t:?}{start} --units {units}{}",
         if is_poisson { format!(" --rate {rate:?}") } else { String::new() }
     );
     if case.draw.chance(0.1) {
@@ -272,7 +432,7 @@ pub fn counts(case: &mut Case, is_poisson: bool, is_fleet: bool) -> Option<()> {
     });
     if is_fleet && n < TERMS {
         case.check("a sum of units", |e| {
-            let unit = law(&e.clone().with_tolerance(first_passage::default_tolerance::LAW), 1.0, 1.0)?;
+            let unit = law(&Clock::of(&e.clone().with_tolerance(first_passage::default_tolerance::LAW)))?;
             let masses =
                 convolution_power(&(0..=n).map(|k| best(unit.pmf(k))).collect::<Result<Vec<_>, _>>()?, units);
             let below = masses.iter().copied().sum();
@@ -281,14 +441,21 @@ pub fn counts(case: &mut Case, is_poisson: bool, is_fleet: bool) -> Option<()> {
     }
     if !is_fleet && usual < 0.5 * TERMS as f64 {
         case.check("counts have their mean", |e| {
-            let mean = if is_poisson { best(e.mean(t))? * rate } else { best(e.renewals(t))? };
+            let mean =
+                if is_poisson { start.mean(e, t)? * rate } else { start.renewals(&Clock::of(e), &[t])? };
+            // Each part's later renewals are fewer than a new one's, and one.
+            let later = if is_poisson {
+                best(e.mean(t))? * rate
+            } else {
+                (best(e.renewals(t))? + ONE) * start.parts() as f64
+            };
             let (counts, mut sum) = (own(e)?, Estimate::exact(0.0));
             for k in 0..TERMS {
-                // What the later counts add is at most this tail times the mean.
+                // What the later counts add is at most this tail times that.
                 let tail = best(counts.sf(k))?;
                 sum += tail;
-                let conflict = ordered(sum, mean).or(ordered(mean, sum + tail * mean));
-                if conflict.is_some() || tail.value * mean.value <= sum.error {
+                let conflict = ordered(sum, mean).or(ordered(mean, sum + tail * later));
+                if conflict.is_some() || tail.value * later.value <= sum.error {
                     return Ok(conflict);
                 }
             }
@@ -312,9 +479,7 @@ pub fn samples(case: &mut Case) -> Option<()> {
             (0..count).map(|_| (Monitor::checkpoint(), of.of_event(events.sample(&mut rng)[0])).1).collect(),
         )
     };
-    case.ask("sample", format!("--t {t:?}{}", of.flag()), |c| -> Answer {
-        Ok(of.law(&c.e, t * c.length)?.atom()?)
-    })?;
+    case.ask("sample", of.options(t), |c| -> Answer { Ok(of.in_units(c, t)?.atom()?) })?;
     case.check("samples follow the law", |e| {
         let (values, law) = (sample(e, SAMPLES.0 + 1)?, of.law(e, t)?);
         // The path rounds, and so do the distances of its points from t.

@@ -5,6 +5,7 @@ mod draws;
 mod laws;
 mod moments;
 mod page;
+mod service;
 
 use crate::{Outcome, root, write};
 use case::{Case, Fate, Findings};
@@ -12,6 +13,7 @@ use draws::{Draw, Models};
 use laws::Of;
 use page::Tally;
 use rayon::prelude::*;
+use service::Start;
 use std::time::Duration;
 
 #[derive(clap::Args)]
@@ -66,15 +68,41 @@ const STATISTICS: &[Statistic] = &[
     ("density of the undershoot", 2, Models::All, |case| laws::density(case, Of::Undershoot)),
     ("quantile of the undershoot", 1, Models::All, |case| laws::quantile(case, Of::Undershoot)),
     ("mean overshoot and undershoot", 2, Models::All, laws::mean_of_jump),
-    ("law of D", 2, Models::All, laws::subordinator),
+    ("tail of a life", 2, Models::CompoundPoisson, |case| laws::tail(case, Of::Life)),
+    ("density and hazard of a life", 1, Models::CompoundPoisson, |case| laws::density(case, Of::Life)),
+    ("quantile of a life", 1, Models::CompoundPoisson, |case| laws::quantile(case, Of::Life)),
+    ("tail of D", 2, Models::All, |case| laws::tail(case, Of::Subordinator)),
+    ("density of D", 2, Models::All, |case| laws::density(case, Of::Subordinator)),
+    ("quantile of D", 1, Models::All, |case| laws::quantile(case, Of::Subordinator)),
+    ("law of D against that of E", 1, Models::All, laws::subordinator),
+    ("tail of the aged clock", 2, Models::All, |case| aged(case, laws::tail)),
+    ("density of the aged clock", 1, Models::All, |case| aged(case, laws::density)),
+    ("quantile of the aged clock", 1, Models::All, |case| aged(case, laws::quantile)),
+    ("mean, relaxation and propagator of the aged clock", 2, Models::All, service::aged_clock),
+    ("expectation", 3, Models::All, laws::expectation),
+    ("variance of a law", 1, Models::All, laws::moments_of_law),
+    ("complex relaxation", 2, Models::All, laws::complex_relaxation),
     ("relaxation", 4, Models::All, laws::relaxation),
     ("propagator", 2, Models::All, laws::propagator),
-    ("count of renewals", 7, Models::CompoundPoisson, |case| laws::counts(case, false, false)),
-    ("count of a fleet's renewals", 3, Models::CompoundPoisson, |case| laws::counts(case, false, true)),
-    ("Poisson count", 3, Models::All, |case| laws::counts(case, true, false)),
-    ("Poisson count of a fleet", 1, Models::All, |case| laws::counts(case, true, true)),
+    ("count of renewals", 7, Models::CompoundPoisson, |case| laws::counts(case, &Start::New, false, false)),
+    ("count of a fleet's renewals", 3, Models::CompoundPoisson, |case| {
+        laws::counts(case, &Start::New, false, true)
+    }),
+    ("Poisson count", 3, Models::All, |case| laws::counts(case, &Start::New, true, false)),
+    ("Poisson count of a fleet", 1, Models::All, |case| laws::counts(case, &Start::New, true, true)),
+    ("renewals after a start", 3, Models::CompoundPoisson, service::renewals),
+    ("count after a start", 3, Models::CompoundPoisson, |case| service::counts(case, false)),
+    ("Poisson count of the aged clock", 1, Models::All, |case| service::counts(case, true)),
+    ("availability", 1, Models::CompoundPoisson, service::availability),
+    ("cost of replacement", 2, Models::CompoundPoisson, service::replacement),
+    ("ruin", 2, Models::All, service::ruin),
     ("samples", 1, Models::All, laws::samples),
 ];
+
+fn aged(case: &mut Case, request: fn(&mut Case, Of) -> Option<()>) -> Option<()> {
+    let of = Of::aged(case);
+    request(case, of)
+}
 
 /// The statistics take turns, so that a request has the same number whichever rows are asked for.
 fn statistic(index: u64) -> &'static Statistic {

@@ -8,6 +8,7 @@ use crate::doubles::{NEAR_UNDERFLOW, ROUNDING_BITS};
 use crate::jump_law::{TAIL_ERROR, measure_by_law};
 use crate::subordinator::delegate;
 use crate::{Atom, Complex64 as C, Error, Estimate, JumpLaw, Subordinator};
+use first_passage_toolkit::once;
 use first_passage_toolkit::search;
 use std::ops::RangeInclusive;
 use std::sync::{Arc, OnceLock};
@@ -177,7 +178,7 @@ impl<L: Unimodal> TabulatedLaw<L> {
         if self.bulk_strip.contains(&s.re) {
             return Some(&self.bulk);
         }
-        self.whole.get_or_init(|| tabulate(&self.law, self.scale, NEAR_UNDERFLOW, self.ends[1]).ok()).as_ref()
+        once(&self.whole, || tabulate(&self.law, self.scale, NEAR_UNDERFLOW, self.ends[1]).ok()).as_ref()
     }
 }
 

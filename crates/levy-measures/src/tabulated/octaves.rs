@@ -2,6 +2,7 @@
 
 use super::fitter::Fitter;
 use super::panel::Panel;
+use first_passage_toolkit::once;
 use std::fmt;
 use std::sync::OnceLock;
 
@@ -35,8 +36,8 @@ impl OctaveTable {
         if !(x.is_normal() && (2.0 * x).is_finite() && (0..2 * REACH).contains(&place)) {
             return None;
         }
-        let octaves = self.0.get_or_init(|| (0..2 * REACH).map(|_| Octave::new()).collect());
-        let panels = octaves[place as usize].get_or_init(|| {
+        let octaves = once(&self.0, || (0..2 * REACH).map(|_| Octave::new()).collect());
+        let panels = once(&octaves[place as usize], || {
             let low = Self::start_of_octave(x);
             let mut fitter = Fitter::new(&function, 0.0, &[]);
             let panels = fitter.fit(low, 2.0 * low).unwrap_or_default();

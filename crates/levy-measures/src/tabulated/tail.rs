@@ -8,6 +8,8 @@ use crate::{Complex64 as C, Error, Growth, Subordinator};
 
 /// The panels' misfits reach φ whole at high frequencies, where in a density they fade.
 const NOISE_GAIN: f64 = 4.0;
+/// A panel's misfit varies by at most this many times its mean, which bounds its share of φ once the panel spans many waves.
+const MISFIT_WAVES: f64 = 64.0;
 
 #[derive(Clone, Debug)]
 pub(crate) struct TabulatedTail {
@@ -77,7 +79,7 @@ impl Subordinator for TabulatedTail {
         // Under e^(−sx) the far law counts only once s·edge is small.
         let far = far.filter(|law| modulus * law.edge < 1.0 / f64::EPSILON);
         let far = far.map_or(0.0, |law| law.error(1.0, -(modulus * law.edge).ln().min(0.0)));
-        let missed = unresolved.iter().map(|(_, mass)| mass).sum::<f64>() * modulus;
+        let missed: f64 = unresolved.iter().map(|(size, mass)| mass * modulus.min(MISFIT_WAVES / size)).sum();
         of_panels + head + far + if missed > 0.0 { missed / self.exponent(modulus.into()).re } else { 0.0 }
     }
 

@@ -11,12 +11,14 @@ pub(crate) use transform::{Count, Events, Part};
 pub(crate) use unit::Unit;
 pub(crate) use unlike::Unlike;
 
+use crate::distribution::Function;
+use crate::quantile::{self, Tail};
 use crate::start::CountTail;
 use crate::variable::{Sampled, Variable, expectation, variance};
 use crate::{Error, PassageLaw};
 use copies::Copies;
 use first_passage_numerics::{Estimate, Integrand, Tolerance};
-use first_passage_toolkit::{UNKNOWN, between, check};
+use first_passage_toolkit::{UNKNOWN, between, check, tolerance};
 use passage_engine::{Lazy, finish, parallel};
 use std::collections::BTreeMap;
 use std::fmt;
@@ -125,7 +127,11 @@ impl Counts {
     pub fn with_units(&self, units: u64) -> Result<Self, Error> {
         let all = units.saturating_mul(self.copies);
         check::that((1..=MAX_UNITS).contains(&all), "units", all as f64, "between 1 and 1,000,000,000")?;
-        Ok(Self { units, total: Arc::default(), masses: Arc::default(), ..self.clone() })
+        let source = match &self.source {
+            Source::Unlike(parts) => Source::Unlike(Arc::new(parts.with_units(units))),
+            same => same.clone(),
+        };
+        Ok(Self { source, units, total: Arc::default(), masses: Arc::default(), ..self.clone() })
     }
 
     /// P(N = n).
@@ -162,32 +168,47 @@ impl Counts {
     ///
     /// Its error is 0 unless some P(N ≤ n) is within its own error of `p`.
     pub fn quantile(&self, p: f64) -> Result<Estimate, Error> {
-        check::that((0.0..1.0).contains(&p), "p", p, "at least 0 and less than 1")?;
-        let at = |part, n| self.part(part, n, self.law.tolerance());
-        // Only the side of p counts, which a rough value mostly tells.
-        let at = |part, n, target: f64| match self.source {
-            Source::New => at(part, n),
-            _ => self.part(
-                part,
-                n,
-                first_passage_toolkit::share_of(
-                    first_passage_toolkit::tolerance(1.0, target),
-                    self.law.tolerance().relative(),
-                ),
-            ),
+        Ok(self.quantile_many(&[p])?[0])
+    }
+
+    /// [`quantile`](Self::quantile) at many probabilities.
+    pub fn quantile_many(&self, probabilities: &[f64]) -> Result<Vec<Estimate>, Error> {
+        for &p in probabilities {
+            check::that((0.0..1.0).contains(&p), "p", p, "at least 0 and less than 1")?;
+        }
+        let found = quantile::monotone(probabilities, &|p| self.least_count(Tail::below(p)));
+        Ok(finish(found, self.law.tolerance())?)
+    }
+
+    /// For each of the `probabilities` in (0, 1], the least n with P(N > n) at most that. A tiny one keeps its digits.
+    pub fn upper_quantile_many(&self, probabilities: &[f64]) -> Result<Vec<Estimate>, Error> {
+        for &p in probabilities {
+            check::that(0.0 < p && p <= 1.0, "p", p, "more than 0 and at most 1")?;
+        }
+        let one = |p: f64| self.least_count(if p < 0.5 { Tail::above(p) } else { Tail::below(1.0 - p) });
+        Ok(finish(quantile::monotone(probabilities, &one), self.law.tolerance())?)
+    }
+
+    fn least_count(&self, tail: Tail) -> Estimate {
+        let part = if tail.function == Function::Survival { Part::MoreThan } else { Part::AtMost };
+        // Only the side of the probability counts, so a far smaller tail needs no digits of its own.
+        let own = self.law.tolerance();
+        let wanted = tolerance(own.relative(), own.relative() * tail.probability);
+        let reaches = |n: u64, is_sure: bool| {
+            tail.probability == 0.0 || {
+                let found = self.part(part, n, wanted);
+                tail.is_reached_by(Estimate {
+                    error: if is_sure { found.error } else { -found.error },
+                    ..found
+                })
+            }
         };
-        let excess = |n: u64| match p {
-            ..=0.5 => at(Part::AtMost, n, p) - Estimate::exact(p),
-            _ => Estimate::exact(1.0 - p) - at(Part::MoreThan, n, 1.0 - p),
-        };
-        let reaches =
-            |n: u64, sign: f64| p == 0.0 || Some(excess(n)).is_some_and(|e| e.value + sign * e.error >= 0.0);
-        let found = least_with(|n| reaches(n, 1.0)).and_then(|low| {
-            let high = low + least_with(|more| reaches(low + more, -1.0))?;
+        let found = least_with(|n| reaches(n, false)).and_then(|low| {
+            let high = low + least_with(|more| reaches(low + more, true))?;
             let [low, high] = [low, high].map(|n| Estimate::exact(n as f64));
             Some(if low == high { low } else { between(low, high) })
         });
-        Ok(finish(vec![found.unwrap_or(UNKNOWN)], self.law.tolerance())?[0])
+        found.unwrap_or(UNKNOWN)
     }
 
     /// The mean.
@@ -224,15 +245,13 @@ impl Counts {
         match &self.source {
             Source::New => Unit { level: law.level_at(*t), events: *events }.at(part, n as f64, wanted),
             Source::Started(start) => CountTail::once(law, &**start, *events, (part, n as f64), *t, wanted),
-            Source::Unlike(parts) => {
-                parts.at(part, n, law.tolerance().relative() / (self.units as f64).sqrt(), wanted)
-            }
+            Source::Unlike(parts) => parts.at(part, n, wanted),
         }
     }
 
     fn part(&self, part: Part, n: u64, wanted: Tolerance) -> Estimate {
         let all = self.units * self.copies;
-        if all == 1 {
+        if all == 1 || matches!(self.source, Source::Unlike(_)) {
             return self.of_source(part, n, wanted);
         }
         let unit = |part, n, wanted| self.of_source(part, n, wanted);

@@ -29,8 +29,9 @@ const MAX_WORK: usize = 20_000_000_000;
 pub(crate) struct Unlike {
     fleet: Fleet,
     t: f64,
-    /// For each depth, and each accuracy that has been asked for.
-    totals: Mutex<BTreeMap<(usize, u64), Arc<Lazy<Option<Total>>>>>,
+    /// How many such fleets there are.
+    units: usize,
+    totals: [Lazy<Option<Total>>; DEPTHS.len()],
 }
 
 /// The law of a count from `first` on.
@@ -191,12 +192,17 @@ impl Total {
 }
 
 impl Unlike {
-    pub(crate) fn new(fleet: Fleet, t: f64) -> Self {
-        Self { fleet, t, totals: Mutex::default() }
+    pub(crate) fn new(fleet: Fleet, t: f64, units: usize) -> Self {
+        Self { fleet, t, units, totals: Default::default() }
     }
 
-    /// `relative` is the tolerance of the whole law, and `wanted` that of this value.
-    pub(super) fn at(&self, part: Part, n: u64, relative: f64, wanted: Tolerance) -> Estimate {
+    pub(super) fn with_units(&self, units: u64) -> Self {
+        Self::new(self.fleet.clone(), self.t, units as usize)
+    }
+
+    /// `wanted` is the tolerance of this value, which may be looser than that of the whole law.
+    pub(super) fn at(&self, part: Part, n: u64, wanted: Tolerance) -> Estimate {
+        let relative = self.fleet.law.tolerance().relative();
         let mut found = Estimate::new(0.0, 1.0);
         let first = DEPTHS.iter().position(|&depth| depth <= FIRST_SHARE * relative).unwrap_or(1).min(1);
         for (stage, &depth) in DEPTHS.iter().enumerate().skip(first) {
@@ -205,14 +211,7 @@ impl Unlike {
             {
                 continue;
             }
-            let kept = Arc::clone(
-                self.totals
-                    .lock()
-                    .unwrap_or_else(PoisonError::into_inner)
-                    .entry((stage, relative.to_bits()))
-                    .or_default(),
-            );
-            let Some(total) = kept.get(|| self.total(relative, depth)) else { break };
+            let Some(total) = self.totals[stage].get(|| self.total(relative, depth)) else { break };
             found = total.at(part, n);
             if wanted.is_met_by(found) || found.error > 1e3 * depth {
                 break;
@@ -222,7 +221,7 @@ impl Unlike {
     }
 
     fn total(&self, relative: f64, depth: f64) -> Option<Total> {
-        let (fleet, parts) = (&self.fleet, self.fleet.ages.len() as f64);
+        let (fleet, parts) = (&self.fleet, self.fleet.ages.len() as f64 * self.units as f64);
         let floor = depth / (CUTS_PER_PART * parts);
         let wanted = tolerance((TAIL_SHARE * relative / parts.sqrt()).max(3.0 * GOOD_ENOUGH), 0.25 * floor);
         let (cells, tails) = (fleet.cells(self.t, wanted), Mutex::new(BTreeMap::new()));
@@ -249,7 +248,7 @@ impl Unlike {
             let ages: Vec<f64> = fleet.ages.iter().copied().skip(half).step_by(2).collect();
             let groups: Vec<&[f64]> = ages.chunk_by(|a, b| a == b).collect();
             let chunks: Vec<_> = groups.chunks(CHUNK.min(groups.len().div_ceil(4))).collect();
-            Law::sum(&parallel::map(&chunks, 1, of_chunk), floor)
+            Law::sum(&parallel::map(&chunks, 1, of_chunk), floor)?.times(self.units, floor)
         });
         Total::new(&first?, &second?)
     }

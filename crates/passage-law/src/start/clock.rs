@@ -61,6 +61,10 @@ impl PassageLaw {
 }
 
 impl Clock {
+    /// The same clock with another accuracy to reach.
+    pub fn with_tolerance(self, tolerance: Tolerance) -> Self {
+        Self { law: self.law.with_tolerance(tolerance), ..self }
+    }
     fn demand(&self, times: &[f64], default: Tolerance) -> Result<Demand, Error> {
         let span = self.law.engine.span(times)?;
         self.law.engine.span(&[(self.since + span.1).min(f64::MAX)])?;

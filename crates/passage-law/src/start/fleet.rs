@@ -53,6 +53,10 @@ impl PassageLaw {
 }
 
 impl Fleet {
+    /// The same fleet with another accuracy to reach.
+    pub fn with_tolerance(self, tolerance: Tolerance) -> Self {
+        Self { law: self.law.with_tolerance(tolerance), ..self }
+    }
     /// The mean number of replacements by the time `t`.
     pub fn renewals(&self, t: f64) -> Result<Estimate, Error> {
         Ok(self.renewals_many(&[t])?[0])
@@ -90,7 +94,7 @@ impl Fleet {
         let (source, units) = match self.groups.0[..] {
             [0.0] => (Source::New, self.ages.len()),
             [age] => (Source::Started(Arc::new(self.life.at_age(age))), self.ages.len()),
-            _ => (Source::Unlike(Arc::new(crate::counts::Unlike::new(self.clone(), t))), 1),
+            _ => (Source::Unlike(Arc::new(crate::counts::Unlike::new(self.clone(), t, 1))), 1),
         };
         Ok(Counts::new(&self.law, t, events, source, units as u64))
     }

@@ -21,7 +21,7 @@ use crate::tails::logarithm;
 use crate::{Error, integral, quantile};
 use first_passage_numerics::{Estimate, Tolerance};
 use first_passage_toolkit::tolerance;
-use passage_engine::{SNAP, parallel};
+use passage_engine::SNAP;
 
 /// Places and their probabilities, ascending.
 pub(crate) type Atoms = Vec<(f64, Estimate)>;
@@ -73,34 +73,12 @@ pub(crate) trait Variable: Send + Sync {
     }
 
     fn quantiles(&self, probabilities: &[f64], wanted: Tolerance) -> Vec<Estimate> {
-        parallel::map(probabilities, 1, |&p| self.quantile(quantile::Tail::below(p), wanted))
+        quantile::of_law(self, probabilities, wanted)
     }
 
     /// The least x at which a tail has reached its probability.
     fn quantile(&self, tail: quantile::Tail, wanted: Tolerance) -> Estimate {
-        let ((least, greatest), known) = (self.support(), self.horizon() - self.offset());
-        let at = |function, x: f64, accuracy| {
-            if x > known { Estimate::UNKNOWN } else { self.at(function, x, accuracy) }
-        };
-        let end = |x: f64| {
-            Estimate::new(x, if x.is_finite() && x > 0.0 { f64::EPSILON * (x + self.offset()) } else { 0.0 })
-        };
-        if tail.probability == 0.0 && tail.function == Function::Survival {
-            return if greatest > known { Estimate::UNKNOWN } else { end(greatest) };
-        }
-        if tail.probability == 0.0 || tail.is_reached_by(at(tail.function, least, wanted)) {
-            return end(least);
-        }
-        let found = quantile::search(at, tail, self.typical().min(0.5 * known), 1.0, greatest, wanted);
-        // A value within rounding of an atom is on it, so the search ends that much before the atom.
-        let reach = found.error + 2.0 * SNAP * (self.offset() + found.value);
-        let atoms =
-            Some(found).filter(|_| wanted.is_met_by(found)).and_then(|_| self.atoms(found.value + reach));
-        match atoms.unwrap_or_default().iter().rev().find(|atom| (atom.0 - found.value).abs() <= reach) {
-            Some(atom) if !self.has_density() => end(atom.0),
-            Some(atom) => Estimate::new(atom.0, 2.0 * reach),
-            None => found,
-        }
+        quantile::of_tails(self, |function, x, accuracy| self.at(function, x, accuracy), tail, wanted)
     }
 
     fn mean(&self, wanted: Tolerance) -> Result<Estimate, Error>;

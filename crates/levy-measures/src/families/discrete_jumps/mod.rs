@@ -7,6 +7,7 @@ use crate::special::poisson_probabilities;
 use crate::subordinator::BATCH;
 use crate::{Atom, Complex64, Error, Estimate, Subordinator};
 use clusters::{Cluster, Term};
+use first_passage_toolkit::once;
 use first_passage_toolkit::{Compensated, check, within};
 use std::sync::{Arc, OnceLock};
 
@@ -158,7 +159,7 @@ impl DiscreteJumps {
         if self.atoms.len() <= BATCH {
             return term.sum(&self.atoms, s);
         }
-        self.clusters.get_or_init(|| Arc::new(Cluster::new(&self.atoms))).sum(term, &self.atoms, s)
+        once(&self.clusters, || Arc::new(Cluster::new(&self.atoms))).sum(term, &self.atoms, s)
     }
 
     /// The same at many points.

@@ -9,6 +9,7 @@ use crate::special::{ln_remainder, scaled_exp1};
 use crate::tabulated::{OctaveTable, gauss_nodes};
 use first_passage_toolkit::Compensated;
 use first_passage_toolkit::complex::abs;
+use first_passage_toolkit::once;
 use num_complex::Complex64 as C;
 use std::sync::OnceLock;
 
@@ -138,7 +139,7 @@ impl Measure {
     /// The tangent at 0 less the exponent, by its Taylor series; `None` too far from 0.
     pub(super) fn compensated_by_series(&self, s: C) -> Option<C> {
         (abs(s) < 0.5 * self.decay).then(|| {
-            let series = self.series_at_zero.get_or_init(|| {
+            let series = once(&self.series_at_zero, || {
                 let sums = self.power_sums(0.0, self.decay, SERIES_TERMS + 2);
                 sums.iter().enumerate().skip(2).map(|(j, sum)| sum / j as f64).collect()
             });

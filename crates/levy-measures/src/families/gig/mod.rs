@@ -6,6 +6,7 @@ use super::common::{coefficients, completely_monotone};
 use crate::entry::{Entry, Range, between, shared};
 use crate::special::{BesselProfile, EULER_GAMMA, Recurred};
 use crate::{ClosedForm, Complex64, Error, Estimate, Growth, Subordinator};
+use first_passage_toolkit::once;
 
 use first_passage_toolkit::complex::{abs, recip, sqrt};
 use first_passage_toolkit::{check, gauss_legendre};
@@ -186,7 +187,7 @@ impl Gig {
     }
 
     fn bessel_mean(&self) -> f64 {
-        *self.bessel_mean.get_or_init(|| match (self.delta, self.gamma) {
+        *once(&self.bessel_mean, || match (self.delta, self.gamma) {
             (0.0, _) => 0.0,
             (delta, 0.0) => delta * delta / (2.0 * (-self.kappa - 1.0).max(0.0)),
             (delta, gamma) => {
