@@ -10,6 +10,7 @@
 """
 
 from . import _core
+from ._decisions import Replacement, availability, replacement, ruin
 from ._families import (
     Drift,
     ExponentialJumps,
@@ -22,6 +23,8 @@ from ._families import (
     InverseGaussianJumps,
     LogLogisticJumps,
     LognormalJumps,
+    LomaxJumps,
+    MittagLefflerJumps,
     NormalJumps,
     ParetoJumps,
     Poisson,
@@ -35,23 +38,27 @@ from ._fit import Fit, Parameter, fit_degradation, fit_lifetimes
 from ._invert import invert
 from ._jumps import Jumps
 from ._law import Counts, Law
-from ._own_models import DiscreteJumps, Exponent, LevyDensity, ObservedJumps, StableMixture
+from ._own_models import DiscreteJumps, Exponent, LevyDensity, LevyTail, ObservedJumps, StableMixture
 from ._process import InverseSubordinator
 from ._result import Inverse, Prediction, Result
-from ._subordinator import Shifted, Subordinator, Sum, model
+from ._started import Clock, Fleet
+from ._subordinator import FirstOf, Shifted, Subordinator, Sum, model
 from ._warnings import DataWarning, ToleranceWarning
 
 __version__: str = _core.VERSION
 
 __all__ = [
+    "Clock",
     "Counts",
     "DataWarning",
     "DiscreteJumps",
     "Drift",
     "Exponent",
     "ExponentialJumps",
+    "FirstOf",
     "Fit",
     "FixedJumps",
+    "Fleet",
     "Gamma",
     "GammaJumps",
     "Gig",
@@ -63,14 +70,18 @@ __all__ = [
     "Jumps",
     "Law",
     "LevyDensity",
+    "LevyTail",
     "LogLogisticJumps",
     "LognormalJumps",
+    "LomaxJumps",
+    "MittagLefflerJumps",
     "NormalJumps",
     "ObservedJumps",
     "Parameter",
     "ParetoJumps",
     "Poisson",
     "Prediction",
+    "Replacement",
     "Result",
     "Shifted",
     "Stable",
@@ -82,8 +93,11 @@ __all__ = [
     "UniformJumps",
     "UniformMixture",
     "WeibullJumps",
+    "availability",
     "fit_degradation",
     "fit_lifetimes",
     "invert",
     "model",
+    "replacement",
+    "ruin",
 ]

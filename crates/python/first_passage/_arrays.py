@@ -1,7 +1,8 @@
 """From whatever users pass to the flat arrays of doubles that the compiled part takes."""
 
 import math
-from collections.abc import Sized
+import operator
+from collections.abc import Sequence, Sized
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -10,6 +11,8 @@ from numpy.typing import ArrayLike, NDArray
 Floats: TypeAlias = NDArray[np.float64]
 Complexes: TypeAlias = NDArray[np.complex128]
 Shape: TypeAlias = tuple[int, ...]
+Size: TypeAlias = int | Sequence[int] | None
+Seed: TypeAlias = "int | Sequence[int] | np.random.Generator | np.random.SeedSequence | np.random.BitGenerator | None"
 
 # The limit of the library and of the command line. So many results take 800 MB.
 MAX_VALUES = 50_000_000
@@ -26,7 +29,8 @@ def numbers(name: str, given: object, dtype: type[np.float64 | np.complex128] = 
         return np.array(given, dtype)
     if isinstance(given, Sized) and not hasattr(given, "ndim"):
         check_size(len(given))
-    if isinstance(given, np.ma.MaskedArray) and given.mask.any():
+    parts = given if isinstance(given, list | tuple) else [given]
+    if any(issubclass(kind, np.ma.MaskedArray) for kind in set(map(type, parts))) and any(map(np.ma.is_masked, parts)):
         raise ValueError(f"{name} has masked values")
     array = np.asarray(given)
     check_size(array.size)
@@ -34,9 +38,8 @@ def numbers(name: str, given: object, dtype: type[np.float64 | np.complex128] = 
     wanted = f"{name} must hold {'real ' if is_real else ''}numbers"
     if array.dtype.kind == "O":
         for item in array.flat:
-            if not (hasattr(item, "__float__") or not is_real and hasattr(item, "__complex__")) or isinstance(
-                item, str
-            ):
+            is_number = hasattr(item, "__float__") or not is_real and hasattr(item, "__complex__")
+            if not is_number or isinstance(item, str | np.timedelta64 | np.datetime64):
                 raise TypeError(f"{wanted}, not {item!r}")
     elif array.dtype.kind not in ("biuf" if is_real else "biufc"):
         raise TypeError(f"{wanted}, not {'text' if array.dtype.kind in 'SUT' else array.dtype}")
@@ -81,6 +84,16 @@ def common_shape(arrays: dict[str, Floats]) -> Shape:
 
 def spread(array: Floats, shape: Shape) -> Floats:
     return flat(array if array.shape == shape else np.broadcast_to(array, shape))
+
+
+def sample_shape(size: Any) -> Shape:  # noqa: ANN401
+    try:
+        shape = () if size is None else tuple(map(operator.index, size if np.iterable(size) else [size]))
+    except TypeError:
+        raise TypeError(f"size must be a whole number or a tuple of them, not {size!r}") from None
+    if any(length < 0 for length in shape):
+        raise ValueError(f"size = {size} is out of range: it cannot be negative")
+    return shape
 
 
 def failures(event: ArrayLike | None, censored: ArrayLike | None) -> NDArray[np.bool_] | None:

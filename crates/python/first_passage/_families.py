@@ -163,7 +163,21 @@ class NormalJumps(Family):
 
 
 class ParetoJumps(Family):
-    """Jumps at rate 1 with the tail x^(-alpha), for x ≥ 1."""
+    """Jumps at rate 1 with the tail (x/scale)^(-alpha), for x ≥ scale."""
 
-    def __init__(self, alpha: float) -> None:
-        self._build(alpha=alpha)
+    def __init__(self, alpha: float, scale: float = 1) -> None:
+        self._build(alpha=alpha, **({} if number("scale", scale) == 1 else {"scale": scale}))
+
+
+class LomaxJumps(Family):
+    """Jumps at rate 1 with the tail (1 + x/scale)^(-alpha)."""
+
+    def __init__(self, alpha: float, scale: float) -> None:
+        self._build(alpha=alpha, scale=scale)
+
+
+class MittagLefflerJumps(Family):
+    """Jumps at rate 1 with the Laplace transform 1/(1 + (scale·s)^alpha)."""
+
+    def __init__(self, alpha: float, scale: float) -> None:
+        self._build(alpha=alpha, scale=scale)

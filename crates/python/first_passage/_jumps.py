@@ -15,8 +15,10 @@ from ._subordinator import Subordinator
 
 # The table of the density is resolved around these quantiles, so that no narrow law escapes it, and checked at them.
 PROBABILITIES = np.array([1e-6, 0.01, 0.1, 0.3, 0.5, 0.7, 0.9, 0.99, 1 - 1e-6])
-# Atoms are listed until they hold the whole mass but for this, which no result at its default tolerance shows.
-MASS_TOLERANCE = 1e-11
+# SciPy's probabilities add up to 1 within this. They are then scaled so that they do.
+MASS_TOLERANCE = 1e-8
+# An end of the support within this share of a typical size from 0 is a rounded 0.
+ROUNDED_END = 8 * np.finfo(float).eps
 # A tail that holds less than this is lost in the rounding of the total mass.
 BELOW_ROUNDING = 1e-17
 MAX_ATOMS = 1 << 20
@@ -62,8 +64,12 @@ def _support(law: Any) -> tuple[float, float]:  # noqa: ANN401
     if np.isnan(low) or np.isnan(high):
         raise ValueError("the parameters of the distribution are out of range")
     if low < 0:
-        raise ValueError(f"jumps cannot be negative, but the support begins at {low}; see scipy.stats.truncate")
-    return float(low), float(high)
+        # The support may be rounded, or only an outer bound.
+        typical = float(law.median())
+        if not (typical >= 0 and (below := float(law.cdf(-max(ROUNDED_END * typical, 5e-324)))) < BELOW_ROUNDING):
+            share = "" if not typical >= 0 else f", and has the probability {below:.3g} below 0"
+            raise ValueError(f"jumps cannot be negative, but the law begins at {low}{share}; see scipy.stats.truncate")
+    return max(float(low), 0.0), float(high)
 
 
 def _is_discrete(law: Any) -> bool:  # noqa: ANN401
@@ -86,17 +92,21 @@ def _atoms(law: Any, low: float, high: float) -> tuple[Floats, Floats]:  # noqa:
         unshifted = law.dist(*parts[0])
         sizes, rates = _atoms(unshifted, *map(float, unshifted.support()))
         return sizes + parts[1], rates
+    low = max(low, float(law.support()[0]) % 1 if math.isfinite(law.support()[0]) else 0.0)
     count = 64
     while count <= MAX_ATOMS:
         sizes = low + np.arange(min(count, high - low + 1))
         rates = np.asarray(law.pmf(sizes), dtype=float)
         is_whole = sizes[-1] == high or rates[count // 2 :].sum() < BELOW_ROUNDING
         if is_whole and abs(rates.sum() - 1) <= MASS_TOLERANCE:
-            return sizes[rates > 0], rates[rates > 0]
+            return sizes[rates > 0], rates[rates > 0] / rates.sum()
         if sizes[-1] == high:
-            break
+            raise ValueError(f"the values of the distribution have the mass {rates.sum()}, not 1")
         count *= 2
-    raise ValueError(f"the first {sizes.size:,} values of the distribution have the mass {rates.sum()}, not 1")
+    raise ValueError(
+        f"the tail of the distribution is too long to list: it goes on beyond its first {sizes.size:,} values; "
+        "cut it off, and give the rest to DiscreteJumps"
+    )
 
 
 def _frozen_parts(law: Any) -> tuple[tuple[float, ...], float, float] | None:  # noqa: ANN401
@@ -105,6 +115,9 @@ def _frozen_parts(law: Any) -> tuple[tuple[float, ...], float, float] | None:  #
         shapes, location, scale = law.dist._parse_args(*law.args, **law.kwds)
     except WRONG_KIND:
         return None
+    # `poisson_binom` spreads its one shape, which is a list.
+    if getattr(law.dist, "name", "") == "poisson_binom":
+        shapes = (shapes,)
     return shapes, float(location), float(scale)
 
 
@@ -123,18 +136,19 @@ def _quick_pdf(law: Any, trials: Floats) -> Callable[[float], float]:  # noqa: A
 
 
 def _tabulated(law: Any, low: float, high: float) -> _core.Model:  # noqa: ANN401
-    if (parts := _frozen_parts(law)) and parts[1] == low > 0:
+    if (parts := _frozen_parts(law)) and parts[1] == low > 0 and law.dist.support(*parts[0])[0] == 0:
         # Sizes near the location keep few digits of their distance from it, which a pole of the density needs.
         unshifted = law.dist(*parts[0], scale=parts[2])
         return _tabulated(unshifted, *_support(unshifted)).shifted(low)
     quantiles = np.asarray(law.ppf(PROBABILITIES) if hasattr(law, "ppf") else law.icdf(PROBABILITIES), dtype=float)
     quantiles = quantiles[(quantiles > low) & (quantiles < high)]
 
-    pdf = _quick_pdf(law, quantiles)
+    pdf, least = _quick_pdf(law, quantiles), low
+    low = 0.0 if low < ROUNDED_END * quantiles.max(initial=0) and pdf(low) * low < BELOW_ROUNDING * 100 else low
 
     @functools.cache
     def density(x: float) -> float:
-        value = pdf(x)
+        value = pdf(max(x, least))
         if math.isfinite(value):
             return value
         # Far out, many of SciPy's densities are 0 times infinity.

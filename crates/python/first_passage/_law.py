@@ -1,21 +1,24 @@
-"""The distributions that belong to one level, with the method names of SciPy."""
+"""The distributions of one variable, with the method names of SciPy."""
 
 from __future__ import annotations
 
+import contextlib
 import math
-from typing import TYPE_CHECKING, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core
-from ._arrays import common_shape, numbers
+from ._arrays import Floats, Seed, Size, check_size, common_shape, number, numbers, sample_shape, spread
+from ._callbacks import Function, RealFunction
 from ._evaluate import evaluate
-from ._result import Result
+from ._result import Result, reported
 from ._stored import Call, Stored, literal
+from ._tracing import Untraceable, function_of, trace_real
 
 if TYPE_CHECKING:
-    from ._process import InverseSubordinator
+    from ._started import Renewals
 
 
 class Distribution(Stored):
@@ -25,7 +28,7 @@ class Distribution(Stored):
     _VARIABLE: ClassVar[str]
     _BELOW: ClassVar[float]
 
-    def __init__(self, process: InverseSubordinator, of: str, parameters: dict[str, ArrayLike]) -> None:
+    def __init__(self, process: Renewals, of: str, parameters: dict[str, ArrayLike]) -> None:
         arrays = {name: numbers(name, value) for name, value in parameters.items()}
         is_single = not common_shape(arrays)
         self._process, self._of = process, of
@@ -36,8 +39,97 @@ class Distribution(Stored):
         """The quantile: the least value at which the cdf reaches `p`."""
         return self._evaluate("ppf", "p", p)
 
+    def isf(self, q: ArrayLike) -> Result:
+        """The least value above which the probability is at most `q`. A tiny `q` keeps its digits."""
+        return self._evaluate("isf", "q", q)
+
+    def median(self) -> Result:
+        """The quantile at 1/2."""
+        return self.ppf(0.5)
+
+    def interval(self, confidence: ArrayLike) -> tuple[Result, Result]:
+        """The ends of the range that holds this probability, and leaves as much on either side."""
+        share = numbers("confidence", confidence)
+        if not np.all((share >= 0) & (share <= 1)):
+            raise ValueError("confidence must be between 0 and 1")
+        return self.ppf((1 - share) / 2), self.isf((1 - share) / 2)
+
+    def mean(self) -> Result:
+        """The mean, which is infinite if the jumps make it so."""
+        return self._evaluate("mean", "", 0)
+
+    def var(self) -> Result:
+        """The variance."""
+        return self._evaluate("var", "", 0)
+
+    def std(self) -> Result:
+        """The standard deviation."""
+        return self._evaluate("std", "", 0)
+
+    def support(self) -> tuple[Any, Any]:
+        """Bounds between which all values lie."""
+        return self._evaluate("least", "", 0).value, self._evaluate("greatest", "", 0).value
+
+    def rvs(self, size: Size = None, random_state: Seed | np.random.RandomState = None) -> Any:  # noqa: ANN401
+        """Random values, as the quantiles of uniform ones. `random_state` is a seed or a generator of NumPy's."""
+        own = self._shape()
+        shape = own if size is None else sample_shape(size)
+        check_size(math.prod(shape))
+        if np.broadcast_shapes(shape, own) != shape:
+            raise ValueError(f"size = {size} does not hold parameters of the shape {own}")
+        rng = random_state if isinstance(random_state, np.random.RandomState) else np.random.default_rng(random_state)
+        values = self.ppf(rng.random(shape)).value
+        return values.astype(np.int64) if isinstance(self, Counts) else values
+
+    def expect(
+        self,
+        func: str | Function | None = None,
+        lb: float | None = None,
+        ub: float | None = None,
+        conditional: bool = False,
+        *,
+        trace: bool = True,
+    ) -> Result:
+        """The mean of a function, atoms included. One that does not exist is a `ValueError`.
+
+        Parameters
+        ----------
+        func : str or callable, optional
+            A formula in x, or a function of one number; x itself by default. A formula is read, so its kinks and
+            narrow peaks count. So is a function that can be traced. Any other is sampled in 2,048 steps up to a
+            typical value, and as finely beyond.
+        lb, ub : float, optional
+            Only the values from `lb` to `ub` count.
+        conditional : bool, optional
+            Whether to divide by the probability of that range.
+        trace : bool, optional
+            Whether to try to turn a function into a formula.
+
+        Examples
+        --------
+        >>> print(f"{fp.ExponentialJumps(mean=1).life().expect(lambda x: np.maximum(x - np.log(8), 0)):.9f}")
+        0.125000000
+        """
+        own = "x" if func is None else function_of(func)
+        if not isinstance(own, str):
+            own = RealFunction("func", own)
+            with contextlib.suppress(Untraceable):
+                if trace and len(texts := trace_real(own.function, "x", 0, math.inf).texts) == 1:
+                    own = texts[0]
+        bounds = (-math.inf if lb is None else number("lb", lb), math.inf if ub is None else number("ub", ub))
+        if not bounds[0] <= bounds[1]:
+            raise ValueError(f"lb = {lb} and ub = {ub} are no range")
+        shape = self._shape()
+        fixed = [spread(np.asarray(value), shape) for value in self._parameters.values()]
+        with np.errstate(all="ignore"):
+            found = self._core.expect(own, bounds, bool(conditional), np.zeros(math.prod(shape)), *fixed)
+        return reported(found, shape)
+
+    def _shape(self) -> tuple[int, ...]:
+        return np.broadcast_shapes(*map(np.shape, self._parameters.values()))
+
     def _evaluate(self, function: str, name: str, points: ArrayLike) -> Result:
-        return evaluate(self._core, function, (name, *self._parameters), points, *self._parameters.values())
+        return evaluate(self._core, function, (f"{name} " if name in self._parameters else name, *self._parameters), points, *self._parameters.values())
 
     def _at(self, function: str, x: ArrayLike, below: float, above: float) -> Result:
         """The function, whose exact values are `below` before the support and `above` at infinity."""
@@ -55,10 +147,11 @@ class Distribution(Stored):
         return Result(value[()], np.where(is_outside, 0, found.error)[()], found.success | is_outside)
 
     def _method(self) -> str:
-        return self._of.rpartition("_")[2]
+        return "counts" if self._of.endswith("counts") else self._of
 
     def _call(self) -> Call:
-        return f"InverseSubordinator.{self._method()}", {"self": self._process, **self._parameters}
+        owner = next(kind for kind in type(self._process).__mro__ if kind.__module__.startswith(f"{__package__}."))
+        return f"{owner.__name__}.{self._method()}", {"self": self._process, **self._parameters}
 
     def __repr__(self) -> str:
         given = ", ".join(f"{name}={literal(value)}" for name, value in self._parameters.items())
@@ -66,7 +159,7 @@ class Distribution(Stored):
 
 
 class Law(Distribution):
-    """What `law`, `overshoot` and `undershoot` of an `InverseSubordinator` give. Arguments broadcast with the level.
+    """What `law`, `overshoot`, `undershoot`, `life` and `subordinator_law` give. Arguments broadcast with theirs.
 
     Examples
     --------
@@ -101,9 +194,21 @@ class Law(Distribution):
         """The logarithm of `sf`."""
         return self._at("logsf", x, 0, -math.inf)
 
-    def mean(self) -> Result:
-        """The mean. That of an overshoot is infinite if the jumps have none."""
-        return self._evaluate("mean", "x", 0)
+    def hazard(self, x: ArrayLike) -> Result:
+        """The density over the probability of more than `x`, also where both underflow."""
+        return self._evaluate("hazard", "x", x)
+
+    def atoms(self, high: float = math.inf) -> tuple[Floats, Result]:
+        """The values up to `high` that have a probability of their own, and those probabilities.
+
+        Examples
+        --------
+        >>> sizes, masses = fp.DiscreteJumps([1, 3, 4], [0.5, 0.25, 0.25]).life(age=2).atoms()
+        >>> sizes, masses.value
+        (array([1., 2.]), array([0.5, 0.5]))
+        """
+        places, found = self._core.atoms(number("high", high))
+        return np.array(places), reported(found, (len(places),))
 
     def atom(self) -> Result:
         """The atom that a drift mu gives: at 0 for an overshoot or undershoot, and at t/mu for the passage time."""
@@ -111,7 +216,7 @@ class Law(Distribution):
 
 
 class Counts(Distribution):
-    """What `InverseSubordinator.counts` gives. Arguments broadcast with its own.
+    """What `counts` gives. Arguments broadcast with its own.
 
     Examples
     --------
@@ -128,8 +233,8 @@ class Counts(Distribution):
 
     def cdf(self, n: ArrayLike) -> Result:
         """The probability of at most `n`."""
-        return self._at("cdf", n, 0, 1)
+        return self._at("cdf", np.floor(numbers("n", n))[()], 0, 1)
 
     def sf(self, n: ArrayLike) -> Result:
         """The probability of more than `n`, which keeps its relative accuracy in the tail."""
-        return self._at("sf", n, 1, 0)
+        return self._at("sf", np.floor(numbers("n", n))[()], 1, 0)

@@ -78,6 +78,33 @@ class LevyDensity(_FromFunction):
                 self._model = _core.Model.from_density(function, low, high, places.tolist())
 
 
+class LevyTail(_FromFunction):
+    """The subordinator whose jumps above x come at the rate ``tail(x)``. A survival function gives jumps at rate 1.
+
+    Parameters
+    ----------
+    tail : str or callable
+        A formula in x, or a function of one number. It does not rise, and falls to 0, however slowly.
+    trace : bool, optional
+        As for `LevyDensity`.
+
+    Examples
+    --------
+    >>> ultraslow = fp.InverseSubordinator(fp.LevyTail("1/log(x + e)"))
+    >>> print(f"{ultraslow.mean(1000):.8f}")
+    6.57628189
+    """
+
+    def __init__(self, tail: str | Function, *, trace: bool = True) -> None:
+        self._arguments = {"tail": tail}
+        own = function_of(tail)
+        if (text := self._formula(own, trace, lambda: trace_real(own, "x", 0, math.inf))) is not None:
+            self._model = _core.Model.from_tail(text)
+        else:
+            with blaming(function := RealFunction("tail", own)):
+                self._model = _core.Model.from_tail(function)
+
+
 class StableMixture(_FromFunction):
     """A mixture of stable subordinators: φ(s) is the integral of weight(b)·s^b over 0 < b < 1.
 

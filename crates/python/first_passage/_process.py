@@ -3,27 +3,23 @@
 from __future__ import annotations
 
 import math
-import operator
-from collections.abc import Sequence
-from typing import Any, Literal, TypeAlias
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core
-from ._arrays import Floats, Shape, check_size, column, flat, number, numbers
+from ._arrays import Floats, Seed, Size, check_size, column, flat, number, numbers, sample_shape
 from ._callbacks import Function, RealFunction
 from ._evaluate import evaluate
-from ._law import Counts, Law
+from ._law import Law
 from ._result import Result, reported
-from ._stored import Call, Stored
+from ._started import Clock, Fleet, Time
+from ._stored import Call
 from ._subordinator import Subordinator, compiled
 
-Size: TypeAlias = int | Sequence[int] | None
-Seed: TypeAlias = "int | Sequence[int] | np.random.Generator | np.random.SeedSequence | np.random.BitGenerator | None"
 
-
-class InverseSubordinator(Stored):
+class InverseSubordinator(Time):
     """The time E(t) at which a subordinator D first exceeds the level t.
 
     The arguments of each statistic broadcast. The object keeps what it has computed, so make it once and ask it often.
@@ -75,10 +71,6 @@ class InverseSubordinator(Stored):
         """The subordinator D."""
         return self._model
 
-    def mean(self, t: ArrayLike) -> Result:
-        """The mean U(t) of E(t), which is the renewal function of D."""
-        return evaluate(self._core, "mean", ("t",), t)
-
     def variance(self, t: ArrayLike) -> Result:
         """The variance of E(t)."""
         return evaluate(self._core, "variance", ("t",), t)
@@ -122,20 +114,6 @@ class InverseSubordinator(Stored):
         times = numbers("t", t)
         return reported(self._core.evaluate("correlation_matrix", flat(times)), times.shape * 2)
 
-    def renewals(self, t: ArrayLike) -> Result:
-        """The expected number of renewals M(t), for a model whose jumps are the lives of a part.
-
-        Examples
-        --------
-        >>> fp.InverseSubordinator(fp.ExponentialJumps(mean=2)).renewals([1, 5]).value.round(9)
-        array([0.5, 2.5])
-        """
-        return evaluate(self._core, "renewals", ("t",), t)
-
-    def renewal_variance(self, t: ArrayLike) -> Result:
-        """The variance of the number of renewals."""
-        return evaluate(self._core, "renewal_variance", ("t",), t)
-
     def renewal_density(self, t: ArrayLike) -> Result:
         """The derivative U'(t), atoms apart."""
         return evaluate(self._core, "renewal_density", ("t",), t)
@@ -177,10 +155,6 @@ class InverseSubordinator(Stored):
         """The leading term of U as t → ∞. It is a formula with no error, and says nothing far from its limit."""
         return self._asymptote(t, is_at_zero=False)
 
-    def law(self, t: ArrayLike) -> Law:
-        """The distribution of E(t): the life of a unit that fails when its wear D passes t."""
-        return Law(self, "law", {"t": t})
-
     def overshoot(self, t: ArrayLike) -> Law:
         """The distribution of D(E(t)) - t: the residual life of the part in service at time t."""
         return Law(self, "overshoot", {"t": t})
@@ -189,28 +163,21 @@ class InverseSubordinator(Stored):
         """The distribution of t - D(E(t)-): the age of the part in service at time t."""
         return Law(self, "undershoot", {"t": t})
 
-    def counts(self, t: ArrayLike, *, rate: ArrayLike | None = None, units: ArrayLike = 1) -> Counts:
-        """The distribution of the number of renewals by time t, summed over so many independent `units`.
+    def life(self, age: ArrayLike = 0) -> Law:
+        """The distribution of one jump, or of what is left of one that is known to exceed `age`."""
+        return Law(self, "life", {"age": age})
 
-        With a `rate` it counts the events of a Poisson process on the clock E instead, for any model.
-        """
-        if rate is None:
-            return Counts(self, "renewal_counts", {"t": t, "units": units})
-        return Counts(self, "poisson_counts", {"t": t, "units": units, "rate": rate})
+    def fleet(self, ages: ArrayLike) -> Fleet:
+        """Parts that are in service, one of each of these ages."""
+        return Fleet(self, ages)
 
-    def relaxation(self, t: ArrayLike, q: ArrayLike) -> Result:
-        """The mean of exp(-q E(t)). For the stable law it is the Mittag-Leffler function at -q·t^alpha.
+    def since(self, s: float) -> Clock:
+        """The clock E(s + t) - E(s). With ``s = inf`` it is the stationary one, which needs a finite mean."""
+        return Clock(self, s)
 
-        Examples
-        --------
-        >>> print(f"{fp.InverseSubordinator(fp.Stable(0.5)).relaxation(1, q=1):.9f}")  # e·erfc(1)
-        0.427583576
-        """
-        return evaluate(self._core, "relaxation", ("t", "q"), t, q)
-
-    def propagator(self, t: ArrayLike, x: ArrayLike, diffusivity: ArrayLike = 1) -> Result:
-        """The density at x of a Brownian motion of variance 2·diffusivity·E(t), without its atom at t = 0."""
-        return evaluate(self._core, "propagator", ("x", "t", "diffusivity"), x, t, diffusivity)
+    def subordinator_law(self, x: ArrayLike) -> Law:
+        """The distribution of D(x): for a compound Poisson model, the total of the claims up to the time x."""
+        return Law(self, "subordinator_law", {"x": x})
 
     def subordinator_cdf(self, x: ArrayLike, level: ArrayLike) -> Result:
         """The probability that D(x) ≤ level."""
@@ -271,20 +238,10 @@ class InverseSubordinator(Stored):
         return values.reshape(times.shape)[()]
 
     def _sample(self, of: str, points: Floats, size: Size, rng: Seed, diffusivity: float = 1) -> Floats:
-        paths, row = _path_shape(size), (*points.shape, 3) if of == "events" else points.shape
+        paths, row = sample_shape(size), (*points.shape, 3) if of == "events" else points.shape
         check_size(math.prod(paths) * max(math.prod(row), 1))
         seed = np.random.default_rng(rng).bytes(32)
         return self._core.sample(of, flat(points), math.prod(paths), seed, diffusivity).reshape(paths + row)[()]
 
     def _call(self) -> Call:
         return "InverseSubordinator", {"model": self._model, **self._options}
-
-
-def _path_shape(size: Any) -> Shape:  # noqa: ANN401
-    try:
-        shape = () if size is None else tuple(map(operator.index, size if np.iterable(size) else [size]))
-    except TypeError:
-        raise TypeError(f"size must be a whole number or a tuple of them, not {size!r}") from None
-    if any(length < 0 for length in shape):
-        raise ValueError(f"size = {size} is out of range: it cannot be negative")
-    return shape

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import importlib
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
@@ -67,6 +68,10 @@ class Result(Stored, NDArrayOperatorsMixin):
     def size(self) -> int:
         """Their number."""
         return np.size(self.value)
+
+    def to_pandas(self) -> Any:  # noqa: ANN401
+        """A ``pandas.DataFrame`` with a row for each value, and its attributes as the columns."""
+        return importlib.import_module("pandas").DataFrame({name: np.ravel(getattr(self, name)) for name in self._FIELDS})
 
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
         return np.array(self.value, dtype) if copy else np.asarray(self.value, dtype)
@@ -213,9 +218,9 @@ def warn_of_miss(result: Result, found: _Found, advice: str = "") -> None:
     warn(f"{message}. {advice}" if advice else message, ToleranceWarning)
 
 
-def reported(found: _Found, shape: Shape) -> Result:
+def reported(found: _Found, shape: Shape, is_complex: bool = False) -> Result:
     """The result, with a warning if it missed."""
-    result = shaped(found, shape)
+    result = shaped(found, shape, is_complex)
     if found[1] is not None:
         warn_of_miss(result, found)
     return result

@@ -6,21 +6,25 @@ import hashlib
 from collections.abc import Iterable
 from numbers import Real
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core
 from ._arrays import Complexes, Floats, flat, number, numbers
-from ._stored import Call, Stored
+from ._stored import POSITIONAL, Call, Stored
 from ._warnings import DataWarning, warn
+
+if TYPE_CHECKING:
+    from ._law import Law
 
 
 class Subordinator(Stored):
     """A Lévy process D that only rises, with E exp(-s D(x)) = exp(-x φ(s)). It is the base of all models.
 
-    ``a + b`` adds independent processes, and ``c * a`` multiplies φ by c, so that the process runs c times as fast.
+    ``a + b`` adds independent processes, and ``c * a`` multiplies φ by c, so that the process runs c times as fast. A
+    sum of laws of jumps is their mixture. A part with several ways to fail is a `FirstOf`.
 
     Examples
     --------
@@ -67,6 +71,19 @@ class Subordinator(Stored):
         if (mean := self._model.mean()) is None:
             raise ValueError("this model does not know its mean")
         return mean
+
+    def life(self, age: ArrayLike = 0) -> Law:
+        """The distribution of one jump, or of what is left of one that is known to exceed `age`.
+
+        Examples
+        --------
+        >>> print(f"{fp.WeibullJumps(shape=2, scale=1).life(age=3).hazard(1):.9f}")
+        8.000000000
+        """
+        # That module imports this one.
+        from ._process import InverseSubordinator
+
+        return InverseSubordinator(self).life(age)
 
     def _measure(self, x: ArrayLike, is_tail: bool) -> Floats:
         sizes = numbers("x", x)
@@ -165,6 +182,28 @@ class Shifted(Subordinator):
     def __init__(self, model: Subordinator, shift: float) -> None:
         self._arguments = {"model": model, "shift": number("shift", shift)}
         self._model = compiled("model", model).shifted(self._arguments["shift"])
+
+
+class FirstOf(Subordinator):
+    """Jumps at rate 1, each the least of independent lives: a part with several ways to fail.
+
+    With ``FixedJumps(T)`` among them, it is a part that is replaced at the age T.
+
+    Examples
+    --------
+    >>> print(f"{fp.FirstOf(fp.ExponentialJumps(mean=3), fp.ExponentialJumps(mean=6)).mean():.12f}")
+    2.000000000000
+    """
+
+    def __init__(self, *lives: Subordinator) -> None:
+        self._model = _core.Model.first_of([compiled("a life", life) for life in lives])
+        self._arguments = {"lives": lives}
+
+    def _call(self) -> Call:
+        return "FirstOf", {POSITIONAL: self._arguments["lives"]}
+
+    def __repr__(self) -> str:
+        return f"FirstOf({', '.join(map(repr, self._arguments['lives']))})"
 
 
 class _Text(Subordinator):

@@ -43,8 +43,8 @@ impl<'a> Columns<'a> {
         })
     }
 
-    /// Points that agree in all the fixed arguments go to `compute` together.
-    pub fn evaluate(&self, compute: impl Fn(&[f64], Fixed) -> Estimates) -> PyResult<Found> {
+    /// Points that agree in all the fixed arguments go to `compute` together. It gives `width` estimates for each.
+    pub fn evaluate(&self, width: usize, compute: impl Fn(&[f64], Fixed) -> Estimates) -> PyResult<Found> {
         let Self { points, fixed } = self;
         let fixed_at = |row: usize| -> Fixed {
             std::array::from_fn(|k| fixed.get(k).map_or(0.0, |column| column[row % column.len()]))
@@ -59,14 +59,19 @@ impl<'a> Columns<'a> {
             sorting.advance(1);
         }
         drop(sorting);
-        let mut all = Found { estimates: vec![Estimate::default(); points.len()], miss: None };
+        let mut all = Found { estimates: vec![Estimate::default(); width * points.len()], miss: None };
         let progress = Progress::new(points.len());
         for rows in groups.values() {
             let group: Vec<f64> = rows.iter().map(|&row| points[row]).collect();
             let found = Found::of(compute(&group, fixed_at(rows[0])))?;
-            rows.iter().zip(found.estimates).for_each(|(&row, estimate)| all.estimates[row] = estimate);
+            let place = |k: usize| width * rows[k / width] + k % width;
+            found
+                .estimates
+                .into_iter()
+                .enumerate()
+                .for_each(|(k, estimate)| all.estimates[place(k)] = estimate);
             if let Some((missed, tolerance)) = found.miss {
-                all.miss.get_or_insert((Vec::new(), tolerance)).0.extend(missed.iter().map(|&k| rows[k]));
+                all.miss.get_or_insert((Vec::new(), tolerance)).0.extend(missed.iter().map(|&k| place(k)));
             }
             progress.advance(rows.len());
         }

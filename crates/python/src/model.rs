@@ -3,8 +3,8 @@
 use crate::callback;
 use crate::watch::{holding_gil, refused, watched};
 use first_passage::{
-    Analyticity, Atom, Complex64 as C, DiscreteJumps, Exponent, LevyDensity, ModelError, Monitor, Shifted,
-    StableMixture, Subordinator, Sum, check_mass,
+    Analyticity, Atom, Complex64 as C, DiscreteJumps, Exponent, FirstOf, LevyDensity, LevyTail, ModelError,
+    Monitor, Shifted, StableMixture, Subordinator, Sum, check_mass,
 };
 use first_passage_data::Note;
 use first_passage_formula::{FAMILIES, Formula, Value, build_model, parse_model, subordinators};
@@ -24,7 +24,7 @@ const CDF_TOLERANCE: f64 = 1e-7;
 pub struct Model(pub Arc<dyn Subordinator>);
 
 #[derive(FromPyObject)]
-enum Function {
+pub enum Function {
     Formula(String),
     Python(Py<PyAny>),
 }
@@ -33,7 +33,7 @@ fn shared(model: Result<impl Subordinator + 'static, impl Display>) -> PyResult<
     Ok(Model(Arc::new(model.map_err(refused)?)))
 }
 
-fn formula(text: &str, variable: &str) -> PyResult<Formula> {
+pub fn formula(text: &str, variable: &str) -> PyResult<Formula> {
     Formula::parse(text, variable).map_err(refused)
 }
 
@@ -51,6 +51,19 @@ impl Model {
     fn sum(py: Python<'_>, terms: Vec<(f64, Py<Self>)>) -> PyResult<Self> {
         let add = |sum: Sum, (weight, term): &(f64, Py<Self>)| sum.plus(*weight, Arc::clone(&term.get().0));
         watched(py, false, || shared(terms.iter().try_fold(Sum::new(), add)))
+    }
+
+    #[staticmethod]
+    fn first_of(py: Python<'_>, lives: Vec<Py<Self>>) -> PyResult<Self> {
+        watched(py, false, || shared(FirstOf::new(lives.iter().map(|life| Arc::clone(&life.get().0)))))
+    }
+
+    #[staticmethod]
+    fn from_tail(py: Python<'_>, tail: Function) -> PyResult<Self> {
+        watched(py, false, || match tail {
+            Function::Formula(text) => shared(subordinators::levy_tail(formula(&text, "x")?)),
+            Function::Python(tail) => holding_gil(|| shared(LevyTail::new(|x| callback::real(&tail, x)))),
+        })
     }
 
     fn shifted(&self, py: Python<'_>, shift: f64) -> PyResult<Self> {
@@ -231,11 +244,19 @@ pub fn families() -> Vec<(&'static str, Vec<&'static str>)> {
 pub fn files_named(text: &str) -> PyResult<Vec<String>> {
     let terms =
         parse_model(text, &|name| FAMILIES.iter().any(|family| family.name == name)).map_err(refused)?;
-    let readers = terms.iter().filter(|term| term.family == "observed_jumps");
-    let arguments = readers.flat_map(|term| term.arguments.iter().enumerate());
-    let files = arguments.filter_map(|(place, argument)| match (place, argument.name, argument.value) {
-        (0, None, Value::Text(file)) | (_, Some("file"), Value::Text(file)) => Some(file.to_owned()),
-        _ => None,
-    });
-    Ok(files.collect())
+    let mut files = Vec::new();
+    for term in &terms {
+        for (place, argument) in term.arguments.iter().enumerate() {
+            match (place, argument.name, argument.value) {
+                (0, None, Value::Text(file)) | (_, Some("file"), Value::Text(file))
+                    if term.family == "observed_jumps" =>
+                {
+                    files.push(file.to_owned())
+                }
+                (.., Value::Model(inner)) => files.extend(files_named(inner)?),
+                _ => {}
+            }
+        }
+    }
+    Ok(files)
 }

@@ -125,3 +125,9 @@ def test_one_tolerance_leaves_the_default_of_the_other() -> None:
         fp.InverseSubordinator(fp.Stable(0.5), rtol=0).law(1).cdf(1)
     with pytest.raises(ValueError, match="^rtol = -1"):
         fp.InverseSubordinator(fp.Stable(0.5), rtol=-1)
+
+
+def test_a_duration_is_no_number() -> None:
+    for times in [np.timedelta64(3, "D")], [1.5, np.timedelta64(3, "D")]:
+        with pytest.raises(TypeError):
+            fp.InverseSubordinator(fp.Drift(1)).mean(times)

@@ -3,6 +3,7 @@
 import cmath
 import functools
 import math
+import warnings
 from collections.abc import Callable
 
 import mpmath
@@ -159,3 +160,12 @@ def test_a_real_function_is_not_inverted_unasked() -> None:
 def test_bad_input(transform: str, options: dict[str, object], error: type[Exception], words: str) -> None:
     with pytest.raises(error, match=words):
         fp.invert(transform, 1, **options)
+
+
+@pytest.mark.parametrize("trace", [True, False])
+def test_a_single_precision_factor_does_not_hide_in_the_result(trace: bool) -> None:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", fp.ToleranceWarning)
+        found = fp.invert(lambda s: np.float32(2) / cmath.sqrt(s), [0.5, 3], trace=trace)
+    assert np.all(np.abs(found - 2 / np.sqrt(np.pi * np.array([0.5, 3]))) <= found.error + 1e-15)
+    assert np.all(found.success) or not trace

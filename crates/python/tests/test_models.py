@@ -137,3 +137,25 @@ def test_doubts_about_a_file_are_warned_of(tmp_path: Path) -> None:
 
 def test_a_discrete_law_with_a_fractional_location() -> None:
     assert fp.Jumps(stats.poisson(3, loc=0.1)).mean() == pytest.approx(3.1, rel=1e-12)
+
+
+@pytest.mark.parametrize(
+    "law",
+    [
+        stats.truncnorm(-29 / 7, np.inf, 29, 7),
+        stats.poisson(1e4),
+        stats.betabinom(10000, 2, 3),
+        stats.poisson_binom([0.1, 0.6, 0.7]),
+    ],
+)
+def test_what_scipy_rounds_is_taken(law: stats.rv_continuous) -> None:
+    assert fp.Jumps(law).mean() == pytest.approx(law.mean(), rel=1e-9)
+
+
+def test_a_support_that_is_only_an_outer_bound_is_taken() -> None:
+    assert fp.Jumps(stats.levy_stable(0.5, 1)).exponent(2.0) == pytest.approx(-np.expm1(-2), rel=1e-9)
+
+
+def test_a_tail_too_long_to_list_is_named() -> None:
+    with pytest.raises(ValueError, match="too long to list"):
+        fp.Jumps(stats.zipf(3.5))

@@ -2,6 +2,7 @@
 
 import multiprocessing
 import pickle
+import threading
 from pathlib import Path
 
 import numpy as np
@@ -39,8 +40,26 @@ def examples() -> list[object]:
     ]
 
 
+def later_examples() -> list[object]:
+    """The kinds that version 1 did not have. `version-2.pickle` holds all of both lists, and is never written again."""
+    part = fp.FirstOf(fp.LomaxJumps(3, 2), fp.MittagLefflerJumps(0.5, 2), fp.ParetoJumps(2, scale=3))
+    e = fp.InverseSubordinator(fp.WeibullJumps(2, 1))
+    return [
+        part,
+        fp.LevyTail("1/log(x + e)"),
+        e.life([0, 1]),
+        e.subordinator_law(2),
+        e.since(np.inf),
+        e.since(1).law(2),
+        e.fleet([0.5, 2]),
+        e.fleet([0.5, 2]).counts(1, units=2),
+        fp.replacement(e.model, 1, 5, discount=0.1),
+        fp.replacement(e.model, 1, 5, "block", t=[1, 2]),
+    ]
+
+
 def test_pickles_and_reprs_read_back() -> None:
-    for original in examples():
+    for original in examples() + later_examples():
         copies = [pickle.loads(pickle.dumps(original))]
         if not isinstance(original, fp.Result):
             copies.append(eval(repr(original), dict(vars(fp))))
@@ -56,6 +75,16 @@ def test_version_1_still_opens() -> None:
     stored = pickle.loads(Path(__file__).with_name("version-1.pickle").read_bytes())
     assert list(map(repr, stored)) == list(map(repr, examples()))
     assert stored[12].parameters["mean"].value == pytest.approx(LIVES.sum() / 34)
+
+
+def test_version_2_still_opens() -> None:
+    stored = pickle.loads(Path(__file__).with_name("version-2.pickle").read_bytes())
+    assert list(map(repr, stored)) == list(map(repr, examples() + later_examples()))
+
+
+@pytest.mark.parametrize("protocol", range(2, pickle.HIGHEST_PROTOCOL + 1))
+def test_pickles_do_not_use_the_format_of_numpy(protocol: int) -> None:
+    assert b"numpy" not in pickle.dumps(examples() + later_examples(), protocol)
 
 
 def test_a_later_version_is_refused(monkeypatch: pytest.MonkeyPatch) -> None:
@@ -91,3 +120,26 @@ def test_other_processes_give_the_same_bits(start: str) -> None:
     with multiprocessing.get_context(start).Pool(1) as pool:
         there = pool.apply_async(law.cdf, [x]).get(timeout=30)
     assert np.array_equal(here, there) and np.array_equal(here.error, there.error)
+
+
+@pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
+@pytest.mark.skipif("fork" not in multiprocessing.get_all_start_methods(), reason="nothing forks here")
+def test_a_child_does_not_wait_for_a_thread_of_its_parent() -> None:
+    has_begun, may_go_on, holders = threading.Event(), threading.Event(), []
+
+    def phi(s: np.ndarray) -> np.ndarray:
+        if threading.current_thread() in holders:
+            has_begun.set()
+            may_go_on.wait()
+        return np.sqrt(s)
+
+    e = fp.InverseSubordinator(fp.Exponent(phi, analytic=True, trace=False))
+    holders.append(threading.Thread(target=e.mean, args=[3]))
+    holders[0].start()
+    has_begun.wait(30)
+    child = multiprocessing.get_context("fork").Process(target=e.mean, args=[3], daemon=True)
+    child.start()
+    child.join(20)
+    may_go_on.set()
+    holders[0].join()
+    assert has_begun.is_set() and child.exitcode == 0
