@@ -1,7 +1,8 @@
 """Times the Python peers for `cargo xtask bench`.
 
 Reads lines of "t value" for the gamma process, the renewal functions of the Weibull shapes 2 and 0.5, and the
-relaxation of the stable law 0.7, with empty lines between them.
+relaxation of the stable law 0.7 at q = 1, its real part at q = -i, and the best age of replacement, with empty lines
+between them.
 Prints "name, seconds a point, worst error", separated by tabs.
 """
 
@@ -14,6 +15,7 @@ import nilt
 import numpy as np
 from pymittagleffler import mittag_leffler
 from relife.lifetime_models import Weibull
+from relife.policies import AgeReplacementPolicy
 from relife.stochastic_processes import RenewalProcess
 
 Curve = list[tuple[float, float]]
@@ -39,7 +41,7 @@ def report_relife(shape: float, truth: Curve) -> None:
 
 
 def main() -> None:
-    gamma, weibull_2, weibull_half, relaxation = map(read_curve, sys.stdin.read().split("\n\n"))
+    gamma, weibull_2, weibull_half, relaxation, oscillation, age = map(read_curve, sys.stdin.read().split("\n\n"))
     times = [t for t, _ in gamma]
     talbot = nilt.Talbot(N=28)
     report("nilt-python, Talbot, N = 28", lambda: nilt.invert(lambda s: 1 / (s * np.log(1 + s)), times, talbot), gamma)
@@ -52,6 +54,8 @@ def main() -> None:
     report_relife(0.5, weibull_half)
     grid = np.array([t for t, _ in relaxation])
     report("pymittagleffler", lambda: mittag_leffler(-(grid**0.7), 0.7, 1.0).real, relaxation)
+    report("pymittagleffler", lambda: mittag_leffler(1j * grid**0.7, 0.7, 1.0).real, oscillation, floor=1.0)
+    report("relife", lambda: [AgeReplacementPolicy(Weibull(shape=2.0, rate=1.0)).compute_optimal_ar(cf=5.0, cp=1.0)], age)
 
 
 if __name__ == "__main__":

@@ -205,6 +205,7 @@ def in_the_bulk() -> Iterator[Row]:
     yield lattice.text, "pmf", (9000.2, 6750), ended[0] - ended[1]
     # Exponential jumps: E(t) has independent increments, and E(0) is exponential.
     yield "exponential_jumps(1)", "covariance", (3e5, 4e5), 2 * mp.mpf(3e5) + 1
+    yield "exponential_jumps(1)", "product", (2, 5), (1 + 2 * 2) + (1 + 2) * (1 + 5)
     yield "exponential_jumps(1)", "quantile", (0, 0.3), -mp.log1p(-mp.mpf(0.3))
     yield "exponential_jumps(1)", "triangle", (100, 37), 1
     # The paper's sum for a Poisson process with drift.
@@ -225,6 +226,8 @@ def after_a_start() -> Iterator[Row]:
     yield stages, "aged_pmf", (3, 4, 2), aged_pmf(2)
     yield stages, "aged_renewals", (3, 4), sum(n * aged_pmf(n) for n in range(60))
     yield stages, "renewals_since", (3, 4), gammas(2, 1).value("renewals", 7) - gammas(2, 1).value("renewals", 4)
+    # Without memory, each renewal adds one exponential wait to the clock.
+    yield "exponential_jumps(2)", "aged_relaxation", (3, 5, 1), mp.exp(-mp.mpf(3) / 4)
     # The stationary overshoot has the density of the tail, over the mean.
     yield "weibull_jumps(2, 1)", "stationary_rest", (1.5,), mp.erfc(1.5)
     for jumps in (gammas(0.5, 2), uniform(1, 2)):

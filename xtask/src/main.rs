@@ -55,7 +55,7 @@ enum Task {
         /// The same, for the rows whose names contain this text
         #[arg(long, value_name = "TEXT", conflicts_with_all = ["quick", "sweep"])]
         only: Option<String>,
-        /// Run only those cases of the sweep whose names contain this text, and print each
+        /// Run only the everyday requests of the sweep that contain this text, and print each; needs a release build of the program
         #[arg(long, value_name = "TEXT", conflicts_with = "quick")]
         sweep: Option<String>,
     },
@@ -143,10 +143,7 @@ fn main() -> ExitCode {
         Task::CrossExamine(options) => cross_examine::run(&options),
         Task::Tune { check } => tune::run(check),
         Task::Api { update } => api::run(update),
-        Task::Bench { sweep: Some(only), .. } => bench::sweep::run(&only, |(seconds, name, outcome)| {
-            println!("{seconds:7.3} s  {name}: {outcome}")
-        })
-        .map(drop),
+        Task::Bench { sweep: Some(only), .. } => bench::sweep(&only),
         Task::Bench { quick, only, .. } => bench::run(only.as_deref().or(quick.then_some(""))),
         Task::Footprint { work, size } => bench::footprint(&work, size),
     };

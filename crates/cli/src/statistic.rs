@@ -3,7 +3,7 @@
 use crate::arguments::{Accuracy, LogAxes, Presentation, Times, read_model};
 use crate::failure::Failure;
 use crate::input::{Grid, MAX_POINTS, parse_grid};
-use crate::report::{Answer, Inputs, Report};
+use crate::report::{Answer, Inputs, Part, Report};
 use crate::variable::{Index, Subject};
 use clap::Args;
 use first_passage::{
@@ -148,12 +148,12 @@ impl<'a> Statistic<'a> {
         Self { has_named_method, ..self }
     }
 
-    /// Computes, prints and plots it for each model. `compute` gives an estimate for each row of `inputs`.
+    /// Computes, prints and plots it for each model. `compute` gives an estimate for each row of a part of the `inputs`.
     pub fn show(
         &self,
         query: &Query,
         inputs: &Inputs,
-        compute: &dyn Fn(&InverseSubordinator) -> Estimates,
+        compute: &dyn Fn(&InverseSubordinator, &Part) -> Estimates,
     ) -> Result<(), Failure> {
         let texts = [&query.model].into_iter().chain(&query.more);
         let models: Vec<(&str, Sum)> =
@@ -175,7 +175,8 @@ impl<'a> Statistic<'a> {
             beside: None,
             log_axes: query.log_axes,
         };
-        report.present(inputs, models, |(subject, model)| {
+        report.present(inputs, &Vec::from_iter(models.iter().map(|model| model.0)), |number, part| {
+            let (subject, model) = models[number].clone();
             let is_over_times = matches!(inputs, Inputs::Curves { name: "t", .. });
             let stroke = self.stroke.unwrap_or(if is_over_times && has_only_atoms(&model) {
                 Stroke::Steps
@@ -183,7 +184,7 @@ impl<'a> Statistic<'a> {
                 Stroke::Curve
             });
             let e = InverseSubordinator::new(model).with_tolerance(tolerance);
-            let values = compute(&e).or_best().map_err(|error| {
+            let values = compute(&e, part).or_best().map_err(|error| {
                 let whose = if query.more.is_empty() { String::new() } else { format!("{subject}: ") };
                 let wants_jumps = matches!(
                     error,
@@ -211,7 +212,7 @@ impl<'a> Statistic<'a> {
         compute: &dyn Fn(&InverseSubordinator, &[f64]) -> Estimates,
     ) -> Result<(), Failure> {
         let grid = times.read()?;
-        self.show(query, &Inputs::times(&grid), &|e| compute(e, &grid.values))
+        self.show(query, &Inputs::times(&grid), &|e, part| compute(e, part.points))
     }
 
     /// The same for a function of the level t and of one more input, whose option is `--name values`. `prepare` gives that
@@ -241,8 +242,10 @@ impl<'a> Statistic<'a> {
         let (grid, Grid { values: levels, .. }) = (parse_grid(&format!("--{name}"), values)?, &index.grid);
         check_rows(name, levels.len(), grid.values.len())?;
         let fixed = index.is_given.then_some((index.name, &levels[..]));
-        self.show(query, &Inputs::Curves { fixed, name, grid: &grid }, &|e| {
-            prepare(e, &|compute| joined(levels.iter().map(|&level| compute(level, &grid.values))))
+        self.show(query, &Inputs::Curves { fixed, name, grid: &grid }, &|e, part| {
+            prepare(e, &|compute| {
+                joined(levels[part.curves.clone()].iter().map(|&level| compute(level, part.points)))
+            })
         })
     }
 
@@ -271,10 +274,14 @@ impl<'a> Statistic<'a> {
             subject.index((times.t.is_some() || times.t_file.is_some()).then_some(|| times.read()))?;
         let statistic =
             if subject.of == crate::variable::Variable::Subordinator { self.without_steps() } else { self };
-        subject.describe(statistic).show(query, &Inputs::Curves { fixed: None, name, grid: &grid }, &|e| {
-            let law = subject.laws(e)?;
-            grid.values.iter().map(|&index| Ok(number(&law(index)?).or_best()?)).collect()
-        })
+        subject.describe(statistic).show(
+            query,
+            &Inputs::Curves { fixed: None, name, grid: &grid },
+            &|e, part| {
+                let law = subject.laws(e)?;
+                part.points.iter().map(|&index| Ok(number(&law(index)?).or_best()?)).collect()
+            },
+        )
     }
 
     /// One table has one tolerance.

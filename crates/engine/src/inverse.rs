@@ -19,6 +19,7 @@ use laplace_rules::octave_start;
 use laplace_rules::table::{Table, stieltjes_table_in_batches};
 use levy_measures::Complex64 as C;
 use std::any::TypeId;
+use std::f64::consts::TAU;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -38,6 +39,9 @@ const CONTOUR_TABLE_COST: usize = 3;
 const INTEGRAL_DEPTH: f64 = 1e-21;
 /// The interval from 0 holds at most so many mean jumps: each may be a ripple, and one table has room for few.
 const FIRST_RIPPLES: f64 = 64.0;
+/// While ripples last, an interval holds at most so many. Beyond so many such intervals, an octave is one.
+const RIPPLES_APART: f64 = 12.0;
+const MAX_RIPPLE_CUTS: u32 = 256;
 /// The memory of a typical [`Piecewise`].
 const TABLE_BYTES: usize = 4096;
 
@@ -147,6 +151,24 @@ impl Engine {
         if self.is_smooth() { 0.0 } else { line::bandwidth(self, t, most) }
     }
 
+    /// Times below `top` that part the ripples of U into small groups, for as long as those last.
+    fn ripple_cuts(&self, top: f64) -> impl Iterator<Item = f64> + use<> {
+        let mean_jump = self
+            .model()
+            .mean()
+            .map(|mean| (mean - self.drift()) / self.mass())
+            .filter(|size| size.is_normal());
+        let cuts = mean_jump.map(|size| {
+            // Each jump takes this share off the first harmonic.
+            let loss =
+                self.point(Input::Exponent, C::new(f64::EPSILON, TAU) / size).exponent.re / self.mass();
+            let width = octave_start(RIPPLES_APART * size);
+            (width, (-TABLE_ACCURACY.ln() * size / loss).min(top) / width)
+        });
+        let (width, count) = cuts.unwrap_or_default();
+        (1..(count as u32).min(MAX_RIPPLE_CUTS)).map(move |k| f64::from(k) * width)
+    }
+
     /// Replaces each node by G there, and returns the model at the first.
     #[inline]
     fn sample_contour<const N: usize>(&self, transform: &impl Transform, nodes: &mut [C]) -> Point {
@@ -218,7 +240,12 @@ impl<T: Transform> Inverse<T> {
             }
             Rule::Line(_, table) => {
                 let top = 2.0 * octave_start(self.horizon);
-                *table = Some(KinkedTable::new(&line::kinks(engine, self.horizon), first, top));
+                *table = Some(KinkedTable::new(
+                    &line::kinks(engine, self.horizon),
+                    engine.ripple_cuts(top),
+                    first,
+                    top,
+                ));
             }
             Rule::Steps(_) => {}
         }

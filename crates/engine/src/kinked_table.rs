@@ -19,17 +19,19 @@ pub(crate) struct KinkedTable {
 }
 
 impl KinkedTable {
-    /// Covers 0 to the power of two `top`, with relative accuracy from `first` on.
-    pub(crate) fn new(kinks: &[f64], first: f64, top: f64) -> Self {
+    /// Covers 0 to the power of two `top`, with relative accuracy from `first` on. It also breaks at the `cuts`.
+    pub(crate) fn new(kinks: &[f64], cuts: impl Iterator<Item = f64>, first: f64, top: f64) -> Self {
         let is_clear = |t: &f64| {
             let next = kinks.partition_point(|&kink| kink < t * (1.0 - SLIVER));
             kinks.get(next).is_none_or(|&kink| kink > t * (1.0 + SLIVER))
         };
         let powers = std::iter::successors(Some(octave_start(first)), |t| Some(2.0 * t))
             .take_while(|&t| t <= top && t.is_finite())
+            .chain(cuts)
             .filter(is_clear);
         let mut breaks: Vec<f64> = [0.0].into_iter().chain(powers).chain(kinks.iter().copied()).collect();
         breaks.sort_by(f64::total_cmp);
+        breaks.dedup();
         Self { intervals: breaks[1..].iter().map(|_| Lazy::default()).collect(), breaks }
     }
 

@@ -15,6 +15,7 @@ mod point;
 mod power;
 pub mod precision;
 pub mod renewal;
+mod shift;
 mod transform;
 
 pub use engine::{Engine, Model, finish, is_smooth};
@@ -29,6 +30,7 @@ pub use levy_measures::derived::{has_only_atoms, summands};
 pub use line::is_wholly_delayed;
 pub use memo::Lazy;
 pub use point::{Input, LEAST_TRANSFORM, Point};
+pub use shift::{Shift, Terms};
 pub use transform::{Envelope, Expansion, LOG_FLOOR, Parts, PowerForm, Transform};
 
 /// A time this close to a jump, relative to its size, is on it: jumps of 0.1 reach 0.3.

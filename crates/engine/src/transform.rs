@@ -152,6 +152,11 @@ pub trait Transform: Any + Send + Sync {
         f64::INFINITY
     }
 
+    /// Whether G has a factor 1/s, so that the inverse has no steps, and rises also where no jump can end.
+    fn is_integral(&self) -> bool {
+        false
+    }
+
     /// Whether G holds a delay that φ lacks. The model then does not tell which nodes of a line may be left out.
     fn has_own_delay(&self) -> bool {
         false

@@ -113,11 +113,19 @@ pub(crate) fn has_undelayed_jumps(model: &dyn Subordinator) -> bool {
 
 /// The [`detail`](Subordinator::detail) of a compound Poisson model, for use behind a delay. A smooth part and the jumps of
 /// size 0 needed no atom, but there they turn with what is left of their transform.
-pub(crate) fn detail_of_all_jumps(model: &dyn Subordinator, frequency: f64) -> Option<Vec<Atom>> {
+pub(crate) fn detail_of_all_jumps(
+    model: &dyn Subordinator,
+    frequency: f64,
+    damping: f64,
+) -> Option<Vec<Atom>> {
     let (rate, s) = (model.jump_rate(), Complex64::new(0.0, frequency));
     let zeros = (rate - model.total_mass()).max(0.0);
     let mut atoms: Vec<Atom> = (zeros > 0.0).then(|| Atom::new(0.0, zeros)).into_iter().collect();
-    atoms.extend(model.detail(frequency)?);
+    atoms.extend(if damping < 0.0 {
+        model.detail_left_of_axis(frequency, damping)
+    } else {
+        model.detail(frequency)
+    }?);
     let transform = model.jump_transform(s).map_or_else(|| rate - model.exponent(s), |jumps| jumps + zeros);
     let smooth = abs(transform) - atoms.iter().map(|atom| atom.rate()).sum::<f64>();
     atoms.extend((smooth > 0.0).then(|| Atom::new(1.0 / frequency, smooth)));
@@ -302,7 +310,11 @@ impl Subordinator for ShiftedTerm {
     }
 
     fn detail(&self, frequency: f64) -> Option<Vec<Atom>> {
-        Some(self.moved(detail_of_all_jumps(&*self.model, frequency)?))
+        self.detail_left_of_axis(frequency, 0.0)
+    }
+
+    fn detail_left_of_axis(&self, frequency: f64, damping: f64) -> Option<Vec<Atom>> {
+        Some(self.moved(detail_of_all_jumps(&*self.model, frequency, damping)?))
     }
 
     fn horizon(&self) -> f64 {

@@ -168,6 +168,12 @@ pub trait Subordinator: Send + Sync {
         (self.analyticity() == Analyticity::OffNegativeAxis).then(Vec::new)
     }
 
+    /// The same where Re s = `damping` < 0, which weighs the far tail up.
+    #[doc(hidden)]
+    fn detail_left_of_axis(&self, frequency: f64, _damping: f64) -> Option<Vec<Atom>> {
+        self.detail(frequency)
+    }
+
     /// The highest angular frequency at which the Lévy density oscillates for several cycles, or 0.
     fn modulation(&self) -> f64 {
         0.0
@@ -303,6 +309,7 @@ macro_rules! delegate {
             compensated_exponent(s: $crate::Complex64) -> Option<$crate::Complex64>,
             exponent_error(modulus: f64) -> f64,
             detail(frequency: f64) -> Option<Vec<$crate::Atom>>,
+            detail_left_of_axis(frequency: f64, damping: f64) -> Option<Vec<$crate::Atom>>,
             modulation() -> f64,
             horizon() -> f64,
             analyticity() -> $crate::Analyticity,

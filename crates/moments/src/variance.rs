@@ -17,6 +17,11 @@ use passage_engine::{Lazy, parallel};
 
 /// A variance this good is not sought in another way.
 const GOOD: Tolerance = tolerance(GOOD_ENOUGH, 0.0);
+/// The share of the tolerance for a variance from lines. A correlation has the errors of two.
+const SHARE: f64 = 0.2;
+/// A relative error of both moments moves the variance by at most this many times U₂, and at first by so many variances.
+const MAGNIFIED: f64 = 6.0;
+const USUAL_CANCELLING: f64 = 30.0;
 /// The asymptote is compared with direct values from this many lags on, up to where those have no digits left.
 const FIRST_CHECK: f64 = 32.0;
 const LAST_CHECK: f64 = 1e7;
@@ -62,10 +67,17 @@ impl Moments {
         let [mean, square] =
             [1.0, 2.0].map(|order| engine.inverse(Power(order), span.1).prepared_for(span.0, times.len()));
         let difference = |(mean, square): (Estimate, Estimate)| square * 2.0 - mean * mean;
+        // Lines pay dearly for the last digits, so they are asked only for those that the difference keeps.
+        let (is_cheap, wanted) =
+            (engine.is_smooth() || engine.is_staircase(), self.tolerance_or(DERIVED).relative());
+        let good = if is_cheap { GOOD } else { tolerance((SHARE * wanted).max(GOOD_ENOUGH), 0.0) };
+        let plain = |t: f64, each| difference((mean.to_tolerance(t, each), square.to_tolerance(t, each)));
+        let each = |share: f64| tolerance(share.max(UTMOST.relative()), 0.0);
+        let first = if is_cheap { UTMOST } else { each(good.relative() / USUAL_CANCELLING) };
         let mut found: Vec<Estimate> =
-            mean.many(times, UTMOST).into_iter().zip(square.many(times, UTMOST)).map(difference).collect();
+            mean.many(times, first).into_iter().zip(square.many(times, first)).map(difference).collect();
         let (centred, line) = (Lazy::default(), Lazy::default());
-        let poor = found.iter().filter(|&&found| !GOOD.is_met_by(found)).count();
+        let poor = found.iter().filter(|&&found| !good.is_met_by(found)).count();
         let excess = || Centred::mean(engine).filter(|_| !engine.is_staircase());
         let prepare = |excess: Centred| {
             [excess, excess.square(0.0)].map(|part| engine.inverse(part, span.1).prepared_for(span.0, poor))
@@ -74,18 +86,25 @@ impl Moments {
             let lattice = engine.is_staircase().then(|| AtomSums::of(engine, 0.0).span()).flatten();
             self.variance_line(lattice, span.1, |t| difference((mean.at(t), square.at(t))))
         };
-        parallel::improve(&mut found, GOOD, 64, &|row, plain| {
+        parallel::improve(&mut found, good, 64, &|row, rough| {
             let (t, centred) = (times[row], centred.get(|| excess().map(prepare)).as_ref());
+            let from_moments = |_| {
+                let share = || {
+                    good.allowed(rough.value - rough.error)
+                        / (MAGNIFIED * square.to_tolerance(t, first).value)
+                };
+                Some(if first == UTMOST { rough } else { plain(t, each(share())) })
+            };
             let from_centred = |[mean, square]: &[Inverse<Centred>; 2]| {
-                let excess = mean.to_tolerance(t, UTMOST);
-                (square.to_tolerance(t, UTMOST) - excess * mean.transform().line(engine, t)) * 2.0
+                let excess = mean.to_tolerance(t, first);
+                (square.to_tolerance(t, first) - excess * mean.transform().line(engine, t)) * 2.0
                     - excess * excess
             };
             choose(
                 "variance",
-                &GOOD,
+                &good,
                 &[
-                    ("moments", &|_| Some(plain)),
+                    ("moments", &from_moments),
                     ("centred", &|_| centred.map(from_centred)),
                     ("asymptote", &|_| {
                         centred

@@ -8,6 +8,7 @@
 //! centred at 0.4, is the *top band*, whose size at t measures the error. The band is kept complex: its modulus is an
 //! envelope, which cannot vanish by accident as a difference of two real sums can.
 
+use crate::contour::Rule;
 use first_passage_numerics::{Estimate, Monitor, Tolerance};
 use first_passage_toolkit::complex::abs;
 use first_passage_toolkit::kernels::{LANES, SeriesBlock, norms, series_on_circle, windowed_terms};
@@ -133,6 +134,20 @@ fn kept_windows(level: usize) -> Option<&'static [[[f64; LANES]; 2]]> {
     static KEPT: [OnceLock<Vec<[[f64; LANES]; 2]>>; KEPT_LEVELS] = [const { OnceLock::new() }; KEPT_LEVELS];
     let all = || (0..Grid::count(level)).step_by(LANES).map(|first| windows(level, first)).collect();
     Some(once::<Vec<_>>(KEPT.get(level)?, all))
+}
+
+impl Rule {
+    /// The windowed rule for ½ ≤ t ≤ 1 that takes the frequencies up to `reach` into account.
+    pub fn on_line(reach: f64) -> Self {
+        let grid = Grid::for_octave(1.0, 0.0);
+        let count = Grid::count(1).max((reach / (SEEN_SHARE * grid.step())).ceil() as usize);
+        let point = |k: usize| {
+            let window = 0.5 * xsf::erfc(((k as f64 + 0.5) / count as f64 - SEEN_SHARE) * STEEPNESS);
+            (grid.node(k), 2.0 * window / grid.period / grid.node(k))
+        };
+        let (nodes, weights) = (0..count).map(point).unzip();
+        Self { nodes, weights }
+    }
 }
 
 /// An inverse, and the part of its error that a higher level would reduce.

@@ -47,6 +47,8 @@ fn answer(e: &InverseSubordinator, quantity: &str, a: &[f64]) -> Result<Estimate
         "more_than" => counts()?.sf(a[1] as u64)?,
         "fleet_more_than" => counts()?.with_units(a[1] as u64)?.sf(a[2] as u64)?,
         "poisson_pmf" => e.poisson_counts(t, a[1])?.pmf(a[2] as u64)?,
+        "product" => e.joint_moment(a, &vec![1; a.len()])?,
+        "aged_relaxation" => e.since(a[1])?.relaxation(t, a[2])?,
         "aged_renewals" => e.fleet(&[a[1]])?.renewals_many(&[t, 0.9 * t, 0.8 * t])?[0],
         "aged_pmf" => e.fleet(&[a[1]])?.counts(t)?.pmf(a[2] as u64)?,
         "renewals_since" => e.since(a[1])?.renewals(t)?,

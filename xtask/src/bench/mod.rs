@@ -5,7 +5,8 @@ mod peers;
 mod rows;
 mod samplers;
 mod scaling;
-pub mod sweep;
+mod service;
+mod sweep;
 mod work;
 
 pub use scaling::footprint;
@@ -127,6 +128,21 @@ fn hardware() -> String {
     format!("{name}, {} cores, {width}, {}", rayon::current_num_threads(), compiler.unwrap_or_default())
 }
 
+/// The requests of each class in the sweep.
+const SWEEP_CASES: u64 = 360;
+
+impl Task {
+    fn new() -> Self {
+        let times = logarithmic(0.01, 100.0, 1000);
+        Self { truth: times.iter().map(|&t| exact::gamma_mean(t).value).collect(), times }
+    }
+}
+
+/// The seed is not that of the published page.
+pub fn sweep(only: &str) -> Outcome {
+    sweep::list(1, SWEEP_CASES, only, peers::in_rust(&Task::new())[0].1)
+}
+
 /// With `only`, the peers are left out, and the rows whose names contain it are printed.
 pub fn run(only: Option<&str>) -> Outcome {
     let quick = only.is_some();
@@ -142,8 +158,7 @@ pub fn run(only: Option<&str>) -> Outcome {
             "bench",
         ]));
     }
-    let times = logarithmic(0.01, 100.0, 1000);
-    let task = Task { truth: times.iter().map(|&t| exact::gamma_mean(t).value).collect(), times };
+    let task = Task::new();
     let mut others = peers::in_rust(&task);
     let in_python = if quick { None } else { Some(peers::in_python(&task, &mut others)?) };
     // Every ratio rests on this one time, so a slow spell of the machine must not flatter them.
@@ -152,7 +167,7 @@ pub fn run(only: Option<&str>) -> Outcome {
     let Some(in_python) = in_python else {
         println!("A peer point takes {}.\n\n{work}", duration(others[0].1));
         if only == Some("") {
-            println!("{}", fits::table(None)?);
+            println!("{}\n{}", service::ageing(&task)?, fits::table(None)?);
         }
         return Ok(());
     };
@@ -184,8 +199,10 @@ pub fn run(only: Option<&str>) -> Outcome {
         like_for_like = like_for_like,
         contenders = contenders,
         fits = fits,
-        sweep = sweep::section(sweep::run("", |_| {})?, 12),
-        scaling = scaling::section()?
+        ageing = service::ageing(&task)?,
+        // This builds the program, which the sweep runs.
+        scaling = scaling::section()?,
+        sweep = sweep::section(sweep::PUBLISHED_SEED, SWEEP_CASES, 6, others[0].1)?
     );
     println!("{page}");
     write(&root().join("docs/performance.md"), page)

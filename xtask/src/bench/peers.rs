@@ -1,4 +1,4 @@
-use super::{Contender, Task, values};
+use super::{Contender, Task, service, values};
 use crate::{Outcome, linear, root, succeed};
 use first_passage::{Complex64 as C, InverseSubordinator, WeibullJumps};
 use std::io::Write;
@@ -43,8 +43,8 @@ pub fn python() -> std::path::PathBuf {
     root().join(ENVIRONMENT).join(if cfg!(windows) { "Scripts/python" } else { "bin/python" })
 }
 
-/// Adds the inverters, and returns the results of relife, at the shapes 2 and 0.5, and of pymittagleffler. They are installed into an environment under `target`.
-pub fn in_python(task: &Task, contenders: &mut Vec<Contender>) -> Outcome<[Contender; 3]> {
+/// Adds the inverters, and returns the results of the peers that do one job each. They are installed into an environment under `target`.
+pub fn in_python(task: &Task, contenders: &mut Vec<Contender>) -> Outcome<[Contender; 5]> {
     let (environment, python) = (root().join(ENVIRONMENT), python());
     succeed(Command::new("python3").args(["-m", "venv"]).arg(&environment))?;
     succeed(Command::new(&python).args([
@@ -73,11 +73,18 @@ pub fn in_python(task: &Task, contenders: &mut Vec<Contender>) -> Outcome<[Conte
         .spawn()?;
     write!(
         child.stdin.take().ok_or("no pipe to Python")?,
-        "{}\n{}\n{}\n{}",
+        "{}\n{}\n{}\n{}\n{}\n{}",
         lines(&task.times, &task.truth),
         lines(&grid, &renewals(2.0)?),
         lines(&grid, &renewals(0.5)?),
-        lines(&task.times, &task.relaxation())
+        lines(&task.times, &task.relaxation()),
+        lines(
+            &task.times,
+            &Vec::from_iter(
+                values(service::stable()?.complex_relaxation_many(&task.times, -C::I)?).step_by(2)
+            )
+        ),
+        lines(&[0.0], &[service::best_interval()?[0].value])
     )?;
     let output = child.wait_with_output()?;
     if !output.status.success() {
@@ -87,6 +94,6 @@ pub fn in_python(task: &Task, contenders: &mut Vec<Contender>) -> Outcome<[Conte
         let [name, seconds, error] = line.split('\t').collect::<Vec<_>>()[..] else { continue };
         contenders.push((name.to_owned(), seconds.parse()?, error.parse()?));
     }
-    let others = contenders.split_off(contenders.len().saturating_sub(3));
+    let others = contenders.split_off(contenders.len().saturating_sub(5));
     Ok(others.try_into().map_err(|_| "the Python peers printed nothing")?)
 }

@@ -1,138 +1,165 @@
-//! Every family against every quantity at several sizes, to find the cases that are far slower than their neighbours.
+//! Random requests, to find the slowest. Each is one run of the program, on one thread.
 
-use crate::{Outcome, linear, markdown_table};
-use first_passage::{InverseSubordinator as E, *};
-use std::sync::Arc;
+use super::rows::ratio;
+use crate::cross_examine::{Draw, Model, Models, timed};
+use crate::{Outcome, markdown_table};
+use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
-/// A case is cancelled after this long.
-const PATIENCE: Duration = Duration::from_secs(20);
-/// The last time of each case, in mean jumps.
-const LAST_TIMES: [f64; 3] = [3.0, 100.0, 10_000.0];
+/// Nothing has been tuned on this seed.
+pub const PUBLISHED_SEED: u64 = 8201;
+/// A request is stopped after so many peer points.
+const PATIENCE: f64 = 2e6;
+/// The peer points within which nearly all everyday requests are to end, and all.
+const LIMITS: [f64; 2] = [1e5, 1e6];
 
-type Model = Arc<dyn Subordinator>;
-type Found = Result<Vec<Estimate>, Error>;
-
-fn sum(terms: [(f64, Model); 2]) -> Outcome<Model> {
-    Ok(Arc::new(terms.into_iter().try_fold(Sum::new(), |sum, (weight, model)| sum.plus(weight, model))?))
-}
-
-/// Models whose jumps have a size of about 1.
-fn models() -> Outcome<Vec<(&'static str, Model)>> {
-    fn shared(model: impl Subordinator + 'static) -> Model {
-        Arc::new(model)
-    }
-    let (poisson, gamma) = (shared(Poisson::new(1.0)?), shared(Gamma::new(1.0, 1.0)?));
-    let (weibull, drift) = (shared(WeibullJumps::new(2.0, 1.0)?), shared(Drift::new(1.0)?));
-    let waits: Vec<f64> = (1..=300).map(|k| f64::from(200 + k * k * 37 % 1601) / 1000.0).collect();
-    let two_atoms = shared(DiscreteJumps::new([Atom::new(1.0, 0.5), Atom::new(2f64.sqrt(), 0.5)])?);
-    Ok(vec![
-        ("stable 0.7", shared(Stable::new(0.7)?)),
-        ("gamma", gamma.clone()),
-        ("tempered stable", shared(TemperedStable::new(0.7, 1.0)?)),
-        ("GIG", shared(Gig::new(1.0, 1.0, 0.3)?)),
-        ("uniform mixture", shared(UniformMixture::new())),
-        ("Weibull 2", weibull.clone()),
-        ("Weibull 0.5", shared(WeibullJumps::new(0.5, 0.5)?)),
-        ("lognormal 1", shared(LognormalJumps::new(0.0, 1.0)?)),
-        ("lognormal 0.05", shared(LognormalJumps::new(0.0, 0.05)?)),
-        ("log-logistic", shared(LogLogisticJumps::new(3.0, 1.0)?)),
-        ("gamma jumps 50", shared(GammaJumps::new(50.0, 0.02)?)),
-        ("uniform jumps", shared(UniformJumps::new(0.5, 1.5)?)),
-        ("Pareto 1.5", shared(ParetoJumps::new(1.5)?)),
-        ("shifted Weibull", shared(Shifted::new(WeibullJumps::new(1.5, 0.7)?, 0.3)?)),
-        ("300 waits with three decimals", shared(DiscreteJumps::observed(&waits)?)),
-        ("atoms 1 and √2", two_atoms.clone()),
-        ("atoms 1 and √2, with drift", sum([(1.0, two_atoms), (0.1, drift.clone())])?),
-        ("Poisson with drift", sum([(1.0, poisson.clone()), (0.1, drift.clone())])?),
-        ("Poisson and gamma", sum([(1.0, poisson.clone()), (0.1, gamma)])?),
-        ("Poisson and Weibull", sum([(1.0, poisson), (0.1, weibull.clone())])?),
-        ("Weibull with drift", sum([(1.0, weibull), (0.1, drift)])?),
-        ("a bare exponent", shared(Exponent::new(|s| s * (2.0 + s) / ((1.0 + s) * (1.0 + s)))?)),
-    ])
-}
-
-/// Values of E(t) within five standard deviations of its mean.
-fn likely(e: &E, t: f64) -> Result<Vec<f64>, Error> {
-    let (mean, spread) = (e.mean(t).or_best()?.value, e.variance(t).or_best()?.value.sqrt());
-    Ok(linear((mean - 5.0 * spread).max(0.01 * mean), mean + 5.0 * spread, 1000))
-}
-
-type Quantity = (&'static str, fn(&E, f64) -> Found);
-
-const QUANTITIES: [Quantity; 11] = [
-    ("U at 1,000 times", |e, t| e.mean_many(&linear(0.0, t, 1000))),
-    ("U at 100,000 times", |e, t| e.mean_many(&linear(0.0, t, 100_000))),
-    ("U′ at 1,000 times", |e, t| e.renewal_density_many(&linear(1e-3 * t, t, 1000))),
-    ("variance at 1,000 times", |e, t| e.variance_many(&linear(0.0, t, 1000))),
-    ("third moment at 100 times", |e, t| e.moment_many(&linear(0.0, t, 100), 3.0)),
-    ("square increment to 100 times", |e, t| e.increment_moment_many(0.5 * t, &linear(0.5 * t, t, 100), 2.0)),
-    ("covariance matrix of side 10", |e, t| {
-        Ok(e.covariance_matrix(&linear(0.1 * t, t, 10))?.estimates().collect())
-    }),
-    ("joint moment of three times", |e, t| Ok(vec![e.joint_moment(&[0.3 * t, 0.7 * t, t], &[1; 3])?])),
-    ("density at 1,000 values", |e, t| e.pdf_many(t, &likely(e, t)?)),
-    ("cdf at 1,000 values", |e, t| e.cdf_many(t, &likely(e, t)?)),
-    ("100 quantiles", |e, t| e.quantile_many(t, &linear(0.005, 0.995, 100))),
+/// A command with its options. `{t}` is a level, `{ts}` are levels up to it, `{s}` is an earlier one, `{xs}` are values of E(t),
+/// `{ys}` are sizes of a jump, `{ps}` probabilities, and `{ns}` counts. `{q}` is a rate on the clock, and `{c}` a premium.
+const REQUESTS: [(Models, &str); 36] = [
+    (Models::All, "mean --t {ts}"),
+    (Models::All, "renewal-density --t {ts}"),
+    (Models::All, "var --t {ts}"),
+    (Models::All, "cov --s {s} --t {ts}"),
+    (Models::All, "moment --t {ts} --powers 3"),
+    (Models::All, "moment --t {s},{u},{t} --powers 1,1,1"),
+    (Models::All, "increment --s {s} --t {t} --power 2"),
+    (Models::All, "pdf --t {t} --x {xs}"),
+    (Models::All, "cdf --t {t} --x {xs}"),
+    (Models::All, "quantile --t {t} --p {ps}"),
+    (Models::All, "sf --t {t} --x {ys} --of overshoot"),
+    (Models::All, "quantile --t {t} --p 0.05,0.5,0.95 --of overshoot"),
+    (Models::All, "cdf --t {t} --x {ys} --of undershoot"),
+    (Models::All, "sf --t {x} --x {ts} --of subordinator"),
+    (Models::All, "relaxation --t {ts} --q {q}"),
+    (Models::All, "relaxation --t {ts} --q={q}i"),
+    (Models::All, "propagator --t {t} --x {xs}"),
+    (Models::All, "counts --t {t} --rate {q} --n 0:1:15"),
+    (Models::All, "expect --t {t} --function max(x-{x},0)"),
+    (Models::All, "mean --t {ts} --since {s}"),
+    (Models::All, "cdf --t {t} --x {xs} --since {s}"),
+    (Models::All, "relaxation --t {ts} --q {q} --since {s}"),
+    (Models::All, "ruin --premium {c} --level {ts}"),
+    (Models::All, "ruin --premium {c} --level {s} --horizon {x}"),
+    (Models::CompoundPoisson, "renewals --t {ts}"),
+    (Models::CompoundPoisson, "renewals --t {ts} --variance"),
+    (Models::CompoundPoisson, "counts --t {t} --n {ns}"),
+    (Models::CompoundPoisson, "counts --t {t} --units 200 --p 0.95"),
+    (Models::CompoundPoisson, "counts --t {t} --n {ns} --since {s}"),
+    (Models::CompoundPoisson, "renewals --t {t} --age {ys}"),
+    (Models::CompoundPoisson, "counts --t {t} --age {ys} --p 0.95"),
+    (Models::CompoundPoisson, "hazard --of life --x {ys}"),
+    (Models::CompoundPoisson, "availability --t {ts} --repair lognormal_jumps({r},0.5)"),
+    (Models::CompoundPoisson, "replace --planned-cost 1 --failure-cost 8"),
+    (Models::CompoundPoisson, "replace --planned-cost 1 --failure-cost 8 --policy block"),
+    (Models::All, "sample --t {t} --paths 100 --seed 1"),
 ];
 
-/// One case: its seconds, its name, and how it ended.
-pub type Timing = (f64, String, String);
+/// A request, its peer points, and whether it met its tolerance; `None` if it was refused.
+struct Timing(String, f64, Option<bool>);
 
-/// Times the cases whose names contain `only`, and tells `report` of each.
-pub fn run(only: &str, mut report: impl FnMut(&Timing)) -> Outcome<Vec<Timing>> {
-    let mut timings = Vec::new();
-    for (model_name, model) in models()? {
-        for ((quantity, work), last) in
-            QUANTITIES.iter().flat_map(|quantity| LAST_TIMES.map(|last| (quantity, last)))
-        {
-            let name = format!("{model_name}: {quantity}, t = {last}");
-            if !only.split('|').any(|part| name.contains(part)) {
-                continue;
-            }
-            let start = Instant::now();
-            let monitor = Monitor::new().with_poll(move || {
-                if start.elapsed() > PATIENCE {
-                    Monitor::fail("too slow");
-                }
-            });
-            let outcome = match monitor.run(|| work(&E::new(model.clone()), last)) {
-                Ok(Ok(_)) => "met".to_owned(),
-                Ok(Err(Error::ToleranceMissed(missed))) => {
-                    let share = |index: usize| {
-                        missed.estimates()[index].error / missed.estimates()[index].value.abs()
-                    };
-                    format!(
-                        "{} missed, by up to {:.0e}",
-                        missed.positions().count(),
-                        missed.positions().map(share).fold(0.0, f64::max)
-                    )
-                }
-                Ok(Err(_)) => "refused".to_owned(),
-                Err(_) => "cancelled".to_owned(),
-            };
-            timings.push((start.elapsed().as_secs_f64(), name, outcome));
-            timings.last().inspect(|timing| report(timing));
-        }
-    }
-    Ok(timings)
+fn arguments(draw: &mut Draw, model: &Model, request: &str) -> Vec<String> {
+    let (scale, count) = (draw.scale(model), draw.one_of(&[1, 10, 100, 1000]));
+    let t = scale * draw.between(0.3, 30.0);
+    let (x, mean) = (model.typical_passage(t), model.subordinator.mean().filter(|mean| mean.is_finite()));
+    let grid = |last: f64| format!("lin:{:.2e}:{last:.2e}:{count}", last / f64::from(count));
+    let numbers = [
+        ("{t}", t),
+        ("{s}", t * draw.between(0.1, 0.5)),
+        ("{u}", t * draw.between(0.6, 0.9)),
+        ("{x}", x),
+        ("{q}", draw.between(0.3, 10.0) / x),
+        ("{c}", draw.between(1.1, 2.0) * mean.unwrap_or(t / x)),
+        ("{r}", (0.05 * scale).ln()),
+    ];
+    let lists =
+        [("{ts}", grid(t)), ("{xs}", grid(2.0 * x)), ("{ys}", grid(0.9 * scale)), ("{ps}", grid(0.99))];
+    let counts =
+        ("{ns}", format!("0:1:{}", (2.0 * x * model.subordinator.jump_rate()).clamp(15.0, 999.0).round()));
+    let all =
+        numbers.map(|(name, value)| (name, format!("{value:.2e}"))).into_iter().chain(lists).chain([counts]);
+    let filled = all.fold(request.to_owned(), |text, (name, value)| text.replace(name, &value));
+    let mut words: Vec<String> = filled.split(' ').map(str::to_owned).collect();
+    words.insert(1, model.text());
+    words
 }
 
-/// A summary, and the `count` slowest cases.
-pub fn section(mut timings: Vec<Timing>, count: usize) -> String {
-    timings.sort_by(|a, b| b.0.total_cmp(&a.0));
-    let row =
-        |(seconds, name, outcome): &Timing| vec![name.clone(), format!("{seconds:.1} s"), outcome.clone()];
-    let within = |limit: f64| timings.iter().filter(|timing| timing.0 < limit).count();
-    format!(
-        "Of {} cases, {} take under 0.1 s and {} under 1 s, and {} meet the default tolerance at every point. These are the slowest.\n\n{}",
-        timings.len(),
-        within(0.1),
-        within(1.0),
-        timings.iter().filter(|timing| timing.2 == "met").count(),
-        markdown_table(
-            &["case", "time", "outcome"],
-            &timings.iter().take(count).map(row).collect::<Vec<_>>()
-        )
-    )
+fn everyday(seed: u64, index: u64, peer: f64) -> Outcome<Timing> {
+    let ((models, request), mut draw) =
+        (REQUESTS[index as usize % REQUESTS.len()], Draw::everyday(seed, index));
+    let model = draw.model(models)?;
+    let (words, start) = (arguments(&mut draw, &model, request), Instant::now());
+    let mut program = Command::new(std::env::current_exe()?.with_file_name("first-passage"));
+    let mut child =
+        program.args(&words).args(["--threads", "1"]).stdout(Stdio::null()).stderr(Stdio::null()).spawn()?;
+    while child.try_wait()?.is_none() && start.elapsed().as_secs_f64() < PATIENCE * peer {
+        std::thread::sleep(Duration::from_micros(300));
+    }
+    let points = start.elapsed().as_secs_f64() / peer;
+    child.kill()?;
+    let code = child.wait()?.code();
+    let quoted = words.iter().map(|word| if word.contains('(') { format!("'{word}'") } else { word.clone() });
+    Ok(Timing(Vec::from_iter(quoted).join(" "), points, (code != Some(2)).then_some(code == Some(0))))
+}
+
+fn summary(name: &str, timings: &mut Vec<Timing>) -> Vec<String> {
+    timings.retain(|timing| timing.2.is_some());
+    timings.sort_by(|a, b| b.1.total_cmp(&a.1));
+    let from_top =
+        |share: f64| timings.get((share * timings.len() as f64) as usize).map_or(0.0, |timing| timing.1);
+    let points = |points: f64| if points < PATIENCE { ratio(points) } else { "stopped".to_owned() };
+    let within = |limit: f64| {
+        let count = timings.iter().filter(|timing| timing.1 <= limit && timing.2 == Some(true)).count();
+        format!("{:.1}%", 100.0 * count as f64 / timings.len() as f64)
+    };
+    let cells = [0.5, 0.01, 0.0].map(from_top).map(points).into_iter().chain(LIMITS.map(within));
+    [name.to_owned(), timings.len().to_string()].into_iter().chain(cells).collect()
+}
+
+/// Prints each of so many everyday requests with its peer points.
+pub fn list(seed: u64, cases: u64, only: &str, peer: f64) -> Outcome {
+    for index in (0..cases).filter(|&index| REQUESTS[index as usize % REQUESTS.len()].1.contains(only)) {
+        let Timing(request, points, is_met) = everyday(seed, index, peer)?;
+        println!(
+            "{points:8.0} {:7} {request}",
+            is_met.map_or("refused", |is_met| if is_met { "met" } else { "missed" })
+        );
+    }
+    Ok(())
+}
+
+/// Times so many `cases` of each class, in points of a peer that take `peer` seconds, and lists the `slowest` everyday ones.
+pub fn section(seed: u64, cases: u64, slowest: usize, peer: f64) -> Outcome<String> {
+    let mut plain: Vec<Timing> =
+        (0..cases).map(|index| everyday(seed, index, peer)).collect::<Outcome<_>>()?;
+    let hard = |index: u64| {
+        let (request, seconds, is_met) = timed(seed, index, Duration::from_secs_f64(PATIENCE * peer));
+        Timing(request, seconds / peer, is_met)
+    };
+    let mut hard: Vec<Timing> = super::on_threads(1, || (0..cases).map(hard).collect())?;
+    let rows = [summary("everyday", &mut plain), summary("those of the cross-examination", &mut hard)];
+    let header = [
+        "requests",
+        "answered",
+        "median",
+        "99th percentile",
+        "worst",
+        "met within 100,000",
+        "within a million",
+    ];
+    let row = |Timing(request, points, is_met): &Timing| {
+        let outcome = if *points >= PATIENCE {
+            "stopped"
+        } else if *is_met == Some(true) {
+            "met"
+        } else {
+            "missed"
+        };
+        vec![format!("`{request}`"), ratio(*points), outcome.to_owned()]
+    };
+    let worst: Vec<_> = plain.iter().take(slowest).map(row).collect();
+    Ok(format!(
+        "{}\n{}",
+        markdown_table(&header, &rows),
+        markdown_table(&["the slowest everyday requests", "peer points", "outcome"], &worst)
+    ))
 }

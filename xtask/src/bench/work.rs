@@ -1,7 +1,7 @@
 //! Typical requests. Each time includes building the model and estimating the error.
 
 use super::rows::{Rows, measure, ratio, reported};
-use super::{Contender, Task, duration, on_threads, peers, samplers, seconds, values, worst_error};
+use super::{Contender, Task, duration, on_threads, peers, samplers, seconds, service, values, worst_error};
 use crate::{Outcome, linear, logarithmic, markdown_table};
 use first_passage::{InverseSubordinator as E, *};
 use first_passage_formula::{Formula, InvertOptions};
@@ -103,6 +103,7 @@ pub fn table(task: &Task, peer: f64, only: &str) -> Outcome<String> {
     smooth_means(&mut rows, task)?;
     means_with_jumps(&mut rows)?;
     other_statistics(&mut rows, task)?;
+    service::add_rows(&mut rows)?;
     samplers::add_rows(&mut rows)?;
     Ok(rows.table())
 }
@@ -110,7 +111,7 @@ pub fn table(task: &Task, peer: f64, only: &str) -> Outcome<String> {
 /// Work for which a peer does the very same.
 pub fn like_for_like(
     task: &Task,
-    [relife_2, relife_half, mittag_leffler]: [Contender; 3],
+    [relife_2, relife_half, mittag_leffler, oscillation, interval]: [Contender; 5],
 ) -> Outcome<String> {
     let (model, strict, to_ten) = (gig()?, Tolerance::new(1e-12, 0.0)?, linear(0.0, 10.0, 1000));
     let truth: Vec<f64> = values(model.mean_many(&task.times)?).collect();
@@ -128,6 +129,12 @@ pub fn like_for_like(
             measure(1000, Some(&task.relaxation()), relaxation)?,
             mittag_leffler,
         ),
+        (
+            "relaxation, stable 0.7, q = −i",
+            measure(1000, None, || service::stable()?.complex_relaxation_many(&task.times, -Complex64::I))?,
+            oscillation,
+        ),
+        ("one best age of replacement, Weibull 2", measure(1, None, service::best_interval)?, interval),
     ];
     let rows = pairs.map(|(work, (ours, _), (peer, theirs, error))| {
         vec![
@@ -139,7 +146,13 @@ pub fn like_for_like(
         ]
     });
     Ok(markdown_table(
-        &["work, at 1,000 times", "peer", "its time for each", "its error", "we are faster by"],
+        &[
+            "work, at 1,000 times unless it is one",
+            "peer",
+            "its time for each",
+            "its error",
+            "we are faster by",
+        ],
         &rows,
     ))
 }

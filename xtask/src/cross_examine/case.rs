@@ -69,7 +69,17 @@ pub struct Case {
     pub findings: Findings,
     tolerance: Tolerance,
     limit: Duration,
-    ablates: bool,
+    work: Work,
+}
+
+/// What is done with a request once it is answered.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Work {
+    Check,
+    /// It is made again without each route.
+    Ablate,
+    /// Nothing: it has the default tolerance of a law, and is only timed.
+    Time,
 }
 
 /// Whether two estimates of one number agree, and otherwise what they are.
@@ -83,11 +93,12 @@ pub fn ordered(low: Estimate, high: Estimate) -> Option<String> {
 }
 
 impl Case {
-    pub fn new(mut draw: Draw, model: Model, limit: Duration, ablates: bool) -> Self {
+    pub fn new(mut draw: Draw, model: Model, limit: Duration, work: Work) -> Self {
         let relative = draw.one_of(&[1e-6, 1e-8, 1e-8, 1e-8, 1e-10, 1e-10, 1e-11, 1e-13]);
         let tolerance = tolerance(relative, draw.one_of(&[0.0, 1e-50]));
+        let tolerance = if work == Work::Time { first_passage::default_tolerance::LAW } else { tolerance };
         let e = InverseSubordinator::new(Arc::clone(&model.subordinator)).with_tolerance(tolerance);
-        Self { draw, model, e, findings: Findings::default(), tolerance, limit, ablates }
+        Self { draw, model, e, findings: Findings::default(), tolerance, limit, work }
     }
 
     fn fresh(&self, model: &Arc<dyn Subordinator>, length: f64, speed: f64) -> Clock {
@@ -152,10 +163,10 @@ impl Case {
         let found =
             best(answer?).inspect_err(|error| self.findings.fate = Fate::Refused(error.to_string())).ok()?;
         self.findings.fate = if is_met { Fate::Met(found) } else { Fate::Missed(found) };
-        if self.ablates {
+        if self.work == Work::Ablate {
             self.ablate(&question);
-            return None;
         }
+        (self.work == Work::Check).then_some(())?;
         let again = |clock: Clock| Ok(same(found, best(question(&clock))?));
         let every = Plan::Every(self.limit.mul_f64(ROUTE_SHARE));
         self.check_under("every route", every, |case| again(case.fresh(&case.model.subordinator, 1.0, 1.0)));

@@ -17,6 +17,8 @@ pub struct Draw {
     pub rng: ChaCha8Rng,
     /// Whether numbers have three decimal digits, as people type them. Their units cannot be changed exactly.
     pub is_decimal: bool,
+    /// Whether parameters keep to their usual ranges, and sums to two terms of like size.
+    is_everyday: bool,
 }
 
 /// A family with its weight and its arguments. Each comes with its power of the unit of length.
@@ -59,7 +61,11 @@ impl Draw {
     pub fn new(seed: u64, index: u64) -> Self {
         let mut rng = ChaCha8Rng::seed_from_u64(seed);
         rng.set_stream(index);
-        Self { is_decimal: rng.random_bool(0.5), rng }
+        Self { is_decimal: rng.random_bool(0.5), is_everyday: false, rng }
+    }
+
+    pub fn everyday(seed: u64, index: u64) -> Self {
+        Self { is_decimal: true, is_everyday: true, ..Self::new(seed, index) }
     }
 
     pub fn chance(&mut self, probability: f64) -> bool {
@@ -89,7 +95,7 @@ impl Draw {
     fn parameter(&mut self, usual: [f64; 2], ends: [f64; 2]) -> f64 {
         let side = usize::from(self.chance(0.5));
         match self.rng.random::<f64>() {
-            ..0.85 => self.between(usual[0], usual[1]),
+            share if share < 0.85 || self.is_everyday => self.between(usual[0], usual[1]),
             ..0.95 => self.between(usual[side], ends[side]),
             // Inside the range, and with the digits of any other.
             _ => self.rounded(ends[side] * if side == 0 { 1.0 + 1e-13 } else { 1.0 }),
@@ -148,7 +154,7 @@ impl Draw {
                 ("normal_jumps", vec![length, (self.rounded(spread), 1.0)])
             }
             15 => ("lomax_jumps", vec![plain(self.parameter([0.3, 10.0], [0.01, 1000.0])), length]),
-            16 => ("mittag_leffler_jumps", vec![plain(self.index_of_stability()), length]),
+            16 => ("mittag_leffler_jumps", vec![plain(self.parameter([0.3, 0.95], [0.05, 1.0])), length]),
             17 | 18 => ("drift", vec![length]),
             19 | 20 => {
                 weight_power = self.index_of_stability();
@@ -213,8 +219,8 @@ impl Draw {
         let (base, count) =
             (self.parameter([0.1, 1000.0], [1e-6, 1e9]), self.one_of(&[1, 1, 1, 1, 2, 2, 2, 2, 3]));
         let mut terms = vec![self.term(models, base)];
-        for _ in 1..count {
-            let apart = self.one_of(&[5.0, 5.0, 1e4, 1e9]);
+        for _ in 1..if self.is_everyday { count.min(2) } else { count } {
+            let apart = if self.is_everyday { 5.0 } else { self.one_of(&[5.0, 5.0, 1e4, 1e9]) };
             let scale = self.between(base / apart, base * apart);
             terms.push(self.term(models, scale));
         }

@@ -8,8 +8,8 @@ mod page;
 mod service;
 
 use crate::{Outcome, root, write};
-use case::{Case, Fate, Findings};
-use draws::{Draw, Models};
+use case::{Case, Fate, Findings, Work};
+pub use draws::{Draw, Model, Models};
 use laws::Of;
 use page::Tally;
 use rayon::prelude::*;
@@ -110,13 +110,19 @@ fn statistic(index: u64) -> &'static Statistic {
     turns().nth(index as usize % turns().count()).unwrap_or(&STATISTICS[0])
 }
 
-fn examine(seed: u64, index: u64, options: &Options) -> Findings {
+/// A request, its seconds, and unless it was refused whether it met its tolerance.
+pub fn timed(seed: u64, index: u64, limit: Duration) -> (String, f64, Option<bool>) {
+    let Findings { request, seconds, fate, .. } = examine(seed, index, limit, Work::Time);
+    (request, seconds, (!matches!(fate, Fate::Refused(_))).then_some(matches!(fate, Fate::Met(_))))
+}
+
+fn examine(seed: u64, index: u64, limit: Duration, work: Work) -> Findings {
     let (&(_, _, models, request), mut draw) = (statistic(index), Draw::new(seed, index));
     let model = match draw.model(models) {
         Ok(model) => model,
         Err(error) => return Findings { fate: Fate::Refused(error.to_string()), ..Findings::default() },
     };
-    let mut case = Case::new(draw, model, Duration::from_millis(options.limit), options.worth);
+    let mut case = Case::new(draw, model, limit, work);
     request(&mut case);
     case.findings
 }
@@ -124,7 +130,12 @@ fn examine(seed: u64, index: u64, options: &Options) -> Findings {
 fn tally(seed: u64, options: &Options) -> Tally {
     let is_chosen = |index: &u64| statistic(*index).0.contains(options.only.as_deref().unwrap_or(""));
     let one = |tally: Tally, index: u64| {
-        let findings = examine(seed, index, options);
+        let findings = examine(
+            seed,
+            index,
+            Duration::from_millis(options.limit),
+            if options.worth { Work::Ablate } else { Work::Check },
+        );
         if options.list || !findings.conflicts.is_empty() {
             let conflicts: String =
                 findings.conflicts.iter().map(|conflict| format!("\n    CONFLICT {conflict}")).collect();

@@ -186,7 +186,8 @@ pub fn replacement(case: &mut Case) -> Option<()> {
         });
         return Some(());
     }
-    let found = case.ask("replace", options, |c| Ok(costs(c)?.best()?.cost_rate * c.length))?;
+    let found = case
+        .ask("replace", options, |c| Ok(best(costs(c)?.best().map(|found| found.cost_rate))? * c.length))?;
     let scale = case.draw.scale(&case.model);
     case.check("no interval is better", |e| {
         let others = (-12..6).map(|k| scale * 1.37f64.powi(k)).chain([t, f64::INFINITY]).filter(|&t| t > 0.0);

@@ -75,5 +75,5 @@ fn show(
 ) -> Result<(), Failure> {
     let grid = request.over.times.read()?;
     let inputs = request.s.as_ref().map_or(Inputs::Matrix(&grid.values), |s| Inputs::times_at("s", s, &grid));
-    statistic.show(&request.over.query, &inputs, &|e| compute(e, &grid.values))
+    statistic.show(&request.over.query, &inputs, &|e, part| compute(e, part.points))
 }

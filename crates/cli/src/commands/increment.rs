@@ -23,6 +23,6 @@ pub fn run(Request { over: OverTimes { times, query }, s, power }: &Request) -> 
     Statistic::new("increment", &quantity, |_| default_tolerance::DERIVED).with_option("power", *power).show(
         query,
         &Inputs::times_at("s", s, &grid),
-        &|e| e.increment_moment_many(*s, &grid.values, *power),
+        &|e, part| e.increment_moment_many(*s, part.points, *power),
     )
 }

@@ -96,16 +96,16 @@ pub fn run(request: &Request) -> Result<(), Failure> {
         beside: None,
         log_axes: None,
     };
-    report.present(&Inputs::times(&grid), [&request.formula], |subject| {
-        let found = formula.invert(&grid.values, &options).or_else(InvertError::into_best);
+    report.present(&Inputs::times(&grid), &[&request.formula], |_, part| {
+        let found = formula.invert(part.points, &options).or_else(InvertError::into_best);
         let inverse = found.map_err(|error| error.to_string())?;
-        if let Some(s) = inverse.singularity_beyond_hints() {
+        if let Some(s) = inverse.singularity_beyond_hints().filter(|_| part.first_row == 0) {
             messages::warn(&format!(
                 "the hints are false, and were not used: the formula is singular at s = {:.6e}{:+.6e}i",
                 s.re, s.im
             ));
         }
         let (values, imaginary) = inverse.into_parts();
-        Ok(Answer { subject, stroke: Stroke::Curve, values, imaginary })
+        Ok(Answer { subject: &request.formula, stroke: Stroke::Curve, values, imaginary })
     })
 }

@@ -21,7 +21,9 @@ pub fn run(Request { over: OverTimes { times, query }, powers }: &Request) -> Re
     if let [power] = powers[..] {
         return Statistic::new("moment", "mean of E(t)^power", |_| default_tolerance::MEAN)
             .with_option("powers", powers)
-            .show(query, &Inputs::times_at("power", &power, &grid), &|e| e.moment_many(&grid.values, power));
+            .show(query, &Inputs::times_at("power", &power, &grid), &|e, part| {
+                e.moment_many(part.points, power)
+            });
     }
     let whole = |&power: &f64| match power as u32 {
         whole if f64::from(whole) == power => Ok(whole),
@@ -33,5 +35,5 @@ pub fn run(Request { over: OverTimes { times, query }, powers }: &Request) -> Re
     let inputs = Inputs::Joint { times: &grid.values, powers: &powers };
     Statistic::new("moment", "joint moment", |_| default_tolerance::DERIVED)
         .with_option("powers", &powers[..])
-        .show(query, &inputs, &|e| Ok(vec![e.joint_moment(&grid.values, &whole)?]))
+        .show(query, &inputs, &|e, _| Ok(vec![e.joint_moment(&grid.values, &whole)?]))
 }

@@ -59,9 +59,9 @@ pub fn run(Request { times, q, since, query }: &Request) -> Result<(), Failure> 
     } else {
         Statistic::new("relaxation", "mean of exp(−qE(t))", |_| default_tolerance::RELAXATION)
     };
-    since.describe(statistic.with_option("q", option)).show(query, &inputs, &|e| {
-        let (clock, times) = (since.clock(e)?, &grid.values);
-        crate::statistic::joined(rates.iter().map(|&q| match (&clock, is_complex) {
+    since.describe(statistic.with_option("q", option)).show(query, &inputs, &|e, part| {
+        let (clock, times) = (since.clock(e)?, part.points);
+        crate::statistic::joined(rates[part.curves.clone()].iter().map(|&q| match (&clock, is_complex) {
             (Some(clock), true) => Ok(clock.complex_relaxation_many(times, q).or_best()?),
             (Some(clock), false) => Ok(clock.relaxation_many(times, q.re).or_best()?),
             (None, true) => e.complex_relaxation_many(times, q),

@@ -88,8 +88,13 @@ pub fn run(request: &Request) -> Result<(), Failure> {
         beside: never.map(|never| (["run_to_failure", "run_to_failure_error"], never)),
         log_axes: None,
     };
-    report.present(&Inputs::times(&grid), [values], |values| {
-        Ok(Answer { subject: model, stroke: Stroke::Curve, values, imaginary: None })
+    report.present(&Inputs::times(&grid), &[model], |_, part| {
+        Ok(Answer {
+            subject: model,
+            stroke: Stroke::Curve,
+            values: values[part.first_row..][..part.points.len()].to_vec(),
+            imaginary: None,
+        })
     })
 }
 

@@ -31,5 +31,5 @@ pub fn run(Request { premium, level, horizon, query }: &Request) -> Result<(), F
     let grid = parse_grid("--level", level)?;
     let inputs = Inputs::Curves { fixed: None, name: "level", grid: &grid };
     let statistic = statistic.with_option("premium", *premium).with_option("horizon", number(*horizon));
-    statistic.show(query, &inputs, &|e| e.ruin(*premium, &grid.values, *horizon))
+    statistic.show(query, &inputs, &|e, part| e.ruin(*premium, part.points, *horizon))
 }

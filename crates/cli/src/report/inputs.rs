@@ -2,6 +2,7 @@
 
 use crate::input::Grid;
 use crate::output::{Cell, brief};
+use std::ops::Range;
 
 pub enum Inputs<'a> {
     /// A row for each point of a grid. With a `fixed` input, the grid is repeated for each of its values.
@@ -14,7 +15,42 @@ pub enum Inputs<'a> {
     Joint { times: &'a [f64], powers: &'a [f64] },
 }
 
+/// Rows that are computed together: some curves, at some of their points.
+pub struct Part<'a> {
+    pub curves: Range<usize>,
+    pub points: &'a [f64],
+    pub first_row: usize,
+}
+
 impl<'a> Inputs<'a> {
+    /// The number of curves, and the points of each.
+    fn shape(&self) -> (usize, &'a [f64]) {
+        match *self {
+            Self::Curves { fixed, grid, .. } => (fixed.map_or(1, |input| input.1.len()), &grid.values),
+            Self::Labelled { fixed, grid } => (fixed.1.len(), &grid.values),
+            Self::Matrix(times) => (times.len(), times),
+            Self::Joint { times, .. } => (1, &times[..times.len().min(1)]),
+        }
+    }
+
+    pub(super) fn rows(&self) -> usize {
+        self.shape().0 * self.shape().1.len()
+    }
+
+    /// All rows in order, in parts of at most so many. A matrix is one part.
+    pub(super) fn parts(&self, most: usize) -> Vec<Part<'a>> {
+        let (curves, points) = self.shape();
+        if self.rows() <= most || matches!(self, Self::Matrix(_)) {
+            return vec![Part { curves: 0..curves, points, first_row: 0 }];
+        }
+        let together = (most / points.len()).max(1);
+        let of_curves = |first: usize| {
+            (first * points.len()..).step_by(most).zip(points.chunks(most)).map(move |(first_row, points)| {
+                Part { curves: first..curves.min(first + together), points, first_row }
+            })
+        };
+        (0..curves).step_by(together).flat_map(of_curves).collect()
+    }
     pub fn times(grid: &'a Grid) -> Self {
         Self::Curves { fixed: None, name: "t", grid }
     }

@@ -11,45 +11,66 @@ const CONVERGED: f64 = 1e-6;
 /// Advice is printed to two digits, and must still hold if they are rounded down.
 const MARGIN: f64 = 1.1;
 
-/// `None` if every row met the tolerance.
-pub fn explain(
-    inputs: &Inputs,
-    answers: &[Answer],
+/// What the rows so far have missed.
+pub struct Misses<'a> {
+    inputs: &'a Inputs<'a>,
     tolerance: Tolerance,
-    is_error_in_doubt: bool,
-) -> Option<String> {
-    let rows = || answers.iter().flat_map(|answer| (0..answer.values.len()).map(move |row| (answer, row)));
-    let missed = || rows().filter(|(answer, row)| answer.is_missed(*row, tolerance));
-    let count = Some(missed().count()).filter(|&count| count > 0)?;
-    let describe = |(answer, row): (&Answer, usize)| match answers {
-        [_] => inputs.describe(row),
-        _ => format!("{} of {}", inputs.describe(row), answer.subject),
-    };
-    let mut places: Vec<String> = missed().take(NAMED_ROWS).map(describe).collect();
-    places.extend((count > NAMED_ROWS).then(|| format!("and {} more", count - NAMED_ROWS)));
+    has_models: bool,
+    /// The rows, those that missed, and the names of the first of those.
+    all: usize,
+    count: usize,
+    places: Vec<String>,
+    /// The greatest relative and absolute error of a miss, and the greatest value that is none.
+    greatest: [f64; 3],
+}
 
-    let greatest = |missing: bool, of: fn(Estimate) -> f64| {
-        let parts = rows().flat_map(|(answer, row)| answer.parts(row));
-        parts.filter(|&part| misses(part, tolerance) == missing).map(of).fold(0.0, f64::max)
-    };
-    let relative = greatest(true, |part| part.error / part.value.abs());
-    let absolute = greatest(true, |part| if part.value.is_finite() { part.error } else { f64::INFINITY });
-    let scale = greatest(false, |part| if part.value.is_finite() { part.value.abs() } else { 0.0 });
-    let remedy = if absolute.is_infinite() {
-        "An infinite error means that nothing is known of that value: try less extreme input.".to_owned()
-    } else if !is_error_in_doubt && relative <= CONVERGED {
-        format!("Their errors are printed; --tol {:.1e} would accept them.", MARGIN * relative)
-    } else if !is_error_in_doubt && absolute <= CONVERGED * scale {
-        format!(
-            "Their errors are printed, and small beside the other values; --atol {:.1e} would accept them.",
-            MARGIN * absolute
-        )
-    } else {
-        format!("Their errors are printed, and reach {absolute:.1e}.")
-    };
-    let (all, tol, atol) = (rows().count(), tolerance.relative(), tolerance.absolute());
-    Some(format!(
-        "{count} of {all} values missed the tolerance (tol {tol:e}, atol {atol:e}): {}\n{remedy}",
-        places.join(", ")
-    ))
+impl<'a> Misses<'a> {
+    pub fn new(inputs: &'a Inputs, tolerance: Tolerance, has_models: bool) -> Self {
+        Self { inputs, tolerance, has_models, all: 0, count: 0, places: Vec::new(), greatest: [0.0; 3] }
+    }
+
+    pub fn add(&mut self, answer: &Answer, first_row: usize) {
+        self.all += answer.values.len();
+        for row in (0..answer.values.len()).filter(|&row| answer.is_missed(row, self.tolerance)) {
+            self.count += 1;
+            if self.count <= NAMED_ROWS {
+                let whose = if self.has_models { format!(" of {}", answer.subject) } else { String::new() };
+                self.places.push(self.inputs.describe(first_row + row) + &whose);
+            }
+        }
+        let [relative, absolute, scale] = &mut self.greatest;
+        for &part @ Estimate { value, error } in answer.values.iter().chain(answer.imaginary.iter().flatten())
+        {
+            if misses(part, self.tolerance) {
+                *relative = relative.max(error / value.abs());
+                *absolute = absolute.max(if value.is_finite() { error } else { f64::INFINITY });
+            } else if value.is_finite() {
+                *scale = scale.max(value.abs());
+            }
+        }
+    }
+
+    /// `None` if every row met the tolerance.
+    pub fn explain(self, is_error_in_doubt: bool) -> Option<String> {
+        let Self { tolerance, all, count, mut places, greatest: [relative, absolute, scale], .. } = self;
+        (count > 0).then_some(())?;
+        places.extend((count > NAMED_ROWS).then(|| format!("and {} more", count - NAMED_ROWS)));
+        let remedy = if absolute.is_infinite() {
+            "An infinite error means that nothing is known of that value: try less extreme input.".to_owned()
+        } else if !is_error_in_doubt && relative <= CONVERGED {
+            format!("Their errors are printed; --tol {:.1e} would accept them.", MARGIN * relative)
+        } else if !is_error_in_doubt && absolute <= CONVERGED * scale {
+            format!(
+                "Their errors are printed, and small beside the other values; --atol {:.1e} would accept them.",
+                MARGIN * absolute
+            )
+        } else {
+            format!("Their errors are printed, and reach {absolute:.1e}.")
+        };
+        let (tol, atol) = (tolerance.relative(), tolerance.absolute());
+        Some(format!(
+            "{count} of {all} values missed the tolerance (tol {tol:e}, atol {atol:e}): {}\n{remedy}",
+            places.join(", ")
+        ))
+    }
 }

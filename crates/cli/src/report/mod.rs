@@ -7,14 +7,19 @@ mod misses;
 
 pub use answer::Answer;
 pub use figure::{check_plot_name, save};
-pub use inputs::Inputs;
+pub use inputs::{Inputs, Part};
 
 use crate::arguments::{LogAxes, Presentation};
 use crate::failure::Failure;
+use crate::input::MAX_POINTS;
 use crate::output::{Cell, Format, Layout, drain};
 use crate::progress;
 use first_passage::{Estimate, Tolerance};
+use misses::Misses;
 use serde_json::Value;
+
+/// Up to so many rows are computed before the first is printed. More go in parts of that size, which take about 100 MB.
+const ROWS_AT_ONCE: usize = 2_000_000;
 
 pub struct Report<'a> {
     pub command: &'a str,
@@ -35,22 +40,50 @@ pub struct Report<'a> {
 }
 
 impl Report<'_> {
-    /// `answer` runs for each subject, once the request is known to be sound.
-    pub fn present<'s, S>(
+    /// `answer` runs for the number of each of the `subjects` and each part of the rows, once the request is known to be sound.
+    pub fn present<'s>(
         &self,
         inputs: &Inputs,
-        subjects: impl IntoIterator<Item = S, IntoIter: ExactSizeIterator>,
-        answer: impl FnMut(S) -> Result<Answer<'s>, Failure>,
+        subjects: &[&str],
+        mut answer: impl FnMut(usize, &Part) -> Result<Answer<'s>, Failure>,
     ) -> Result<(), Failure> {
-        let (subjects, plot) = (subjects.into_iter(), self.presentation.plot.as_deref());
+        let (plot, total) = (self.presentation.plot.as_deref(), subjects.len() * inputs.rows());
+        if total as f64 > MAX_POINTS {
+            return Err(format!(
+                "{} models ask for {total} rows together; the limit is 50,000,000",
+                subjects.len()
+            )
+            .into());
+        }
         check_plot_name(plot)?;
         plot.map_or(Ok(()), |_| figure::check_shape(inputs, subjects.len()))?;
-        let answers: Vec<Answer> = subjects.map(answer).collect::<Result<_, _>>()?;
+        let is_whole = plot.is_some() || total <= ROWS_AT_ONCE;
+        let parts = inputs.parts(if is_whole { usize::MAX } else { ROWS_AT_ONCE });
+        let mut pending =
+            (0..subjects.len()).flat_map(|subject| parts.iter().map(move |part| (subject, part)));
+        let first = pending
+            .by_ref()
+            .take(if is_whole { usize::MAX } else { 1 })
+            .map(|(subject, part)| answer(subject, part));
+        let first: Vec<Answer> = first.collect::<Result<_, _>>()?;
         if let Some(path) = plot {
-            save(&figure::draw(self, inputs, &answers), path)?;
+            save(&figure::draw(self, inputs, &first), path)?;
         }
-        let printed = self.print(inputs, &answers).map_err(Failure::from);
-        match (printed, misses::explain(inputs, &answers, self.tolerance, self.is_error_in_doubt)) {
+        let mut misses = Misses::new(inputs, self.tolerance, subjects.len() > 1);
+        first.iter().for_each(|answer| misses.add(answer, 0));
+        let is_complex = first.iter().any(|answer| answer.imaginary.is_some());
+        let later = pending.map(|(subject, part)| {
+            answer(subject, part)
+                .inspect(|found| misses.add(found, part.first_row))
+                .map(|found| (found, part.first_row))
+        });
+        let printed = self.print(
+            inputs,
+            subjects,
+            is_complex,
+            first.into_iter().map(|answer| Ok((answer, 0))).chain(later),
+        );
+        match (printed, misses.explain(self.is_error_in_doubt)) {
             // A reader that left early must still hear of a miss.
             (Ok(()) | Err(Failure::ClosedPipe), Some(missed)) => {
                 Err(Failure::Missed(format!("{missed} {}", self.advice).trim_end().to_owned()))
@@ -59,35 +92,44 @@ impl Report<'_> {
         }
     }
 
-    fn print(&self, inputs: &Inputs, answers: &[Answer]) -> std::io::Result<()> {
+    /// Each of the `answers` comes with its first row.
+    fn print<'s>(
+        &self,
+        inputs: &Inputs,
+        subjects: &[&str],
+        is_complex: bool,
+        answers: impl Iterator<Item = Result<(Answer<'s>, usize), Failure>>,
+    ) -> Result<(), Failure> {
         let format = self.presentation.format;
-        let (has_models, has_met) = (answers.len() > 1, format == Format::Json);
+        let (has_models, has_met) = (subjects.len() > 1, format == Format::Json);
         let mut columns = [inputs.names(), vec!["value", "error"]].concat();
-        if answers.iter().any(|answer| answer.imaginary.is_some()) {
+        if is_complex {
             columns.extend(["imaginary", "imaginary_error"]);
         }
         columns.extend(self.beside.iter().flat_map(|beside| beside.0));
         columns.extend(has_models.then_some("model").into_iter().chain(has_met.then_some("met")));
-        let subjects: Vec<&str> = answers.iter().map(|answer| answer.subject).collect();
         let tolerance =
             [("tol", self.tolerance.relative().into()), ("atol", self.tolerance.absolute().into())];
 
         let (layout, mut text, mut cells) = (Layout { format, columns: &columns }, Vec::new(), Vec::new());
         layout.header(&mut text, self.command, &subjects.join("; "), &[self.options, &tolerance].concat());
-        let total = answers.iter().map(|answer| answer.values.len() as u64).sum();
-        let rows = answers.iter().flat_map(|answer| (0..answer.values.len()).map(move |row| (answer, row)));
-        for (done, (answer, row)) in (0..).zip(rows) {
-            let (first, second) = inputs.cells(row);
-            cells.clear();
-            cells.extend(first.into_iter().chain([second]).chain(answer.parts(row).map(Cell::Estimate)));
-            cells.extend(self.beside.map(|beside| Cell::Estimate(beside.1)));
-            cells.extend(has_models.then_some(Cell::Text(answer.subject)));
-            cells.extend(has_met.then(|| Cell::Flag(!answer.is_missed(row, self.tolerance))));
-            layout.row(&mut text, done == 0, &cells);
-            drain(&mut text, false)?;
-            progress::count(done, total);
+        let (mut done, total) = (0, (subjects.len() * inputs.rows()) as u64);
+        for found in answers {
+            let (answer, first_row) = found?;
+            for row in 0..answer.values.len() {
+                let (first, second) = inputs.cells(first_row + row);
+                cells.clear();
+                cells.extend(first.into_iter().chain([second]).chain(answer.parts(row).map(Cell::Estimate)));
+                cells.extend(self.beside.map(|beside| Cell::Estimate(beside.1)));
+                cells.extend(has_models.then_some(Cell::Text(answer.subject)));
+                cells.extend(has_met.then(|| Cell::Flag(!answer.is_missed(row, self.tolerance))));
+                layout.row(&mut text, done == 0, &cells);
+                drain(&mut text, false)?;
+                progress::count(done, total);
+                done += 1;
+            }
         }
         layout.footer(&mut text);
-        drain(&mut text, true)
+        Ok(drain(&mut text, true)?)
     }
 }

@@ -113,8 +113,12 @@ impl Spectrum {
             model.exponent(damping.into())
         }
         .re;
-        let axis = engine.keep(&[index as f64, frequency], || {
-            let mut detail = model.detail(frequency);
+        let axis = engine.keep(&[index as f64, frequency, damping.min(0.0)], || {
+            let mut detail = if damping < 0.0 {
+                model.detail_left_of_axis(frequency, damping)
+            } else {
+                model.detail(frequency)
+            };
             detail.iter_mut().for_each(|atoms| atoms.sort_by(|a, b| a.size().total_cmp(&b.size())));
             engine.charge(detail.as_deref().map_or(0, size_of_val));
             OnAxis { damping: model.damping(frequency), detail }

@@ -73,7 +73,8 @@ impl Summand<'_> {
     /// The first term does not change if every jump is delayed, so it has no density.
     pub(super) fn constant(&self) -> Option<Estimate> {
         let (engine, transform) = (self.engine, self.transform);
-        let is_of_exponent_alone = transform.input() != Input::Compensated && !transform.has_own_delay();
+        let is_of_exponent_alone =
+            transform.input() != Input::Compensated && !transform.has_own_delay() && !transform.is_integral();
 
         let value = || match transform.is_density() {
             true => transform.power_form().map(|_| Estimate::exact(0.0)),
@@ -101,7 +102,7 @@ impl Summand<'_> {
         let (at_infinity, limit) =
             (far.parts[0].undelayed, if mass.is_finite() { self.values(&far)[0].re } else { 0.0 });
         if !self.transform.is_density() {
-            if mass.is_infinite() || !self.starts_on_kink() {
+            if mass.is_infinite() || !self.starts_on_kink() || self.transform.is_integral() {
                 return Estimate::exact(0.0);
             }
             let has_own = mass.is_finite() && self.transform.input() == Input::Exponent;

@@ -61,6 +61,8 @@ pub(super) struct Known<'a> {
 pub(super) struct Outcome {
     pub(super) found: Estimate,
     pub(super) rounding_dominates: bool,
+    /// The highest frequency that it has taken into account.
+    pub(super) reach: f64,
 }
 
 struct Level {
@@ -110,7 +112,11 @@ impl UnexpandedLine {
     ) -> Outcome {
         let (placement, grid) = (&self.placement, self.placement.grid);
         if placement.underflows(t) {
-            return Outcome { found: at_most(placement.log_bound(t).exp()), rounding_dominates: true };
+            return Outcome {
+                found: at_most(placement.log_bound(t).exp()),
+                rounding_dominates: true,
+                reach: 0.0,
+            };
         }
         let setting = Setting { engine, transform, placement, first: self.first, last: self.last };
         let aliasing = at_most(placement.aliasing(t)).error;
@@ -177,6 +183,7 @@ impl UnexpandedLine {
         let mut last = None;
         let noted = |index: usize| at_level(index).inspect(|partial| last = Some((index, partial.rounding)));
         let (found, rounding_dominates) = refine(first..=LEVELS - 1, wanted, noted, unseen);
+        let reach = last.map_or(0.0, |(index, _)| grid.reach(index));
         // A line ends at a few times its rounding. For the last resort, that factor is worth twice the nodes.
         let is_worth_more = |&(_, rounding): &(usize, f64)| {
             self.is_less_damped
@@ -185,12 +192,12 @@ impl UnexpandedLine {
                 && found.error > 2.0 * rounding
         };
         let Some((index, _)) = last.filter(is_worth_more) else {
-            return Outcome { found, rounding_dominates };
+            return Outcome { found, rounding_dominates, reach };
         };
         let mut both = Evidence::new("levels of a line");
         both.add("last", found);
         both.add("next", refine(index + 1..=index + 1, wanted, at_level, unseen).0);
-        Outcome { found: both.result(), rounding_dominates }
+        Outcome { found: both.result(), rounding_dominates, reach }
     }
 
     fn level(&self, setting: Setting, index: usize) -> Option<&Level> {

@@ -91,7 +91,7 @@ impl Jump {
 
     /// Ascending, each with the least size for which it stands.
     fn detail(&self, frequency: f64) -> Option<Vec<(f64, Atom)>> {
-        let mut atoms = detail_of_all_jumps(&*self.model, frequency)?;
+        let mut atoms = detail_of_all_jumps(&*self.model, frequency, 0.0)?;
         atoms.sort_by(|a, b| a.size().total_cmp(&b.size()));
         let least = [0.0].into_iter().chain(atoms.iter().map(|atom| atom.size()));
         Some(least.zip(atoms.iter().map(|atom| Atom::new(atom.size(), atom.rate() / self.rate))).collect())

@@ -249,16 +249,20 @@ impl Subordinator for StableMixture {
     }
 }
 
+/// The tables in |ln x| have their octaves up to this, where powers of x are still normal.
+const LOG_UNIT: f64 = 690.0;
+
 /// The Lévy measure of a mixture. `rule(x)` gives pairs of β and its weight that integrate x^−β.
 #[derive(Debug, Default)]
 pub(super) struct MixedMeasure {
-    densities: OctaveTable,
-    tails: OctaveTable,
+    /// Each has a table in x, and for the sizes far below and far above 1 a table in |ln x|.
+    densities: [OctaveTable; 3],
+    tails: [OctaveTable; 3],
 }
 
 impl MixedMeasure {
     pub(super) const fn new() -> Self {
-        Self { densities: OctaveTable::new(), tails: OctaveTable::new() }
+        Self { densities: [const { OctaveTable::new() }; 3], tails: [const { OctaveTable::new() }; 3] }
     }
 
     /// ∫p(β)·βx^−β/Γ(1 − β)dβ.
@@ -276,13 +280,22 @@ impl MixedMeasure {
     }
 
     fn mixed_tail<R: Iterator<Item = (f64, f64)>>(
-        table: &OctaveTable,
+        [near, below, above]: &[OctaveTable; 3],
         x: f64,
         rule: impl Fn(f64) -> R,
     ) -> f64 {
         let by_rule =
             |x: f64| rule(x).map(|(beta, weight)| weight * x.powf(-beta) * xsf::rgamma(1.0 - beta)).sum();
-        table.look_up(x, 1.0, by_rule).unwrap_or_else(|| by_rule(x))
+        let far = || match x.ln() {
+            log if log.abs() >= LOG_UNIT => None,
+            log if log < 0.0 => Some(
+                below.look_up(-log / LOG_UNIT, 1.0, |v| {
+                    (-LOG_UNIT * v).exp() * by_rule((-LOG_UNIT * v).exp())
+                })? / x,
+            ),
+            log => above.look_up(log / LOG_UNIT, 1.0, |v| by_rule((LOG_UNIT * v).exp())),
+        };
+        near.look_up(x, 1.0, by_rule).or_else(far).unwrap_or_else(|| by_rule(x))
     }
 }
 

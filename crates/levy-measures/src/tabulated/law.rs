@@ -256,6 +256,14 @@ impl<L: Unimodal> Subordinator for TabulatedLaw<L> {
         Some(self.scale * self.law.mean())
     }
 
+    fn detail_left_of_axis(&self, frequency: f64, damping: f64) -> Option<Vec<Atom>> {
+        if self.bulk_strip.contains(&damping) {
+            self.detail(frequency)
+        } else {
+            self.table(damping.into())?.detail(frequency)
+        }
+    }
+
     fn detail(&self, frequency: f64) -> Option<Vec<Atom>> {
         let mut atoms = self.bulk.detail(frequency)?;
         let mut size = self.ends[0];

@@ -5,12 +5,14 @@
 
 mod continuous;
 mod discrete;
+mod transforms;
 
 use crate::default_tolerance::DERIVED;
 use crate::powers::MAX_ORDER;
 use crate::{Error, Moments};
 use first_passage_numerics::Estimate;
 use first_passage_toolkit::check;
+use first_passage_toolkit::routes::choose;
 
 /// The lower moments of one request. Each takes some milliseconds.
 const MAX_INDICES: f64 = 4096.0;
@@ -89,7 +91,20 @@ impl Moments {
             _ if self.engine.is_staircase() => {
                 self.reporting(|| discrete::joint_moment(&self.engine, &request))?
             }
-            _ => self.reporting(|| continuous::joint_moment(&self.engine, &request))?,
+            _ => {
+                let (wanted, refusal) = (self.tolerance_or(DERIVED), std::cell::Cell::new(None));
+                let on_tables = |_| {
+                    let found = self.reporting(|| continuous::joint_moment(&self.engine, &request));
+                    found.map_err(|error| refusal.set(Some(error))).ok()
+                };
+                let on_transforms = |_| transforms::joint_moment(&self.engine, &request, wanted);
+                let found = choose(
+                    "joint moment",
+                    &wanted,
+                    &[("transforms", &on_transforms), ("tables", &on_tables)],
+                );
+                refusal.take().filter(|_| !found.error.is_finite()).map_or(Ok(found), Err)?
+            }
         };
         Ok(self.finish(vec![found], DERIVED)?[0])
     }

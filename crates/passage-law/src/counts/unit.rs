@@ -178,7 +178,7 @@ impl Unit<'_> {
                 Some(Estimate::exact(1.0) - self.in_closed_form(Part::AtMost, n)?)
             }
             (Events::Poisson(rate), None) if engine.is_staircase() => on_atoms::no_event(engine, rate, t),
-            (Events::Renewals(rate), _) if engine.atoms().is_empty() => {
+            (Events::Renewals(rate), _) if !engine.is_staircase() => {
                 Some(self.level.passing_rate()? * (1.0 / rate))
             }
             _ => None,

@@ -199,12 +199,19 @@ impl JumpMeasure {
         self.engine.model().ln_levy_density(size.max(f64::MIN_POSITIVE)).unwrap_or(0.0)
     }
 
+    /// The relative error of a finite mass, beside the tails. A table may have missed some that a formula for the tail has.
+    pub(crate) fn mass_error(&self) -> f64 {
+        let (model, mass) = (self.engine.model(), self.engine.mass());
+        let gap = model.tail(f64::MIN_POSITIVE).map_or(0.0, |tail| (tail / mass - 1.0).abs());
+        TAIL_ERROR + gap.min(model.exponent_error(f64::INFINITY))
+    }
+
     /// Π(`size`, ∞).
     pub(crate) fn tail(&self, size: f64, log_unit: f64) -> Estimate {
         let model = self.engine.model();
         match &self.inverted[0] {
             _ if size == 0.0 && self.engine.mass().is_infinite() => Estimate::exact(f64::INFINITY),
-            _ if size == 0.0 => within(self.engine.mass() * (-log_unit).exp(), TAIL_ERROR),
+            _ if size == 0.0 => within(self.engine.mass() * (-log_unit).exp(), self.mass_error()),
             Some(inverse) => inverse.at(size) * (-log_unit).exp(),
             None => in_unit(|| model.tail(size), || model.ln_tail(size), log_unit),
         }
@@ -274,6 +281,11 @@ impl JumpMeasure {
             if low + start > 0.0 {
                 total.error += (f64::EPSILON * inside[0]).min(end - start)
                     * (density(inside[0]) - density(inside[1])).value.abs();
+                // An edge that is itself a rounded sum may lie before the next double.
+                total.error += f64::EPSILON
+                    * inside[0]
+                    * (density(low + start).value - density(inside[0]).value).max(0.0)
+                    * f64::from(start == 0.0 && is_beside_edge);
             }
             let density =
                 |size: f64| density(if is_beside_edge { size.min(inside[1]).max(inside[0]) } else { size });

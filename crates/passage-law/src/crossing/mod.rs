@@ -22,6 +22,9 @@ use passage_engine::{Lazy, SNAP, parallel};
 /// The most pairs of a place from which a jump leaves and a size at which the Lévy measure changes.
 const MAX_PAIRS: usize = 4_000_000;
 
+/// Under an integral the tails only check the nodes. One that is the complement of the other serves while it has these digits.
+const MASS_ACCURACY: f64 = 1e-6;
+
 impl PassageLaw {
     /// The law of the overshoot D(E(t)) − t: the residual life of the part in service at `t`.
     ///
@@ -115,7 +118,11 @@ impl Variable for PartOfJump {
 
     fn under_integral(&self, function: Function, x: f64, accuracy: Tolerance) -> Estimate {
         if function != Function::Density {
-            return self.at(function, x, accuracy);
+            return self.at(
+                function,
+                x,
+                tolerance(accuracy.relative().max(MASS_ACCURACY), accuracy.absolute()),
+            );
         }
         let last = self.support().1.min(self.horizon() - self.offset()).min(f64::MAX);
         let curve = || Curve::new(&self.kinks(last), self.typical(), last, tolerance(TABLE_ACCURACY, 0.0));

@@ -17,6 +17,7 @@ mod transform;
 pub(crate) use large_jumps::{CAP, Capped, TAIL_ERROR};
 pub(crate) use level::{Level, tail_error};
 pub(crate) use parts::Decomposition;
+pub(crate) use saddle::after_start;
 pub(crate) use sums::Sums;
 pub(crate) use table::Tables;
 pub(crate) use transform::Function;

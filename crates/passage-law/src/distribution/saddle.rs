@@ -4,6 +4,7 @@
 //! The contour leans by half that, so no term is much larger than the result, however small that is.
 
 use super::Function;
+use crate::start::Head;
 use first_passage_numerics::Estimate;
 use first_passage_toolkit::at_most;
 use first_passage_toolkit::complex::{abs, exp_m1, recip};
@@ -31,6 +32,8 @@ struct Problem<'a> {
     x: f64,
     /// The logarithm of a value that counts as 0.
     underflow: f64,
+    /// The transform h of a start.
+    head: Option<&'a Head>,
 }
 
 impl Problem<'_> {
@@ -67,8 +70,8 @@ impl Problem<'_> {
         Some(low.0.exp())
     }
 
-    /// The inverse of `factor(s, φ)`·e^(st − weight·φ), on a contour with vertex `vertex`.
-    fn integrate(&self, vertex: f64, scale: f64, weight: f64, factor: impl Fn(C, C) -> C) -> Scaled {
+    /// The inverse of `factor(s, φ, h)`·e^(st − weight·φ), on a contour with vertex `vertex`. The factor is linear in h.
+    fn integrate(&self, vertex: f64, scale: f64, weight: f64, factor: impl Fn(C, C, C) -> C) -> Scaled {
         let peak = vertex * self.t - weight * self.exponent(vertex.into()).re;
         if peak < self.underflow {
             return (0.0, at_most(0.0));
@@ -79,7 +82,7 @@ impl Problem<'_> {
             let exponents = &mut exponents[..points.len()];
             self.model.exponents(points, exponents);
             for (((&s, exponent), value), error) in
-                points.iter().zip(&mut *exponents).zip(&mut *values).zip(errors)
+                points.iter().zip(&mut *exponents).zip(&mut *values).zip(&mut *errors)
             {
                 *exponent -= self.own_drift * s;
                 *value = s * self.t - weight * *exponent - peak;
@@ -88,8 +91,15 @@ impl Problem<'_> {
                 *error = accuracy * sensitivity + 2.0 * f64::EPSILON * (2.0 + modulus * self.t);
             }
             vector::exp(values);
-            for ((&s, &exponent), value) in points.iter().zip(&*exponents).zip(values) {
-                *value *= factor(s, exponent);
+            for (((&s, &exponent), value), error) in points.iter().zip(&*exponents).zip(values).zip(errors) {
+                let Some(head) = self.head else {
+                    *value *= factor(s, exponent, C::ONE);
+                    continue;
+                };
+                let (head, of_head) = head.at(s, exponent + self.own_drift * s, accuracy);
+                let (own, slope) =
+                    (factor(s, exponent, head), factor(s, exponent, C::ONE) - factor(s, exponent, C::ZERO));
+                (*value, *error) = (*value * own, *error + of_head * abs(slope) / abs(own));
             }
         };
         (peak, integrate_through_saddle(vertex, scale, integrand))
@@ -98,7 +108,15 @@ impl Problem<'_> {
 
 /// `drift` has been taken off the level `t` already.
 pub(super) fn invert(engine: &Engine, function: Function, t: f64, x: f64, drift: f64) -> Estimate {
-    let (log_unit, scaled) = invert_scaled(engine, function, t, x, drift, LOG_UNDERFLOW);
+    from_unit(invert_scaled(engine, function, t, x, drift, LOG_UNDERFLOW))
+}
+
+/// A tail or the density of the clock after a start.
+pub(crate) fn after_start(engine: &Engine, head: &Head, function: Function, t: f64, x: f64) -> Estimate {
+    from_unit(solve(engine, Some(head), function, [t, x, 0.0], LOG_UNDERFLOW))
+}
+
+fn from_unit((log_unit, scaled): Scaled) -> Estimate {
     let half = (0.5 * log_unit).exp();
     if log_unit == 0.0 { scaled } else { scaled * within(half, 0.0) * within(half, 0.0) }
 }
@@ -112,9 +130,19 @@ pub(super) fn invert_scaled(
     drift: f64,
     underflow: f64,
 ) -> Scaled {
+    solve(engine, None, function, [t, x, drift], underflow)
+}
+
+fn solve(
+    engine: &Engine,
+    head: Option<&Head>,
+    function: Function,
+    [t, x, drift]: [f64; 3],
+    underflow: f64,
+) -> Scaled {
     let model = &**engine.model();
     let own_drift = engine.drift();
-    let problem = Problem { model, own_drift, t: (-own_drift).mul_add(x, t), x, underflow };
+    let problem = Problem { model, own_drift, t: (-own_drift).mul_add(x, t), x, underflow, head };
     if !(problem.t > 0.0) {
         return (0.0, function.when_sure(false));
     }
@@ -133,23 +161,24 @@ pub(super) fn invert_scaled(
             + 2.0;
     let scale = distance * (WIDTHS / curvature.sqrt()).min(DISTANCES);
     match function {
-        Function::Survival | Function::AtOrBelow => problem.integrate(vertex, scale, x, |s, _| recip(s)),
-        Function::Density => {
-            problem.integrate(vertex, scale, x, |s, exponent| exponent * recip(s) + drift + own_drift)
+        Function::Survival | Function::AtOrBelow => {
+            problem.integrate(vertex, scale, x, |s, _, h| h * recip(s))
         }
+        Function::Density => problem
+            .integrate(vertex, scale, x, |s, exponent, h| h * (exponent * recip(s) + drift + own_drift)),
         Function::LevelDensity
             if x * abs(problem.exponent(vertex.into())) < 1.0 && scale * problem.t < 20.0 =>
         {
-            problem.integrate(vertex, scale, 0.0, |_, exponent| exp_m1(-x * exponent))
+            problem.integrate(vertex, scale, 0.0, |_, exponent, _| exp_m1(-x * exponent))
         }
-        Function::LevelDensity => problem.integrate(vertex, scale, x, |_, _| C::ONE),
+        Function::LevelDensity => problem.integrate(vertex, scale, x, |_, _, _| C::ONE),
         // Left of 0 the term 1/s adds nothing, and where it is the smaller it is best left out.
         Function::Distribution if vertex < 0.0 && -x * problem.exponent(vertex.into()).re > 2.0 => {
-            problem.integrate(vertex, scale.min(-DISTANCES * vertex), x, |s, _| -recip(s))
+            problem.integrate(vertex, scale.min(-DISTANCES * vertex), x, |s, _, h| -h * recip(s))
         }
         Function::Distribution if vertex * problem.t < 10.0 => {
-            problem.integrate(vertex, scale.min(12.0 / problem.t), 0.0, |s, exponent| {
-                -exp_m1(-x * exponent) * recip(s)
+            problem.integrate(vertex, scale.min(12.0 / problem.t), 0.0, |s, exponent, h| {
+                (1.0 - h - h * exp_m1(-x * exponent)) * recip(s)
             })
         }
         Function::Distribution => (0.0, UNKNOWN),

@@ -46,6 +46,10 @@ impl Transform for Shortfall {
         Estimate::exact(0.0)
     }
 
+    fn is_integral(&self) -> bool {
+        true
+    }
+
     fn expansion(&self) -> Option<&dyn Expansion> {
         Some(self)
     }

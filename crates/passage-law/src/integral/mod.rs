@@ -13,7 +13,7 @@ use crate::variable::Variable;
 use first_passage_numerics::{Estimate, Tolerance};
 use first_passage_toolkit::{UNKNOWN, tolerance, without_nan};
 use passage_engine::SNAP;
-use passage_engine::precision::TABLE_ACCURACY;
+use passage_engine::precision::{LEAST_NORMAL, TABLE_ACCURACY};
 use piece::Piece;
 
 /// The share of the tolerance for the values under an integral, and for the rule.
@@ -28,7 +28,10 @@ const SAME_CUT: f64 = 16.0 * SNAP;
 
 /// What to ask of the values under an integral.
 pub(crate) fn for_samples(wanted: Tolerance) -> Tolerance {
-    tolerance((SAMPLE_SHARE * wanted.relative()).max(TABLE_ACCURACY), SAMPLE_SHARE * wanted.absolute())
+    tolerance(
+        (SAMPLE_SHARE * wanted.relative()).max(TABLE_ACCURACY),
+        (SAMPLE_SHARE * wanted.absolute()).max(LEAST_NORMAL),
+    )
 }
 
 /// The function g.
@@ -133,7 +136,7 @@ pub(crate) fn add_mean(
     if !(law.has_density() && low < high) {
         return known;
     }
-    let accuracy = tolerance(for_samples(wanted).relative(), 0.0);
+    let accuracy = tolerance(for_samples(wanted).relative(), LEAST_NORMAL);
     let mass = |low: f64, high: f64| {
         let at = |function, y: f64| law.under_integral(function, y, accuracy);
         let whole = match at(Function::Survival, low) {

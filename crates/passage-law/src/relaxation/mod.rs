@@ -24,6 +24,9 @@ const UNDERFLOW: f64 = 746.0;
 /// A table costs as much as about this many single times for each sixteenfold of time.
 const TABLE_COST: f64 = 4.0;
 
+/// Along a contour a transform is up to this many times as steep as between two points beside the vertex.
+const SENSITIVITY_MARGIN: f64 = 8.0;
+
 /// G = 1/(q + φ), so that R = 1 − q times its inverse. As a power, it has its steps from a recurrence.
 struct Killed(f64);
 
@@ -85,7 +88,11 @@ fn on_shifted_contours(
     let accuracy = |s: f64| {
         let exponent = model.exponent((s - decay).into());
         let error = model.exponent_error(s.max(decay)) + 2.0 * f64::EPSILON;
-        error * (1.0 + abs(exponent) / abs(q + exponent)) + f64::EPSILON * decay / s
+        // At a branch point the transform is far less sensitive to that than at a pole.
+        let [near, far] =
+            [1.0, 2.0].map(|height| transform(C::new(s, height * s)) * recip(C::new(s, height * s)));
+        let sensitivity = (SENSITIVITY_MARGIN * abs(near - far) / abs(near)).min(1.0);
+        error * (1.0 + abs(exponent) / abs(q + exponent)) + f64::EPSILON * decay / s * sensitivity
     };
     let (first, last) = (span.0.max(1e-300), span.1.min(UNDERFLOW / decay));
     let pays = first <= last && times.len() as f64 > TABLE_COST * (1.0 + 0.25 * (last.log2() - first.log2()));

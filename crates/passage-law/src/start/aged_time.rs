@@ -2,11 +2,13 @@
 
 use super::{Clock, Demand, Fresh, Shape};
 use crate::Error;
-use crate::distribution::{Function, Sums};
+use crate::distribution::{Function, Sums, after_start};
 use crate::integral::for_samples;
+use crate::tails::{First, tail};
 use crate::variable::{Atoms, Variable, merged, sorted};
 use first_passage_numerics::{Estimate, Tolerance};
-use first_passage_toolkit::{UNKNOWN, tolerance};
+use first_passage_toolkit::routes::choose;
+use first_passage_toolkit::{UNKNOWN, tolerance, without_nan};
 use passage_engine::precision::TABLE_ACCURACY;
 
 pub(super) struct AgedTime {
@@ -19,10 +21,28 @@ impl AgedTime {
         self.clock.law.engine.drift()
     }
 
+    fn over_start(&self, function: Function, x: f64, wanted: Tolerance) -> Estimate {
+        let (law, t) = (&self.clock.law, self.t);
+        let peak = (function == Function::Density).then(|| law.typical_level(x));
+        let shape =
+            Shape { idle: f64::from(function == Function::Distribution), delay: self.drift() * x, peak };
+        let at = |time: f64, wanted: Tolerance| law.level_at(time).at(function, x, wanted);
+        let found = Fresh::new(&law.engine, shape, Demand::once(t, wanted), at).after(
+            &**self.clock.start(),
+            t,
+            wanted,
+        );
+        if function == Function::Density {
+            found + self.density_from_atoms(x, for_samples(wanted))
+        } else {
+            found
+        }
+    }
+
     /// A drift gives the new E atoms, which the density of the start spreads out.
     fn density_from_atoms(&self, x: f64, accuracy: Tolerance) -> Estimate {
         let left = self.t - self.drift() * x;
-        if self.drift() == 0.0 || left <= 0.0 || !self.clock.start.has_density() {
+        if self.drift() == 0.0 || left <= 0.0 || !self.clock.start().has_density() {
             return Estimate::exact(0.0);
         }
         let Some(atoms) = Sums::new(&self.clock.law.engine, left).and_then(|sums| sums.probabilities(x))
@@ -30,29 +50,37 @@ impl AgedTime {
             return UNKNOWN;
         };
         let spread =
-            |(y, mass): (f64, Estimate)| mass * self.clock.start.at(Function::Density, left - y, accuracy);
+            |(y, mass): (f64, Estimate)| mass * self.clock.start().at(Function::Density, left - y, accuracy);
         atoms.into_iter().filter(|atom| atom.0 < left).map(spread).sum::<Estimate>() * self.drift()
     }
 }
 
 impl Variable for AgedTime {
     fn at(&self, function: Function, x: f64, wanted: Tolerance) -> Estimate {
-        let (Clock { law, start, .. }, t) = (&self.clock, self.t);
+        let (clock, t) = (&self.clock, self.t);
         if x < 0.0 || x >= self.support().1 {
             return function.when_sure(x < 0.0);
         }
         if let Some(other) = function.complement().filter(|_| x == 0.0) {
-            return start.at(other, t, wanted);
+            return clock.start().at(other, t, wanted);
         }
-        let peak = (function == Function::Density).then(|| law.typical_level(x));
-        let shape =
-            Shape { idle: f64::from(function == Function::Distribution), delay: self.drift() * x, peak };
-        let at = |time: f64, wanted: Tolerance| law.level_at(time).at(function, x, wanted);
-        let found = Fresh::new(&law.engine, shape, Demand::once(t, wanted), at).after(&**start, t, wanted);
-        if function == Function::Density {
-            return found + self.density_from_atoms(x, for_samples(wanted));
-        }
-        Estimate::new(found.value.clamp(0.0, 1.0), found.error.min(1.0))
+        let by_transform = |_| {
+            let head = clock.head.as_deref().filter(|_| x > 0.0)?;
+            let at = |function| without_nan(after_start(&clock.law.engine, head, function, t, x));
+            let either =
+                |other| tail("tail of the law", First::Direct, &wanted, &|| at(function), &|| at(other));
+            Some(function.complement().map_or_else(|| at(function), either))
+        };
+        let found = choose(
+            "aged clock",
+            &wanted,
+            &[
+                ("transform", &by_transform),
+                ("over the start", &|_| Some(self.over_start(function, x, wanted))),
+            ],
+        );
+        let most = if function == Function::Density { f64::INFINITY } else { 1.0 };
+        Estimate::new(found.value.clamp(0.0, most), found.error.min(most))
     }
 
     fn support(&self) -> (f64, f64) {
@@ -64,7 +92,7 @@ impl Variable for AgedTime {
     }
 
     fn atoms(&self, x: f64) -> Option<Atoms> {
-        let Clock { law, start, .. } = &self.clock;
+        let (law, start) = (&self.clock.law, self.clock.start());
         let mut atoms = vec![(0.0, self.at(Function::Distribution, 0.0, tolerance(TABLE_ACCURACY, 0.0)))];
         // With a drift the start has no other atom than the one at 0.
         if self.drift() > 0.0 && self.t > 0.0 {
@@ -79,7 +107,7 @@ impl Variable for AgedTime {
             return Vec::new();
         }
         let (own, later) =
-            (self.clock.start.kinks(self.t), self.clock.law.engine.kinks(self.t).unwrap_or_default());
+            (self.clock.start().kinks(self.t), self.clock.law.engine.kinks(self.t).unwrap_or_default());
         let sums =
             [0.0].iter().chain(&own).flat_map(|y| [0.0].iter().chain(&later).map(move |kink| y + kink));
         sorted(sums.take(super::MAX_KINKS).map(|sum| (self.t - sum) / self.drift()))
@@ -98,7 +126,7 @@ impl Variable for AgedTime {
     }
 
     fn atom_of_drift(&self) -> Estimate {
-        let at_once = self.clock.start.at(Function::Distribution, 0.0, tolerance(TABLE_ACCURACY, 0.0));
+        let at_once = self.clock.start().at(Function::Distribution, 0.0, tolerance(TABLE_ACCURACY, 0.0));
         at_once * self.clock.law.level_at(self.t).without_jumps()
     }
 }

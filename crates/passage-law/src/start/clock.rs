@@ -2,7 +2,7 @@
 
 use super::aged_time::AgedTime;
 use super::counts::moment_of_renewals;
-use super::{Demand, Fresh, Shape};
+use super::{Demand, Fresh, Head, Shape};
 use crate::counts::{Events, Source};
 use crate::integral::many;
 use crate::variable::{Sure, Variable, speed, stationary};
@@ -36,7 +36,8 @@ pub(super) const FOR_VARIANCE: Tolerance = tolerance(GOOD_ENOUGH, 1e-20);
 #[derive(Clone)]
 pub struct Clock {
     pub(super) law: PassageLaw,
-    pub(super) start: Arc<dyn Variable>,
+    start: Arc<Lazy<Arc<dyn Variable>>>,
+    pub(super) head: Option<Arc<Head>>,
     since: f64,
 }
 
@@ -49,14 +50,24 @@ impl PassageLaw {
     pub fn since(&self, s: f64) -> Result<Clock, Error> {
         check::that(s >= 0.0, "since", s, "at least 0")?;
         self.engine.span(&[])?;
-        let start: Arc<dyn Variable> = match s {
+        let head = Head::new(&self.engine, s).map(Arc::new);
+        let clock = Clock { law: self.clone(), start: Arc::default(), head, since: s.abs() };
+        // Where nothing can fail, the law of the start waits until it is needed.
+        if clock.head.is_none() || s.is_infinite() || self.engine.model().tail(s).is_none() {
+            let start = self.start_at(s)?;
+            clock.start.get(|| start);
+        }
+        Ok(clock)
+    }
+
+    fn start_at(&self, s: f64) -> Result<Arc<dyn Variable>, Error> {
+        Ok(match s {
             _ if self.engine.mass() == 0.0 => {
                 Arc::new(Sure { value: Estimate::exact(0.0), offset: 0.0, has_drift: true })
             }
             f64::INFINITY => Arc::new(stationary(&self.engine)?),
             _ => self.overshoot(s)?.variable,
-        };
-        Ok(Clock { law: self.clone(), start, since: s.abs() })
+        })
     }
 }
 
@@ -65,6 +76,11 @@ impl Clock {
     pub fn with_tolerance(self, tolerance: Tolerance) -> Self {
         Self { law: self.law.with_tolerance(tolerance), ..self }
     }
+    pub(super) fn start(&self) -> &Arc<dyn Variable> {
+        let unknown = |_| Arc::new(Sure { value: Estimate::UNKNOWN, offset: 0.0, has_drift: false }) as _;
+        self.start.get(|| self.law.start_at(self.since).unwrap_or_else(unknown))
+    }
+
     fn demand(&self, times: &[f64], default: Tolerance) -> Result<Demand, Error> {
         let span = self.law.engine.span(times)?;
         self.law.engine.span(&[(self.since + span.1).min(f64::MAX)])?;
@@ -143,7 +159,7 @@ impl Clock {
         let fresh = Lazy::default();
         parallel::improve(&mut found, demand.wanted, 1, &|row, mean| {
             let fresh = || fresh.get(|| moment_of_renewals(&self.law, 1, demand));
-            let after = |_| Some(fresh().after(&*self.start, times[row], demand.wanted));
+            let after = |_| Some(fresh().after(&**self.start(), times[row], demand.wanted));
             choose("renewals since", &demand.wanted, &[("mean", &|_| Some(mean)), ("over the start", &after)])
         });
         Ok(finish(found, demand.wanted)?)
@@ -154,7 +170,7 @@ impl Clock {
         let (_, demand) = (self.jump_rate()?, self.demand(times, default_tolerance::RENEWAL_VARIANCE)?);
         let moment = |power| {
             moment_of_renewals(&self.law, power, Demand { wanted: FOR_VARIANCE, ..demand }).after_many(
-                &*self.start,
+                &**self.start(),
                 times,
                 FOR_VARIANCE,
             )
@@ -182,7 +198,7 @@ impl Clock {
     }
 
     fn counts(&self, t: f64, events: Events) -> Result<Counts, Error> {
-        Ok(Counts::new(&self.law, self.level(t)?, events, Source::Started(Arc::clone(&self.start)), 1))
+        Ok(Counts::new(&self.law, self.level(t)?, events, Source::Started(Arc::clone(self.start())), 1))
     }
 
     /// The mean of exp(−`q` times the clock), for a real `q`.
@@ -195,7 +211,7 @@ impl Clock {
         let demand = self.demand(times, default_tolerance::RELAXATION)?;
         let found = if relaxation::is_infinite(&self.law.engine, check::finite("q", q)?) {
             let has_moved = |&t: &f64| {
-                self.start.at(crate::distribution::Function::Distribution, t, demand.wanted)
+                self.start().at(crate::distribution::Function::Distribution, t, demand.wanted)
                     != Estimate::exact(0.0)
             };
             times.iter().map(|t| Estimate::exact(if has_moved(t) { f64::INFINITY } else { 1.0 })).collect()
@@ -217,7 +233,28 @@ impl Clock {
         // An oscillation has no one peak, and is not narrow.
         let shape = Shape { idle: f64::from(part == 0), delay: 0.0, peak: (q.im != 0.0).then_some(0.0) };
         let at = |t: f64, wanted| relaxation::parts(&self.law, &[t], (t, t), q, wanted)[0][part];
-        Fresh::new(&self.law.engine, shape, demand, at).after_many(&*self.start, times, demand.wanted)
+        let head = self.head.as_ref().filter(|_| q.im == 0.0 && q.re > 0.0 && part == 0);
+        let table = head.and_then(|head| head.relaxation(&self.law.engine, q.re, demand.span));
+        let mut found =
+            Vec::from_iter(times.iter().map(|&t| table.as_ref().map_or(Estimate::UNKNOWN, |table| table(t))));
+        let is_open = |&row: &usize| {
+            !demand.wanted.is_met_by(found[row]) || first_passage_toolkit::examination::is_running()
+        };
+        let (rows, open): (Vec<usize>, Vec<f64>) =
+            (0..times.len()).filter(is_open).map(|row| (row, times[row])).unzip();
+        if !rows.is_empty() {
+            let fresh = Fresh::new(&self.law.engine, shape, Demand { integrals: rows.len(), ..demand }, at);
+            for (row, later) in rows.into_iter().zip(fresh.after_many(&**self.start(), &open, demand.wanted))
+            {
+                let first = table.as_ref().map(|_| found[row]);
+                found[row] = choose(
+                    "aged clock",
+                    &demand.wanted,
+                    &[("transform", &|_| first), ("over the start", &|_| Some(later))],
+                );
+            }
+        }
+        found
     }
 
     /// The density at `x` of a Brownian motion on the clock. It has not moved while the clock stands, and that atom is left out.
@@ -235,7 +272,7 @@ impl Clock {
                 propagator::values(self.law.level_at(t), &[distance], diffusivity, wanted)[0]
             };
             Fresh::new(&self.law.engine, Shape { idle: 0.0, delay: 0.0, peak }, Demand::once(t, wanted), at)
-                .after(&*self.start, t, wanted)
+                .after(&**self.start(), t, wanted)
         };
         Ok(finish(many(&distances, |_| Some(Vec::new()), wanted, &one), wanted)?)
     }

@@ -7,10 +7,12 @@ mod aged_time;
 mod clock;
 mod counts;
 mod fleet;
+mod transform;
 
 pub use clock::Clock;
 pub(crate) use counts::CountTail;
 pub use fleet::Fleet;
+pub(crate) use transform::Head;
 
 use crate::distribution::Function;
 use crate::integral::{Curve, Factor, add_mean, for_samples, many};

@@ -202,11 +202,28 @@ impl Expectation<'_> {
         };
         let sizes: Vec<f64> = places.iter().map(|&x| size(x).fold(f64::NEG_INFINITY, f64::max)).collect();
         let (mut probes, mut highest) = (Vec::new(), f64::NEG_INFINITY);
+        let diverges = |cause| no_expectation(cause, if direction > 0.0 { f64::INFINITY } else { 0.0 });
+        let is_falling = |probes: &[(f64, f64)]| {
+            let apart = if probes.len() > 2 * PROBES_APART { PROBES_APART } else { 1 };
+            probes.last().zip(probes.iter().rev().nth(apart)).is_none_or(|(far, near)| {
+                !(far.1 > f64::NEG_INFINITY
+                    && far.1 >= near.1 - LEAST_FALL
+                    && self.g.ln_size(far.0) > self.g.ln_size(near.0) + LEAST_FALL)
+            })
+        };
         for (index, &x) in places.iter().enumerate() {
             let (mass, is_known) = self.ln_mass(x, direction);
             // Where the tail is only bounded and g is beyond the doubles, nothing can be told.
             if !is_known && sizes[index] > LOG_RANGE {
-                return Ok(probes);
+                return match probes[..] {
+                    [.., (_, near), (_, far)] if far > near.max(LOG_RANGE) => {
+                        Err(diverges("its integral diverges, or leaves the doubles, toward"))
+                    }
+                    _ => Ok(probes),
+                };
+            }
+            if !is_known && probes.len() > 2 * PROBES_APART && mass > -LOG_RANGE && !is_falling(&probes) {
+                return Err(diverges("its integral diverges toward"));
             }
             highest = highest.max(sizes[index] + mass);
             probes.push((x, sizes[index] + mass));
@@ -220,20 +237,7 @@ impl Expectation<'_> {
                 return Ok(probes);
             }
         }
-        let apart = if probes.len() > 2 * PROBES_APART { PROBES_APART } else { 1 };
-        let (Some(far), Some(near)) = (probes.last(), probes.iter().rev().nth(apart)) else {
-            return Ok(probes);
-        };
-        if far.1 > f64::NEG_INFINITY
-            && far.1 >= near.1 - LEAST_FALL
-            && self.g.ln_size(far.0) > self.g.ln_size(near.0) + LEAST_FALL
-        {
-            return Err(no_expectation(
-                "its integral diverges toward",
-                if direction > 0.0 { f64::INFINITY } else { 0.0 },
-            ));
-        }
-        Ok(probes)
+        if is_falling(&probes) { Ok(probes) } else { Err(diverges("its integral diverges toward")) }
     }
 
     /// Adds all that lies on one side of the centre.

@@ -2,7 +2,7 @@
 
 use super::{Atoms, CrossingLaw, Plain, Variable, expectation, speed};
 use crate::crossing::JumpMeasure;
-use crate::distribution::{Function, tail_error};
+use crate::distribution::Function;
 use crate::tails::{ln_of_complement, logarithm};
 use crate::{Error, PassageLaw};
 use first_passage_numerics::{Estimate, Tolerance};
@@ -81,7 +81,7 @@ impl Life {
             *jumps.breaks.first().filter(|_| zeros == 0.0).filter(is_least).unwrap_or(&0.0),
             *jumps.breaks.last().filter(is_greatest).unwrap_or(&f64::INFINITY),
         );
-        let rate = within(engine.mass() + zeros, model.exponent_error(f64::INFINITY).min(tail_error(1.0)));
+        let rate = within(engine.mass() + zeros, model.exponent_error(f64::INFINITY).min(jumps.mass_error()));
         Ok(Self { jumps: Arc::new(jumps), age: 0.0, zeros, rate, log_unit: 0.0, sizes })
     }
 

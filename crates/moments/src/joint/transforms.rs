@@ -1,0 +1,114 @@
+//! The recursion on transforms, from one time to the next. Its cost does not depend on the kinks and ripples that have died by then.
+//!
+//! The moment is an integral over ascending points with steps dU, as for the [tables](super::continuous). On the span from one time
+//! to the next, let A_r be the measure of point r + 1 if the earlier points lie before the span, and B_r the same if they may also
+//! lie in it. With w_r choices of a factor for point r, B_r = A_r + w_r·B_(r−1)/φ. The next span's A_r follows by a [`Shift`].
+
+use super::Request;
+use first_passage_numerics::{Estimate, Monitor, Tolerance};
+use first_passage_toolkit::complex::recip;
+use first_passage_toolkit::{tolerance, without_nan};
+use laplace_rules::contour::{Rule, error_of_pair};
+use levy_measures::Complex64 as C;
+use passage_engine::precision::TABLE_ACCURACY;
+use passage_engine::{Engine, Input, Shift};
+
+/// The two passes: the exponent of a hyperbola's error, and how far a line goes beyond what U needs.
+const PASSES: [(f64, f64); 2] = [(42.0, 1.0), (48.0, 1.3)];
+/// Each span stretches its rule by a factor of its own below this, which keeps the nodes of equal spans apart.
+const STRETCH: f64 = 1.4;
+const GOLDEN: f64 = 0.381_966_011_250_105;
+/// The share of the tolerance, over the order, for the frequencies that the lines leave out.
+const UNSEEN_SHARE: f64 = 0.1;
+/// The most pairs of nodes in a pass, times the order. They take about half a second.
+const MAX_WORK: f64 = 2e8;
+
+struct Span {
+    length: f64,
+    /// The factors whose times are not before it.
+    factors: usize,
+    /// The highest frequency that is alive at its end, on a line.
+    frequency: Option<f64>,
+}
+
+/// The moment, the size of its terms, and their noise.
+fn pass(engine: &Engine, spans: &[Span], number: usize) -> Option<[f64; 3]> {
+    let (order, (exponent, margin)) = (spans[0].factors, PASSES[number]);
+    let shift = |(place, span): (usize, &Span)| {
+        let unit = span.length / STRETCH.powf((GOLDEN * (1 + place + number * spans.len()) as f64).fract());
+        match span.frequency {
+            None => Shift::new(&Rule::for_sector(0.0, STRETCH, exponent), unit, span.length),
+            Some(frequency) => {
+                Shift::new(&Rule::on_line(margin * frequency * STRETCH * unit), STRETCH * unit, span.length)
+            }
+        }
+    };
+    let shifts: Vec<Shift> = spans.iter().enumerate().map(shift).collect();
+    let counts = || shifts.iter().map(|shift| shift.nodes.len() as f64);
+    let pairs = 0.5 * (counts().sum::<f64>().powi(2) - counts().map(|count| count * count).sum::<f64>());
+    (pairs * order as f64 <= MAX_WORK).then_some(())?;
+
+    // For each node of each span: 1/φ, and then each A_r.
+    let start = |shift: &Shift| {
+        let own = |point: passage_engine::Point| {
+            [recip(point.exponent); 2].into_iter().chain(vec![C::ZERO; order - 1]).collect()
+        };
+        engine.points(Input::Exponent, &shift.nodes).into_iter().map(own).collect()
+    };
+    let mut states: Vec<Vec<Vec<C>>> = shifts.iter().map(start).collect();
+    let [mut value, mut size, mut noise] = [0.0; 3];
+    for (place, (span, shift)) in spans.iter().zip(&shifts).enumerate() {
+        let choices = |point: usize| (span.factors + point).saturating_sub(order) as f64;
+        let (own, later) = states[place..].split_first_mut()?;
+        for state in &mut *own {
+            (1..order).for_each(|r| state[r + 1] = state[r + 1] + choices(r) * state[r] * state[0]);
+        }
+        let last =
+            shift.invert(own.iter().zip(&shift.nodes).map(|(state, &node)| state[order] * recip(node)));
+        let accuracy = engine.model().exponent_error(shift.nodes[0].re) + f64::EPSILON;
+        (value, size) = (value + choices(order) * last.0, size + choices(order) * last.1);
+        noise += choices(order) * last.1 * accuracy * order as f64;
+
+        let row = |r: usize| shift.terms(own.iter().map(|state| if r == 0 { C::ONE } else { state[r] }));
+        let (terms, mut sums) = (Vec::from_iter((0..=order).map(row)), vec![(C::ZERO, 0.0); order + 1]);
+        for (state, &s) in later
+            .iter_mut()
+            .zip(&shifts[place + 1..])
+            .flat_map(|(states, shift)| states.iter_mut().zip(&shift.nodes))
+        {
+            Monitor::checkpoint();
+            shift.over_distance(s, &terms, &mut sums);
+            sums[0].1.is_finite().then_some(())?;
+            for r in 0..order {
+                let earlier = if r > 0 { choices(r) * sums[r].0 * state[0] } else { C::ZERO };
+                state[r + 1] = state[r + 1] * sums[0].0 + earlier - sums[r + 1].0;
+            }
+        }
+    }
+    Some([value, size, noise])
+}
+
+/// `None` if some time lies too close to a kink of another, or too many ripples are alive there.
+pub(super) fn joint_moment(
+    engine: &Engine,
+    Request { times, powers }: &Request,
+    wanted: Tolerance,
+) -> Option<Estimate> {
+    let order: usize = powers.iter().sum();
+    let unseen = (UNSEEN_SHARE * wanted.relative() / order as f64).max(TABLE_ACCURACY);
+    let span = |(place, &end): (usize, &f64)| {
+        let starts = || [0.0].iter().chain(&times[..place]);
+        let length = starts().next_back().map(|start| end - start).filter(|length| length.is_normal())?;
+        let needed = |most: f64, start: &f64| {
+            Some(engine.needed_frequency(end - start, tolerance(unseen, 0.0))?.max(most))
+        };
+        let frequency = if engine.is_smooth() { None } else { Some(starts().try_fold(0.0, needed)?) };
+        frequency.is_none_or(|frequency| frequency * length < MAX_WORK.sqrt()).then_some(())?;
+        Some(Span { length, factors: powers[place..].iter().sum(), frequency })
+    };
+    let spans: Vec<Span> = times.iter().enumerate().map(span).collect::<Option<_>>()?;
+    let (fine, coarse) = (pass(engine, &spans, 1)?, pass(engine, &spans, 0)?);
+    let known = if engine.is_smooth() { 0.0 } else { order as f64 * unseen * fine[0].abs() };
+    let error = error_of_pair((fine[0] - coarse[0]).abs(), 0.0, fine[1] + coarse[1], fine[2] + coarse[2]);
+    Some(without_nan(Estimate::new(fine[0], error + known)))
+}
