@@ -1,15 +1,16 @@
 //! Finds the delimiter, the header and the first row of data.
 
-use crate::cells::{Cells, Delimiter, Row, canonical, is_missing, shown};
 use crate::numbers::{Decimal, STATE_THE_MARK, is_number};
+use crate::rows::{Delimiter, Row, canonical, is_index, looks_like_a_value, shown};
 
 /// The header must be among this many rows.
-pub const HEADER_ROWS: usize = 200;
+const HEADER_ROWS: usize = 200;
+pub const NO_ROWS: &str = "there are no rows of data";
 
-/// Where the data are. Rows are counted without the empty ones.
-#[derive(Clone, Debug)]
+/// The rows of a text, and where among them the data begin.
 pub struct Layout {
     pub delimiter: Delimiter,
+    pub rows: Vec<Row>,
     /// The row that names the columns. Other rows before the data are titles.
     pub header: Option<usize>,
     pub first_row: usize,
@@ -17,33 +18,58 @@ pub struct Layout {
     pub names: Vec<String>,
 }
 
+pub fn first_rows(text: &str, delimiter: Delimiter) -> Vec<Row> {
+    delimiter.split(text).take(HEADER_ROWS).collect()
+}
+
 impl Layout {
-    pub fn under_header(cells: &Cells, header: usize) -> Self {
-        let mut names: Vec<String> = cells.row(header).cells().map(str::to_owned).collect();
+    /// The table of the first `rows` whose `top` one is its header, or else its first row of data.
+    pub fn new(delimiter: Delimiter, rows: &[Row], top: usize, has_header: bool) -> Self {
+        let name = |cell: &str| if has_header { cell.to_owned() } else { String::new() };
+        let mut names: Vec<String> = rows[top].cells().map(name).collect();
         // NumPy writes its header as a comment.
-        if matches!(cells.delimiter, Delimiter::Spaces(_)) && names[0] == "#" {
+        if matches!(delimiter, Delimiter::Spaces(_)) && names[0] == "#" {
             names.remove(0);
         }
-        Self { delimiter: cells.delimiter, header: Some(header), first_row: header + 1, names }
+        // R and pandas may leave the names of the rows out of the header.
+        let below = &rows[top + 1..];
+        if below.iter().all(|row| row.width() == names.len() + 1 && !row.text.ends_with('\0'))
+            && below.len() > 1
+            && has_header
+            && delimiter != Delimiter::Byte(b',')
+            && is_index(below.iter().map(|row| row.cell(0)))
+        {
+            names.insert(0, String::new());
+        }
+        let (header, first_row) = (has_header.then_some(top), top + usize::from(has_header));
+        Self { delimiter, rows: rows.to_vec(), header, first_row, names }
     }
 
-    fn without_header(cells: &Cells, first_row: usize) -> Self {
-        let names = vec![String::new(); cells.row(first_row).len()];
-        Self { delimiter: cells.delimiter, header: None, first_row, names }
+    /// The header, or else the first row.
+    pub fn top(&self) -> &Row {
+        &self.rows[self.header.unwrap_or(self.first_row)]
+    }
+
+    /// The same table with all rows of the text.
+    pub fn completed(self, text: &str) -> Self {
+        Self { rows: self.delimiter.split(text).collect(), ..self }
     }
 
     /// The column with this name, or else with this number, counted from 1.
     pub fn column(&self, name: &str) -> Result<usize, String> {
-        let position = name.trim().parse().ok().filter(|place| (1..=self.names.len()).contains(place));
-        match (&matches(self.names.iter().map(String::as_str), name)[..], position) {
-            ([column], _) if self.header.is_some() => Ok(*column),
-            ([_, _, ..], _) if self.header.is_some() => {
-                Err(format!("more than one column is named '{name}'"))
-            }
-            (_, Some(place)) => Ok(place - 1),
+        let named = |is_it: &dyn Fn(&str) -> bool| -> Vec<usize> {
+            (0..self.names.len())
+                .filter(|&column| self.header.is_some() && is_it(&self.names[column]))
+                .collect()
+        };
+        let (wanted, width) = (canonical(name), self.names.len());
+        let position = name.trim().parse().ok().filter(|place| (1..=width).contains(place));
+        match (&named(&|own| own == name)[..], &named(&|own| canonical(own) == wanted)[..], position) {
+            ([column], ..) | (_, [column], _) => Ok(*column),
+            (_, [_, _, ..], _) => Err(format!("more than one column is named '{name}'")),
+            (.., Some(place)) => Ok(place - 1),
             _ if self.header.is_none() => Err(format!(
-                "there is no column '{name}', and no header; give the column's number, from 1 to {}",
-                self.names.len()
+                "there is no column '{name}', and no header; give the column's number, from 1 to {width}"
             )),
             _ => {
                 let hint =
@@ -55,179 +81,149 @@ impl Layout {
 
     fn listed_names(&self) -> String {
         const LISTED: usize = 30;
-        self.names.iter().take(LISTED).map(|name| shown(name)).collect::<Vec<_>>().join(", ")
+        let names = self.names.iter().filter(|name| !name.is_empty());
+        names.take(LISTED).map(|name| shown(name)).collect::<Vec<_>>().join(", ")
     }
 }
 
-/// The cells that bear the name. One that is spelled exactly so excludes the others.
-fn matches<'a>(cells: impl Iterator<Item = &'a str>, name: &str) -> Vec<usize> {
-    const LONGEST_NAME: usize = 1000;
-    let wanted = canonical(name);
-    let mut found: Vec<(usize, &str)> = cells
-        .enumerate()
-        .filter(|(_, cell)| cell.len() < LONGEST_NAME && canonical(cell) == wanted)
-        .collect();
-    if found.iter().filter(|(_, cell)| *cell == name).count() == 1 {
-        found.retain(|(_, cell)| *cell == name);
-    }
-    found.into_iter().map(|(column, _)| column).collect()
-}
-
-fn first_rows(text: &str, delimiter: Delimiter) -> Cells {
-    Cells::split(text, delimiter, HEADER_ROWS)
-}
-
-/// The layout of a file in which the column `name` is sought. If there is none, [`Layout::column`] will say so.
-pub fn with_column(text: &str, name: &str) -> Result<Layout, String> {
-    if is_number(name.trim()) {
-        return with_numbered_column(text, name.trim());
-    }
-    let found = delimited_header(text, name).or_else(|| spaced_header(text, name));
-    let found = found.or_else(|| first_full_row(text).map(|(cells, row)| by_kinds(&cells, row)));
-    found.ok_or_else(|| format!("there is no column '{name}', and no row holds a number"))
+/// The table that has the column `name`, or else only one column; and that column.
+pub fn find(text: &str, name: Option<&str>, decimal: Option<Decimal>) -> Result<(Layout, usize), String> {
+    let shaped = by_shape(text);
+    let Some(name) = name else { return only_column(text, shaped, decimal) };
+    // A number may be a column's position or its name, and a row that holds it may be data.
+    let layout = match shaped {
+        Some(layout)
+            if is_number(name)
+                && layout.header.is_none()
+                && layout.top().cells().any(|cell| cell == name) =>
+        {
+            let counts_from =
+                |first: usize| layout.top().cells().zip(first..).all(|(cell, n)| cell == n.to_string());
+            if counts_from(1) {
+                return layout
+                    .top()
+                    .refuse("this row may be data or the numbers of the columns; give the columns names");
+            }
+            // pandas names its columns 0, 1, 2, …
+            Layout::new(
+                layout.delimiter,
+                &layout.rows,
+                layout.first_row,
+                counts_from(0) || layout.column(name).is_err(),
+            )
+        }
+        Some(layout) if is_number(name.trim()) && layout.column(name).is_ok() => layout,
+        shaped => by_name(text, name).or(shaped).ok_or(NO_ROWS)?,
+    };
+    let column = layout.column(name)?;
+    Ok((layout.completed(text), column))
 }
 
 /// The fullest row that holds the name, under the delimiter that makes it fullest.
-fn delimited_header(text: &str, name: &str) -> Option<Layout> {
-    let mut best: Option<((usize, usize), Layout)> = None;
-    for delimiter in [Delimiter::None].into_iter().chain(Delimiter::BYTES) {
-        let cells = first_rows(text, delimiter);
-        for (index, row) in cells.rows().enumerate() {
-            let size = (row.filled(), row.len());
-            if best.as_ref().is_none_or(|best| size > best.0) && !matches(row.cells(), name).is_empty() {
-                best = Some((size, Layout::under_header(&cells, index)));
+fn by_name(text: &str, name: &str) -> Option<Layout> {
+    let (wanted, mut best) = (canonical(name), None::<(_, Layout)>);
+    for delimiter in Delimiter::ALL {
+        let rows = first_rows(text, delimiter);
+        for top in (0..rows.len()).filter(|&top| rows[top].cells().any(|cell| canonical(cell) == wanted)) {
+            let layout = Layout::new(delimiter, &rows, top, true);
+            let is_spaced = matches!(delimiter, Delimiter::Spaces(_));
+            // Any title has words between spaces, so such a header must be as wide as the first values below it.
+            let data = rows[top + 1..].iter().find(|row| row.cells().any(looks_like_a_value));
+            let is_aligned = match delimiter {
+                Delimiter::None => data.is_none_or(|row| !row.text.starts_with('"')),
+                _ => {
+                    layout.names.len() > 1
+                        && (!is_spaced || data.is_some_and(|row| row.width() == layout.names.len()))
+                }
+            };
+            let filled = rows[top].cells().filter(|cell| !cell.is_empty()).count();
+            let merit = (!is_spaced, filled, rows[top].width());
+            if is_aligned && best.as_ref().is_none_or(|best| merit > best.0) {
+                best = Some((merit, layout));
             }
         }
     }
     best.map(|best| best.1)
 }
 
-/// Any title has words between spaces, so here a header must stand above a row of its own width with a number in it.
-fn spaced_header(text: &str, name: &str) -> Option<Layout> {
-    Delimiter::SPACES.into_iter().find_map(|delimiter| {
-        let cells = first_rows(text, delimiter);
-        (1..cells.len()).find_map(|below| {
-            let (layout, data) = (Layout::under_header(&cells, below - 1), cells.row(below));
-            let is_aligned = data.len() == layout.names.len() && data.cells().any(is_number);
-            (is_aligned && layout.column(name).is_ok()).then_some(layout)
-        })
+/// The table under the first delimiter that parts most rows with values. Its header is a row of its width above them.
+pub fn by_shape(text: &str) -> Option<Layout> {
+    Delimiter::ALL.into_iter().find_map(|delimiter| {
+        let rows = first_rows(text, delimiter);
+        let is_value = |cell: &str| is_number(cell) || crate::dates::is_date(cell);
+        let is_data = |row: &Row| !row.is_comment() && row.cells().any(is_value);
+        let mut widths: Vec<usize> = rows.iter().filter(|row| is_data(row)).map(Row::width).collect();
+        widths.sort_unstable();
+        let width =
+            *widths.get(widths.len() / 2).filter(|&&width| width > 1 || delimiter == Delimiter::None)?;
+        // A row that is too short may still be data; it is refused later, not skipped as a title.
+        let first = rows.iter().position(is_data)?;
+        let is_names = |row: &Row| row.width() == width && !row.is_comment();
+        // Units may stand between the names and the data.
+        let is_full = |row: &&Row| is_names(row) && !row.cells().any(str::is_empty);
+        let top = match first.checked_sub(1).filter(|&above| is_names(&rows[above])) {
+            Some(above) if width > 1 => above - rows[..above].iter().rev().take_while(is_full).count(),
+            above => above.unwrap_or(first),
+        };
+
+        let names_a_value = |(above, below)| !looks_like_a_value(above) && is_value(below);
+        let has_header = rows
+            .get(first.max(top + 1))
+            .is_some_and(|next| rows[top].cells().zip(next.cells()).any(names_a_value));
+        Some(Layout::new(delimiter, &rows, top, has_header))
     })
 }
 
-/// The first row of a table whose header is not known by a name: where the rows take on the width of the data.
-fn first_full_row(text: &str) -> Option<(Cells, usize)> {
-    // A comma comes last among the bytes, since it may be a decimal mark between the others.
-    let delimiters = Delimiter::BYTES.into_iter().rev().chain(Delimiter::SPACES).chain([Delimiter::None]);
-    for delimiter in delimiters {
-        let cells = first_rows(text, delimiter);
-        let is_data = |row: Row| !cells.is_comment(row) && row.cells().any(is_number);
-        let mut widths: Vec<usize> = cells.rows().filter(|&row| is_data(row)).map(Row::len).collect();
-        widths.sort_unstable();
-        let Some(&width) = widths.get(widths.len() / 2) else { continue };
-        if width > 1 || delimiter == Delimiter::None {
-            // A row that is too short may still be data; it is refused later, not skipped as a title.
-            let first = cells.rows().position(is_data)?;
-            let has_header = first > 0 && cells.row(first - 1).len() == width;
-            let is_all_names = has_header && !cells.is_comment(cells.row(first - 1));
-            return Some((cells, first - usize::from(is_all_names)));
-        }
-    }
-    None
-}
-
-/// A row is a header if it has a word where the next row has a number.
-fn by_kinds(cells: &Cells, top: usize) -> Layout {
-    let is_name = |cell: &str| !cell.is_empty() && !looks_like_a_value(cell);
-    let names_a_number = |(above, below): (&str, &str)| is_name(above) && is_number(below);
-    if top + 1 < cells.len() && cells.row(top).cells().zip(cells.row(top + 1).cells()).any(names_a_number) {
-        Layout::under_header(cells, top)
-    } else {
-        Layout::without_header(cells, top)
-    }
-}
-
-/// A number may be a column's position or its name, and a row that holds it may be data.
-fn with_numbered_column(text: &str, name: &str) -> Result<Layout, String> {
-    let Some((cells, top)) = first_full_row(text) else {
-        return Err(format!("there is no column '{name}', and no row holds a number"));
-    };
-    let (layout, row) = (by_kinds(&cells, top), cells.row(top));
-    if layout.header.is_some() || matches(row.cells(), name).is_empty() {
-        // A name that is no position may stand below titles that hold numbers themselves.
-        let named = || delimited_header(text, name).filter(|_| layout.column(name).is_err());
-        return Ok(named().unwrap_or(layout));
-    }
-    let labels: Vec<&str> = row.cells().skip_while(|cell| !is_number(cell)).collect();
-    let counts_from = |start: usize| labels.iter().zip(start..).all(|(cell, n)| *cell == n.to_string());
-    let is_position = layout.column(name).is_ok();
-    // pandas names its columns 0, 1, 2, …
-    if !is_position || counts_from(0) || (counts_from(1) && labels.len() > 1 && labels.len() < row.len()) {
-        Ok(Layout::under_header(&cells, top))
-    } else if counts_from(1) && labels.len() == row.len() {
-        row.refuse("this row may be data or the numbers of the columns; give the columns names")
-    } else {
-        Ok(layout)
-    }
-}
-
-/// Whether a cell was meant as a value, even one that cannot be read, such as `>500`, `ca. 120` or `NA`.
-fn looks_like_a_value(cell: &str) -> bool {
-    const HEDGES: [&str; 10] =
-        ["approx", "about", "around", "circa", "ca", "over", "under", "more than", "less than", "at least"];
-    let lower = cell.to_lowercase();
-    let unhedged =
-        HEDGES.iter().find_map(|hedge| lower.strip_prefix(hedge).filter(|rest| rest.starts_with([' ', '.'])));
-    let bare = unhedged.unwrap_or(&lower).trim_start_matches(|c: char| !c.is_alphanumeric() && c != '#');
-    let is_decorated = bare.starts_with(char::is_numeric) && bare.split_whitespace().count() <= 2;
-    is_decorated
-        || cell.starts_with(|c: char| c.is_ascii_digit() || "+-−.".contains(c))
-        || is_number(cell)
-        || is_missing(cell)
-}
-
 /// The data begin at the first line that looks like a value; what comes before is a title or a header.
-pub fn of_one_column(text: &str, cells: &Cells, decimal: Option<Decimal>) -> Result<Layout, String> {
-    let name_a_column = || match first_full_row(text).map(|(cells, row)| by_kinds(&cells, row)) {
+fn only_column(
+    text: &str,
+    shaped: Option<Layout>,
+    decimal: Option<Decimal>,
+) -> Result<(Layout, usize), String> {
+    let name_a_column = match shaped {
+        // R and pandas put the numbers of the rows before it, under an empty name.
+        Some(table) if matches!(&table.names[..], [first, second] if first.is_empty() && !second.is_empty()) =>
+        {
+            return Ok((table.completed(text), 1));
+        }
         Some(table) if table.header.is_some() => {
             format!("name the column (one of: {})", table.listed_names())
         }
         _ => "name the column, or give its number".to_owned(),
     };
-    let first_row = cells.rows().position(|row| looks_like_a_value(row.cell(0))).unwrap_or(cells.len());
-    if first_row == cells.len() && first_row > 1 {
-        return Err(format!("no line holds just a number; for a table, {}", name_a_column()));
+    let mut rows: Vec<Row> = Delimiter::None.split(text).collect();
+    // A spreadsheet ends every row with separators for the empty columns beside the data.
+    if rows.iter().all(|row| row.text.ends_with([',', ';'])) {
+        rows.iter_mut().for_each(|row| row.text = row.text.trim_end_matches([',', ';']).into());
     }
-    let header = first_row.checked_sub(1);
-    let name = header.map(|row| cells.row(row).cell(0));
-    let data = || cells.rows().skip(first_row).filter(|&row| !cells.is_comment(row));
-    if let (Some(first), None) = (data().next(), decimal) {
-        // Bare lines such as 1,5 or 1 120 may be two columns. A header of one name, or one line without the mark,
-        // shows that they are not.
-        let is_quoted = text
-            .lines()
-            .nth(first.line - 1)
-            .is_some_and(|line| line.trim().starts_with('"') && line.trim().ends_with('"'));
-        let could_part = |mark: char, in_header: &[char]| {
-            !is_quoted
-                && name.is_none_or(|name| name.contains(in_header))
-                && data().all(|row| row.cell(0).contains(mark))
-        };
-        for (mark, in_header, number) in [
-            (',', &[',', ';', '\t'][..], "a decimal comma"),
-            (' ', &[' ', '\t'], "thousands set off by a space"),
-        ] {
-            if could_part(mark, in_header) {
-                return first.refuse(if data().all(|row| is_number(row.cell(0))) {
-                    format!(
-                        "this may be several columns or {number}; {}, or {STATE_THE_MARK}",
-                        name_a_column()
-                    )
-                } else {
-                    format!("'{}' is not one number; for a table, {}", shown(first.cell(0)), name_a_column())
-                });
-            }
+    let Some(first_row) = rows.iter().position(|row| looks_like_a_value(&row.text)) else {
+        return Err(if rows.len() > 1 {
+            format!("no line holds just a number; for a table, {name_a_column}")
+        } else {
+            NO_ROWS.to_owned()
+        });
+    };
+    let (header, first) = (first_row.checked_sub(1), &rows[first_row]);
+    let name = header.map(|row| &*rows[row].text);
+    // Bare lines such as 1,5 or 1 120 may be two columns. A header of one name, or one line without the mark, shows that they are not.
+    let is_quoted = text
+        .lines()
+        .nth(first.line - 1)
+        .is_some_and(|line| line.trim().trim_matches('"') == &*first.text && line.contains('"'));
+    let data = || rows[first_row..].iter().filter(|row| !row.is_comment());
+    for (mark, in_header, number) in
+        [(',', ",;\t", "a decimal comma"), (' ', " \t", "thousands set off by a space")]
+    {
+        let could_part = name.is_none_or(|name| name.contains(|c| in_header.contains(c)))
+            && data().all(|row| row.text.contains(mark));
+        if could_part && !is_quoted && decimal.is_none() {
+            return first.refuse(if data().all(|row| is_number(&row.text)) {
+                format!("this may be several columns or {number}; {name_a_column}, or {STATE_THE_MARK}")
+            } else {
+                format!("'{}' is not one number; for a table, {name_a_column}", shown(&first.text))
+            });
         }
     }
     let names = vec![name.unwrap_or_default().to_owned()];
-    Ok(Layout { delimiter: Delimiter::None, header, first_row, names })
+    Ok((Layout { delimiter: Delimiter::None, rows, header, first_row, names }, 0))
 }

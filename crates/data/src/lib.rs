@@ -1,25 +1,23 @@
 #![doc = include_str!("../README.md")]
 
-mod cells;
-mod habits;
+mod dates;
 mod header;
-mod labels;
+mod lives;
 mod marks;
 mod note;
 mod numbers;
-mod role;
-mod sheet;
-mod summary_rows;
+mod readings;
+mod rows;
+mod source;
+mod spells;
+mod summaries;
 mod table;
-mod text;
 mod unread;
 mod wide;
-mod wide_header;
 
-pub use marks::Sense;
-pub use note::Note;
+pub use lives::{LifeColumns, Lives};
+pub use note::{Note, Spelling};
 pub use numbers::Decimal;
-pub use role::Role;
-pub use table::Table;
-pub use wide::{Wide, read_wide};
-pub use wide_header::Unit;
+pub use readings::Readings;
+pub use source::Source;
+pub use table::{Role, Table};

@@ -1,162 +1,178 @@
-//! The marks that say whether a unit failed or was still working when last seen.
+//! The marks that say how a unit's record ends.
 
-use crate::cells::{canonical, shown, words_of};
-use crate::sheet::Sheet;
+use crate::note::Spelling;
+use crate::numbers::Decimal;
+use crate::rows::{canonical, has_word, is_missing, is_spreadsheet_error, shown};
+use crate::table::Table;
+use std::collections::HashMap;
 
-/// What 1 or `true` means in a column of marks. Words such as `failed` mean the same in either.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Sense {
-    /// The unit failed.
-    Event,
-    /// The unit had not failed yet.
-    Censored,
+#[derive(Clone, Copy, PartialEq)]
+pub enum Outcome {
+    Failed,
+    Working,
+    /// It had failed by its age.
+    Left,
+    /// It failed between its bounds.
+    Interval,
 }
 
-/// One way to write marks.
-struct Coding {
-    yes: &'static [&'static str],
-    no: &'static [&'static str],
-    /// Whether `yes` means a failure whatever the column's sense.
-    names_the_outcome: bool,
-}
-
-const CODINGS: [Coding; 4] = [
-    Coding { yes: &["1"], no: &["0"], names_the_outcome: false },
-    Coding { yes: &["true", "t"], no: &["false", "f"], names_the_outcome: false },
-    Coding { yes: &["yes", "y"], no: &["no", "n"], names_the_outcome: false },
-    Coding {
-        yes: &["failed", "failure", "fail", "f"],
-        no: &["censored", "suspended", "suspension", "s", "c"],
-        names_the_outcome: true,
-    },
-];
-/// More different values than any coding has; a message lists this many.
+/// The marks whose meaning depends on the column: the one for yes, and the one for no.
+const ANSWERS: [[&str; 2]; 5] = [["1", "0"], ["true", "false"], ["t", "f"], ["yes", "no"], ["y", "n"]];
+/// A message lists so many values.
 const LISTED: usize = 10;
+
+/// What a word means in any column.
+pub fn outcome(mark: &str) -> Option<Outcome> {
+    match mark.strip_suffix("censored").unwrap_or(mark).trim_end_matches([' ', '-']) {
+        "failed" | "failure" | "fail" | "f" | "exact" => Some(Outcome::Failed),
+        "" if mark == "censored" => Some(Outcome::Working),
+        "right" | "suspended" | "suspension" | "s" | "c" | "running" | "working" | "survived"
+        | "in service" => Some(Outcome::Working),
+        "left" => Some(Outcome::Left),
+        "interval" => Some(Outcome::Interval),
+        _ => None,
+    }
+}
 
 /// The mark in small letters, with 1.0 as 1.
 fn plain(cell: &str) -> String {
-    let is_zeros = |fraction: &str| fraction.bytes().all(|byte| byte == b'0');
-    cell.split_once(['.', ','])
-        .filter(|(_, fraction)| is_zeros(fraction))
-        .map_or(cell, |(whole, _)| whole)
-        .to_lowercase()
+    Decimal::Point
+        .read(cell)
+        .or_else(|| Decimal::Comma.read(cell))
+        .map_or_else(|| canonical(cell), |number| number.to_string())
 }
 
-/// The first different marks of a column, each with the row where it first stands.
-fn distinct(sheet: &Sheet, column: usize) -> Vec<(String, usize)> {
-    let mut found: Vec<(String, usize)> = Vec::new();
-    for (index, row) in sheet.rows().enumerate() {
-        let mark = plain(row.cell(column));
-        if found.iter().all(|(known, _)| *known != mark) {
-            found.push((mark, index));
-        }
-        if found.len() > LISTED {
-            break;
-        }
+/// One of the different values of a column.
+pub struct Class<'a> {
+    pub mark: String,
+    /// Its first cell, and the line of that.
+    pub cell: &'a str,
+    pub line: usize,
+    pub rows: usize,
+}
+
+/// A column as its different values, and which of them each row has.
+pub struct Marks<'a> {
+    name: String,
+    pub classes: Vec<Class<'a>>,
+    pub of_rows: Vec<usize>,
+}
+
+impl<'a> Marks<'a> {
+    pub fn new(table: &'a Table, column: usize) -> Self {
+        let (mut classes, mut by_cell, mut by_mark) = (Vec::new(), HashMap::new(), HashMap::new());
+        let of_rows = table.rows.iter().map(|row| {
+            let cell = row.cell(column);
+            let class = *by_cell.entry(cell).or_insert_with(|| {
+                *by_mark.entry(plain(cell)).or_insert_with_key(|mark| {
+                    classes.push(Class { mark: mark.clone(), cell, line: row.line, rows: 0 });
+                    classes.len() - 1
+                })
+            });
+            classes[class].rows += 1;
+            class
+        });
+        Self { name: table.describe(column), of_rows: of_rows.collect(), classes }
     }
-    found
-}
 
-fn codings_of(marks: &[(String, usize)]) -> Vec<&'static Coding> {
-    let knows = |coding: &Coding, mark: &str| coding.yes.contains(&mark) || coding.no.contains(&mark);
-    CODINGS.iter().filter(|coding| marks.iter().all(|(mark, _)| knows(coding, mark))).collect()
-}
-
-/// Whether each unit failed.
-pub fn failures(sheet: &Sheet, column: usize, sense: Sense) -> Result<Vec<bool>, String> {
-    let marks = distinct(sheet, column);
-    if let Some(&(_, index)) = marks.iter().find(|(mark, _)| mark.is_empty()) {
-        return sheet.refuse(sheet.row(index), column, "the mark is missing".to_owned());
+    /// Such as `'a', 'b' and more`, each followed by its `detail`.
+    pub fn listed(&self, is_wanted: impl Fn(usize) -> bool, detail: impl Fn(&Class) -> String) -> String {
+        let wanted = self.classes.iter().enumerate().filter(|(number, _)| is_wanted(*number));
+        let listed: Vec<String> = wanted
+            .take(LISTED + 1)
+            .map(|(_, class)| format!("'{}'{}", shown(class.cell), detail(class)))
+            .collect();
+        listed[..listed.len().min(LISTED)].join(", ") + if listed.len() > LISTED { " and more" } else { "" }
     }
-    let meaning = |coding: &Coding, mark: &str| {
-        coding.yes.contains(&mark) == (coding.names_the_outcome || sense == Sense::Event)
-    };
-    let codings = codings_of(&marks);
-    // F alone may be "false" or "failed".
-    let is_settled = |first: &&&Coding| {
-        codings.iter().all(|other| marks.iter().all(|(mark, _)| meaning(first, mark) == meaning(other, mark)))
-    };
-    let Some(coding) = codings.first().filter(is_settled) else {
-        let show = |&(_, index): &(String, usize)| {
-            let row = sheet.row(index);
-            format!("'{}' (line {})", shown(row.cell(column)), row.line)
-        };
-        let listed: Vec<String> = marks.iter().take(LISTED).map(show).collect();
-        return Err(format!(
-            "{} holds {}{}, which does not tell the failures from the rest; write 1/0, true/false, failed/censored or F/S",
-            sheet.describe(column),
-            listed.join(", "),
-            if marks.len() > LISTED { " and more" } else { "" }
-        ));
-    };
-    Ok(sheet.rows().map(|row| meaning(coding, &plain(row.cell(column)))).collect())
-}
 
-/// Whether a column seems to say that some units have not failed, by its name or by what it holds.
-pub fn seems_to_mark_censoring(sheet: &Sheet, column: usize) -> bool {
-    const STEMS: [&str; 11] =
-        ["cens", "event", "status", "state", "fail", "suspen", "observed", "dead", "death", "died", "delta"];
-    /// Failed, still working, and perhaps removed.
-    const MOST_STATES: usize = 3;
-    let (name, marks) = (canonical(&sheet.layout.names[column]), distinct(sheet, column));
-    let is_named_so = STEMS.iter().any(|stem| name.contains(stem));
-    let has_a_word =
-        marks.iter().any(|(mark, _)| ["censored", "suspended", "running"].contains(&mark.as_str()));
-    let is_coded = !codings_of(&marks).is_empty();
-    has_a_word
-        || (is_coded && (is_named_so || marks.len() == 2))
-        || (is_named_so && (2..=MOST_STATES).contains(&marks.len()))
-}
-
-/// The sense that a column's name suggests.
-pub fn sense_of_name(name: &str) -> Option<Sense> {
-    const CENSORED: [&str; 6] = ["cens", "suspen", "surviv", "alive", "running", "working"];
-    const EVENT: [&str; 6] = ["event", "fail", "dead", "death", "died", "broke"];
-    let words = words_of(name);
-    // A name such as "failed (0 = no)" explains its own coding.
-    if words.iter().any(|word| word == "0") {
-        return None;
+    fn with_lines(&self) -> String {
+        self.listed(|_| true, |class| format!(" (line {})", class.line))
     }
-    let has = |stems: &[&str]| words.iter().any(|word| stems.iter().any(|stem| word.contains(stem)));
-    let is_negated = has(&["uncens", "unfail", "noncens", "nonfail", "notcens", "notfail"])
-        || words.iter().any(|word| ["not", "non", "no"].contains(&word.as_str()));
-    (has(&CENSORED) != has(&EVENT))
-        .then(|| if has(&EVENT) == is_negated { Sense::Censored } else { Sense::Event })
-}
 
-/// The option that reads a column in this sense.
-pub fn option(sense: Sense) -> &'static str {
-    match sense {
-        Sense::Event => "event= (in fit, --event)",
-        Sense::Censored => "censored= (in fit, --censored)",
-    }
-}
-
-/// A warning if marks such as 1/0 are read in the opposite sense to the name of their column.
-pub fn doubt_about_sense(sheet: &Sheet, column: usize, sense: Sense) -> Option<String> {
-    let named = sense_of_name(&sheet.layout.names[column]).filter(|&named| named != sense)?;
-    let meaning = if sense == Sense::Event { "a failure" } else { "a unit that has not failed" };
-    codings_of(&distinct(sheet, column)).iter().all(|coding| !coding.names_the_outcome).then(|| {
-        format!(
-            "in {}, 1 or true was taken for {meaning}, but the name says the opposite; if the name is right, use {}",
-            sheet.describe(column),
-            option(named)
+    /// The rows that say yes and those that say no, if the column holds nothing else.
+    pub fn answers(&self) -> Option<[usize; 2]> {
+        let coding =
+            ANSWERS.iter().find(|coding| self.classes.iter().all(|class| coding.contains(&&*class.mark)))?;
+        Some(
+            coding.map(|mark| {
+                self.classes.iter().find(|class| class.mark == mark).map_or(0, |class| class.rows)
+            }),
         )
-    })
-}
+    }
 
-/// Whether a column holds nothing but the marks of one coding.
-pub fn is_coded(sheet: &Sheet, column: usize) -> bool {
-    !codings_of(&distinct(sheet, column)).is_empty()
-}
+    /// The outcome of each class. A yes is a failure unless the column `is_of_censoring`.
+    pub fn outcomes(&self, is_of_censoring: bool, spelling: Spelling) -> Result<Vec<Outcome>, String> {
+        if let Some(class) = self.classes.iter().find(|class| class.mark.is_empty()) {
+            let option = spelling.of("failed-when");
+            return Err(format!(
+                "line {}: the mark is missing ({}); if that means no failure, name the mark of one with {option}",
+                class.line, self.name
+            ));
+        }
+        let answer =
+            |class: &Class| match ANSWERS.iter().any(|coding| coding[0] == class.mark) == is_of_censoring {
+                true => Outcome::Working,
+                false => Outcome::Failed,
+            };
+        let answered = self.answers().map(|_| self.classes.iter().map(answer).collect::<Vec<_>>());
+        match (answered, self.classes.iter().map(|class| outcome(&class.mark)).collect()) {
+            (Some(outcomes), None) | (None, Some(outcomes)) => Ok(outcomes),
+            // F alone may be "false" or "failed".
+            (Some(outcomes), Some(named)) if outcomes == named => Ok(outcomes),
+            _ => Err(format!(
+                "{} holds {}, which does not tell the failures from the rest; name the column with {} and the mark of a failure with {}",
+                self.name,
+                self.with_lines(),
+                spelling.of("event"),
+                spelling.of("failed-when")
+            )),
+        }
+    }
 
-/// How many of these cells hold each of the two marks, if they are marks.
-pub fn tallies<'a>(cells: impl Iterator<Item = &'a str> + Clone) -> Option<[usize; 2]> {
-    CODINGS.iter().find_map(|coding| {
-        cells.clone().try_fold([0, 0], |mut tallies, cell| {
-            let mark = plain(cell);
-            tallies[[coding.yes, coding.no].iter().position(|marks| marks.contains(&mark.as_str()))?] += 1;
-            Some(tallies)
+    /// The outcome of each class, if these `values` and no others mark a failure.
+    pub fn failed_when(&self, values: &[String]) -> Result<Vec<Outcome>, String> {
+        if let Some(absent) =
+            values.iter().find(|value| self.classes.iter().all(|class| class.mark != plain(value)))
+        {
+            return Err(format!("no row has the mark '{absent}'; {} holds {}", self.name, self.with_lines()));
+        }
+        self.each(|class| values.iter().any(|value| class.mark == plain(value)))
+    }
+
+    /// The outcome of each class, if the column names the causes of failures.
+    pub fn causes(&self) -> Result<Vec<Outcome>, String> {
+        let is_none = |class: &Class| is_missing(class.cell) && class.mark != "unknown" || class.mark == "0";
+        // Causes are often called A, B, C.
+        self.each(|class| {
+            !is_none(class) && (class.mark.len() == 1 || outcome(&class.mark) != Some(Outcome::Working))
         })
-    })
+    }
+
+    fn each(&self, has_failed: impl Fn(&Class) -> bool) -> Result<Vec<Outcome>, String> {
+        let of = |class: &Class| match has_failed(class) {
+            _ if is_spreadsheet_error(class.cell) => {
+                Err(format!("line {}: '{}' is a spreadsheet's error ({})", class.line, class.cell, self.name))
+            }
+            true => {
+                Ok(outcome(&class.mark).filter(|&named| named != Outcome::Working).unwrap_or(Outcome::Failed))
+            }
+            false => Ok(Outcome::Working),
+        };
+        self.classes.iter().map(of).collect()
+    }
+
+    /// What becomes of a column of yes and no under either option.
+    pub fn both_readings(&self, spelling: Spelling) -> Option<String> {
+        let ([yes, no], event, censored) = (self.answers()?, spelling.of("event"), spelling.of("censored"));
+        Some(format!("with {event}, {yes} of the {} rows are failures, and with {censored}, {no}", yes + no))
+    }
+}
+
+/// Whether a yes in a column of this name is a unit that has not failed, if the name leaves no doubt. `cens` is used both ways.
+pub fn names_censoring(name: &str) -> Option<bool> {
+    let is_censored =
+        has_word(name, "censored suspended suspension suspensions survived survivors alive running working");
+    let is_event = has_word(name, "event events failed failure failures dead death deaths died broke broken");
+    // A name such as "failed (0 = no)" explains its own coding.
+    (is_censored != is_event && !name.contains('0')).then(|| is_censored != has_word(name, "not non no"))
 }

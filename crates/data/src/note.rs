@@ -18,9 +18,25 @@ impl fmt::Display for Note {
     }
 }
 
+/// How a message names an option.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Spelling {
+    /// `--failed-when`
+    #[default]
+    Flag,
+    /// `failed_when=`
+    Argument,
+}
+
+impl Spelling {
+    pub(crate) fn of(self, option: &str) -> String {
+        if self == Self::Flag { format!("--{option}") } else { option.replace('-', "_") + "=" }
+    }
+}
+
 /// "1 value", "2 values".
-pub fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+pub fn counted(count: f64, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1.0 { "" } else { "s" })
 }
 
 /// ", from 95 to 410", or nothing if there are no values.

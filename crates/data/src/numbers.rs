@@ -1,5 +1,8 @@
 //! Numbers as people write them: with a decimal point or comma, and perhaps with their thousands grouped.
 
+use crate::dates::is_date;
+use crate::rows::{is_spreadsheet_error, shown};
+
 /// A decimal mark.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Decimal {
@@ -76,4 +79,43 @@ pub fn rounding(cell: &str, mark: Option<Decimal>) -> f64 {
     let mark = if mark == Some(Decimal::Comma) { ',' } else { '.' };
     let decimals = digits.split_once(mark).map_or(0, |(_, fraction)| fraction.len());
     0.5 * 10f64.powf(exponent.parse().unwrap_or(0.0) - decimals as f64)
+}
+
+/// The finite number in a cell. Without a `mark`, both must give the same.
+pub fn number(cell: &str, mark: Option<Decimal>) -> Result<f64, String> {
+    let readings = mark.map_or_else(
+        || [Decimal::Point.read(cell), Decimal::Comma.read(cell)],
+        |mark| [mark.read(cell), None],
+    );
+    let complaint = match readings {
+        [Some(point), Some(comma)] if point != comma && !point.is_nan() => {
+            format!("may be {point} or {comma}; {STATE_THE_MARK}")
+        }
+        [Some(value), _] | [_, Some(value)] if value.is_finite() => return Ok(value),
+        [Some(value), _] | [_, Some(value)] => {
+            return Err(format!("{value} is out of range: it must be finite"));
+        }
+        _ if cell.is_empty() => return Err("the cell is empty".to_owned()),
+        _ if is_number(cell) => "has another decimal mark than the rest".to_owned(),
+        _ if is_spreadsheet_error(cell) => {
+            "is a spreadsheet's error; mend the formula that gave it".to_owned()
+        }
+        _ if is_date(cell) => {
+            "is a date, not a number; `fit` takes dates of service with --start and --end".to_owned()
+        }
+        _ if cell.starts_with(['>', '≥']) => {
+            "is not a number; for a unit that has not failed yet, write + after its age".to_owned()
+        }
+        _ if cell.contains([',', ';', '\t', '|', '"']) => {
+            "is not a number; remove the row if it is a summary, or for a table, name the column".to_owned()
+        }
+        _ => "is not a number".to_owned(),
+    };
+    Err(format!("'{}' {complaint}", shown(cell)))
+}
+
+pub fn at_least_0(cell: &str, mark: Option<Decimal>) -> Result<f64, String> {
+    number(cell, mark).and_then(|x| {
+        if x >= 0.0 { Ok(x) } else { Err(format!("{x} is out of range: it must be at least 0")) }
+    })
 }

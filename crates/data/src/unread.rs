@@ -1,114 +1,121 @@
 //! Columns that nobody asked for, but that seem to change what the rows mean.
 
-use crate::cells::{is_serial, words_of};
-use crate::marks;
-use crate::numbers::is_number;
-use crate::sheet::Sheet;
-use std::collections::HashSet;
+use crate::lives::LifeColumns;
+use crate::marks::{self, Marks};
+use crate::numbers;
+use crate::rows::{has_word, is_index};
+use crate::table::Table;
 
 /// Words in the name of a column that tells units apart.
-pub const UNIT_WORDS: [&str; 12] = [
-    "unit", "units", "id", "name", "specimen", "sample", "serial", "item", "device", "part", "subject",
-    "machine",
-];
+pub const UNIT_WORDS: &str = "unit units id name specimen sample serial item device part subject machine";
+const COUNT_WORDS: &str = "count counts freq frequency quantity qty weight weights anzahl units n number";
+/// Failed, still working, and perhaps removed.
+const MOST_STATES: usize = 3;
+/// The same for the reasons for a removal.
+const MOST_REASONS: usize = 8;
+/// Numbers are below the lives by design if, dealt out at random, so many of them would be above.
+const TELLING_INVERSIONS: f64 = 3.0;
+/// The lives in another unit of time keep their ratio to within this, for all their rounding.
+const ROUNDED_RATIO: f64 = 1.1;
 
-/// A table, with the columns that have been read and the values of the main one.
-pub struct Unread<'a> {
-    pub sheet: &'a Sheet,
-    pub used: &'a [usize],
-    pub main: usize,
-    pub values: &'a [f64],
+/// The columns that hold something, and have not been read.
+fn unread(table: &Table) -> Vec<usize> {
+    let is_left = table.has_any(|cell| !cell.is_empty());
+    (0..is_left.len()).filter(|column| is_left[*column] && !table.used.borrow().contains(column)).collect()
 }
 
-impl Unread<'_> {
-    fn columns(&self) -> impl Iterator<Item = usize> {
-        (0..self.sheet.width()).filter(|column| *column != self.main && !self.used.contains(column))
-    }
-
-    pub fn beside_waits(&self, has_marks: bool) -> Vec<String> {
-        let has_counts = self.used.iter().any(|&column| self.holds_counts(column));
-        let has_entries = self.used.iter().any(|&column| self.holds_entries(column));
-        let warning = |column: usize| {
-            let name = self.sheet.describe(column);
-            if !has_counts && self.holds_counts(column) {
-                Some(format!(
-                    "{name} may hold numbers of units, but each row was taken for one; if so, repeat the rows (in fit, name it with --count)"
-                ))
-            } else if !has_marks && marks::seems_to_mark_censoring(self.sheet, column) {
-                let option = marks::sense_of_name(&self.sheet.layout.names[column])
-                    .map_or("event= or censored= (in fit, --event or --censored)", marks::option);
-                Some(format!(
-                    "{name} may mark units that have not failed, but every value was taken for a failure; if so, name it with {option}"
-                ))
-            } else {
-                (!has_entries && self.holds_entries(column)).then(|| format!(
-                    "{name} may hold ages at entry, but every unit was taken as watched from new; if so, name it with entry= (in fit, --entry)"
-                ))
-            }
-        };
-        self.columns().filter_map(warning).collect()
-    }
-
-    /// For readings whose units have not been named.
-    pub fn beside_readings(&self) -> Vec<String> {
-        let warning = |column: usize| {
+/// `has_outcomes` if something has told the failures from the rest.
+pub fn beside_lives(table: &Table, asked: &LifeColumns, has_outcomes: bool) -> Vec<String> {
+    let option = |name| asked.spelling.of(name);
+    let doubt = |column: usize| {
+        let (name, marks, mark) =
+            (&table.names()[column], Marks::new(table, column), table.decimal_mark(column));
+        let numbers: Option<Vec<f64>> = table
+            .cells(column)
+            .map(|cell| if cell.is_empty() { Some(0.0) } else { numbers::number(cell, mark).ok() })
+            .collect();
+        let numbers = numbers
+            .filter(|_| !is_index(table.cells(column)) || table.rows.len() <= MOST_STATES)
+            .unwrap_or_default();
+        let (classes, is_named_so) = (marks.classes.len(), marks::names_censoring(name).is_some());
+        let is_counted =
+            has_word(name, COUNT_WORDS) && !has_word(name, "serial part") || name.starts_with("# of");
+        let has_outcome =
+            marks.classes.iter().any(|class| class.mark.len() > 1 && marks::outcome(&class.mark).is_some());
+        let is_status = is_named_so || has_word(name, "status state cause reason");
+        let holds_marks = classes == 2 && (table.rows.len() > 2 || marks.answers().is_some())
+            || classes <= MOST_STATES && is_status && (classes > 1 || marks.answers().is_some())
+            || classes > 1 && has_outcome
+            || asked.start.is_some() && numbers.is_empty() && (2..=MOST_REASONS).contains(&classes);
+        let taken = if asked.start.is_some() { "every end" } else { "every value" };
+        let doubt = if asked.count.is_none() && is_counted && numbers.iter().any(|&n| n > 1.0) {
             format!(
-                "{} may tell units apart, but all readings were taken to be of one; if so, name it with --unit",
-                self.sheet.describe(column)
+                "may hold numbers of units, but each row was taken for one; if so, name it with {}",
+                option("count")
             )
+        } else if is_named_so
+            && marks.answers().is_none()
+            && !numbers.is_empty()
+            && (has_outcomes || classes > MOST_STATES)
+        {
+            format!(
+                "may hold the ages or the numbers of further units, which were left out; if so, give those rows of their own, with columns for {} and {}",
+                option("event"),
+                option("count")
+            )
+        } else if !has_outcomes && holds_marks {
+            let advice = marks.both_readings(asked.spelling).unwrap_or_else(|| {
+                let values = marks.listed(|_| true, |class| format!(" ({})", class.rows));
+                format!(
+                    "it holds {values}; if so, name it with {}, and the mark of a failure with {}",
+                    option("event"),
+                    option("failed-when")
+                )
+            });
+            format!("may mark units that have not failed, but {taken} was taken for a failure; {advice}")
+        } else if asked.entry.is_none() && holds_entries(name, &numbers, table.values()) {
+            format!(
+                "may hold ages at entry, but every unit was taken as watched from new; if so, name it with {}",
+                option("entry")
+            )
+        } else {
+            return None;
         };
-        self.columns().filter(|&column| self.names_units(column)).map(warning).collect()
-    }
+        Some(format!("{} {doubt}", table.describe(column)))
+    };
+    unread(table).into_iter().filter_map(doubt).collect()
+}
 
-    fn cells(&self, column: usize) -> impl Iterator<Item = &str> {
-        self.sheet.rows().map(move |row| row.cell(column))
+/// Whether the numbers stay below the lives, and either chance or the column's name rules out an accident.
+fn holds_entries(name: &str, numbers: &[f64], lives: &[f64]) -> bool {
+    let ratios = || numbers.iter().zip(lives).map(|(entry, life)| entry / life);
+    if numbers.iter().zip(lives).any(|(entry, life)| entry > life || *entry < 0.0)
+        || !ratios().any(|ratio| ratio > 0.0)
+    {
+        return false;
     }
+    let mut sorted = lives.to_vec();
+    sorted.sort_unstable_by(f64::total_cmp);
+    let inversions =
+        numbers.iter().map(|entry| sorted.partition_point(|life| life < entry) as f64).sum::<f64>()
+            / lives.len() as f64;
+    has_word(name, "entry entered enter truncation truncated start tstart begin from")
+        || inversions >= TELLING_INVERSIONS
+            && ratios().fold(0.0, f64::max) > ROUNDED_RATIO * ratios().fold(1.0, f64::min)
+}
 
-    /// NaN where a cell is no number.
-    fn numbers(&self, column: usize) -> impl Iterator<Item = f64> {
-        let mark = self.sheet.decimal_mark(column);
-        self.sheet.rows().map(move |row| self.sheet.number(row, column, mark).unwrap_or(f64::NAN))
-    }
-
-    fn holds_counts(&self, column: usize) -> bool {
-        const NAMES: [&str; 9] =
-            ["count", "counts", "freq", "frequency", "quantity", "qty", "weight", "weights", "anzahl"];
-        /// These begin "number of units", but end "serial number".
-        const FIRST_WORDS: [&str; 7] = ["n", "no", "nr", "nb", "num", "number", "nombre"];
-        let name = &self.sheet.layout.names[column];
-        let words = words_of(name);
-        let is_count_word = |word: &String| NAMES.contains(&word.as_str());
-        if matches!(&words[..], [word] if is_count_word(word)) {
-            return self.numbers(column).any(|count| count != 1.0);
-        }
-        let is_named_so = words.iter().any(|word| is_count_word(word) || word == "units")
-            || words
-                .first()
-                .is_some_and(|word| FIRST_WORDS.contains(&word.as_str()) || word.starts_with("num"))
-            || name.starts_with("# of");
-        is_named_so
-            && !marks::is_coded(self.sheet, column)
-            && !is_serial(self.cells(column))
-            && self.numbers(column).any(|count| count > 1.0)
-            && !self.numbers(column).any(|count| count.fract() > 0.0)
-    }
-
-    fn holds_entries(&self, column: usize) -> bool {
-        const STEMS: [&str; 2] = ["entry", "trunc"];
-        /// These may also be dates, so they count only if no value is later than the main one.
-        const LOOSE_STEMS: [&str; 5] = ["start", "begin", "entered", "initial", "from"];
-        const LOOSE_NAMES: [&str; 4] = ["t0", "time0", "age0", "enter"];
-        let name = words_of(&self.sheet.layout.names[column]).concat();
-        let has = |stems: &[&str]| stems.iter().any(|stem| name.contains(stem));
-        let is_in_order = || !self.numbers(column).zip(self.values).any(|(entry, &age)| entry > age);
-        (has(&STEMS) || (has(&LOOSE_STEMS) || LOOSE_NAMES.contains(&name.as_str())) && is_in_order())
-            && self.numbers(column).any(|entry| entry > 0.0)
-    }
-
-    fn names_units(&self, column: usize) -> bool {
-        let words = words_of(&self.sheet.layout.names[column]);
-        let is_named_so = words.iter().any(|word| UNIT_WORDS.contains(&word.as_str()));
-        (is_named_so || self.cells(column).all(|cell| !cell.is_empty() && !is_number(cell)))
-            && (2..self.sheet.len()).contains(&self.cells(column).collect::<HashSet<_>>().len())
-    }
+/// For readings whose units have not been named.
+pub fn beside_readings(table: &Table) -> Vec<String> {
+    let names_units = |&column: &usize| {
+        let is_text = || table.cells(column).all(|cell| cell.contains(char::is_alphabetic));
+        (has_word(&table.names()[column], UNIT_WORDS) || is_text())
+            && (2..table.rows.len()).contains(&Marks::new(table, column).classes.len())
+    };
+    let warning = |column| {
+        format!(
+            "{} may tell units apart, but all readings were taken to be of one; if so, name it with --unit",
+            table.describe(column)
+        )
+    };
+    unread(table).into_iter().filter(names_units).map(warning).collect()
 }

@@ -1,51 +1,170 @@
 //! `observed_jumps`: the law of the waits in a data file.
 
 use super::family::{Given, Problem};
-use first_passage_data::{Decimal, Role, Sense, Table};
+use first_passage_data::{Decimal, LifeColumns, Lives, Note, Source, Spelling};
 use levy_measures::DiscreteJumps;
 use std::path::Path;
 
-pub(super) const PARAMETERS: &[&str] = &["file", "column", "decimal", "event", "censored", "entry"];
-const FILE: usize = 0;
-const COLUMN: usize = 1;
-const DECIMAL: usize = 2;
-const EVENT: usize = 3;
-const CENSORED: usize = 4;
-const ENTRY: usize = 5;
+pub(super) const PARAMETERS: &[&str] = &[
+    "file",
+    "column",
+    "decimal",
+    "event",
+    "censored",
+    "entry",
+    "count",
+    "failed_when",
+    "cause",
+    "lower",
+    "upper",
+    "start",
+    "end",
+    "as_of",
+    "sheet",
+];
+
+fn place(name: &str) -> usize {
+    PARAMETERS.iter().position(|known| *known == name).expect("the name is that of a parameter")
+}
 
 pub(super) fn jumps(given: &Given) -> Result<DiscreteJumps, Problem> {
-    let column = |place| given.optional(place, Given::column);
-    let mark = |text| Decimal::named(text).ok_or_else(|| given.refuse(DECIMAL, "\"point\" or \"comma\""));
-    let decimal = given.optional(DECIMAL, Given::text)?.map(mark).transpose()?;
-    let marks = match (column(EVENT)?, column(CENSORED)?) {
-        (Some(_), Some(_)) => return Err(given.refuse(CENSORED, "left out when event is given")),
-        (Some(name), None) => Some((name, Sense::Event)),
-        (None, name) => name.map(|name| (name, Sense::Censored)),
-    };
-    let file = given.text(FILE)?;
-    let table = Table::read(Path::new(file), column(COLUMN)?.as_deref(), Role::Waits, decimal)
-        .map_err(Problem::File)?;
-    let failed =
-        marks.map(|(name, sense)| table.failures(&name, sense)).transpose().map_err(Problem::File)?;
-    let entries = column(ENTRY)?.map(|name| table.numbers(&name)).transpose().map_err(Problem::File)?;
-    given.notes.replace(table.notes());
-
-    let waits = table.values();
-    if waits.iter().all(|&wait| wait == 0.0) {
+    let lives = read(given)?;
+    given.notes.replace(lives.notes());
+    let Lives { lower, upper, entries, counts, table, .. } = &lives;
+    let file = table.source();
+    let warn = |text: String| given.notes.borrow_mut().push(Note::Warning(format!("{file}: {text}")));
+    if lower.iter().chain(upper).all(|&age| age == 0.0 || age.is_infinite()) {
         return Err(Problem::File(format!("{file} holds no waiting time greater than 0")));
-    } else if failed.is_none() && entries.is_none() {
-        return Ok(DiscreteJumps::observed(waits)?);
+    } else if lower == upper && entries.is_none() && counts.is_none() {
+        return Ok(DiscreteJumps::observed(lower)?);
     }
-    let failed = failed.unwrap_or_else(|| vec![true; waits.len()]);
-    // The law refuses these too, but knows no lines.
-    let is_late = |&(row, &entry): &(usize, &f64)| {
-        entry > waits[row] || entry == waits[row] && entry > 0.0 && failed[row]
+    let mut rows = Vec::new();
+    for (row, line) in table.lines().into_iter().enumerate() {
+        let (entry, count) =
+            (entries.as_ref().map_or(0.0, |all| all[row]), counts.as_ref().map_or(1.0, |all| all[row]));
+        if entry > lower[row] {
+            let age = lower[row];
+            return Err(Problem::File(format!(
+                "{file}: line {line}: the entry at age {entry} must come before the unit's last age, {age}"
+            )));
+        }
+        if upper[row].is_finite() && upper[row] > lower[row] {
+            return Err(Problem::File(format!(
+                "{file}: line {line}: the failure is known only between two ages"
+            )));
+        }
+        rows.push(Life { entry, exit: lower[row], has_failed: upper[row].is_finite(), count });
+    }
+    let unseen = rows.iter().filter(|life| !life.was_at_risk() && life.has_failed).count();
+    if unseen > 0 {
+        warn(format!(
+            "rows that fail at the age at which they enter were never at risk, and are left out: {unseen}"
+        ));
+    }
+    rows.retain(|life| life.was_at_risk() && life.count > 0.0);
+    rows.sort_by(|a, b| a.entry.total_cmp(&b.entry));
+    let kept = richest_stretch(&rows);
+    if kept.len() < rows.len() {
+        let (first, last) = (kept[0].entry, kept.iter().map(|life| life.exit).fold(0.0, f64::max));
+        warn(format!(
+            "at some ages no unit is at risk, so the law is that of a unit that has reached the age {first}, from the {} of {} rows between there and {last}",
+            kept.len(),
+            rows.len()
+        ));
+    }
+    let list = |part: fn(&Life) -> f64| kept.iter().map(part).collect::<Vec<_>>();
+    let failed: Vec<bool> = kept.iter().map(|life| life.has_failed).collect();
+    let (entries, counts) = (list(|life| life.entry), list(|life| life.count));
+    Ok(DiscreteJumps::kaplan_meier_with_counts(
+        &list(|life| life.exit),
+        &failed,
+        Some(&entries),
+        Some(&counts),
+    )?)
+}
+
+fn read(given: &Given) -> Result<Lives, Problem> {
+    let text = |name| given.optional(place(name), Given::column);
+    let is_given = |name| text(name).is_ok_and(|text| text.is_some());
+    let exclusive = [
+        ("event", "censored"),
+        ("failed_when", "censored"),
+        ("column", "lower"),
+        ("column", "start"),
+        ("upper", "start"),
+    ];
+    if let Some((one, other)) = exclusive.into_iter().find(|&(one, other)| is_given(one) && is_given(other)) {
+        return Err(given.refuse(place(other), &format!("left out when {one} is given")));
+    }
+    let needs: [(&str, &[&str]); 6] = [
+        ("lower", &["upper"]),
+        ("upper", &["lower", "column"]),
+        ("start", &["end"]),
+        ("end", &["start"]),
+        ("as_of", &["start"]),
+        ("failed_when", &["event", "cause"]),
+    ];
+    if let Some((name, others)) =
+        needs.into_iter().find(|(name, others)| is_given(name) && !others.iter().any(|other| is_given(other)))
+    {
+        return Err(given.refuse(place(name), &format!("given with {}", others.join(" or "))));
+    }
+    let mark = |name: String| {
+        Decimal::named(&name).ok_or_else(|| given.refuse(place("decimal"), "\"point\" or \"comma\""))
     };
-    if let Some((row, entry)) = entries.iter().flatten().enumerate().find(is_late) {
-        let (line, wait) = (table.lines()[row], waits[row]);
-        return Err(Problem::File(format!(
-            "{file}: line {line}: the entry at age {entry} must come before the unit's last age, {wait}"
-        )));
+    let (decimal, sheet) = (text("decimal")?.map(mark).transpose()?, text("sheet")?);
+    let columns = LifeColumns {
+        age: text("column")?.or(text("lower")?),
+        upper: text("upper")?,
+        start: text("start")?,
+        end: text("end")?,
+        as_of: text("as_of")?,
+        event: text("event")?,
+        censored: text("censored")?,
+        failed_when: Vec::from_iter(text("failed_when")?),
+        cause: text("cause")?,
+        entry: text("entry")?,
+        count: text("count")?,
+        spelling: Spelling::Argument,
+    };
+    let source = Source { path: Path::new(given.text(place("file"))?), sheet: sheet.as_deref(), decimal };
+    Lives::read(&source, columns).map_err(Problem::File)
+}
+
+struct Life {
+    entry: f64,
+    exit: f64,
+    has_failed: bool,
+    count: f64,
+}
+
+impl Life {
+    fn was_at_risk(&self) -> bool {
+        self.entry < self.exit || self.entry == 0.0
     }
-    Ok(DiscreteJumps::kaplan_meier(waits, &failed, entries.as_deref())?)
+}
+
+/// The Kaplan-Meier estimate cannot cross an age at which no unit is at risk. Of the stretches between such ages, this is
+/// the first, unless that one gives no law or one that ends: then it is the one with most failures. `lives` ascend by entry.
+fn richest_stretch(lives: &[Life]) -> &[Life] {
+    // The last age so far, and whether all units that reach it fail there.
+    let (mut stretches, mut start, mut end) = (Vec::new(), 0, (0.0, true));
+    for (index, life) in lives.iter().enumerate() {
+        if index > 0 && (life.entry > end.0 || life.entry == end.0 && end.1 && end.0 > 0.0) {
+            stretches.push((&lives[start..index], end.1));
+            start = index;
+        }
+        if life.exit >= end.0 {
+            end = (life.exit, life.has_failed && (end.1 || life.exit > end.0));
+        }
+    }
+    let failures =
+        |stretch: &[Life]| stretch.iter().filter(|life| life.has_failed).map(|life| life.count).sum::<f64>();
+    match stretches.first() {
+        Some(&(first, is_extinct)) if is_extinct || failures(first) == 0.0 => {
+            let all = stretches.iter().map(|stretch| stretch.0).chain([&lives[start..]]);
+            all.rev().max_by(|a, b| failures(a).total_cmp(&failures(b))).unwrap_or(lives)
+        }
+        _ => lives,
+    }
 }

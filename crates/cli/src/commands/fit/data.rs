@@ -3,8 +3,7 @@
 use super::request::Request;
 use crate::messages;
 use first_passage::{Family, Fit, FitError, Inspections, Lifetimes};
-use first_passage_data::{Note, Role, Sense, Table, Wide, read_wide};
-use std::collections::HashMap;
+use first_passage_data::{LifeColumns, Lives, Readings, Source, Spelling};
 
 /// Every family with its fit, by AIC. It is empty unless `all` was asked for.
 pub type Ranking = Vec<(Family, Result<Fit, FitError>)>;
@@ -18,16 +17,7 @@ pub struct Data {
 
 pub enum Kind {
     Lifetimes(Lifetimes),
-    Inspections(Inspections, Readings),
-}
-
-/// One entry a reading, but for the names of the units.
-#[derive(Default)]
-pub struct Readings {
-    pub times: Vec<f64>,
-    pub levels: Vec<f64>,
-    pub units: Vec<usize>,
-    pub names: Vec<String>,
+    Inspections(Inspections, Box<Readings>),
 }
 
 impl Request {
@@ -37,7 +27,38 @@ impl Request {
     }
 
     fn has_lifetime_options(&self) -> bool {
-        [&self.event, &self.censored, &self.entry, &self.count, &self.t].iter().any(|option| option.is_some())
+        let options = [
+            &self.event,
+            &self.censored,
+            &self.cause,
+            &self.entry,
+            &self.count,
+            &self.upper,
+            &self.start,
+            &self.t,
+        ];
+        options.iter().any(|option| option.is_some())
+    }
+
+    fn source(&self) -> Source<'_> {
+        Source { path: &self.file, sheet: self.sheet.as_deref(), decimal: self.decimal }
+    }
+
+    fn life_columns(&self) -> LifeColumns {
+        LifeColumns {
+            age: self.column.clone().or(self.lower.clone()),
+            upper: self.upper.clone(),
+            start: self.start.clone(),
+            end: self.end.clone(),
+            as_of: self.as_of.clone(),
+            event: self.event.clone(),
+            censored: self.censored.clone(),
+            failed_when: self.failed_when.clone(),
+            cause: self.cause.clone(),
+            entry: self.entry.clone(),
+            count: self.count.clone(),
+            spelling: Spelling::Flag,
+        }
     }
 }
 
@@ -56,97 +77,79 @@ impl Data {
         if request.has_inspection_options() && lacks_times {
             return Err("inspections need --time, the column of the times of the readings".to_owned());
         }
+        let source = request.source();
         match &request.time {
-            Some(time) => Self::long(request, time),
+            Some(time) => Self::inspections(
+                request,
+                Readings::long(&source, request.column.as_deref(), time, request.unit.as_deref())?,
+            ),
             None if request.has_inspection_options() || process.is_some() => {
-                let hint = |message| {
-                    format!(
-                        "{message}\nA wide file has the times in its header and a row for each unit. For one reading a row, give --column and --time."
-                    )
-                };
-                Self::wide(request, read_wide(&request.file, request.decimal).map_err(hint)?)
+                let hint = "A wide file has the times in its header or its first column. For one reading a row, give --column and --time.";
+                Self::inspections(
+                    request,
+                    Readings::wide(&source, true).map_err(|message| format!("{message}\n{hint}"))?,
+                )
             }
-            None => Self::lifetimes(request).or_else(|message| {
-                let may_be_wide =
-                    family.is_none() && request.column.is_none() && !request.has_lifetime_options();
-                match may_be_wide.then(|| read_wide(&request.file, request.decimal)) {
-                    // Two columns of numbers are more likely lifetimes with their marks.
-                    Some(Ok(wide)) if wide.times.len() > 2 => Self::wide(request, wide),
-                    _ => Err(message),
+            None => match Lives::read(&source, request.life_columns()) {
+                Ok(lives) => Self::lifetimes(request, lives),
+                Err(message) => {
+                    let may_be_wide =
+                        family.is_none() && request.column.is_none() && !request.has_lifetime_options();
+                    match may_be_wide.then(|| Readings::wide(&source, false)) {
+                        // Two columns of numbers are more likely lifetimes with their marks.
+                        Some(Ok(wide)) if wide.times.len() > 2 * wide.names.len() => {
+                            Self::inspections(request, wide)
+                        }
+                        _ => Err(message),
+                    }
                 }
-            }),
+            },
         }
     }
 
-    fn lifetimes(request: &Request) -> Result<Self, String> {
-        let table = Table::read(&request.file, request.column.as_deref(), Role::Waits, request.decimal)?;
-        let mut records = Lifetimes::new(table.values());
-        for (name, sense) in [(&request.event, Sense::Event), (&request.censored, Sense::Censored)] {
-            if let Some(name) = name {
-                records = records.with_failed(table.failures(name, sense)?);
-            }
+    fn lifetimes(request: &Request, lives: Lives) -> Result<Self, String> {
+        messages::notes(&lives.notes());
+        if request.cause.is_some()
+            || lives.lower.iter().zip(&lives.upper).any(|(lower, upper)| upper.is_finite() && upper > lower)
+        {
+            return Err("intervals and causes cannot be fitted".to_owned());
         }
-        if let Some(name) = &request.entry {
-            records = records.with_entries(table.numbers(name)?);
-        }
-        if let Some(name) = &request.count {
-            records = records.with_counts(table.numbers(name)?);
-        }
-        messages::notes(&table.notes());
-        Ok(Self { source: source(request), lines: table.lines(), kind: Kind::Lifetimes(records) })
+        let records = Lifetimes::new(lives.lower)
+            .with_failed(lives.upper.iter().map(|upper| upper.is_finite()).collect::<Vec<_>>());
+        let records = lives.entries.into_iter().fold(records, Lifetimes::with_entries);
+        let records = lives.counts.into_iter().fold(records, Lifetimes::with_counts);
+        Ok(Self {
+            source: lives.table.source().to_owned(),
+            lines: lives.table.lines(),
+            kind: Kind::Lifetimes(records),
+        })
     }
 
-    fn long(request: &Request, time: &str) -> Result<Self, String> {
-        let table = Table::read(&request.file, request.column.as_deref(), Role::Readings, request.decimal)?;
-        let mut readings =
-            Readings { times: table.numbers(time)?, levels: table.values().to_vec(), ..Readings::default() };
-        let names =
-            request.unit.as_ref().map_or(Ok(vec!["1"; readings.times.len()]), |name| table.texts(name))?;
-        let mut numbers = HashMap::new();
-        for name in names {
-            readings.units.push(*numbers.entry(name).or_insert_with(|| {
-                readings.names.push(name.to_owned());
-                readings.names.len() - 1
-            }));
-        }
-        messages::notes(&table.notes());
-        Ok(Self::inspections(request, readings, table.lines()))
-    }
-
-    fn wide(request: &Request, wide: Wide) -> Result<Self, String> {
-        let (mut readings, mut lines) = (Readings::default(), Vec::new());
-        for (number, unit) in wide.units.into_iter().enumerate() {
-            for (&time, level) in wide.times.iter().zip(unit.readings) {
-                if let Some(level) = level {
-                    readings.push(number, time, level);
-                    lines.push(unit.line);
-                }
-            }
-            readings.names.push(unit.name);
-        }
-        messages::notes(&wide.notes);
-        Ok(Self::inspections(request, readings, lines))
-    }
-
-    fn inspections(request: &Request, mut readings: Readings, mut lines: Vec<usize>) -> Self {
-        let late = readings.first_rows_after_zero();
+    fn inspections(request: &Request, mut readings: Readings) -> Result<Self, String> {
+        messages::notes(&readings.notes());
+        let firsts = rows_by_unit(&readings).into_iter().filter_map(|rows| rows.first().copied());
+        let late: Vec<usize> = firsts.filter(|&row| readings.times[row] > 0.0).collect();
         if request.from_zero {
             for row in late {
-                readings.push(readings.units[row], 0.0, 0.0);
-                lines.push(lines[row]);
+                readings.units.push(readings.units[row]);
+                readings.rows.push(readings.rows[row]);
+                readings.times.push(0.0);
+                readings.levels.push(0.0);
             }
         } else if !late.is_empty() {
-            messages::notes(&[Note::Summary(format!(
+            messages::note(&format!(
                 "{} of {} units have no reading at time 0, so their growth before the first reading is not used; if they began at 0, give --from-zero",
                 late.len(),
                 readings.names.len()
-            ))]);
+            ));
         }
         let inspections = Inspections::new(&readings.times[..], &readings.levels[..])
             .with_units(&readings.units[..])
             .with_power_time(request.power_time);
         let inspections = request.resolution.into_iter().fold(inspections, Inspections::with_resolution);
-        Self { source: source(request), lines, kind: Kind::Inspections(inspections, readings) }
+        let (source, lines) = (readings.table.source().to_owned(), readings.table.lines());
+        let lines = readings.rows.iter().map(|&row| lines[row]).collect();
+        Ok(Self { source, lines, kind: Kind::Inspections(inspections, Box::new(readings)) })
     }
 
     pub fn fit(&self, family: &Family) -> Result<Fit, FitError> {
@@ -185,34 +188,10 @@ impl Data {
     }
 }
 
-fn source(request: &Request) -> String {
-    if request.file.as_os_str() == "-" {
-        "standard input".to_owned()
-    } else {
-        request.file.display().to_string()
-    }
-}
-
-impl Readings {
-    fn push(&mut self, unit: usize, time: f64, level: f64) {
-        self.units.push(unit);
-        self.times.push(time);
-        self.levels.push(level);
-    }
-
-    /// The rows of each unit, by time.
-    pub fn rows_by_unit(&self) -> Vec<Vec<usize>> {
-        let mut units = vec![Vec::new(); self.names.len()];
-        self.units.iter().enumerate().for_each(|(row, &unit)| units[unit].push(row));
-        units.iter_mut().for_each(|rows| rows.sort_by(|&a, &b| self.times[a].total_cmp(&self.times[b])));
-        units
-    }
-
-    fn first_rows_after_zero(&self) -> Vec<usize> {
-        self.rows_by_unit()
-            .iter()
-            .filter_map(|rows| rows.first().copied())
-            .filter(|&row| self.times[row] > 0.0)
-            .collect()
-    }
+/// The readings of each unit, by time.
+pub fn rows_by_unit(readings: &Readings) -> Vec<Vec<usize>> {
+    let mut units = vec![Vec::new(); readings.names.len()];
+    readings.units.iter().enumerate().for_each(|(row, &unit)| units[unit].push(row));
+    units.iter_mut().for_each(|rows| rows.sort_by(|&a, &b| readings.times[a].total_cmp(&readings.times[b])));
+    units
 }

@@ -1,12 +1,13 @@
 //! The data against the fit.
 
 use super::answers::{Answer, Answers};
-use super::data::{Data, Kind, Ranking, Readings};
+use super::data::{Data, Kind, Ranking, rows_by_unit};
 use super::request::Request;
 use crate::output::brief;
 use first_passage::{
     Error, Estimate, Fit, FitStatus, FittedModel, InverseSubordinator, OrBest, Prediction, Range, Tolerance,
 };
+use first_passage_data::Readings;
 use first_passage_plot::{Figure, Panel, Reading, Stroke};
 
 /// The points of a fitted curve.
@@ -165,7 +166,7 @@ fn growth(request: &Request, readings: &Readings, fit: &Fit) -> Panel {
         let band = ages.iter().map(|&age| (age, height(lower, age), height(upper, age)));
         panel = panel.band("90% of new units", band.collect());
     }
-    for (number, rows) in readings.rows_by_unit().iter().take(MAX_UNITS).enumerate() {
+    for (number, rows) in rows_by_unit(readings).iter().take(MAX_UNITS).enumerate() {
         let path = rows.iter().map(|&row| (readings.times[row], readings.levels[row]));
         panel = panel.line(if number == 0 { "readings" } else { "" }, Stroke::Faint, path.collect());
     }

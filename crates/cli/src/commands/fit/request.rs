@@ -1,8 +1,8 @@
 //! The arguments of `fit`.
 
 use crate::arguments::{Accuracy, Presentation};
-use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{ArgGroup, Args};
 use first_passage_data::Decimal;
 use std::path::PathBuf;
 
@@ -19,15 +19,18 @@ const INSPECTION_OPTIONS: [&str; 7] =
     ["time", "unit", "wide", "from_zero", "resolution", "power_time", "threshold"];
 
 #[derive(Args)]
-#[command(after_help = AFTER_HELP)]
+#[command(after_help = AFTER_HELP, group = ArgGroup::new("marks").multiple(true))]
 pub struct Request {
     /// A family such as weibull_jumps or gamma; all, to rank the families; or a model, to fit its multiple
     pub(super) family: String,
-    /// The data; - is standard input
+    /// The data, as text or a workbook; - is standard input
     pub(super) file: PathBuf,
     /// The column of the lifetimes, or of the levels
-    #[arg(long, value_name = "NAME")]
+    #[arg(long, value_name = "NAME", group = "ages")]
     pub(super) column: Option<String>,
+    /// The sheet of a workbook, where several could be meant
+    #[arg(long, value_name = "NAME")]
+    pub(super) sheet: Option<String>,
     /// The file's decimal mark, where it does not show
     #[arg(long, value_name = "MARK", value_parser = PossibleValuesParser::new(["point", "comma"]).try_map(|name| Decimal::named(&name).ok_or("no such mark")))]
     pub(super) decimal: Option<Decimal>,
@@ -42,17 +45,38 @@ pub struct Request {
     #[command(flatten)]
     pub(super) presentation: Presentation,
 
-    /// The column that marks the failures: 1/0, true/false, failed/censored or F/S
-    #[arg(long, value_name = "NAME", help_heading = LIFETIMES, requires = "column", conflicts_with_all = INSPECTION_OPTIONS)]
+    /// In place of --column, that of the last ages at which the units were known to work
+    #[arg(long, value_name = "NAME", help_heading = LIFETIMES, group = "ages", requires = "upper", conflicts_with_all = INSPECTION_OPTIONS)]
+    pub(super) lower: Option<String>,
+    /// The column of the ages by which they had failed; empty if they have not
+    #[arg(long, value_name = "NAME", help_heading = LIFETIMES, requires = "ages", conflicts_with = "start", conflicts_with_all = INSPECTION_OPTIONS)]
+    pub(super) upper: Option<String>,
+    /// In place of --column, that of the dates of installation; ages are then in days
+    #[arg(long, value_name = "NAME", help_heading = LIFETIMES, group = "ages", requires = "end", conflicts_with_all = INSPECTION_OPTIONS)]
+    pub(super) start: Option<String>,
+    /// The column of the dates of removal; empty for a unit in service
+    #[arg(long, value_name = "NAME", help_heading = LIFETIMES, requires = "start", conflicts_with_all = ["column", "lower"])]
+    pub(super) end: Option<String>,
+    /// The date of the records, such as 2026-06-30
+    #[arg(long, value_name = "DATE", help_heading = LIFETIMES, requires = "start", conflicts_with_all = ["column", "lower"])]
+    pub(super) as_of: Option<String>,
+    /// The column that marks the failures: 1/0, true/false, failed/censored, F/S or left/right/interval
+    #[arg(long, value_name = "NAME", help_heading = LIFETIMES, group = "marks", requires = "ages", conflicts_with_all = INSPECTION_OPTIONS)]
     pub(super) event: Option<String>,
     /// The column in which 1 or true marks the units that have not failed
-    #[arg(long, value_name = "NAME", help_heading = LIFETIMES, requires = "column", conflicts_with = "event", conflicts_with_all = INSPECTION_OPTIONS)]
+    #[arg(long, value_name = "NAME", help_heading = LIFETIMES, requires = "ages", conflicts_with = "event", conflicts_with_all = INSPECTION_OPTIONS)]
     pub(super) censored: Option<String>,
-    /// The column of the ages from which the units were watched
-    #[arg(long, value_name = "NAME", help_heading = LIFETIMES, requires = "column", conflicts_with_all = INSPECTION_OPTIONS)]
+    /// The value in --event, or else in --cause, that marks a failure; repeat it for several
+    #[arg(long, value_name = "VALUE", help_heading = LIFETIMES, allow_hyphen_values = true, requires = "marks", conflicts_with = "censored")]
+    pub(super) failed_when: Vec<String>,
+    /// The column of the causes of failure, each of which gets a law of its own; empty for no failure
+    #[arg(long, value_name = "NAME", help_heading = LIFETIMES, group = "marks", requires = "ages", conflicts_with_all = INSPECTION_OPTIONS)]
+    pub(super) cause: Option<String>,
+    /// The column of the ages, or with --start the dates, from which the units were watched
+    #[arg(long, value_name = "NAME", help_heading = LIFETIMES, requires = "ages", conflicts_with_all = INSPECTION_OPTIONS)]
     pub(super) entry: Option<String>,
     /// The column of the number of units that each row stands for
-    #[arg(long, value_name = "NAME", help_heading = LIFETIMES, requires = "column", conflicts_with_all = INSPECTION_OPTIONS)]
+    #[arg(long, value_name = "NAME", help_heading = LIFETIMES, requires = "ages", conflicts_with_all = INSPECTION_OPTIONS)]
     pub(super) count: Option<String>,
     /// Give the expected renewals by these times: 1,2.5,4 or START:STEP:STOP or lin:… or log:…
     #[arg(long, value_name = "TIMES", help_heading = LIFETIMES, allow_hyphen_values = true, conflicts_with_all = INSPECTION_OPTIONS)]
@@ -64,7 +88,7 @@ pub struct Request {
     /// The column that names the units [default: all readings are of one unit]
     #[arg(long, value_name = "NAME", help_heading = INSPECTIONS, requires = "time")]
     pub(super) unit: Option<String>,
-    /// The file has a row for each unit and the times in its header [default: where no column is named]
+    /// The file has a row or a column for each unit [default: where no column is named]
     #[arg(long, help_heading = INSPECTIONS, conflicts_with_all = ["column", "time", "unit"])]
     pub(super) wide: bool,
     /// A unit with no reading at time 0 was at level 0 then

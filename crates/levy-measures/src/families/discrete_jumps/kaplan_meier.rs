@@ -3,7 +3,7 @@
 //! At each age t at which d of the n units at risk fail, the survival function is multiplied by 1 − d/n.
 
 use crate::{Atom, Error};
-use first_passage_toolkit::check;
+use first_passage_toolkit::{Compensated, check};
 
 /// The estimate as far as the records determine it.
 pub(super) struct ProductLimit {
@@ -18,21 +18,31 @@ struct Life {
     entry: f64,
     exit: f64,
     has_failed: bool,
+    units: f64,
 }
 
 /// The lives that were at risk at some age, by ascending exit.
-fn checked_lives(times: &[f64], failed: &[bool], entries: Option<&[f64]>) -> Result<Vec<Life>, Error> {
-    let counts =
-        [("the number of marks", failed.len()), ("the number of entries", entries.unwrap_or(times).len())];
-    for (name, count) in counts {
-        check::that(count == times.len(), name, count as f64, "the number of times")?;
+fn checked_lives(
+    times: &[f64],
+    failed: &[bool],
+    entries: Option<&[f64]>,
+    counts: Option<&[f64]>,
+) -> Result<Vec<Life>, Error> {
+    let lengths = [
+        ("the number of marks", failed.len()),
+        ("the number of entries", entries.unwrap_or(times).len()),
+        ("the number of counts", counts.unwrap_or(times).len()),
+    ];
+    for (name, length) in lengths {
+        check::that(length == times.len(), name, length as f64, "the number of times")?;
     }
     let mut lives = Vec::with_capacity(times.len());
     for (index, (&time, &has_failed)) in times.iter().zip(failed).enumerate() {
         let exit = check::non_negative("time", time)?;
         let entry = check::non_negative("entry", entries.map_or(0.0, |entries| entries[index]))?;
+        let units = check::non_negative("count", counts.map_or(1.0, |counts| counts[index]))?;
         if entry < exit || entry == 0.0 {
-            lives.push(Life { entry, exit, has_failed });
+            lives.extend((units > 0.0).then_some(Life { entry, exit, has_failed, units }));
         } else {
             check::that(entry == exit, "entry", entry, "at most the time of its unit")?;
             check::that(!has_failed, "entry", entry, "before the failure of its unit")?;
@@ -46,34 +56,42 @@ pub(super) fn estimate(
     times: &[f64],
     failed: &[bool],
     entries: Option<&[f64]>,
+    counts: Option<&[f64]>,
 ) -> Result<ProductLimit, Error> {
-    let lives = checked_lives(times, failed, entries)?;
-    let mut entries: Vec<f64> = lives.iter().map(|life| life.entry).collect();
-    entries.sort_by(f64::total_cmp);
+    let lives = checked_lives(times, failed, entries, counts)?;
+    let mut entries: Vec<&Life> = lives.iter().collect();
+    entries.sort_by(|a, b| a.entry.total_cmp(&b.entry));
     let mut found = ProductLimit { atoms: Vec::new(), survival: 1.0, horizon: 0.0 };
     // The mass that each unit at risk carries changes only as units enter or are censored. Without either, every
     // failure gets exactly 1/n, and rounding does not build up along the product.
-    let (mut exited, mut survivors, mut share) = (0, 0, 0.0);
+    let (mut at_risk, mut survivors, mut share) = (Compensated::default(), 0.0, 0.0);
+    // Rows, unlike fractions of units, are counted exactly.
+    let (mut entered, mut exited) = (0, 0);
     for tied in lives.chunk_by(|a, b| a.exit == b.exit) {
         let age = tied[0].exit;
-        let at_risk = entries.partition_point(|&entry| entry < age || entry == 0.0) - exited;
-        let failures = tied.iter().filter(|life| life.has_failed).count();
-        if failures > 0 {
-            if at_risk != survivors {
-                share = found.survival / at_risk as f64;
-            }
-            survivors = at_risk - failures;
-            found.atoms.push(Atom::new(age, share * failures as f64));
-            found.survival = share * survivors as f64;
+        for life in entries[entered..].iter().take_while(|life| life.entry < age || life.entry == 0.0) {
+            at_risk.add(life.units);
+            entered += 1;
         }
+        let failures: f64 = tied.iter().filter(|life| life.has_failed).map(|life| life.units).sum();
         exited += tied.len();
+        let is_extinct = entered == exited && tied.iter().all(|life| life.has_failed);
+        if failures > 0.0 {
+            if at_risk.value() != survivors {
+                share = found.survival / at_risk.value();
+            }
+            survivors = if is_extinct { 0.0 } else { (at_risk.value() - failures).max(0.0) };
+            found.atoms.push(Atom::new(age, share * failures));
+            found.survival = share * survivors;
+        }
+        tied.iter().for_each(|life| at_risk.add(-life.units));
         found.horizon = age;
-        if failures == at_risk && exited < lives.len() {
+        if is_extinct && exited < lives.len() {
             let cause = "every unit at risk fails, which ends the estimate before later units enter";
             return Err(Error::NoEstimate { cause, at: age });
         }
         // With no unit under observation, nothing tells how many would have failed before the next one enters.
-        if entries.partition_point(|&entry| entry <= age) == exited {
+        if entries.partition_point(|life| life.entry <= age) == exited {
             break;
         }
     }
@@ -107,6 +125,20 @@ mod tests {
     fn complete_lives_give_their_empirical_law() {
         let times = [2.0, 0.0, 2.0, 4.0, 0.3, 7.0, 0.1];
         assert_eq!(DiscreteJumps::kaplan_meier(&times, &[true; 7], None), DiscreteJumps::observed(&times));
+    }
+
+    #[test]
+    fn a_count_stands_for_so_many_rows() {
+        let (times, failed, entries) =
+            ([1.0, 2.0, 3.0, 4.0, 9.0], [true, false, true, true, false], [0.0, 0.0, 1.5, 0.0, 0.0]);
+        // At risk: 6 at age 1, 5 at age 3, and 1 at age 4.
+        for scale in [1.0, 0.1] {
+            let counts = [2.0, 3.0, 4.0, 1.0, 0.0].map(|count| scale * count);
+            let model =
+                DiscreteJumps::kaplan_meier_with_counts(&times, &failed, Some(&entries), Some(&counts))
+                    .unwrap();
+            assert_tails(&model, &[(1.0, 2.0 / 3.0), (3.0, 2.0 / 15.0), (4.0, 0.0), (20.0, 0.0)]);
+        }
     }
 
     #[test]

@@ -139,8 +139,22 @@ impl DiscreteJumps {
     /// enters. Also if no unit fails up to the horizon, or all at risk fail before a later unit enters: the estimate
     /// would then give that unit's life no probability.
     pub fn kaplan_meier(times: &[f64], failed: &[bool], entries: Option<&[f64]>) -> Result<Self, Error> {
+        Self::kaplan_meier_with_counts(times, failed, entries, None)
+    }
+
+    /// The same, where row i stands for `counts[i]` units, which need not be a whole number.
+    ///
+    /// # Errors
+    ///
+    /// As for [`kaplan_meier`](Self::kaplan_meier), and if a count is negative or not finite.
+    pub fn kaplan_meier_with_counts(
+        times: &[f64],
+        failed: &[bool],
+        entries: Option<&[f64]>,
+        counts: Option<&[f64]>,
+    ) -> Result<Self, Error> {
         let kaplan_meier::ProductLimit { mut atoms, survival, horizon } =
-            kaplan_meier::estimate(times, failed, entries)?;
+            kaplan_meier::estimate(times, failed, entries, counts)?;
         if survival == 0.0 {
             return Self::new(atoms);
         }
