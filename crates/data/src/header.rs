@@ -1,5 +1,6 @@
 //! Finds the delimiter, the header and the first row of data.
 
+use crate::dates::is_date;
 use crate::numbers::{Decimal, STATE_THE_MARK, is_number};
 use crate::rows::{Delimiter, Row, canonical, is_index, looks_like_a_value, shown};
 
@@ -112,6 +113,28 @@ pub fn find(text: &str, name: Option<&str>, decimal: Option<Decimal>) -> Result<
                 counts_from(0) || layout.column(name).is_err(),
             )
         }
+        // Under a single name, 1,5 is rather one number than two.
+        Some(layout)
+            if name == "1"
+                && layout.header.is_none()
+                && layout.first_row > 0
+                && layout.names.len() == 2
+                && layout.rows[layout.first_row..]
+                    .iter()
+                    .all(|row| Decimal::Comma.read(&row.text.replace('\0', ",")).is_some())
+                && layout.delimiter == Delimiter::Byte(b',')
+                && !layout.rows[layout.first_row - 1].is_comment() =>
+        {
+            match decimal {
+                Some(Decimal::Point) => layout,
+                Some(Decimal::Comma) => return only_column(text, None, decimal),
+                None => {
+                    return layout
+                        .top()
+                        .refuse(format!("this may be two columns or a decimal comma; {STATE_THE_MARK}"));
+                }
+            }
+        }
         Some(layout) if is_number(name.trim()) && layout.column(name).is_ok() => layout,
         shaped => by_name(text, name).or(shaped).ok_or(NO_ROWS)?,
     };
@@ -150,7 +173,8 @@ fn by_name(text: &str, name: &str) -> Option<Layout> {
 pub fn by_shape(text: &str) -> Option<Layout> {
     Delimiter::ALL.into_iter().find_map(|delimiter| {
         let rows = first_rows(text, delimiter);
-        let is_value = |cell: &str| is_number(cell) || crate::dates::is_date(cell);
+        // Among numbers, a date is more likely that of the export.
+        let is_value = if rows.iter().flat_map(Row::cells).any(is_number) { is_number } else { is_date };
         let is_data = |row: &Row| !row.is_comment() && row.cells().any(is_value);
         let mut widths: Vec<usize> = rows.iter().filter(|row| is_data(row)).map(Row::width).collect();
         widths.sort_unstable();
@@ -160,7 +184,7 @@ pub fn by_shape(text: &str) -> Option<Layout> {
         let first = rows.iter().position(is_data)?;
         let is_names = |row: &Row| row.width() == width && !row.is_comment();
         // Units may stand between the names and the data.
-        let is_full = |row: &&Row| is_names(row) && !row.cells().any(str::is_empty);
+        let is_full = |row: &&Row| is_names(row) && !row.cells().any(looks_like_a_value);
         let top = match first.checked_sub(1).filter(|&above| is_names(&rows[above])) {
             Some(above) if width > 1 => above - rows[..above].iter().rev().take_while(is_full).count(),
             above => above.unwrap_or(first),

@@ -1,7 +1,7 @@
 //! Tells totals, means and their like from observations.
 //!
 //! A row is skipped only if a value proves it a summary, and its label or its shape agrees. A sum or a mean is proof.
-//! An extreme, a median or a count is easily met by an observation, so it takes two of them, or both other signs.
+//! An extreme or a count is easily met by an observation, so under a label that may be a name, such as Max, it needs more.
 
 use crate::dates::is_date;
 use crate::numbers::{self, Decimal, is_number, rounding};
@@ -17,7 +17,7 @@ const TELLING_DIGITS: usize = 3;
 const SUMMATION_ERROR: f64 = 1e-12;
 const TOTALS: &str = "total totals subtotal sum summe gesamt somme totale totaal suma итого 合计 合計 \
     mean average avg mtbf mttf mttr mittelwert durchschnitt moyenne promedio 平均";
-const OTHERS: &str = "stdev stddev std sd deviation variance range median min minimum max maximum shortest longest \
+const OTHERS: &str = "all overall stdev stddev std sd deviation variance range median min minimum max maximum shortest longest \
     smallest largest count n error se sem mode kurtosis skewness confidence percentile quartile cv failures rate";
 
 pub fn names_a_statistic(cell: &str) -> bool {
@@ -36,16 +36,9 @@ fn statistics(mut sorted: Vec<f64>) -> Vec<f64> {
     let [least, .., most] = sorted[..] else { return vec![f64::NAN; 2] };
     let median = 0.5 * (sorted[(sorted.len() - 1) / 2] + sorted[sorted.len() / 2]);
     let squares: f64 = sorted.iter().map(|value| (value - sum / count).powi(2)).sum();
-    vec![
-        sum,
-        sum / count,
-        least,
-        most,
-        median,
-        count,
-        (squares / count).sqrt(),
-        (squares / (count - 1.0)).sqrt(),
-    ]
+    let variances = [count, count - 1.0].map(|freedom| squares / freedom);
+    [&[sum, sum / count, least, most, most - least, median, count][..], &variances, &variances.map(f64::sqrt)]
+        .concat()
 }
 
 struct Search<'a> {
@@ -122,8 +115,11 @@ impl Search<'_> {
                 continue;
             }
             let all = statistics(self.observed(0..start));
-            let holds = |index: &usize| self.is_among(*index, &all) && name(*index).is_some();
-            let signs: usize = (start..end).filter(holds).map(|index| 1 + usize::from(is_odd(index))).sum();
+            let named = |name: &str| if has_word(name, TOTALS) { &all[..2] } else { &all };
+            let holds = |index: &usize| name(*index).is_some_and(|name| self.is_among(*index, named(name)));
+            let is_sure =
+                |index: usize| is_odd(index) || name(index).is_some_and(|name| name.len() > "Max".len());
+            let signs: usize = (start..end).filter(holds).map(|index| 1 + usize::from(is_sure(index))).sum();
             // A mean time between failures is the total over some number of them.
             let per_failure = [all[0] / (all[0] / self.values[start]).round()];
             let is_per_failure = self.is_total(start) && is_odd(start) && self.is_among(start, &per_failure);
