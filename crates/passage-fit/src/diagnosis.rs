@@ -2,6 +2,19 @@
 
 use std::fmt;
 
+/// A test warns of data from the model itself about once in a hundred fits.
+pub(crate) const SIGNIFICANCE: f64 = 0.01;
+
+/// A number to so many digits, for a message.
+pub(crate) fn rounded(value: f64, digits: usize) -> String {
+    let text = format!("{value:.*e}", digits - 1);
+    if (1e-4..1e9).contains(&value.abs()) || value == 0.0 {
+        text.parse().unwrap_or(value).to_string()
+    } else {
+        text
+    }
+}
+
 /// How the search for the maximum of the likelihood ended. Only a regular fit has standard errors and bounds.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -74,6 +87,16 @@ pub enum Warning {
         /// Whether the age is the earliest entry. If not, it is the mean one.
         is_first_entry: bool,
     },
+    /// The data refute the fitted model.
+    #[non_exhaustive]
+    DoesNotFit {
+        /// Where they depart from it most.
+        departure: String,
+        /// What to try.
+        advice: String,
+        /// The chance of so great a departure if the model were right.
+        p_value: f64,
+    },
     /// [`Fit::best`](crate::Fit::best) did not choose the family with the lowest AIC.
     #[non_exhaustive]
     PassedOver {
@@ -101,7 +124,7 @@ impl fmt::Display for Warning {
             Self::UnitsDiffer { variance_ratio, p_value } => write!(
                 f,
                 "the units differ more than one process allows (variance ratio {variance_ratio:.1}, \
-                 p = {p_value:.1e}), so the bounds are too narrow"
+                 p = {p_value:.1e}), so the bounds are too narrow; try --random-rate"
             ),
             Self::CoarseReadings { share_of_zeros } => write!(
                 f,
@@ -114,8 +137,13 @@ impl fmt::Display for Warning {
                 "by this fit {:.2}% of new units fail before age {}, the {} entry; the records say little of \
                  those ages, so answers for a new unit rest on the family and may be far outside their bounds",
                 100.0 * share_failed,
-                format!("{age:.3e}").parse().unwrap_or(age),
+                rounded(age, 4),
                 if is_first_entry { "earliest" } else { "mean" }
+            ),
+            Self::DoesNotFit { ref departure, ref advice, p_value } => write!(
+                f,
+                "the model does not fit (p {}): {departure}, so answers may be far outside their bounds; try {advice}",
+                if p_value < 1e-15 { "< 1e-15".to_owned() } else { format!("= {p_value:.1e}") }
             ),
             Self::PassedOver { ref family, cause, ref chosen } => {
                 write!(f, "{family} has a lower AIC, but {cause}, so the results are those of {chosen}")

@@ -65,6 +65,13 @@ pub enum Error {
         /// Why not.
         cause: &'static str,
     },
+    /// Options do not go together, or name what the fit does not have.
+    #[error("{cause}")]
+    #[non_exhaustive]
+    Option {
+        /// What is wrong.
+        cause: String,
+    },
     /// The fitted parameters are outside the range for which the family's model can be built.
     #[error("the fitted model cannot be built: {0}")]
     Model(#[from] levy_measures::Error),
@@ -85,6 +92,10 @@ pub enum Error {
 impl Error {
     pub(crate) fn row(row: usize, cause: impl ToString) -> Self {
         Self::Row { row, cause: cause.to_string() }
+    }
+
+    pub(crate) fn option(cause: impl ToString) -> Self {
+        Self::Option { cause: cause.to_string() }
     }
 
     /// Checks that a column is as long as the times.

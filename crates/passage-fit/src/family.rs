@@ -1,5 +1,7 @@
-use crate::inspections::processes::{self, ProcessFamily};
-use crate::lifetimes::laws::{self, LawFamily, Support};
+use crate::inspections::processes::{self, Closed, ProcessFamily};
+use crate::lifetimes::laws::{self, Law, LawFamily, OneJump, Support};
+use crate::model::values_of;
+use crate::search::WIDE;
 use crate::{Error, Range};
 use levy_measures::entry::{Built, Entry, shared};
 use levy_measures::{Subordinator, Sum, UniformJumps};
@@ -36,12 +38,10 @@ pub(crate) struct Custom {
 }
 
 impl Custom {
-    /// The links of the first values, after that of the multiple c. D(1) is near the unit where cφ(1/unit) = 1.
-    pub(crate) fn start(&self, ln_unit: f64) -> Vec<f64> {
+    /// The link of the multiple c at which D(1) is near the unit, which is where cφ(1/unit) = 1.
+    pub(crate) fn ln_multiple(&self, ln_unit: f64) -> f64 {
         let ln_multiple = -self.first_model.exponent((-ln_unit).exp().into()).re.ln();
-        let links =
-            self.parameters.iter().zip(&self.first_values).map(|((_, range), &value)| range.link(value));
-        std::iter::once(if ln_multiple.is_finite() { ln_multiple } else { 0.0 }).chain(links).collect()
+        if ln_multiple.is_finite() { ln_multiple } else { 0.0 }
     }
 }
 
@@ -79,7 +79,7 @@ impl Family {
     /// The uniform mixture of stable processes: `multiple`.
     pub const UNIFORM_MIXTURE: Self = Self(Kind::Process(&processes::UNIFORM_MIXTURE));
 
-    pub(crate) const FOR_LIFETIMES: [Self; 10] = [
+    pub(crate) const FOR_LIFETIMES: [Self; 9] = [
         Self::EXPONENTIAL_JUMPS,
         Self::WEIBULL_JUMPS,
         Self::GAMMA_JUMPS,
@@ -88,7 +88,6 @@ impl Family {
         Self::GOMPERTZ_JUMPS,
         Self::INVERSE_GAUSSIAN_JUMPS,
         Self::NORMAL_JUMPS,
-        Self::PARETO_JUMPS,
         Self::UNIFORM_JUMPS,
     ];
     pub(crate) const FOR_INSPECTIONS: [Self; 5] =
@@ -96,7 +95,8 @@ impl Family {
 
     /// Every built-in family.
     pub fn all() -> impl Iterator<Item = Self> {
-        Self::FOR_LIFETIMES.into_iter().chain(Self::FOR_INSPECTIONS).chain([Self::UNIFORM_MIXTURE])
+        let lives = Self::FOR_LIFETIMES.into_iter().chain([Self::PARETO_JUMPS]);
+        lives.chain(Self::FOR_INSPECTIONS).chain([Self::UNIFORM_MIXTURE])
     }
 
     /// The built-in family that the command line calls `name`, such as `weibull_jumps`.
@@ -104,8 +104,11 @@ impl Family {
         Self::all().find(|family| family.name() == name)
     }
 
-    /// A family of your own, for inspections. Each parameter has a name, a range and a first guess, and `build` makes
-    /// the model from their values. A multiple is fitted too, so none of them should be a plain factor of the exponent.
+    /// A family of your own. Each parameter has a name, a range and a first guess, and `build` makes the model from their
+    /// values.
+    ///
+    /// For lifetimes the model is compound Poisson, and a life is one jump of it. For inspections a multiple is fitted too,
+    /// so no parameter should be a plain factor of the exponent.
     ///
     /// ```
     /// use passage_fit::{Family, Range, levy_measures::{Gamma, Stable, Sum}};
@@ -192,8 +195,49 @@ impl Family {
         }
     }
 
+    /// Whether its law of jumps can be stated in any unit of time.
+    pub(crate) fn has_any_unit(&self) -> bool {
+        matches!(self.0, Kind::Jumps(_)) && !self.depends_on_unit()
+    }
+
+    /// The law of its jumps at these coordinates.
+    pub(crate) fn law(&self, coordinates: &[f64]) -> Box<dyn Law> {
+        if let Kind::Jumps(family) = self.0 {
+            return (family.law)(coordinates);
+        }
+        let values = values_of(self.parameters().iter().map(|parameter| parameter.1), coordinates);
+        Box::new(OneJump { model: self.build(&values).ok(), links: coordinates.to_vec() })
+    }
+
+    /// The links of the first guesses, which only a user's family has.
+    pub(crate) fn first_links(&self) -> Vec<f64> {
+        let Kind::Custom(custom) = &self.0 else { return Vec::new() };
+        custom
+            .parameters
+            .iter()
+            .zip(&custom.first_values)
+            .map(|((_, range), &value)| range.link(value))
+            .collect()
+    }
+
+    /// Those of the coordinates of its law of jumps, or of a user's parameters.
+    pub(crate) fn limits(&self) -> Vec<(f64, f64)> {
+        let around = |(link, (_, range)): (f64, (String, Range))| {
+            let reach = WIDE.1 * if range == Range::Real { link.abs().max(1.0) } else { 1.0 };
+            (link - reach, link + reach)
+        };
+        match self.0 {
+            Kind::Jumps(family) => family.limits.to_vec(),
+            _ => self.first_links().into_iter().zip(self.parameters()).map(around).collect(),
+        }
+    }
+
     pub(crate) fn build(&self, values: &[f64]) -> Built {
         self.entry().map_or_else(|custom| (custom.build)(values), |entry| (entry.build)(values))
+    }
+
+    pub(crate) fn closed(&self) -> Option<Closed> {
+        if let Kind::Process(process) = self.0 { process.closed } else { None }
     }
 
     fn has_multiple(&self) -> bool {

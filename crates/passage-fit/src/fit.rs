@@ -1,7 +1,7 @@
-use crate::family::{Kind, MULTIPLE};
-use crate::model::{FittedModel, values_of};
+use crate::model::FittedModel;
 use crate::prediction::{Region, outline};
 use crate::search::{Maximum, rim};
+use crate::subject::Subject;
 use crate::{Error, Family, Range, Status, Warning};
 use first_passage_numerics::{Estimate, Tolerance};
 use first_passage_toolkit::check;
@@ -14,52 +14,6 @@ const FEW_OBSERVATIONS: usize = 30;
 /// A region is too far from an ellipse to be interpolated if its radii differ by a greater factor than this. Those of
 /// 30 failures watched from new differ by about 1.3.
 const LOPSIDED: f64 = 1.5;
-
-/// What was fitted.
-#[derive(Clone)]
-pub(crate) struct Subject {
-    family: Family,
-    pub(crate) parameters: Vec<(String, Range)>,
-    /// The level of a new unit, in a fit to inspections.
-    pub(crate) initial_level: Option<f64>,
-    has_power: bool,
-}
-
-impl Subject {
-    pub(crate) fn lifetimes(family: &Family) -> Self {
-        Self {
-            family: family.clone(),
-            parameters: family.parameters(),
-            initial_level: None,
-            has_power: false,
-        }
-    }
-
-    pub(crate) fn inspections(family: &Family, has_power: bool, initial_level: f64) -> Self {
-        let mut parameters = family.process_parameters();
-        parameters.extend(has_power.then(|| ("power".to_owned(), Range::Positive)));
-        Self { family: family.clone(), parameters, initial_level: Some(initial_level), has_power }
-    }
-
-    fn values(&self, links: &[f64]) -> Vec<f64> {
-        values_of(self.parameters.iter().map(|parameter| parameter.1), links)
-    }
-
-    /// The number of parameters that belong to the subordinator. The power comes after them.
-    fn own_count(&self) -> usize {
-        self.parameters.len() - usize::from(self.has_power)
-    }
-
-    pub(crate) fn model(&self, links: &[f64]) -> Result<FittedModel, Error> {
-        let values = self.values(links);
-        let (own, power) = values.split_at(self.own_count());
-        let subordinator = match self.initial_level {
-            Some(_) => self.family.build_process(own)?,
-            None => self.family.build(own)?,
-        };
-        Ok(FittedModel { subordinator, power: power.first().copied().unwrap_or(1.0), values })
-    }
-}
 
 /// A family fitted by maximum likelihood. The same data always give the same fit, so the data are all that needs saving.
 ///
@@ -90,6 +44,7 @@ pub(crate) struct Rim {
 pub struct Parameter {
     name: String,
     value: f64,
+    is_fixed: bool,
     standard_error: Option<f64>,
     bounds: Option<(f64, f64)>,
 }
@@ -103,6 +58,11 @@ impl Parameter {
     /// The maximum likelihood estimate.
     pub fn value(&self) -> f64 {
         self.value
+    }
+
+    /// Whether its value was given. It then has no standard error and no bounds.
+    pub fn is_fixed(&self) -> bool {
+        self.is_fixed
     }
 
     /// The standard error, from the observed information. `None` unless the fit is regular.
@@ -177,9 +137,9 @@ impl Fit {
         self.maximum.height
     }
 
-    /// Akaike's information criterion, 2·(number of parameters − log-likelihood). Of two families, the lower is better.
+    /// Akaike's information criterion, 2·(number of fitted parameters − log-likelihood). Of two families, the lower is better.
     pub fn aic(&self) -> f64 {
-        2.0 * (self.subject.parameters.len() as f64 - self.maximum.height.value)
+        2.0 * (self.subject.free_among(0..self.subject.parameters.len()) as f64 - self.maximum.height.value)
     }
 
     /// The parameters. The first call finds their bounds, which can cost more than the fit did.
@@ -198,32 +158,25 @@ impl Fit {
     ///
     /// If the parameters are outside the range that the family's constructor takes, as they may be on a boundary.
     pub fn model(&self) -> Result<FittedModel, Error> {
-        self.subject.model(&self.maximum.links)
+        self.subject.model(&self.maximum.coordinates)
     }
 
-    /// The fitted subordinator in the language of the command line, with every digit. The power of time is not part of it.
+    /// The fitted subordinator in the language of the command line, with every digit. A power of time, a spread, a noise and
+    /// the coefficients of covariates are not part of it.
     pub fn model_text(&self) -> String {
-        let values = self.subject.values(&self.maximum.links);
-        let mut named = self.subject.parameters.iter().zip(values).take(self.subject.own_count()).peekable();
-        let factor = named.next_if(|((name, _), _)| name == MULTIPLE);
-        let factor = factor.map_or(String::new(), |(_, value)| format!("{value:?}*"));
-        let arguments: Vec<String> = named.map(|((name, _), value)| format!("{name}={value:?}")).collect();
-        match self.family().kind() {
-            // The name of a family with no parameters may be a whole model.
-            Kind::Custom(_) if arguments.is_empty() => format!("{factor}({})", self.family().name()),
-            _ => format!("{factor}{}({})", self.family().name(), arguments.join(", ")),
-        }
+        self.subject.text(&self.maximum.coordinates)
     }
 
     /// The number of standard deviations within which a normal variable lies with the chosen confidence.
-    fn normal_quantile(&self) -> f64 {
+    pub(crate) fn normal_quantile(&self) -> f64 {
         -xsf::ndtri(0.5 * (1.0 - self.confidence))
     }
 
     /// The models on the rim of the confidence region, if the fit is regular and they can all be found and built.
     pub(crate) fn rim(&self) -> Option<&Rim> {
         let find = || {
-            let (peak, size) = (self.maximum.peak.as_ref()?, self.maximum.links.len());
+            let peak = self.maximum.peak.as_ref()?;
+            let size = peak.at.len();
             let mut points = peak.rim(self.normal_quantile(), &rim::directions(size))?;
             let radii: Vec<f64> = points.iter().map(|point| point.1).collect();
             let is_lopsided = radii.iter().any(|long| radii.iter().any(|short| *long > LOPSIDED * short));
@@ -239,15 +192,18 @@ impl Fit {
     }
 
     fn find_parameters(&self) -> Vec<Parameter> {
-        let profiles =
-            self.maximum.peak.as_ref().map_or(Vec::new(), |peak| peak.profiles(self.normal_quantile()));
+        let profiles = self.maximum.peak.as_ref().map(|peak| peak.profiles(self.normal_quantile()));
+        let mut profiles = profiles.into_iter().flatten();
+        let values = self.subject.values(&self.maximum.coordinates);
         let parameter = |(j, (name, range)): (usize, &(String, Range))| {
-            let value = range.value(self.maximum.links[j]);
+            let is_fixed = self.subject.fixed[j].is_some();
+            let profile = if is_fixed { None } else { profiles.next() };
             Parameter {
                 name: name.clone(),
-                value,
-                standard_error: profiles.get(j).map(|profile| profile.0 * range.slope(value)),
-                bounds: profiles.get(j).map(|profile| profile.1.map(|link| range.value(link)).into()),
+                value: values[j],
+                is_fixed,
+                standard_error: profile.map(|profile| profile.0 * range.slope(values[j])),
+                bounds: profile.map(|profile| profile.1.map(|link| range.value(link)).into()),
             }
         };
         self.subject.parameters.iter().enumerate().map(parameter).collect()

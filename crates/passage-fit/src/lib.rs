@@ -1,5 +1,6 @@
 #![doc = include_str!("../README.md")]
 
+mod covariate;
 mod diagnosis;
 mod error;
 mod family;
@@ -13,7 +14,10 @@ mod ranking;
 mod sample;
 mod search;
 mod special;
+mod subject;
+mod thinning;
 
+pub use covariate::Covariate;
 pub use diagnosis::{Status, Warning};
 pub use error::Error;
 pub use family::Family;
@@ -21,7 +25,7 @@ pub use first_passage_numerics::{Estimate, Missed, OutOfRange, Tolerance};
 pub use fit::{Fit, Parameter};
 pub use inspections::Inspections;
 pub use levy_measures;
-pub use lifetimes::Lifetimes;
+pub use lifetimes::{Lifetimes, ProbabilityPlot};
 pub use model::FittedModel;
-pub use prediction::Prediction;
+pub use prediction::{Forecast, Prediction};
 pub use range::Range;

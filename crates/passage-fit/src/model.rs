@@ -15,10 +15,11 @@ pub struct FittedModel {
     pub(crate) subordinator: Arc<dyn Subordinator>,
     pub(crate) values: Vec<f64>,
     pub(crate) power: f64,
+    pub(crate) coordinates: Vec<f64>,
 }
 
 impl FittedModel {
-    /// The subordinator D.
+    /// The subordinator D, under the stress at which the answers hold. With a random rate, a unit's level is D/Z.
     pub fn subordinator(&self) -> Arc<dyn Subordinator> {
         Arc::clone(&self.subordinator)
     }

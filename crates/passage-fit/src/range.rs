@@ -33,6 +33,15 @@ impl Range {
             .map(drop)
     }
 
+    /// What a parameter must be.
+    pub(crate) fn words(self) -> &'static str {
+        match self {
+            Self::Real => "finite",
+            Self::Positive => "finite and greater than 0",
+            Self::Probability => "strictly between 0 and 1",
+        }
+    }
+
     /// The link function, which maps the range onto the real line.
     pub(crate) fn link(self, value: f64) -> f64 {
         match self {

@@ -1,15 +1,24 @@
-//! The increment over (t₁, t₂] has the law of D(t₂^b − t₁^b), and increments are independent.
+//! The increment over (t₁, t₂] has the law of D(t₂^b − t₁^b), and increments are independent. A random rate adds a term for
+//! each unit, and with noise each unit is followed through its readings.
 
+use super::groups::{self, Group};
+use super::noise::Filter;
+use super::processes::Closed;
+use super::rate::{Prior, Rate};
+use super::readings::{Readings, Step, Unit};
+use super::starts;
+use super::wear::{Wear, ln_span};
 use crate::Range;
 use crate::family::{Family, Kind};
 use crate::model::values_of;
-use crate::sample::{self, Point, condense, weighted_sum};
+use crate::sample::{self, Point, weighted_sum};
 use crate::search::{Likelihood, WIDE};
+use crate::special::LN_SQRT_TAU;
 use first_passage_numerics::{Estimate, OrBest};
 use first_passage_toolkit::tolerance;
+use levy_measures::Subordinator;
 use passage_engine::parallel;
 use passage_law::PassageLaw;
-use std::borrow::Cow;
 use std::sync::Arc;
 
 /// The relative accuracy asked of an inverted density. Differences of the likelihood need most of these digits.
@@ -18,103 +27,99 @@ const ACCURACY: f64 = 1e-11;
 const MAX_ERROR: f64 = 1e-4;
 /// At uneven times a group is one increment, which is too little work for a task.
 const GROUPS_PER_TASK: usize = 8;
-/// The limits of ln b.
+/// So many closed forms are about as much work.
+const TERMS_PER_TASK: usize = 1024;
+/// How much the term of one reading with noise jitters, as the lattice moves with the parameters.
+const JITTER: f64 = 1e-8;
+/// The limits of ln b, of the logarithm of the spread, and of that of the noise in typical rises.
 const LN_POWER: (f64, f64) = (-7.0, 5.0);
+const LN_SPREAD: (f64, f64) = (-12.0, 1.5);
+const LN_NOISE: (f64, f64) = (-12.0, 12.0);
 
-/// The growth of one unit from a reading to the next.
-pub(super) struct Step {
-    pub(super) unit: usize,
-    /// The row of the later reading.
-    pub(super) row: usize,
-    pub(super) start: f64,
-    pub(super) end: f64,
-    pub(super) rise: f64,
-}
-
-/// The increments over intervals that span the same time on the clock, whatever the power is.
+/// The coordinates are those of the family, then the logarithms of the power, the spread and the noise where those are
+/// fitted, and then the slopes of the covariates.
 #[derive(Clone)]
-pub(super) struct Group {
-    pub(super) start: f64,
-    pub(super) end: f64,
-    /// The increments above 0.
-    pub(super) rises: Vec<Point>,
-    /// The number of increments of 0.
-    pub(super) ties: f64,
-}
-
-impl Group {
-    fn count(&self) -> f64 {
-        sample::count(&self.rises) + self.ties
-    }
-}
-
-/// ln(end^b − start^b).
-pub(super) fn ln_span(start: f64, end: f64, power: f64) -> f64 {
-    power * end.ln() + (-(power * ((start - end) / end).ln_1p()).exp_m1()).ln()
-}
-
-/// The time t^b, scaled so that the mean span of the increments is 1.
-#[derive(Clone)]
-struct Clock {
-    /// Of each group.
-    ln_spans: Vec<f64>,
-    /// The mean span before the scaling.
-    ln_mean: f64,
-}
-
-impl Clock {
-    fn new(groups: &[Group], shares: &[f64], power: f64) -> Self {
-        let spans: Vec<f64> = groups.iter().map(|group| ln_span(group.start, group.end, power)).collect();
-        let longest = spans.iter().copied().fold(f64::NEG_INFINITY, f64::max);
-        let mean: f64 = spans.iter().zip(shares).map(|(span, share)| share * (span - longest).exp()).sum();
-        let ln_mean = longest + mean.ln();
-        Self { ln_spans: spans.into_iter().map(|span| span - ln_mean).collect(), ln_mean }
-    }
-}
-
-#[derive(Clone)]
-pub(super) struct IncrementLikelihood {
-    family: Family,
-    /// The ranges of the parameters, without the power.
+pub(crate) struct WearLikelihood {
+    pub(super) family: Family,
+    pub(crate) readings: Arc<Readings>,
+    /// The ranges of the family's parameters.
     ranges: Vec<Range>,
-    groups: Vec<Group>,
-    /// The share of all increments that each group holds.
-    shares: Vec<f64>,
-    /// That of b = 1.
-    plain_clock: Clock,
-    resolution: Option<f64>,
-    has_power: bool,
+    /// There are none with noise.
+    groups: Arc<[Group]>,
+    /// The mean times of the first and the last reading of a unit, and its mean number of steps.
+    typical: (f64, f64, f64),
     /// The logarithm of a typical increment.
-    ln_unit: f64,
+    pub(super) ln_unit: f64,
+    /// Coordinates of the family's own from which it may be as narrow as shocks of one size.
+    shocks: Vec<Vec<f64>>,
+    /// Of the lattice of a level with noise.
+    pub(crate) fineness: f64,
 }
 
-impl IncrementLikelihood {
-    pub(super) fn new(family: &Family, groups: Vec<Group>, resolution: Option<f64>, has_power: bool) -> Self {
-        let rises: Vec<Point> = groups.iter().flat_map(|group| group.rises.iter().copied()).collect();
-        let total: f64 = groups.iter().map(Group::count).sum();
-        let shares: Vec<f64> = groups.iter().map(|group| group.count() / total).collect();
+impl WearLikelihood {
+    pub(super) fn new(family: &Family, readings: &Arc<Readings>) -> Self {
+        let units = readings.moving().count() as f64;
+        let mean = |time: fn(Step) -> f64| readings.moving().map(|unit| time(unit.whole()) / units).sum();
+        let (first, span): (f64, f64) = (mean(|whole| whole.start), mean(|whole| whole.end - whole.start));
+        let first = if readings.has_power { first } else { 0.0 };
+        let rises: Vec<Point> = readings.steps().map(|(_, step)| Point::new(step.rise.abs(), 1.0)).collect();
+        let ln_unit = sample::moments_of_logarithm(&rises).0;
         Self {
             family: family.clone(),
+            readings: Arc::clone(readings),
             ranges: family.process_parameters().iter().map(|parameter| parameter.1).collect(),
-            plain_clock: Clock::new(&groups, &shares, 1.0),
-            shares,
-            groups,
-            resolution,
-            has_power,
-            ln_unit: sample::moments_of_logarithm(&rises).0,
+            groups: if readings.has_noise { Arc::default() } else { groups::gather(readings).into() },
+            typical: (first, first + span, rises.len() as f64 / units),
+            ln_unit,
+            shocks: starts::of_shocks(family, &rises, ln_unit),
+            fineness: 1.0,
         }
     }
 
-    fn clock(&self, coordinates: &[f64]) -> Cow<'_, Clock> {
-        match coordinates.get(self.ranges.len()) {
-            Some(ln_power) => Cow::Owned(Clock::new(&self.groups, &self.shares, ln_power.exp())),
-            None => Cow::Borrowed(&self.plain_clock),
-        }
+    pub(crate) fn closed(&self) -> Option<Closed> {
+        self.family.closed()
+    }
+
+    /// The mean time between two readings.
+    pub(crate) fn typical_interval(&self) -> f64 {
+        (self.typical.1 - self.typical.0) / self.typical.2
+    }
+
+    pub(super) fn finer(&self) -> Self {
+        Self { fineness: 2.0 * self.fineness, ..self.clone() }
+    }
+
+    /// The name and the limits of each coordinate between the family's and the covariates'.
+    fn extras(&self) -> impl Iterator<Item = (&'static str, (f64, f64))> {
+        let Readings { has_power, has_random_rate, has_noise, .. } = *self.readings;
+        let all = [
+            (has_power, "power", LN_POWER),
+            (has_random_rate, "spread", LN_SPREAD),
+            (has_noise, "noise", LN_NOISE),
+        ];
+        all.into_iter().filter(|extra| extra.0).map(|extra| (extra.1, extra.2))
+    }
+
+    pub(crate) fn parameters(&self) -> Vec<(String, Range)> {
+        let extras = self.extras().map(|(name, _)| (name, Range::Positive));
+        let covariates = self.readings.stresses.names().map(|name| (name, Range::Real));
+        let others = extras.chain(covariates).map(|(name, range)| (name.to_owned(), range));
+        self.family.process_parameters().into_iter().chain(others).collect()
+    }
+
+    pub(crate) fn wear<'a>(&self, coordinates: &'a [f64]) -> Wear<'a> {
+        let (own, mut rest) = coordinates.split_at(self.ranges.len());
+        let mut next =
+            |is_fitted: bool| is_fitted.then(|| rest.split_off_first().map(|ln| ln.exp())).flatten();
+        let power = next(self.readings.has_power).unwrap_or(1.0);
+        let (spread, noise) = (next(self.readings.has_random_rate), next(self.readings.has_noise));
+        let ln_typical_span = ln_span(self.typical.0, self.typical.1, power) - self.typical.2.ln();
+        let (unit, resolution) = (self.ln_unit.exp(), self.readings.resolution);
+        Wear { own, power, spread, noise, slopes: rest, ln_typical_span, unit, resolution }
     }
 
     /// The links of the family's parameters on the scaled clock.
-    fn scaled_links(&self, coordinates: &[f64]) -> Vec<f64> {
-        let own = &coordinates[..self.ranges.len()];
+    fn scaled_links(&self, own: &[f64]) -> Vec<f64> {
         match self.family.kind() {
             Kind::Process(process) => (process.links)(own, self.ln_unit),
             // Coordinate 0 is the logarithm of the mean number of jumps, and the unit is shared among them.
@@ -123,45 +128,87 @@ impl IncrementLikelihood {
         }
     }
 
-    fn inverted(&self, coordinates: &[f64], ln_spans: &[f64]) -> Option<Estimate> {
-        let values = values_of(self.ranges.iter().copied(), &self.scaled_links(coordinates));
-        let subordinator = self.family.build_process(&values).ok()?;
+    /// D on the scaled clock, in the data's own unit of level.
+    pub(super) fn subordinator(&self, wear: &Wear) -> Option<Arc<dyn Subordinator>> {
+        self.family.build_process(&values_of(self.ranges.iter().copied(), &self.scaled_links(wear.own))).ok()
+    }
+
+    fn ln_span(&self, wear: &Wear, group: &Group) -> f64 {
+        wear.ln_span(group.step, &self.readings.units[group.unit].stress)
+    }
+
+    fn inverted(&self, wear: &Wear) -> Option<Estimate> {
+        let subordinator = self.subordinator(wear)?;
         let jump_rate = subordinator.total_mass();
         let law = PassageLaw::new(subordinator).with_tolerance(tolerance(ACCURACY, 0.0));
-        let of_group = |&(group, ln_span): &(&Group, &f64)| {
-            let (span, levels) = (ln_span.exp(), group.rises.iter().map(|rise| rise.x).collect::<Vec<_>>());
+        let of_group = |group: &Group| {
+            let (span, levels) =
+                (self.ln_span(wear, group).exp(), group.rises.iter().map(|rise| rise.x).collect::<Vec<_>>());
             let ln_densities = law.subordinator_ln_pdf_many(span, &levels).or_best().ok()?;
             let rises: Estimate =
                 ln_densities.into_iter().zip(&group.rises).map(|(term, rise)| term * rise.weight).sum();
-            let ln_chance_of_tie = match self.resolution {
+            let ln_chance_of_tie = match wear.resolution {
                 _ if group.ties == 0.0 => return Some(rises),
                 Some(step) => logarithm(law.subordinator_cdf_many(span, &[step]).or_best().ok()?[0])?,
                 None => Estimate::exact(-span * jump_rate),
             };
             Some(rises + ln_chance_of_tie * group.ties)
         };
-        let groups: Vec<_> = self.groups.iter().zip(ln_spans).collect();
         let total: Estimate =
-            parallel::map(&groups, GROUPS_PER_TASK, of_group).into_iter().sum::<Option<_>>()?;
+            parallel::map(&self.groups, GROUPS_PER_TASK, of_group).into_iter().sum::<Option<_>>()?;
         // The search takes differences below the error for noise, so it must not go where that is large.
-        (total.error < MAX_ERROR * total.value.abs().max(groups.len() as f64)).then_some(total)
+        (total.error < MAX_ERROR * total.value.abs().max(self.groups.len() as f64)).then_some(total)
     }
 
-    /// The logarithms of the mean and the shape of an increment over the mean span, by the method of moments.
-    fn moments(&self) -> (f64, f64) {
-        let (unit, count) = (self.ln_unit.exp(), self.groups.iter().map(Group::count).sum::<f64>());
-        let sum = |term: &dyn Fn(f64, f64) -> f64| -> f64 {
-            let of_group = |(group, ln_span): (&Group, &f64)| {
-                let span = ln_span.exp();
-                weighted_sum(&group.rises, |rise| term(rise.x / unit, span)).value
-                    + group.ties * term(0.0, span)
-            };
-            self.groups.iter().zip(&self.plain_clock.ln_spans).map(of_group).sum::<f64>() / count
+    fn in_closed_form(&self, wear: &Wear, closed: Closed) -> Estimate {
+        let of_group = |group: &Group| {
+            let law = wear.increment(closed, self.ln_span(wear, group));
+            let ties = wear.resolution.filter(|_| group.ties > 0.0).map(|step| Point::new(step, group.ties));
+            weighted_sum(&group.rises, |rise| law.ln_density(rise.ln_x - self.ln_unit) - self.ln_unit)
+                + ties
+                    .into_iter()
+                    .map(|ties| weighted_sum(&[ties], |tie| law.ln_cdf(tie.ln_x - self.ln_unit)))
+                    .sum()
         };
-        let mean = sum(&|rise, _| rise);
-        let variance = sum(&|rise, span| (rise - mean * span).powi(2));
-        (mean.ln(), (mean * mean / variance).ln())
+        let rates = wear.spread.map(Prior::new).map(|prior| {
+            sum_of(&self.readings.units, TERMS_PER_TASK, |unit| {
+                Rate::new(wear, closed, prior, unit).ln_mean_ratio()
+            })
+        });
+        sum_of(&self.groups, TERMS_PER_TASK, of_group) + rates.into_iter().sum()
     }
+
+    fn with_noise(&self, wear: &Wear, closed: Closed, noise: f64) -> Estimate {
+        /// So many readings take about a millisecond.
+        const READINGS_PER_TASK: f64 = 60.0;
+        let of_unit = |unit: &Unit| {
+            let steps = (unit.readings.len() - 1) as f64;
+            if steps == 0.0 {
+                return Estimate::exact(0.0);
+            }
+            let found = Filter::new(wear, closed, noise, unit, self.fineness).over_rates(0.0);
+            found.map_or(Estimate::UNKNOWN, |found| {
+                Estimate::new(found.0 - steps * self.ln_unit, JITTER * steps)
+            })
+        };
+        let deviation = noise * wear.unit;
+        let blanks = self
+            .readings
+            .blanks
+            .iter()
+            .map(|blank| -0.5 * (blank / deviation).powi(2) - deviation.ln() - LN_SQRT_TAU);
+        sum_of(&self.readings.units, (READINGS_PER_TASK / self.typical.2).ceil() as usize, of_unit)
+            + Estimate::exact(blanks.sum())
+    }
+}
+
+/// A sum that does not depend on the number of threads.
+fn sum_of<T: Sync>(items: &[T], per_task: usize, term: impl Fn(&T) -> Estimate + Sync) -> Estimate {
+    if items.len() <= per_task {
+        return items.iter().map(term).sum();
+    }
+    let tasks: Vec<&[T]> = items.chunks(per_task).collect();
+    parallel::map(&tasks, 1, |items| items.iter().map(&term).sum::<Estimate>()).into_iter().sum()
 }
 
 /// The logarithm of a number whose leading digits are known.
@@ -170,71 +217,65 @@ fn logarithm(estimate: Estimate) -> Option<Estimate> {
     (error < 0.5 * value).then(|| Estimate::new(value.ln(), error / (value - error)))
 }
 
-impl Likelihood for IncrementLikelihood {
+impl Likelihood for WearLikelihood {
     fn at(&self, coordinates: &[f64]) -> Estimate {
-        let ln_spans = &self.clock(coordinates).ln_spans;
-        let closed_form = match self.family.kind() {
-            Kind::Process(process) => process.increment,
-            _ => None,
-        };
-        let Some(increment) = closed_form else {
-            return self.inverted(coordinates, ln_spans).unwrap_or(Estimate::UNKNOWN);
-        };
-        let of_group = |(group, &ln_span): (&Group, &f64)| {
-            let law = increment(coordinates, ln_span);
-            let rises =
-                weighted_sum(&group.rises, |rise| law.ln_density(rise.ln_x - self.ln_unit) - self.ln_unit);
-            match self.resolution.filter(|_| group.ties > 0.0) {
-                Some(step) => {
-                    rises
-                        + weighted_sum(&[Point::new(step, group.ties)], |tie| {
-                            law.ln_cdf(tie.ln_x - self.ln_unit)
-                        })
-                }
-                None => rises,
-            }
-        };
-        self.groups.iter().zip(ln_spans).map(of_group).sum()
+        let wear = self.wear(coordinates);
+        match (self.family.closed(), wear.noise) {
+            (None, _) => self.inverted(&wear).unwrap_or(Estimate::UNKNOWN),
+            (Some(closed), None) => self.in_closed_form(&wear, closed),
+            (Some(closed), Some(noise)) => self.with_noise(&wear, closed, noise),
+        }
     }
 
     fn links(&self, coordinates: &[f64]) -> Vec<f64> {
-        let mut links = self.scaled_links(coordinates);
-        links[0] -= self.clock(coordinates).ln_mean;
-        links.extend(&coordinates[self.ranges.len()..]);
+        let (wear, stresses) = (self.wear(coordinates), &self.readings.stresses);
+        let mut links = self.scaled_links(wear.own);
+        links[0] -= wear.ln_tick(&stresses.reference);
+        let extras = coordinates[wear.own.len()..].iter().zip(self.extras());
+        links.extend(extras.map(|(ln, (name, _))| if name == "noise" { ln + self.ln_unit } else { *ln }));
+        links.extend(stresses.coefficients(wear.slopes));
         links
     }
 
     fn starts(&self) -> Vec<Vec<f64>> {
-        let (ln_mean, ln_shape) = self.moments();
-        let starts = match self.family.kind() {
-            Kind::Process(process) => (process.starts)(ln_mean, ln_shape),
+        let origin = vec![0.0; self.limits().len()];
+        let moments = starts::Moments::new(&self.readings, &self.wear(&origin));
+        let mut starts = match self.family.kind() {
+            Kind::Process(process) => (process.starts)(moments.ln_mean, moments.ln_shape),
             // A sum of n exponential jumps, with n Poisson, has the shape 𝔼n/2.
-            Kind::Jumps(law) => vec![[vec![ln_shape + 2f64.ln()], (law.start)(1.0)].concat()],
-            Kind::Custom(custom) => vec![custom.start(self.ln_unit)],
+            Kind::Jumps(law) => vec![[vec![moments.ln_shape + 2f64.ln()], (law.start)(1.0)].concat()],
+            Kind::Custom(custom) => {
+                vec![[vec![custom.ln_multiple(self.ln_unit)], self.family.first_links()].concat()]
+            }
             Kind::UniformJumps => Vec::new(),
         };
-        starts.into_iter().map(|start| [start, vec![0.0; self.has_power.into()]].concat()).collect()
+        starts.extend(self.shocks.iter().cloned());
+        for start in &mut starts {
+            start.extend(self.readings.has_power.then_some(0.0));
+            start.extend(self.readings.has_random_rate.then_some(moments.ln_spread));
+            start.extend(self.readings.has_noise.then_some(moments.ln_noise));
+            start.resize(origin.len(), 0.0);
+        }
+        starts
     }
 
     fn limits(&self) -> Vec<(f64, f64)> {
         let mut limits = match self.family.kind() {
             Kind::Process(process) => process.limits.to_vec(),
             Kind::Custom(custom) => {
-                custom.start(self.ln_unit).iter().map(|start| (start + WIDE.0, start + WIDE.1)).collect()
+                let start = custom.ln_multiple(self.ln_unit);
+                [vec![(start + WIDE.0, start + WIDE.1)], self.family.limits()].concat()
             }
-            Kind::Jumps(law) => [&[WIDE], law.limits].concat(),
-            Kind::UniformJumps => Vec::new(),
+            _ => [vec![WIDE], self.family.limits()].concat(),
         };
-        limits.extend(self.has_power.then_some(LN_POWER));
+        limits.extend(self.extras().map(|extra| extra.1));
+        limits.extend(self.readings.stresses.names().map(|_| WIDE));
         limits
     }
 
     fn condensed(&self) -> Option<Arc<dyn Likelihood>> {
-        let size = |groups: &[Group]| groups.iter().map(|group| group.rises.len()).sum::<usize>();
-        // The error of condensing is about increments/panels⁴, so this keeps it small and level.
-        let panels = (4.0 * (size(&self.groups) as f64).powf(0.25)) as usize;
-        let condense = |group: &Group| Group { rises: condense(&group.rises, panels), ..*group };
-        let groups: Vec<Group> = self.groups.iter().map(condense).collect();
-        (2 * size(&groups) < size(&self.groups)).then(|| Arc::new(Self { groups, ..self.clone() }) as _)
+        // Condensing would blur the peaks of a density of shocks.
+        let groups = self.shocks.is_empty().then(|| groups::condensed(&self.groups, &self.readings))??;
+        Some(Arc::new(Self { groups: groups.into(), ..self.clone() }))
     }
 }

@@ -1,26 +1,35 @@
 //! Readings of a level that only grows, such as wear or the length of a crack.
 
 mod checks;
+mod groups;
+mod lack_of_fit;
 mod likelihood;
+mod noise;
+mod peak;
 pub(crate) mod processes;
+mod rate;
+mod readings;
+mod remaining;
+mod starts;
+mod wear;
+
+pub(crate) use likelihood::WearLikelihood;
+pub(crate) use readings::{Reading, Unit};
+pub(crate) use remaining::Remaining;
 
 use crate::family::Kind;
-use crate::fit::{Fit, Subject};
-use crate::sample::Point;
-use crate::search::maximise;
-use crate::{Error, Family};
+use crate::search::{Likelihood, Maximum};
+use crate::subject::{Data, Subject};
+use crate::{Covariate, Error, Family, Fit};
 use first_passage_toolkit::check;
-use likelihood::{Group, IncrementLikelihood, Step};
+use readings::Readings;
 use std::sync::Arc;
-
-/// Increments that differ by less than this share of the readings differ only by rounding.
-const READING_ROUNDING: f64 = 16.0 * f64::EPSILON;
 
 /// Readings of a growing level, on one unit or many, at any times and in any order. A fit gives the subordinator that
 /// the level follows.
 ///
-/// Only the increments between a unit's readings are used, so its first reading may have any time and level. If a unit
-/// is known to have been at 0 at time 0, give that as a reading.
+/// Only the increments between a unit's readings are used, so its first reading may have any time and level. For units that
+/// are known to have been at 0 at time 0, there is [`with_start_at_zero`](Self::with_start_at_zero).
 ///
 /// ```
 /// use passage_fit::{Family, Inspections};
@@ -38,12 +47,31 @@ pub struct Inspections {
     units: Option<Vec<usize>>,
     resolution: Option<f64>,
     has_power: bool,
+    has_random_rate: bool,
+    has_noise: bool,
+    starts_at_zero: bool,
+    covariates: Vec<Covariate>,
+    fixed: Vec<(String, f64)>,
 }
 
 impl Inspections {
     /// The readings of one unit: a time that is not negative, and a level, for each.
     pub fn new(times: impl Into<Vec<f64>>, levels: impl Into<Vec<f64>>) -> Self {
-        Self { times: times.into(), levels: levels.into(), units: None, resolution: None, has_power: false }
+        let (times, levels) = (times.into(), levels.into());
+        let (units, resolution, has_power, has_random_rate, has_noise, starts_at_zero, covariates, fixed) =
+            Default::default();
+        Self {
+            times,
+            levels,
+            units,
+            resolution,
+            has_power,
+            has_random_rate,
+            has_noise,
+            starts_at_zero,
+            covariates,
+            fixed,
+        }
     }
 
     /// For each reading, any number that identifies its unit.
@@ -61,34 +89,88 @@ impl Inspections {
         Self { has_power, ..self }
     }
 
-    /// Fits a family by maximum likelihood. [`Fit::status`] says whether the maximum is regular.
+    /// Whether each unit wears at a rate of its own. Its level is then D/Z, where Z has a gamma law of mean 1, whose
+    /// coefficient of variation is fitted as the parameter `spread`.
+    pub fn with_random_rate(self, has_random_rate: bool) -> Self {
+        Self { has_random_rate, ..self }
+    }
+
+    /// Whether a reading is the level plus a normal error, whose standard deviation is fitted as the parameter `noise`.
+    /// Readings may then fall.
+    pub fn with_noise(self, has_noise: bool) -> Self {
+        Self { has_noise, ..self }
+    }
+
+    /// Whether a unit with no reading at time 0 was at level 0 then. With noise, every unit was at exactly 0.
+    pub fn with_start_at_zero(self, starts_at_zero: bool) -> Self {
+        Self { starts_at_zero, ..self }
+    }
+
+    /// Adds a stress that stretches time. It has one value for all the readings of a unit.
+    pub fn with_covariate(mut self, covariate: Covariate) -> Self {
+        self.covariates.push(covariate);
+        self
+    }
+
+    /// Holds a parameter at a known value.
+    pub fn with_fixed(mut self, name: &str, value: f64) -> Self {
+        self.fixed.push((name.to_owned(), value));
+        self
+    }
+
+    /// Fits a family by maximum likelihood. [`Fit::status`] says whether the maximum is regular, and [`Fit::warnings`]
+    /// whether the data refute the fit.
     ///
     /// # Errors
     ///
-    /// If a reading is invalid, falls, or repeats a time; if two are equal and there is no resolution; if the family
-    /// cannot be fitted to inspections; or if there is no maximum, because nothing rises or everything rises at one rate.
+    /// If a reading is invalid, repeats a time, or falls where there is no noise; if two are equal and there is neither
+    /// noise nor a resolution; if the family cannot be fitted to inspections, or has no parameter that is fixed; if a random
+    /// rate or noise is asked of another process than the gamma and the inverse Gaussian; or if there is no maximum, because
+    /// nothing rises or everything rises at one rate.
     pub fn fit(&self, family: &Family) -> Result<Fit, Error> {
         if family.depends_on_unit() || matches!(family.kind(), Kind::UniformJumps) {
             return Err(family.refuse("the edges of its jumps leave the increments no smooth likelihood"));
         }
-        self.resolution.map(|resolution| check::positive("resolution", resolution)).transpose()?;
-        let order = self.order()?;
-        let steps = self.steps(&order)?;
-        if let Some(tie) = steps.iter().find(|step| step.rise == 0.0)
-            && self.resolution.is_none()
-            && !family.can_stand_still()
-        {
-            return Err(Error::EqualReadings { row: tie.row, level: self.levels[tie.row] });
+        if family.closed().is_none() && (self.has_random_rate || self.has_noise) {
+            return Err(family.refuse(match self.has_noise {
+                true => "--noise is supported for gamma and inverse_gaussian only",
+                false => "--random-rate is supported for gamma and inverse_gaussian only",
+            }));
         }
-        let subject = Subject::inspections(family, self.has_power, self.initial_level());
-        self.require_scatter(&steps, family)?;
-        let likelihood =
-            IncrementLikelihood::new(family, self.groups(&steps), self.resolution, self.has_power);
-        let maximum = maximise(Arc::new(likelihood), &subject.parameters)?;
-        let power = maximum.links.last().filter(|_| self.has_power).map_or(1.0, |link| link.exp());
-        let coarse = self.resolution.and_then(|_| checks::coarse_readings(&steps));
-        let warnings = checks::units_differ(&steps, power).into_iter().chain(coarse).collect();
-        Ok(Fit::new(subject, maximum, steps.len(), warnings))
+        let readings = Arc::new(Readings::new(self)?);
+        if let Some((row, level)) =
+            readings.first_tie.filter(|_| self.resolution.is_none() && !family.can_stand_still())
+        {
+            return Err(Error::EqualReadings { row, level });
+        }
+        readings.require_scatter(family.process_parameters().len() > 1 && self.fixed.is_empty())?;
+        let (subject, maximum) = self.maximise(WearLikelihood::new(family, &readings))?;
+        let likelihood = subject.inspections()?;
+        let wear = likelihood.wear(&maximum.coordinates);
+        let warnings = [
+            lack_of_fit::warning(likelihood, &wear),
+            if self.has_random_rate { None } else { checks::units_differ(&readings, &wear) },
+            self.resolution.and_then(|_| checks::coarse_readings(&readings)),
+        ];
+        Ok(Fit::new(subject, maximum, readings.step_count(), warnings.into_iter().flatten().collect()))
+    }
+
+    /// With noise, a lattice that is twice as fine shows the error of the likelihood, and takes over if that is large.
+    fn maximise(&self, likelihood: WearLikelihood) -> Result<(Subject, Maximum), Error> {
+        /// An error below this for each step moves no estimate by a noticeable share of its standard error.
+        const ALLOWED: f64 = 2e-5;
+        const FINEST: f64 = 4.0;
+        let finer = likelihood.finer();
+        let subject = Subject::new(&finer.family, Data::Inspections(Arc::new(likelihood)), &self.fixed)?;
+        let mut maximum = subject.maximise()?;
+        if self.has_noise {
+            let change = (finer.at(&maximum.coordinates).value - maximum.height.value).abs();
+            if change > ALLOWED * finer.readings.step_count() as f64 && finer.fineness <= FINEST {
+                return self.maximise(finer);
+            }
+            maximum.height.error += 2.0 * change;
+        }
+        Ok((subject, maximum))
     }
 
     /// Fits the gamma, inverse Gaussian, stable, tempered stable and GIG families, and ranks them by AIC, the best first.
@@ -111,13 +193,6 @@ impl Inspections {
         self.units.as_ref().map_or(0, |units| units[row])
     }
 
-    /// The mean of the readings at time 0, or 0 if there are none.
-    fn initial_level(&self) -> f64 {
-        let at_zero = self.times.iter().zip(&self.levels).filter(|reading| *reading.0 == 0.0);
-        // A running mean is exact where the readings agree.
-        at_zero.zip(1..).fold(0.0, |mean, ((_, level), count)| mean + (level - mean) / f64::from(count))
-    }
-
     /// The rows by unit and then by time.
     fn order(&self) -> Result<Vec<usize>, Error> {
         let rows = self.times.len();
@@ -131,66 +206,5 @@ impl Inspections {
         let mut order: Vec<usize> = (0..rows).collect();
         order.sort_by(|&a, &b| self.unit(a).cmp(&self.unit(b)).then(self.times[a].total_cmp(&self.times[b])));
         Ok(order)
-    }
-
-    fn steps(&self, order: &[usize]) -> Result<Vec<Step>, Error> {
-        let mut steps = Vec::new();
-        for pair in order.windows(2).filter(|pair| self.unit(pair[0]) == self.unit(pair[1])) {
-            let (before, row) = (pair[0], pair[1]);
-            let (start, end) = (self.times[before], self.times[row]);
-            let (from, to) = (self.levels[before], self.levels[row]);
-            if start == end {
-                return Err(Error::row(row, format!("this is a second reading of one unit at time {end}")));
-            }
-            if to < from {
-                let cause = format!(
-                    "the level falls from {from} at time {start} to {to} at time {end}, and these models only grow"
-                );
-                return Err(Error::row(row, cause));
-            }
-            let rise = check::finite("increment", to - from).map_err(|cause| Error::row(row, cause))?;
-            steps.push(Step { unit: self.unit(row), row, start, end, rise });
-        }
-        Ok(steps)
-    }
-
-    /// Without scatter, the likelihood of a family that can be as narrow as it likes grows without end.
-    fn require_scatter(&self, steps: &[Step], family: &Family) -> Result<(), Error> {
-        let rate = |step: &Step| step.rise / (step.end - step.start);
-        let rounding = |step: &Step| {
-            READING_ROUNDING * (self.levels[step.row].abs() + step.rise + rate(step) * step.end)
-                / (step.end - step.start)
-        };
-        let cause = match steps.first() {
-            None => "no unit has two readings, so there is no increment",
-            Some(_) if steps.iter().all(|step| step.rise == 0.0) => "no reading rises",
-            Some(first)
-                if family.process_parameters().len() > 1
-                    && steps
-                        .iter()
-                        .all(|step| (rate(step) - rate(first)).abs() <= rounding(step) + rounding(first)) =>
-            {
-                "the rates of growth have one distinct value"
-            }
-            Some(_) => return Ok(()),
-        };
-        Err(Error::NoMaximum { cause })
-    }
-
-    fn groups(&self, steps: &[Step]) -> Vec<Group> {
-        let key = |step: &Step| match self.has_power {
-            true => [step.start, step.end, step.rise],
-            false => [0.0, step.end - step.start, step.rise],
-        };
-        let mut keys: Vec<[f64; 3]> = steps.iter().map(key).collect();
-        // Numbers that are not negative have the order of their bits.
-        keys.sort_unstable_by_key(|key| key.map(|number| number.abs().to_bits()));
-        let group = |keys: &[[f64; 3]]| {
-            let distinct =
-                keys.chunk_by(|a, b| a == b).map(|equal| Point::new(equal[0][2], equal.len() as f64));
-            let (rises, ties): (Vec<_>, Vec<_>) = distinct.partition(|point| point.x > 0.0);
-            Group { start: keys[0][0], end: keys[0][1], rises, ties: crate::sample::count(&ties) }
-        };
-        keys.chunk_by(|a, b| a[..2] == b[..2]).map(group).collect()
     }
 }

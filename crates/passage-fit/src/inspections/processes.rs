@@ -21,8 +21,25 @@ pub(crate) struct ProcessFamily {
     pub(crate) links: fn(coordinates: &[f64], ln_unit: f64) -> Vec<f64>,
     /// Coordinates at which the increments have about this mean and shape.
     pub(crate) starts: fn(ln_mean: f64, ln_shape: f64) -> Vec<Vec<f64>>,
-    /// The law of D(x) in the unit of the levels, where it has a closed form.
-    pub(crate) increment: Option<fn(coordinates: &[f64], ln_x: f64) -> Increment>,
+    pub(crate) closed: Option<Closed>,
+}
+
+/// A family whose increments have a law in closed form. Its coordinates are the logarithms of their mean and their shape,
+/// both of which are proportional to the span.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Closed {
+    Gamma,
+    InverseGaussian,
+}
+
+impl Closed {
+    pub(crate) fn increment(self, ln_mean: f64, ln_shape: f64) -> Increment {
+        match self {
+            Self::Gamma => Increment::Gamma(GammaLaw::new(ln_shape, ln_mean)),
+            // That law has a shape parameter of its own, which is the mean times ours.
+            Self::InverseGaussian => Increment::InverseGaussian { ln_mean, ln_shape: ln_mean + ln_shape },
+        }
+    }
 }
 
 pub(crate) enum Increment {
@@ -39,6 +56,26 @@ impl Increment {
                 let deviate = (0.5 * (ln_shape - ln_level)).exp() * (ln_level - ln_mean).exp_m1();
                 0.5 * ln_shape - 1.5 * ln_level - LN_SQRT_TAU - 0.5 * deviate * deviate
             }
+        }
+    }
+
+    /// The chance of a greater rise, to an absolute error near rounding.
+    pub(crate) fn survival(&self, level: f64) -> f64 {
+        match *self {
+            Self::Gamma(ref law) => law.survival(level),
+            Self::InverseGaussian { ln_mean, ln_shape } => {
+                let (scale, ratio) = ((0.5 * ln_shape.exp() / level).sqrt(), level / ln_mean.exp());
+                let (near, far) = (scale * (ratio - 1.0), scale * (ratio + 1.0));
+                0.5 * (xsf::erfc(near) - xsf::erfcx(far) * (-near * near).exp())
+            }
+        }
+    }
+
+    /// About the greatest curvature of [`ln_cdf`](Self::ln_cdf) near this level.
+    pub(crate) fn curvature_below(&self, ln_level: f64) -> f64 {
+        match *self {
+            Self::Gamma(ref law) => law.shape,
+            Self::InverseGaussian { ln_mean, ln_shape } => (ln_shape - ln_level.min(ln_mean)).exp(),
         }
     }
 
@@ -59,7 +96,7 @@ pub(crate) const GAMMA: ProcessFamily = ProcessFamily {
     limits: &[WIDE; 2],
     links: |u, ln_unit| vec![u[1], u[1] - u[0] - ln_unit],
     starts: |ln_mean, ln_shape| vec![vec![ln_mean, ln_shape]],
-    increment: Some(|u, ln_x| Increment::Gamma(GammaLaw::new(u[1] + ln_x, u[0] + ln_x))),
+    closed: Some(Closed::Gamma),
 };
 
 /// The mean is δ/γ and the shape is δγ. D(x) is inverse Gaussian with λ = (δx)².
@@ -69,10 +106,7 @@ pub(crate) const INVERSE_GAUSSIAN: ProcessFamily = ProcessFamily {
     limits: &[WIDE; 2],
     links: |u, ln_unit| vec![0.5 * (u[1] + u[0] + ln_unit), 0.5 * (u[1] - u[0] - ln_unit)],
     starts: |ln_mean, ln_shape| vec![vec![ln_mean, ln_shape]],
-    increment: Some(|u, ln_x| Increment::InverseGaussian {
-        ln_mean: u[0] + ln_x,
-        ln_shape: u[0] + u[1] + 2.0 * ln_x,
-    }),
+    closed: Some(Closed::InverseGaussian),
 };
 
 /// There is no mean. The coordinates are the logarithm of the scale c^(1/α) of c·s^α, and logit α.
@@ -82,7 +116,7 @@ pub(crate) const STABLE: ProcessFamily = ProcessFamily {
     limits: &[WIDE, INDEX],
     links: |u, ln_unit| vec![xsf::expit(u[1]) * (u[0] + ln_unit), u[1]],
     starts: |_, _| vec![vec![0.0, 0.0]],
-    increment: None,
+    closed: None,
 };
 
 /// For c·((s + θ)^α − θ^α), the mean is cαθ^(α−1) and the shape is cαθ^α/(1 − α). The third coordinate is logit α.
@@ -95,7 +129,7 @@ pub(crate) const TEMPERED_STABLE: ProcessFamily = ProcessFamily {
         vec![u[1] - u[2] - xsf::expit(u[2]) * ln_theta, u[2], ln_theta]
     },
     starts: |ln_mean, ln_shape| vec![vec![ln_mean, ln_shape, 0.0]],
-    increment: None,
+    closed: None,
 };
 
 /// With ω = δγ and rₙ = K_(κ+n)(ω)/K_κ(ω), c times the GIG process has the mean c·r₁·δ/γ and the shape c·r₁²/(r₂ − r₁²).
@@ -118,7 +152,7 @@ pub(crate) const GIG: ProcessFamily = ProcessFamily {
     },
     // At κ = −½ the family is inverse Gaussian whatever ω is, and the search does not cross that line.
     starts: |ln_mean, ln_shape| vec![vec![ln_mean, ln_shape, -1.5, 1.0], vec![ln_mean, ln_shape, 0.7, 0.0]],
-    increment: None,
+    closed: None,
 };
 
 /// The coordinate is ln(cφ(1/unit)), which is near 0 when D(1) is near the unit.
@@ -128,5 +162,5 @@ pub(crate) const UNIFORM_MIXTURE: ProcessFamily = ProcessFamily {
     limits: &[WIDE],
     links: |u, ln_unit| vec![u[0] - xsf::exprel(-ln_unit).ln()],
     starts: |_, _| vec![vec![0.0]],
-    increment: None,
+    closed: None,
 };

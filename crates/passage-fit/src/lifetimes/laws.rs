@@ -15,11 +15,12 @@ use first_passage_toolkit::vector::real::exp;
 use levy_measures::entry::Entry;
 use levy_measures::{
     GammaJumps, GompertzJumps, InverseGaussianJumps, JumpLaw, LogLogisticJumps, LognormalJumps, NormalJumps,
-    ParetoJumps, WeibullJumps,
+    ParetoJumps, Subordinator, WeibullJumps,
 };
+use std::sync::Arc;
 
 /// One member of a family.
-pub(crate) trait Law {
+pub(crate) trait Law: Sync {
     fn ln_density(&self, point: Point) -> f64;
 
     fn ln_survival(&self, point: Point) -> f64;
@@ -30,25 +31,54 @@ pub(crate) trait Law {
         0.0
     }
 
+    /// −ln S but for the common term, from x = 0 on.
+    fn exposure(&self, point: Point) -> f64 {
+        if point.x == 0.0 { self.common_term() } else { -self.ln_survival(point) }
+    }
+
+    /// The cumulative hazard −ln S.
+    fn hazard(&self, point: Point) -> f64 {
+        self.exposure(point) - self.common_term()
+    }
+
     /// The parameters through their link functions, in the data's own unit, of which x = 1 is e^`ln_unit`.
     fn links(&self, ln_unit: f64) -> Vec<f64>;
 
-    /// Σ weight·ln f. The loop is here so that each law gets its own, with no call for each point.
-    fn sum_of_ln_density(&self, points: &[Point]) -> Estimate {
+    /// Σ weight·ln f, of ages in the data's own unit. The loop is here so that each law gets its own, with no call for
+    /// each point.
+    fn sum_of_ln_density(&self, points: &[Point], scale: Scale) -> Estimate {
         weighted_sum(
             points,
             #[inline(always)]
-            |point| self.ln_density(point),
+            |point| self.ln_density(scale.of(point)) + scale.ln_factor,
         )
     }
 
     /// Σ weight·ln S.
-    fn sum_of_ln_survival(&self, points: &[Point]) -> Estimate {
+    fn sum_of_ln_survival(&self, points: &[Point], scale: Scale) -> Estimate {
         weighted_sum(
             points,
             #[inline(always)]
-            |point| self.ln_survival(point),
+            |point| self.ln_survival(scale.of(point)),
         )
+    }
+}
+
+/// A change of the unit of time.
+#[derive(Clone, Copy)]
+pub(crate) struct Scale {
+    factor: f64,
+    pub(crate) ln_factor: f64,
+}
+
+impl Scale {
+    pub(crate) fn to_unit(ln_unit: f64) -> Self {
+        Self { factor: (-ln_unit).exp(), ln_factor: -ln_unit }
+    }
+
+    #[inline(always)]
+    pub(crate) fn of(self, point: Point) -> Point {
+        Point { x: point.x * self.factor, ln_x: point.ln_x + self.ln_factor, ..point }
     }
 }
 
@@ -214,6 +244,10 @@ impl Law for Lognormal {
 
     fn common_term(&self) -> f64 {
         -0.5 * self.0.intercept.max(0.0).powi(2)
+    }
+
+    fn hazard(&self, point: Point) -> f64 {
+        -xsf::log_ndtr(-self.0.at(point.ln_x))
     }
 
     fn links(&self, ln_unit: f64) -> Vec<f64> {
@@ -382,5 +416,35 @@ impl Law for Pareto {
 
     fn links(&self, _ln_unit: f64) -> Vec<f64> {
         vec![self.ln_alpha]
+    }
+}
+
+/// One jump of any model, in the data's own unit. Its coordinates are the links of its parameters.
+pub(crate) struct OneJump {
+    /// `None` outside the family's ranges.
+    pub(crate) model: Option<Arc<dyn Subordinator>>,
+    pub(crate) links: Vec<f64>,
+}
+
+impl OneJump {
+    fn share(&self, ln_mass: impl Fn(&dyn Subordinator) -> Option<f64>) -> f64 {
+        self.model
+            .as_deref()
+            .and_then(|model| Some(ln_mass(model)? - model.total_mass().ln()))
+            .unwrap_or(f64::NAN)
+    }
+}
+
+impl Law for OneJump {
+    fn ln_density(&self, point: Point) -> f64 {
+        self.share(|model| model.ln_levy_density(point.x))
+    }
+
+    fn ln_survival(&self, point: Point) -> f64 {
+        self.share(|model| model.ln_tail(point.x))
+    }
+
+    fn links(&self, _ln_unit: f64) -> Vec<f64> {
+        self.links.clone()
     }
 }

@@ -1,22 +1,28 @@
 //! Failure records: the ages at which units failed, or were last seen working.
 
+mod lack_of_fit;
 mod late_entry;
 pub(crate) mod laws;
+mod life;
 mod likelihood;
+mod paper;
 mod product_limit;
+mod records;
 mod uniform;
 
+pub(crate) use life::Life;
+pub(crate) use likelihood::LifetimeLikelihood;
+pub use paper::ProbabilityPlot;
+
 use crate::family::Kind;
-use crate::fit::{Fit, Subject};
-use crate::sample::{self, Point};
-use crate::search::maximise;
-use crate::{Error, Family};
-use first_passage_toolkit::check;
+use crate::subject::{Data, Subject};
+use crate::{Covariate, Error, Family, Fit};
 use laws::Support;
-use likelihood::{Ages, LifetimeLikelihood};
+use records::Records;
 use std::sync::Arc;
 
-/// Lifetimes, with right censoring, late entry and counts. A fit gives the law of the jumps of a compound Poisson model.
+/// Lifetimes, with censoring, late entry, counts, causes and covariates. A fit gives the law of the jumps of a compound
+/// Poisson model.
 ///
 /// ```
 /// use passage_fit::{Family, Lifetimes};
@@ -29,26 +35,33 @@ use std::sync::Arc;
 /// ```
 #[derive(Clone, Debug, PartialEq)]
 pub struct Lifetimes {
+    /// The ages, or their lower bounds.
     times: Vec<f64>,
+    uppers: Option<Vec<f64>>,
     failed: Option<Vec<bool>>,
     entries: Option<Vec<f64>>,
     counts: Option<Vec<f64>>,
-}
-
-struct Record {
-    time: f64,
-    failed: bool,
-    entry: f64,
-    count: f64,
+    causes: Option<Vec<String>>,
+    covariates: Vec<Covariate>,
+    fixed: Vec<(String, f64)>,
 }
 
 impl Lifetimes {
     /// One unit for each time, which was watched from new and failed at that age.
     pub fn new(times: impl Into<Vec<f64>>) -> Self {
-        Self { times: times.into(), failed: None, entries: None, counts: None }
+        let (uppers, failed, entries, counts, causes, covariates, fixed) = Default::default();
+        Self { times: times.into(), uppers, failed, entries, counts, causes, covariates, fixed }
     }
 
-    /// For each row, whether the unit failed. If not, it is *censored*: it still worked at its time.
+    /// One unit for each row, whose life ended after the age `lower` and by the age `upper`.
+    ///
+    /// An infinite upper bound is a life that goes on, a lower bound of 0 is a failure found at the first inspection, and
+    /// equal bounds are a failure at that age.
+    pub fn between(lower: impl Into<Vec<f64>>, upper: impl Into<Vec<f64>>) -> Self {
+        Self { uppers: Some(upper.into()), ..Self::new(lower) }
+    }
+
+    /// For each row, whether the unit failed. If not, it is *censored*: it still worked at its time, or its lower bound.
     pub fn with_failed(self, failed: impl Into<Vec<bool>>) -> Self {
         Self { failed: Some(failed.into()), ..self }
     }
@@ -63,44 +76,45 @@ impl Lifetimes {
         Self { counts: Some(counts.into()), ..self }
     }
 
-    /// Fits a family of jumps by maximum likelihood. [`Fit::status`] says whether the maximum is regular.
+    /// For each row, the name of what the unit failed by, which is empty if it has not failed.
+    ///
+    /// Each cause gets a law of its own, whose parameters are named `CAUSE.NAME`. The life is the least of theirs.
+    pub fn with_causes(self, causes: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        Self { causes: Some(causes.into_iter().map(Into::into).collect()), ..self }
+    }
+
+    /// Adds a stress that stretches the lives.
+    pub fn with_covariate(mut self, covariate: Covariate) -> Self {
+        self.covariates.push(covariate);
+        self
+    }
+
+    /// Holds a parameter at a known value. With causes, a name without its cause stands for that parameter of each.
+    pub fn with_fixed(mut self, name: &str, value: f64) -> Self {
+        self.fixed.push((name.to_owned(), value));
+        self
+    }
+
+    /// Fits a family of jumps by maximum likelihood. [`Fit::status`] says whether the maximum is regular, and
+    /// [`Fit::warnings`] whether the data refute the fit.
     ///
     /// # Errors
     ///
-    /// If a row is invalid or impossible in the family, if the family is no law of jumps, or if there is no maximum: no
-    /// unit failed, or two parameters are asked of one distinct value.
+    /// If a row is invalid or impossible in the family, if the family is no law of jumps or has no parameter that is
+    /// fixed, or if there is no maximum: no unit failed, or two parameters are asked of one distinct value.
     pub fn fit(&self, family: &Family) -> Result<Fit, Error> {
-        let law = match family.kind() {
-            Kind::Jumps(law) => Some(*law),
-            Kind::UniformJumps => None,
-            _ => return Err(family.refuse("it is a process for inspections, and no law of a lifetime")),
-        };
-        let ages = self.ages(law.map_or(Support::FromZero, |law| law.support), family.name())?;
-        let subject = Subject::lifetimes(family);
-        let Some(first) = ages.failures.first().map(|point| point.x) else {
-            return Err(Error::NoMaximum { cause: "no unit has failed" });
-        };
-        let is_one_value = ages.failures.iter().all(|point| point.x == first);
-        if is_one_value && subject.parameters.len() > 1 && ages.survivals.iter().all(|point| point.x <= first)
-        {
-            return Err(Error::NoMaximum {
-                cause: "the failures have one distinct value, and no unit outlived it",
-            });
-        }
-        let maximum = match law {
-            Some(law) => maximise(Arc::new(LifetimeLikelihood::new(law, &ages)), &subject.parameters)?,
-            None => uniform::maximum(&ages),
-        };
-        let warnings = Vec::from_iter(late_entry::warning(&ages, || subject.model(&maximum.links).ok()));
-        Ok(Fit::new(subject, maximum, sample::count(&ages.failures) as usize, warnings))
+        self.fit_records(&Arc::new(Records::new(self)?), family)
     }
 
-    /// Fits every family of jumps, and ranks them by AIC, the best first. Those that could not be fitted come last.
+    /// Fits each family of jumps whose rank does not depend on the unit of time, and ranks them by AIC, the best first.
+    /// Those that could not be fitted come last.
     pub fn fit_all(&self) -> Vec<(Family, Result<Fit, Error>)> {
-        crate::ranking::rank(&Family::FOR_LIFETIMES, |family| self.fit(family))
+        let records = Records::new(self).map(Arc::new);
+        crate::ranking::rank(&Family::FOR_LIFETIMES, |family| self.fit_records(&records.clone()?, family))
     }
 
-    /// The Kaplan-Meier curve, which assumes no family: pairs of an age and the share of units that outlive it.
+    /// The Kaplan-Meier curve, which assumes no family: pairs of an age and the share of units that outlive it. With
+    /// intervals it is Turnbull's, with each step at the latest age that the records allow. Covariates play no part.
     ///
     /// The shares are of the units that reach the first age. That is the first entry, or, if all units at risk fail before
     /// others enter, the entry of those others. The last age is the last in the records.
@@ -109,66 +123,80 @@ impl Lifetimes {
     ///
     /// If a row is invalid.
     pub fn kaplan_meier(&self) -> Result<Vec<(f64, f64)>, Error> {
-        let ages = self.ages(Support::FromZero, "")?;
-        Ok(product_limit::curve(&ages, ages.new_units()))
+        Ok(product_limit::curve(&life::pooled(&Records::new(self)?.groups, None, |age, _| age)))
     }
 
-    fn records(&self) -> Result<impl Iterator<Item = Record>, Error> {
-        let rows = self.times.len();
-        Error::unless_as_long(rows, "failure marks", self.failed.as_ref().map_or(rows, Vec::len))?;
-        Error::unless_as_long(rows, "entries", self.entries.as_ref().map_or(rows, Vec::len))?;
-        Error::unless_as_long(rows, "counts", self.counts.as_ref().map_or(rows, Vec::len))?;
-        Ok((0..rows).map(|row| Record {
-            time: self.times[row],
-            failed: self.failed.as_ref().is_none_or(|failed| failed[row]),
-            entry: self.entries.as_ref().map_or(0.0, |entries| entries[row]),
-            count: self.counts.as_ref().map_or(1.0, |counts| counts[row]),
-        }))
+    fn fit_records(&self, records: &Arc<Records>, family: &Family) -> Result<Fit, Error> {
+        self.require_support(records, family)?;
+        let likelihood = Arc::new(LifetimeLikelihood::new(family, records));
+        let subject = Subject::new(family, Data::Lifetimes(Arc::clone(&likelihood)), &self.fixed)?;
+        let (own, width) = (likelihood.own, likelihood.width());
+        require_scatter(records, |cause| subject.free_among(cause * width..cause * width + own))?;
+        let maximum = match family.kind() {
+            Kind::UniformJumps => uniform::maximum(&records.groups[0].ages),
+            _ => subject.maximise()?,
+        };
+        let causes = likelihood.causes(&maximum.coordinates);
+        let is_stress_fitted =
+            |cause: usize| subject.free_among(cause * width + own..(cause + 1) * width) > 0;
+        let warnings = [
+            lack_of_fit::warning(records, &causes, is_stress_fitted),
+            late_entry::warning(records, Life(&causes)),
+        ];
+        Ok(Fit::new(
+            subject,
+            maximum,
+            records.failure_count() as usize,
+            warnings.into_iter().flatten().collect(),
+        ))
     }
 
-    /// Checks the rows, and leaves out those that say nothing.
-    fn ages(&self, support: Support, family: &str) -> Result<Ages, Error> {
-        let mut ages = Ages { failures: Vec::new(), survivals: Vec::new(), entries: Vec::new() };
-        for (row, record) in self.records()?.enumerate() {
-            record.check().map_err(|cause| Error::row(row, cause))?;
-            let Record { time, failed, entry, count } = record;
-            if count == 0.0 || (!failed && time == entry) {
-                continue;
+    /// Refuses a family that cannot describe these records.
+    fn require_support(&self, records: &Records, family: &Family) -> Result<(), Error> {
+        let name = family.name();
+        let is_plain = self.causes.is_none() && self.covariates.is_empty() && self.fixed.is_empty();
+        match (family.kind(), records.earliest) {
+            _ if !family.can_stand_still() => {
+                Err(family.refuse("it is a process for inspections, and no law of a lifetime"))
             }
-            match support {
-                Support::AboveZero if failed && time == 0.0 => {
-                    let cause = format!("a failure at time 0 has no finite likelihood in {family}");
-                    return Err(Error::row(row, cause));
-                }
-                Support::FromOne if failed && time < 1.0 => {
-                    return Err(Error::row(
-                        row,
-                        format!("{family} allows no failure before 1, such as {time}"),
-                    ));
-                }
-                _ => {}
+            (Kind::UniformJumps, _) if !is_plain || records.has_intervals() => {
+                Err(family.refuse("it takes no intervals, causes, covariates or fixed parameters"))
             }
-            if failed { &mut ages.failures } else { &mut ages.survivals }.push(Point::new(time, count));
-            if entry > 0.0 {
-                ages.entries.push(Point::new(entry, count));
+            _ if family.depends_on_unit() && !self.covariates.is_empty() => {
+                Err(family.refuse("its least life of 1 cannot be stretched by a covariate"))
             }
+            (Kind::Jumps(law), Some((row, 0.0))) if law.support == Support::AboveZero => {
+                let advice = "if it failed by some small age, give that as its upper bound (--upper)";
+                Err(Error::row(
+                    row,
+                    format!("a failure at time 0 has no finite likelihood in {name}; {advice}"),
+                ))
+            }
+            (_, Some((row, age))) if family.depends_on_unit() && age < 1.0 => {
+                Err(Error::row(row, format!("{name} allows no failure before 1, such as {age}")))
+            }
+            _ => Ok(()),
         }
-        Ok(ages)
     }
 }
 
-impl Record {
-    fn check(&self) -> Result<(), Box<dyn std::error::Error>> {
-        /// Doubles hold every whole number up to here.
-        const MAX_COUNT: f64 = 1e15;
-        let Self { time, entry, count, .. } = *self;
-        check::non_negative("time", time)?;
-        check::non_negative("entry", entry)?;
-        let is_whole = (0.0..=MAX_COUNT).contains(&count) && count == (count as u64) as f64;
-        check::that(is_whole, "count", count, "a whole number from 0 to 1e15")?;
-        if entry > time {
-            return Err(format!("the entry {entry} comes after the time {time}").into());
-        }
-        Ok(())
+/// A law that can be as narrow as it likes needs two distinct ages. `free` counts the fitted parameters of a cause's law.
+fn require_scatter(records: &Records, free: impl Fn(usize) -> usize) -> Result<(), Error> {
+    if records.failure_count() == 0.0 && free(0) > 0 {
+        return Err(Error::NoMaximum { cause: "no unit has failed" });
     }
+    let all = || records.groups.iter().map(|group| &group.ages);
+    for cause in (0..records.cause_count()).filter(|&cause| free(cause) > 1 && !records.has_intervals()) {
+        let mut failures = all().flat_map(|ages| &ages.failures[cause]).map(|age| age.x);
+        let first = failures.next().unwrap_or(0.0);
+        if failures.all(|age| age == first) && all().flat_map(|ages| ages.exits()).all(|age| age.x <= first) {
+            return Err(Error::NoMaximum {
+                cause: match records.cause_count() {
+                    1 => "the failures have one distinct value, and no unit outlived it",
+                    _ => "the failures by one of the causes have one distinct value, and no unit outlived it",
+                },
+            });
+        }
+    }
+    Ok(())
 }

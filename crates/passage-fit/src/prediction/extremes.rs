@@ -22,7 +22,7 @@ const MOST_STRETCH: f64 = 2.0;
 /// change itself, so the radius is interpolated apart.
 #[derive(Clone)]
 pub(crate) struct Region {
-    directions: Vec<DVector<f64>>,
+    pub(super) directions: Vec<DVector<f64>>,
     radii: Vec<f64>,
     ln_radius: Interpolant,
 }
@@ -34,6 +34,28 @@ impl Region {
             radii.iter().map(|radius| radius.clamp(1.0 / MOST_STRETCH, MOST_STRETCH)).collect();
         let logarithms: Vec<f64> = radii.iter().map(|radius| radius.ln()).collect();
         Self { directions: rim::directions(size), ln_radius: Interpolant::new(&logarithms, size), radii }
+    }
+
+    /// Whether the logit of a probability is known on the whole rim, and is near enough to a line through its centre.
+    pub(super) fn can_interpolate(&self, centre: Estimate, rim: &[Estimate]) -> bool {
+        /// The slopes in opposite directions may fail to cancel by this share of the steepest.
+        const MOST_BEND: f64 = 0.3;
+        let slope = |(found, radius): (&Estimate, &f64)| {
+            (xsf::logit(found.value) - xsf::logit(centre.value)) / radius
+        };
+        let slopes: Vec<f64> = rim.iter().zip(&self.radii).map(slope).collect();
+        let steepest = slopes.iter().fold(0.0, |steepest, slope| slope.abs().max(steepest));
+        let (on_axes, on_diagonals) =
+            slopes.split_at(2 * self.directions.first().map_or(0, |direction| direction.len()));
+        let opposite = on_diagonals.chunks(4).flat_map(|four| [four[0] + four[3], four[1] + four[2]]);
+        let is_straight = on_axes
+            .chunks(2)
+            .map(|two| two[0] + two[1])
+            .chain(opposite)
+            .all(|bend| bend.abs() <= MOST_BEND * steepest);
+        let is_constant =
+            rim.iter().all(|found| (found.value - centre.value).abs() <= found.error + centre.error);
+        is_constant || on_axes.len() == 2 || steepest.is_finite() && is_straight
     }
 
     /// The bounds of a quantity that is `centre` at the maximum, and `rim` in each of the directions.

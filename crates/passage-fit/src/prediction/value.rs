@@ -8,6 +8,14 @@ pub struct Prediction {
 }
 
 impl Prediction {
+    /// The bounds are widened to hold the value, which they may miss by rounding.
+    pub(super) fn new(estimate: Estimate, bounds: Option<[f64; 2]>) -> Self {
+        Self {
+            estimate,
+            bounds: bounds.map(|[lower, upper]| (lower.min(estimate.value), upper.max(estimate.value))),
+        }
+    }
+
     /// The value at the fitted parameters, with the numerical error of computing it.
     pub fn estimate(self) -> Estimate {
         self.estimate

@@ -15,6 +15,11 @@ pub(crate) trait Likelihood: Send + Sync {
     /// The parameters, each through the link function of its range.
     fn links(&self, coordinates: &[f64]) -> Vec<f64>;
 
+    /// The coordinates with those that known parameters determine.
+    fn all_coordinates(&self, coordinates: &[f64]) -> Vec<f64> {
+        coordinates.to_vec()
+    }
+
     /// Where to start searching.
     fn starts(&self) -> Vec<Vec<f64>>;
 

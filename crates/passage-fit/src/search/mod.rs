@@ -3,6 +3,8 @@
 //! The search moves in *coordinates*, which each family chooses so that they do not depend on the units of the data,
 //! and so that the edges of the family lie at infinity. The parameters that users see are functions of them.
 
+mod draws;
+mod held;
 mod likelihood;
 mod newton;
 mod profile;
@@ -13,6 +15,7 @@ pub(crate) use likelihood::{Likelihood, WIDE};
 
 use crate::{Error, Range, Status};
 use first_passage_numerics::{Estimate, Progress};
+use held::Held;
 use likelihood::RegularMaximum;
 use nalgebra::DVector;
 use newton::{Ending, Optimum, climb, refine};
@@ -31,8 +34,8 @@ const RESTARTS: usize = 3;
 /// The outcome of a search.
 #[derive(Clone)]
 pub(crate) struct Maximum {
-    /// The parameters, each through the link function of its range.
-    pub(crate) links: Vec<f64>,
+    /// All of them, also those that known parameters determine.
+    pub(crate) coordinates: Vec<f64>,
     pub(crate) height: Estimate,
     pub(crate) status: Status,
     /// Present if the maximum is regular.
@@ -46,8 +49,22 @@ enum Side {
     Rises(DVector<f64>),
 }
 
-/// Finds the maximum and says what kind it is.
-pub(crate) fn maximise(whole: Arc<dyn Likelihood>, parameters: &[(String, Range)]) -> Result<Maximum, Error> {
+/// Finds the maximum over the parameters that are not `fixed`, and says what kind it is.
+pub(crate) fn maximise(
+    likelihood: Arc<dyn Likelihood>,
+    parameters: &[(String, Range)],
+    fixed: &[Option<f64>],
+) -> Result<Maximum, Error> {
+    let places = 0..parameters.len();
+    let known: Vec<_> = places.clone().filter_map(|j| Some((j, parameters[j].1.link(fixed[j]?)))).collect();
+    if known.is_empty() {
+        return maximise_freely(likelihood, parameters);
+    }
+    let free: Vec<_> = places.filter(|&j| fixed[j].is_none()).map(|j| parameters[j].clone()).collect();
+    maximise_freely(Arc::new(Held::new(likelihood, known).ok_or(Error::NoLikelihood)?), &free)
+}
+
+fn maximise_freely(whole: Arc<dyn Likelihood>, parameters: &[(String, Range)]) -> Result<Maximum, Error> {
     // The search has no known length. This keeps each evaluation from reporting its own progress.
     let _progress = Progress::new(0);
     let mut starts = whole.starts();
@@ -74,9 +91,10 @@ pub(crate) fn maximise(whole: Arc<dyn Likelihood>, parameters: &[(String, Range)
 }
 
 fn conclude(likelihood: Arc<dyn Likelihood>, optimum: Optimum, status: Status) -> Maximum {
-    let (links, axes) = (likelihood.links(optimum.at.as_slice()), optimum.axes(f64::INFINITY));
+    let (coordinates, axes) =
+        (likelihood.all_coordinates(optimum.at.as_slice()), optimum.axes(f64::INFINITY));
     let peak = (status == Status::Regular).then_some(RegularMaximum { likelihood, at: optimum.at, axes });
-    Maximum { links, height: optimum.height, status, peak }
+    Maximum { coordinates, height: optimum.height, status, peak }
 }
 
 /// Climbs from every start, and classifies the highest optimum.

@@ -1,4 +1,4 @@
-//! Likelihood-ratio bounds on one parameter.
+//! Likelihood-ratio bounds on one parameter, or on any smooth function of them.
 //!
 //! The profile ℓₚ(w) is the greatest log-likelihood with the parameter held at w. The bounds are where the *root*
 //! √(2(ℓ − ℓₚ(w))) reaches the normal quantile of the confidence. The root is close to linear in w.
@@ -20,10 +20,10 @@ pub(super) const FIRST_STRIDE: f64 = 1.5;
 /// A root that rises by less than this over a whole stride has levelled off.
 const PLATEAU: f64 = 1e-3;
 
-/// The profile likelihood of one parameter, on the scale of its link function.
+/// The profile likelihood of one quantity, on a scale on which it can take any real value.
 struct Profile<'a> {
     peak: &'a RegularMaximum,
-    parameter: usize,
+    link: &'a (dyn Fn(&DVector<f64>) -> f64 + Sync),
 }
 
 #[derive(Clone)]
@@ -38,8 +38,9 @@ impl RegularMaximum {
     /// The standard error and the bounds of each parameter, on the scale of its link function.
     pub(crate) fn profiles(&self, quantile: f64) -> Vec<(f64, [f64; 2])> {
         let (progress, mut plateaus) = (Progress::new(self.at.len()), Vec::new());
-        let of_parameter = |parameter| {
-            let profile = Profile { peak: self, parameter };
+        let of_parameter = |parameter: usize| {
+            let link = |at: &DVector<f64>| self.likelihood.links(at.as_slice())[parameter];
+            let profile = Profile { peak: self, link: &link };
             let bounds = [-quantile, quantile].map(|z| {
                 let (bound, inside) = profile.bound(z);
                 plateaus.extend(bound.is_infinite().then(|| self.likelihood.links(inside.as_slice())));
@@ -58,11 +59,22 @@ impl RegularMaximum {
         }
         found
     }
+
+    /// The bounds of a function of all coordinates.
+    pub(crate) fn profile(&self, quantile: f64, quantity: &(dyn Fn(&[f64]) -> f64 + Sync)) -> [f64; 2] {
+        let link = |at: &DVector<f64>| quantity(&self.likelihood.all_coordinates(at.as_slice()));
+        let profile = Profile { peak: self, link: &link };
+        match profile.standard_error() {
+            0.0 => [link(&self.at); 2],
+            error if error.is_finite() => [-quantile, quantile].map(|z| profile.bound(z).0),
+            _ => [f64::NAN; 2],
+        }
+    }
 }
 
 impl Profile<'_> {
     fn link(&self, at: &DVector<f64>) -> f64 {
-        self.peak.likelihood.links(at.as_slice())[self.parameter]
+        (self.link)(at)
     }
 
     fn with_ridge<T>(&self, work: impl FnOnce(&Ridge) -> T) -> T {

@@ -36,7 +36,7 @@ pub(crate) fn circle(count: usize) -> Vec<DVector<f64>> {
 }
 
 impl RegularMaximum {
-    /// Where each of the `directions`, taken along the principal axes, meets the rim: the links of the parameters, and
+    /// Where each of the `directions`, taken along the principal axes, meets the rim: all its coordinates, and
     /// the distance as a share of that for a quadratic log-likelihood. Returns `None` if the likelihood cannot be followed
     /// that far.
     pub(crate) fn rim(&self, quantile: f64, directions: &[DVector<f64>]) -> Option<Vec<(Vec<f64>, f64)>> {
@@ -50,7 +50,7 @@ impl RegularMaximum {
                 if fall.is_nan() { f64::INFINITY } else { (2.0 * fall.max(0.0)).sqrt() }
             };
             let distance = distance_to(quantile, root, ray.norm())?;
-            Some((self.likelihood.links(point(distance).as_slice()), distance / quantile))
+            Some((self.likelihood.all_coordinates(point(distance).as_slice()), distance / quantile))
         };
         directions.iter().map(meet).collect()
     }

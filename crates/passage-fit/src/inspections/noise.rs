@@ -1,0 +1,295 @@
+//! Readings with noise: the law of a unit's true level is carried from each reading to the next.
+//!
+//! The level lives on a lattice, in a window around each reading. The masses at its points need not be the density there,
+//! and may be negative: they are such that they integrate any function that is smooth on the scale of the lattice. That is
+//! all that later readings ask of them, and it lets an increment have a pole at 0, or be narrower than the lattice.
+
+use super::peak::Peak;
+use super::processes::Closed;
+use super::rate::{Prior, step_for};
+use super::readings::Unit;
+use super::wear::Wear;
+use crate::special::LN_SQRT_TAU;
+
+/// A mass between the points of the lattice is shared among so many of them, by Lagrange's weights.
+const STENCIL: usize = 8;
+/// The first of them lies so many points below it.
+const BELOW: i64 = STENCIL as i64 / 2 - 1;
+/// A window reaches so many standard deviations of the noise beyond the likely levels.
+const REACH: f64 = 6.5;
+/// The points in a standard deviation of a level that is known as well as the readings allow, at a fineness of 1.
+const POINTS_PER_DEVIATION: f64 = 2.5;
+/// Only a noise that is far too small for the falls of the readings needs wider windows.
+const WIDEST: f64 = 4096.0;
+
+/// Masses at the points `first`, `first` + 1, … of a lattice.
+pub(super) struct Masses {
+    pub(super) first: i64,
+    pub(super) values: Vec<f64>,
+}
+
+impl Masses {
+    fn last(&self) -> i64 {
+        self.first + self.values.len() as i64 - 1
+    }
+
+    /// The density at a place between the points, per spacing.
+    pub(super) fn density(&self, place: f64) -> f64 {
+        let (first, weights) = stencil(place);
+        let mass = |point: i64| usize::try_from(point - self.first).ok().and_then(|k| self.values.get(k));
+        (first..).zip(weights).filter_map(|(point, weight)| Some(mass(point)? * weight)).sum()
+    }
+}
+
+/// The first of the points around a place, and Lagrange's weights of them all.
+fn stencil(place: f64) -> (i64, [f64; STENCIL]) {
+    /// 1/Π(k − j), over the j that are not k.
+    const DIVISORS: [f64; STENCIL] = [
+        -1.0 / 5040.0,
+        1.0 / 720.0,
+        -1.0 / 240.0,
+        1.0 / 144.0,
+        -1.0 / 144.0,
+        1.0 / 240.0,
+        -1.0 / 720.0,
+        1.0 / 5040.0,
+    ];
+    let floor = place.floor();
+    let (x, mut weights, mut products) = (place - floor + BELOW as f64, DIVISORS, [1.0; 2]);
+    for k in 0..STENCIL {
+        let back = STENCIL - 1 - k;
+        weights[k] *= products[0];
+        weights[back] *= products[1];
+        products = [products[0] * (x - k as f64), products[1] * (x - back as f64)];
+    }
+    (floor as i64 - BELOW, weights)
+}
+
+/// The nodes y = ln(1 + e^(n·step))/step of a rule on the positive numbers. Far out they lie 1 apart, and toward 0 they
+/// shrink by the factor e^step.
+#[derive(Clone, Copy)]
+pub(super) struct Graded {
+    step: f64,
+}
+
+impl Graded {
+    /// One that resolves a law of this shape, which is mean²/variance, to about 1e-9.
+    pub(super) fn for_shape(shape: f64) -> Self {
+        Self { step: (4.0 + 2.0 * shape).sqrt().recip() }
+    }
+
+    /// The node, and the logarithm of its weight.
+    pub(super) fn node(self, n: i64) -> (f64, f64) {
+        /// Beyond this, e^−v is below rounding.
+        const LINEAR: f64 = 36.0;
+        let v = n as f64 * self.step;
+        if v > LINEAR {
+            return (n as f64, 0.0);
+        }
+        let excess = (-v.abs()).exp().ln_1p();
+        ((v.max(0.0) + excess) / self.step, v.min(0.0) - excess)
+    }
+
+    /// The number of the last node that is not above y.
+    pub(super) fn number(self, y: f64) -> i64 {
+        (y + xsf::log1mexp(-y * self.step) / self.step).floor() as i64
+    }
+}
+
+/// The law of a rise, in spacings, on the points from `low` to `high`. With it comes the logarithm of its scale.
+fn rise(closed: Closed, ln_mean: f64, ln_shape: f64, low: i64, high: i64) -> Option<(Masses, f64)> {
+    /// Rises that are this much less likely than the likeliest in the range are left out.
+    const DEPTH: f64 = 40.0;
+    /// Below this share of the spacing and of its own scale, the gamma density is a power.
+    const TINY: f64 = 1e-8;
+    let (law, mean, shape) = (closed.increment(ln_mean, ln_shape), ln_mean.exp(), ln_shape.exp());
+    let (rule, margin) = (Graded::for_shape(shape), STENCIL as f64 / 2.0);
+    let (least, greatest) = (low as f64 - margin, high as f64 + margin);
+    let tiny = if closed == Closed::Gamma { TINY * (mean / shape).min(1.0) } else { f64::MIN_POSITIVE };
+    let range = rule.number(least.max(tiny))..=rule.number(greatest.max(tiny));
+    let mut places = Vec::with_capacity(256);
+    let peak = Peak::new(rule.number(mean), range.clone(), DEPTH, |n| {
+        let (y, ln_weight) = rule.node(n);
+        places.push((n, y));
+        law.ln_density(y.ln()) + ln_weight
+    })?;
+    let ends =
+        places.iter().fold((f64::INFINITY, 0.0), |ends, place| (place.1.min(ends.0), place.1.max(ends.1)));
+    let first = ends.0 as i64 - BELOW;
+    let mut values = vec![0.0; (ends.1 as i64 - BELOW - first) as usize + STENCIL];
+    let mut places = places.into_iter();
+    for (n, mut weight) in peak.nodes {
+        if n == *range.start() && least < tiny && closed == Closed::Gamma {
+            // The nodes that are smaller still have the weights of a geometric series.
+            weight /= -(-shape * rule.step).exp_m1();
+        }
+        let (start, shares) = stencil(places.find(|place| place.0 == n)?.1);
+        values[(start - first) as usize..]
+            .iter_mut()
+            .zip(shares)
+            .for_each(|(mass, share)| *mass += weight * share);
+    }
+    Some((Masses { first, values }, peak.ln_scale))
+}
+
+/// The law of a unit's level at its last reading, for one value of Z.
+pub(super) struct Level {
+    pub(super) ln_z: f64,
+    /// The point 0 is the unit's first reading, and the spacing is in the unit of the levels.
+    pub(super) spacing: f64,
+    /// They add up to 1.
+    pub(super) masses: Masses,
+}
+
+pub(super) struct Filter<'a> {
+    wear: &'a Wear<'a>,
+    closed: Closed,
+    noise: f64,
+    starts_exactly: bool,
+    /// Each reading from the first one, and the nearest level on a path that never falls.
+    levels: Vec<(f64, f64)>,
+    ln_spans: Vec<f64>,
+    fineness: f64,
+}
+
+impl<'a> Filter<'a> {
+    pub(super) fn new(wear: &'a Wear<'a>, closed: Closed, noise: f64, unit: &Unit, fineness: f64) -> Self {
+        let seen: Vec<f64> = unit
+            .readings
+            .iter()
+            .map(|reading| (reading.level - unit.readings[0].level) / wear.unit)
+            .collect();
+        let floor = if unit.starts_exactly { 0.0 } else { f64::NEG_INFINITY };
+        let levels = seen.iter().zip(isotonic(&seen)).map(|(&seen, path)| (seen, path.max(floor))).collect();
+        let ln_spans = unit.steps().map(|step| wear.ln_span(step, &unit.stress)).collect();
+        Self { wear, closed, noise, starts_exactly: unit.starts_exactly, levels, ln_spans, fineness }
+    }
+
+    /// Where the level hardly moves between readings, several of them pin it down more closely than the noise.
+    fn spacing(&self, ln_z: f64) -> f64 {
+        let steps = self.ln_spans.len() as f64;
+        let span = self.ln_spans.iter().map(|ln_span| ln_span.exp()).sum::<f64>() / steps;
+        let (mean, shape) = (span * (self.wear.own[0] - ln_z).exp(), span * self.wear.own[1].exp());
+        let at_one_level = self.noise * shape.sqrt() / mean + 0.5 / shape;
+        let others = if steps > 0.0 { (steps.recip() + at_one_level.recip()).recip() } else { 0.0 };
+        self.noise / (POINTS_PER_DEVIATION * self.fineness * (1.0 + others).sqrt())
+    }
+
+    /// The log-likelihood of the readings at one Z, and the level after them. A first reading with noise counts only as
+    /// what is known of the start.
+    pub(super) fn at(&self, ln_z: f64) -> Option<(f64, Level)> {
+        let spacing = self.spacing(ln_z);
+        let window = |&(seen, path): &(f64, f64)| {
+            let (low, high) = (seen.min(path) - REACH * self.noise, seen.max(path) + REACH * self.noise);
+            let count = (high - low) / spacing + 2.0;
+            let is_usable = count < WIDEST * self.fineness && (high / spacing).abs() < f64::EPSILON.recip();
+            is_usable
+                .then(|| Masses { first: (low / spacing).floor() as i64, values: vec![0.0; count as usize] })
+        };
+        // Weighs the masses by a reading, and scales them to a sum of 1.
+        let read = |masses: &mut Masses, seen: f64| {
+            let (start, stride) = ((masses.first as f64 * spacing - seen) / self.noise, spacing / self.noise);
+            for (k, mass) in masses.values.iter_mut().enumerate() {
+                *mass *= first_passage_toolkit::vector::real::exp(
+                    -0.5 * (start + f64::from(k as i32) * stride).powi(2),
+                );
+            }
+            let total: f64 = masses.values.iter().sum();
+            masses.values.iter_mut().for_each(|mass| *mass /= total);
+            (total > 0.0).then(|| total.ln() - self.noise.ln() - LN_SQRT_TAU)
+        };
+        let (mut masses, mut height) = (Masses { first: 0, values: vec![1.0] }, 0.0);
+        if !self.starts_exactly {
+            masses = window(&self.levels[0])?;
+            masses.values.fill(1.0);
+            read(&mut masses, 0.0)?;
+        }
+        for (level, ln_span) in self.levels[1..].iter().zip(&self.ln_spans) {
+            let mut next = window(level)?;
+            let (ln_mean, ln_shape) =
+                (self.wear.own[0] + ln_span - ln_z - spacing.ln(), self.wear.own[1] + ln_span);
+            let (rise, ln_scale) =
+                rise(self.closed, ln_mean, ln_shape, next.first - masses.last(), next.last() - masses.first)?;
+            convolve(&masses, &rise, &mut next);
+            height += ln_scale + read(&mut next, level.0)?;
+            masses = next;
+        }
+        Some((height, Level { ln_z, spacing, masses }))
+    }
+
+    /// The log-likelihood of the readings, and the levels after them with weights that add up to 1. `sharpness` is the
+    /// curvature in ln Z of what the levels are to integrate.
+    pub(super) fn over_rates(&self, sharpness: f64) -> Option<(f64, Vec<(f64, Level)>)> {
+        /// The nodes end where the integrand is 1e-7 of its peak, at a fineness of 1.
+        const DEPTH: f64 = 16.0;
+        /// They lie further apart than for a likelihood with no noise, since this one has fewer digits to keep.
+        const STRIDE: f64 = 1.15;
+        let Some(prior) = self.wear.spread.map(Prior::new) else {
+            return self.at(0.0).map(|(height, level)| (height, vec![(1.0, level)]));
+        };
+        let (centre, curvature) = self.likely_rate(prior);
+        let (step, mut levels) =
+            (STRIDE * step_for(curvature + sharpness) / self.fineness.sqrt(), Vec::new());
+        let peak = Peak::new(0, i64::MIN..=i64::MAX, DEPTH * self.fineness.sqrt(), |n| {
+            let ln_z = centre + step * n as f64;
+            self.at(ln_z).map_or(f64::NEG_INFINITY, |(height, level)| {
+                levels.push((n, level));
+                height + prior.ln_density(ln_z)
+            })
+        })?;
+        let (total, mut levels) = (peak.total(), levels.into_iter());
+        let weighted = peak
+            .nodes
+            .iter()
+            .map(|&(n, weight)| Some((weight / total, levels.find(|level| level.0 == n)?.1)));
+        Some((peak.ln_scale + (step * total).ln(), weighted.collect::<Option<_>>()?))
+    }
+
+    /// About the most likely ln Z, and the curvature there or more. The rate is the slope of a line through the readings,
+    /// whose variance is at least the sum of what the process and the noise give it alone.
+    fn likely_rate(&self, prior: Prior) -> (f64, f64) {
+        let advance = |clock: &mut f64, ln_span: &f64| {
+            *clock += ln_span.exp();
+            Some(*clock)
+        };
+        let clocks: Vec<f64> = std::iter::once(0.0).chain(self.ln_spans.iter().scan(0.0, advance)).collect();
+        let (span, rise) = (clocks[clocks.len() - 1], self.levels[clocks.len() - 1].1 - self.levels[0].1);
+        let pivot = if self.starts_exactly { 0.0 } else { clocks.iter().sum::<f64>() / clocks.len() as f64 };
+        let expected = self.wear.own[0].exp() * span;
+        let leverage: f64 = clocks.iter().map(|clock| ((clock - pivot) / span).powi(2)).sum();
+        let (process, gauge) = ((self.wear.own[1].exp() * span).recip(), self.noise.powi(2) / leverage);
+        let information = (process + gauge / (rise + self.noise).powi(2)).recip();
+        if !(information > 0.0) {
+            return (0.0, prior.shape);
+        }
+        (
+            ((prior.shape + information) / (prior.shape + information * rise / expected)).ln(),
+            prior.shape + information,
+        )
+    }
+}
+
+/// Adds the law of the sum of a level and a rise, at the points of `sum`.
+fn convolve(level: &Masses, rise: &Masses, sum: &mut Masses) {
+    let (short, long) = if level.values.len() < rise.values.len() { (level, rise) } else { (rise, level) };
+    for (shift, mass) in (short.first..).zip(&short.values) {
+        let offset = long.first + shift - sum.first;
+        let targets = sum.values.get_mut(offset.max(0) as usize..).unwrap_or_default();
+        let sources = long.values.get((-offset).max(0) as usize..).unwrap_or_default();
+        targets.iter_mut().zip(sources).for_each(|(target, source)| *target += mass * source);
+    }
+}
+
+/// The sequence that never falls and is nearest by least squares, by pooling adjacent violators.
+fn isotonic(values: &[f64]) -> impl Iterator<Item = f64> + use<> {
+    let mut pools: Vec<(f64, usize)> = Vec::new();
+    for &value in values {
+        let (mut mean, mut count) = (value, 1);
+        while let Some((before, others)) = pools.pop_if(|pool| pool.0 > mean) {
+            count += others;
+            mean += (before - mean) * others as f64 / count as f64;
+        }
+        pools.push((mean, count));
+    }
+    pools.into_iter().flat_map(|(mean, count)| std::iter::repeat_n(mean, count))
+}
