@@ -14,7 +14,7 @@ pub use moments::{
     OutOfRange, RenewalMeasure, Tolerance, default_tolerance,
 };
 pub use passage_fit::{
-    Error as FitError, Family, Fit, FittedModel, Inspections, Lifetimes, Parameter, Prediction, Range,
-    Status as FitStatus, Warning as FitWarning,
+    Covariate, Error as FitError, Family, Fit, FittedModel, Forecast, Inspections, Lifetimes, Parameter,
+    Prediction, ProbabilityPlot, Range, Status as FitStatus, Warning as FitWarning,
 };
 pub use passage_law::{Counts, CrossingLaw, PassageEvent, PassageEvents, PassageLaw, Paths};

@@ -4,6 +4,7 @@ mod axis;
 mod curve;
 mod heat_map;
 mod panel;
+mod rulings;
 mod series;
 mod strokes;
 mod text;

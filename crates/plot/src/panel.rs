@@ -2,6 +2,7 @@
 
 use crate::axis::Axis;
 use crate::curve::{self, Reading};
+use crate::rulings::{self, Rulings};
 use crate::series::{self, Series, Stroke};
 use crate::strokes::{BAND_OPACITY, Key, MISSED, Pen};
 use crate::text::literal;
@@ -30,6 +31,7 @@ pub struct Panel {
     series: Vec<Series>,
     bands: Vec<Band>,
     names: Vec<(String, (f64, f64))>,
+    rulings: Option<Rulings>,
 }
 
 impl Panel {
@@ -41,6 +43,7 @@ impl Panel {
             series: Vec::new(),
             bands: Vec::new(),
             names: Vec::new(),
+            rulings: None,
         }
     }
 
@@ -84,6 +87,11 @@ impl Panel {
     pub fn labelled_dots(mut self, label: &str, dots: Vec<(String, (f64, f64))>) -> Self {
         self.names.extend(dots.iter().map(|(name, point)| (literal(name), *point)));
         self.line(label, Stroke::Dots, dots.into_iter().map(|dot| dot.1).collect())
+    }
+
+    /// Rules both axes at these values, with these labels, in place of the ticks. Where they crowd, the earlier ones are kept.
+    pub fn ruled(self, x: Vec<(f64, String)>, y: Vec<(f64, String)>) -> Self {
+        Self { rulings: Some([x, y]), ..self }
     }
 
     fn with_pens(&self) -> impl Iterator<Item = (&Series, Pen)> {
@@ -178,6 +186,7 @@ impl Panel {
             .with_y_tick_format(y.labels())
             .with_force_margins_y(40.0, 55.0 + legend_height)
             .with_x_label_offset(0.0, -legend_height);
+        let layout = self.rulings.iter().fold(layout, |layout, own| rulings::ruled(layout, own, axes));
         let name = |(name, (a, b)): &(String, (f64, f64))| {
             TextAnnotation::new(name, x.place(*a), y.place(*b) + 0.015 * y.ticks).with_font_size(10)
         };

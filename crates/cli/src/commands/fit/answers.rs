@@ -4,17 +4,18 @@ use super::data::{Data, Kind};
 use super::request::Request;
 use crate::failure::Failure;
 use crate::input::{Grid, parse_grid};
-use first_passage::{Fit, FitError, FitStatus, Prediction, Tolerance, default_tolerance};
+use crate::output::Format;
+use first_passage::{Fit, FitError, FitStatus, Forecast, Prediction, Tolerance, default_tolerance};
 
-/// Each time is computed for nine models or more, and all rows are held until the end.
+/// Each value is computed for nine models or more, and all rows are held until the end.
 const MAX_VALUES: usize = 1_000_000;
 
-pub struct Question {
-    /// The times of the renewals, or the probabilities of the lives.
-    inputs: Option<Grid>,
-    is_renewals: bool,
-    threshold: Option<f64>,
-    confidence: f64,
+pub struct Question<'a> {
+    request: &'a Request,
+    /// The inputs of `--t`, `--p`, `--survival` and `--forecast`.
+    grids: [Option<Grid>; 4],
+    /// The age and the number of each kind of unit, if the options give a fleet.
+    fleet: Option<Vec<(f64, f64)>>,
     /// Without one, each quantity has its default.
     tolerance: Option<Tolerance>,
 }
@@ -27,73 +28,115 @@ pub struct Answer {
 
 #[derive(Default)]
 pub struct Answers {
-    /// Renewals, or the life of a new unit.
-    pub rows: Vec<Answer>,
+    pub renewals: Vec<Answer>,
+    /// Of the life of a new unit.
+    pub quantiles: Vec<Answer>,
+    pub survival: Vec<Answer>,
+    /// The replacements of the fleet, and its spares.
+    pub forecast: Vec<(Answer, Option<u64>)>,
+    /// The number of units in that fleet.
+    pub fleet: f64,
     /// The row of each unit's last reading, and its remaining life.
     pub units: Vec<(usize, Vec<Answer>)>,
+    /// Whether the times of the renewals are.
     pub is_logarithmic: bool,
     is_regular: bool,
 }
 
-impl Question {
+impl<'a> Question<'a> {
     /// Refuses what it can before the data are read.
-    pub fn new(request: &Request) -> Result<Self, Failure> {
-        let (inputs, default) = match (&request.t, request.threshold.is_some() || request.p.is_some()) {
-            (Some(times), _) => (Some(parse_grid("--t", times)?), default_tolerance::RENEWALS),
-            (_, true) => (
-                Some(parse_grid("--p", request.p.as_deref().unwrap_or("0.1,0.5,0.9"))?),
-                default_tolerance::LAW,
-            ),
-            _ => (None, default_tolerance::LAW),
-        };
-        let tolerance =
-            request.accuracy.tol.or(request.accuracy.atol).and(Some(request.accuracy.or(default)?));
-        if inputs.as_ref().is_some_and(|grid| grid.values.len() > MAX_VALUES) {
+    pub fn new(request: &'a Request) -> Result<Self, Failure> {
+        let grid = |option, text: Option<&str>| text.map(|text| parse_grid(option, text)).transpose();
+        let grids = [
+            grid("--t", request.t.as_deref())?,
+            grid("--p", request.p.as_deref().or(request.threshold.and(Some("0.1,0.5,0.9"))))?,
+            grid("--survival", request.survival.as_deref())?,
+            grid("--forecast", request.forecast.as_deref())?,
+        ];
+        if grids.iter().flatten().any(|grid| grid.values.len() > MAX_VALUES) {
             return Err("a fit predicts at most 1,000,000 values; give its model to `renewals` or `quantile` for more".to_owned().into());
         }
-        let confidence = request.confidence;
-        if !(0.0 < confidence && confidence < 1.0) {
-            return Err(
-                format!("--confidence is {confidence}: it must be between 0 and 1, such as 0.95").into()
-            );
+        if request.presentation.format == Format::Csv && grids.iter().flatten().count() > 1 {
+            return Err("CSV holds one table, and several answers are asked for; give --format json"
+                .to_owned()
+                .into());
         }
-        let is_renewals = request.t.is_some();
-        let mut shares = inputs.iter().filter(|_| !is_renewals).flat_map(|grid| &grid.values);
-        if let Some(p) = shares.find(|&&p| !(0.0 < p && p < 1.0)) {
-            return Err(format!("p = {p} is out of range: it must be between 0 and 1, such as 0.1").into());
+        let shares = grids[1].iter().flat_map(|grid| &grid.values).map(|&p| ("p =", p, 0.1));
+        let mut levels =
+            shares.chain([("--confidence", request.confidence, 0.95), ("--service", request.service, 0.95)]);
+        if let Some((name, value, usual)) = levels.find(|level| !(0.0 < level.1 && level.1 < 1.0)) {
+            return Err(format!(
+                "{name} {value} is out of range: it must be between 0 and 1, such as {usual}"
+            )
+            .into());
         }
-        Ok(Self { inputs, is_renewals, threshold: request.threshold, confidence, tolerance })
+        let default = if request.t.is_some() { default_tolerance::RENEWALS } else { default_tolerance::LAW };
+        let tolerance =
+            request.accuracy.tol.or(request.accuracy.atol).and(Some(request.accuracy.or(default)?));
+        let ages = grid("--age", request.age.as_deref().or(request.units.and(Some("0"))))?;
+        let fleet = ages.map(|ages| {
+            ages.values.into_iter().map(|age| (age, request.units.unwrap_or(1) as f64)).collect()
+        });
+        Ok(Self { request, grids, fleet, tolerance })
     }
 
     pub fn applied(&self, fit: Fit) -> Result<Fit, first_passage::Error> {
-        Ok(self.tolerance.into_iter().fold(fit, Fit::with_tolerance).with_confidence(self.confidence)?)
+        Ok(self
+            .tolerance
+            .into_iter()
+            .fold(fit, Fit::with_tolerance)
+            .with_confidence(self.request.confidence)?)
     }
 
-    pub fn answer(&self, fit: &Fit, data: &Data) -> Result<Answers, first_passage::Error> {
-        let Some(Grid { values: inputs, is_logarithmic }) =
-            self.inputs.as_ref().filter(|_| fit.model().is_ok())
-        else {
-            return Ok(Answers::default());
-        };
-        let is_regular = *fit.status() == FitStatus::Regular;
-        let mut answers = Answers { is_logarithmic: *is_logarithmic, is_regular, ..Answers::default() };
-        let (Kind::Inspections(inspections, readings), Some(threshold)) = (&data.kind, self.threshold) else {
-            let rows =
-                marked(inputs, if self.is_renewals { fit.renewals(inputs) } else { fit.quantile(inputs) })?;
-            return Ok(Answers { rows, ..answers });
-        };
-        answers.rows = marked(inputs, fit.life(threshold, inputs))?;
-        let last_rows = inspections.last_rows()?;
-        let last: Vec<_> = last_rows.iter().map(|&row| (readings.times[row], readings.levels[row])).collect();
-        let mut lives = marked(inputs, fit.remaining_life_many(&last, threshold, inputs))?.into_iter();
-        answers.units =
-            last_rows.into_iter().map(|row| (row, lives.by_ref().take(inputs.len()).collect())).collect();
+    pub fn answer(&self, fit: &Fit, data: &Data) -> Result<Answers, FitError> {
+        let mut answers = Answers { is_regular: *fit.status() == FitStatus::Regular, ..Answers::default() };
+        if fit.model().is_err() {
+            return Ok(answers);
+        }
+        let [times, shares, ages, periods] = &self.grids;
+        match (&data.kind, self.request.threshold) {
+            (Kind::Lifetimes(_, in_service), _) => {
+                answers.is_logarithmic = times.as_ref().is_some_and(|grid| grid.is_logarithmic);
+                answers.renewals = marked(times, |times| fit.renewals(times))?;
+                answers.quantiles = marked(shares, |shares| fit.quantile(shares))?;
+                answers.survival = marked(ages, |ages| fit.survival(ages))?;
+                if let Some(Grid { values: periods, .. }) = periods {
+                    let (service, fleet) =
+                        (self.request.service, self.fleet.as_ref().unwrap_or(&in_service.units));
+                    // The fit knows the stress under which each of its own rows has aged.
+                    let forecasts = match self.fleet.is_none() && in_service.are_all_unfailed {
+                        true => fit.forecast(periods, service)?,
+                        false => fit.forecast_for(fleet, periods, service)?,
+                    };
+                    let row = |(&input, found): (&f64, Forecast)| {
+                        (
+                            Answer { input, prediction: found.replacements(), is_met: found.is_met() },
+                            found.spares(),
+                        )
+                    };
+                    answers.forecast = periods.iter().zip(forecasts).map(row).collect();
+                    answers.fleet = fleet.iter().fold(0.0, |sum, units| sum + units.1);
+                }
+            }
+            (Kind::Inspections(inspections, _), Some(threshold)) => {
+                answers.quantiles = marked(shares, |shares| fit.life(threshold, shares))?;
+                answers.survival = marked(ages, |ages| fit.survival_below(threshold, ages))?;
+                let mut lives = marked(shares, |shares| fit.remaining_lives(threshold, shares))?.into_iter();
+                let of_unit = |row| (row, lives.by_ref().take(answers.quantiles.len()).collect());
+                answers.units = inspections.last_rows()?.into_iter().map(of_unit).collect();
+            }
+            _ => {}
+        }
         Ok(answers)
     }
 }
 
-fn marked(inputs: &[f64], found: Result<Vec<Prediction>, FitError>) -> Result<Vec<Answer>, FitError> {
-    let (predictions, misses) = match found {
+fn marked(
+    grid: &Option<Grid>,
+    predict: impl Fn(&[f64]) -> Result<Vec<Prediction>, FitError>,
+) -> Result<Vec<Answer>, FitError> {
+    let Some(Grid { values: inputs, .. }) = grid else { return Ok(Vec::new()) };
+    let (predictions, misses) = match predict(inputs) {
         Err(FitError::ToleranceMissed { predictions, missed, .. }) => {
             (predictions, missed.positions().collect())
         }
@@ -108,10 +151,13 @@ fn marked(inputs: &[f64], found: Result<Vec<Prediction>, FitError>) -> Result<Ve
 impl Answers {
     /// What falls short in them.
     pub fn faults(&self) -> Vec<String> {
-        let all = || self.rows.iter().chain(self.units.iter().flat_map(|unit| &unit.1));
-        let missed = all().filter(|answer| !answer.is_met).count();
+        let tables = [&self.renewals, &self.quantiles, &self.survival]
+            .into_iter()
+            .chain(self.units.iter().map(|unit| &unit.1));
+        let all = tables.flatten().chain(self.forecast.iter().map(|row| &row.0));
+        let missed = all.clone().filter(|answer| !answer.is_met).count();
         let unbounded =
-            all().filter(|answer| self.is_regular && answer.prediction.bounds().is_none()).count();
+            all.clone().filter(|answer| self.is_regular && answer.prediction.bounds().is_none()).count();
         let faults = [
             (missed, "missed the numerical tolerance; their errors are printed"),
             (
@@ -120,6 +166,6 @@ impl Answers {
             ),
         ];
         let faults = faults.into_iter().filter(|fault| fault.0 > 0);
-        faults.map(|(count, what)| format!("{count} of {} predictions {what}", all().count())).collect()
+        faults.map(|(count, what)| format!("{count} of {} predictions {what}", all.clone().count())).collect()
     }
 }

@@ -1,5 +1,6 @@
 //! Lifetimes or inspections from a file, with what is needed to speak of its lines.
 
+use super::covariates::{self, assignments};
 use super::request::Request;
 use crate::messages;
 use first_passage::{Family, Fit, FitError, Inspections, Lifetimes};
@@ -16,14 +17,27 @@ pub struct Data {
 }
 
 pub enum Kind {
-    Lifetimes(Lifetimes),
+    Lifetimes(Lifetimes, Fleet),
     Inspections(Inspections, Box<Readings>),
+}
+
+/// The units of the records that are in service.
+pub struct Fleet {
+    /// The age and the count of each row.
+    pub units: Vec<(f64, f64)>,
+    /// Whether no unit was removed without a failure.
+    pub are_all_unfailed: bool,
 }
 
 impl Request {
     fn has_inspection_options(&self) -> bool {
         let is_given = [self.time.is_some(), self.resolution.is_some(), self.threshold.is_some()];
-        is_given.contains(&true) || self.wide || self.from_zero || self.power_time
+        is_given.contains(&true)
+            || self.wide
+            || self.from_zero
+            || self.power_time
+            || self.random_rate
+            || self.noise
     }
 
     fn has_lifetime_options(&self) -> bool {
@@ -36,6 +50,7 @@ impl Request {
             &self.upper,
             &self.start,
             &self.t,
+            &self.forecast,
         ];
         options.iter().any(|option| option.is_some())
     }
@@ -108,45 +123,54 @@ impl Data {
     }
 
     fn lifetimes(request: &Request, lives: Lives) -> Result<Self, String> {
+        let rows: Vec<usize> = (0..lives.lower.len()).collect();
+        let covariates = covariates::read(request, &lives.table, &rows)?;
         messages::notes(&lives.notes());
-        if request.cause.is_some()
-            || lives.lower.iter().zip(&lives.upper).any(|(lower, upper)| upper.is_finite() && upper > lower)
-        {
-            return Err("intervals and causes cannot be fitted".to_owned());
-        }
-        let records = Lifetimes::new(lives.lower)
-            .with_failed(lives.upper.iter().map(|upper| upper.is_finite()).collect::<Vec<_>>());
-        let records = lives.entries.into_iter().fold(records, Lifetimes::with_entries);
-        let records = lives.counts.into_iter().fold(records, Lifetimes::with_counts);
+        let Lives { lower, upper, is_in_service, entries, counts, causes, table, .. } = lives;
+        let unit = |&row: &usize| {
+            is_in_service[row].then(|| (lower[row], counts.as_ref().map_or(1.0, |counts| counts[row])))
+        };
+        let units: Vec<_> = rows.iter().filter_map(unit).collect();
+        let fleet = Fleet {
+            are_all_unfailed: units.len() == upper.iter().filter(|age| age.is_infinite()).count(),
+            units,
+        };
+        let records = entries.into_iter().fold(Lifetimes::between(lower, upper), Lifetimes::with_entries);
+        let records = counts.into_iter().fold(records, Lifetimes::with_counts);
+        let records = causes.into_iter().fold(records, Lifetimes::with_causes);
+        let records = covariates.into_iter().fold(records, Lifetimes::with_covariate);
+        let records = assignments("--fix", &request.fix)?
+            .into_iter()
+            .fold(records, |all, (name, value)| all.with_fixed(name, value));
         Ok(Self {
-            source: lives.table.source().to_owned(),
-            lines: lives.table.lines(),
-            kind: Kind::Lifetimes(records),
+            source: table.source().to_owned(),
+            lines: table.lines(),
+            kind: Kind::Lifetimes(records, fleet),
         })
     }
 
-    fn inspections(request: &Request, mut readings: Readings) -> Result<Self, String> {
+    fn inspections(request: &Request, readings: Readings) -> Result<Self, String> {
+        let covariates = covariates::read(request, &readings.table, &readings.rows)?;
         messages::notes(&readings.notes());
-        let firsts = rows_by_unit(&readings).into_iter().filter_map(|rows| rows.first().copied());
-        let late: Vec<usize> = firsts.filter(|&row| readings.times[row] > 0.0).collect();
-        if request.from_zero {
-            for row in late {
-                readings.units.push(readings.units[row]);
-                readings.rows.push(readings.rows[row]);
-                readings.times.push(0.0);
-                readings.levels.push(0.0);
-            }
-        } else if !late.is_empty() {
+        let starts_late = |rows: &&Vec<usize>| rows.first().is_some_and(|&row| readings.times[row] > 0.0);
+        let late = rows_by_unit(&readings).iter().filter(starts_late).count();
+        if late > 0 && !request.from_zero {
             messages::note(&format!(
-                "{} of {} units have no reading at time 0, so their growth before the first reading is not used; if they began at 0, give --from-zero",
-                late.len(),
+                "{late} of {} units have no reading at time 0, so their growth before the first reading is not used; if they began at 0, give --from-zero",
                 readings.names.len()
             ));
         }
         let inspections = Inspections::new(&readings.times[..], &readings.levels[..])
             .with_units(&readings.units[..])
-            .with_power_time(request.power_time);
+            .with_start_at_zero(request.from_zero)
+            .with_power_time(request.power_time)
+            .with_random_rate(request.random_rate)
+            .with_noise(request.noise);
         let inspections = request.resolution.into_iter().fold(inspections, Inspections::with_resolution);
+        let inspections = covariates.into_iter().fold(inspections, Inspections::with_covariate);
+        let inspections = assignments("--fix", &request.fix)?
+            .into_iter()
+            .fold(inspections, |all, (name, value)| all.with_fixed(name, value));
         let (source, lines) = (readings.table.source().to_owned(), readings.table.lines());
         let lines = readings.rows.iter().map(|&row| lines[row]).collect();
         Ok(Self { source, lines, kind: Kind::Inspections(inspections, Box::new(readings)) })
@@ -154,14 +178,14 @@ impl Data {
 
     pub fn fit(&self, family: &Family) -> Result<Fit, FitError> {
         match &self.kind {
-            Kind::Lifetimes(records) => records.fit(family),
+            Kind::Lifetimes(records, _) => records.fit(family),
             Kind::Inspections(inspections, _) => inspections.fit(family),
         }
     }
 
     pub fn fit_all(&self) -> Ranking {
         match &self.kind {
-            Kind::Lifetimes(records) => records.fit_all(),
+            Kind::Lifetimes(records, _) => records.fit_all(),
             Kind::Inspections(inspections, _) => inspections.fit_all(),
         }
     }

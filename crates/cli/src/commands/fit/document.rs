@@ -9,6 +9,8 @@ pub const DIGITS: usize = 7;
 #[derive(Clone)]
 pub enum Entry {
     Missing,
+    /// Missing too, for a reason that a table shows.
+    Absent(&'static str),
     Input(f64),
     /// A number, and the digits that a table shows of it.
     Rounded(f64, usize),
@@ -45,6 +47,7 @@ impl Entry {
     fn shown(&self) -> String {
         match self {
             Self::Missing => "-".to_owned(),
+            Self::Absent(reason) => (*reason).to_owned(),
             Self::Input(number) => brief(*number),
             Self::Rounded(number, digits) => rounded(*number, *digits),
             Self::Fixed(number, places) => format!("{number:.places$}"),
@@ -57,7 +60,7 @@ impl Entry {
 
     fn json(&self) -> String {
         match self {
-            Self::Missing => "null".to_owned(),
+            Self::Missing | Self::Absent(_) => "null".to_owned(),
             Self::Input(number) | Self::Rounded(number, _) | Self::Fixed(number, _) | Self::Error(number) => {
                 let digits = ryu::Buffer::new().format(*number).to_owned();
                 if number.is_finite() { digits } else { format!("\"{digits}\"") }
@@ -71,7 +74,7 @@ impl Entry {
 
     fn csv(&self) -> String {
         match self {
-            Self::Missing => String::new(),
+            Self::Missing | Self::Absent(_) => String::new(),
             Self::Text(text) => csv_text(text).into_owned(),
             other => other.json().replace('"', ""),
         }

@@ -1,6 +1,7 @@
 //! `fit`: from a data file to a model, and to answers with bounds.
 
 mod answers;
+mod covariates;
 mod data;
 mod document;
 mod plot;
@@ -25,10 +26,13 @@ pub fn run(request: &Request) -> Result<(), Failure> {
     let question = Question::new(request)?;
     check_plot_name(request.presentation.plot.as_deref())?;
     let data = Data::read(request, family.as_ref())?;
-    if matches!(data.kind, Kind::Inspections(..)) && request.p.is_some() && request.threshold.is_none() {
-        return Err("with inspections, --p needs --threshold, the level at which a life ends"
-            .to_owned()
-            .into());
+    let asked = [("--p", &request.p), ("--survival", &request.survival)]
+        .into_iter()
+        .find(|option| option.1.is_some());
+    if let (Kind::Inspections(..), Some((option, _)), None) = (&data.kind, asked, request.threshold) {
+        return Err(
+            format!("with inspections, {option} needs --threshold, the level at which a life ends").into()
+        );
     }
     let (fit, ranking) = match &family {
         Some(family) => (data.fit(family), Ranking::new()),
@@ -38,7 +42,7 @@ pub fn run(request: &Request) -> Result<(), Failure> {
         }
     };
     let fit = question.applied(fit.map_err(|error| data.explain(&error))?)?;
-    let answers = question.answer(&fit, &data)?;
+    let answers = question.answer(&fit, &data).map_err(|error| data.explain(&error))?;
     let warnings: Vec<String> = fit.warnings().iter().map(ToString::to_string).collect();
     let mut faults = Vec::from_iter((*fit.status() != FitStatus::Regular).then(|| fit.status().to_string()));
     faults.extend(

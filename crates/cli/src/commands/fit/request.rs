@@ -15,8 +15,8 @@ Examples, on simulated data:
 Exit status: 0 for a regular fit; 1 for one without bounds, or a missed tolerance; 2 for bad input, or no maximum.";
 const LIFETIMES: &str = "Lifetimes";
 const INSPECTIONS: &str = "Inspections";
-const INSPECTION_OPTIONS: [&str; 7] =
-    ["time", "unit", "wide", "from_zero", "resolution", "power_time", "threshold"];
+const INSPECTION_OPTIONS: [&str; 9] =
+    ["time", "unit", "wide", "from_zero", "resolution", "power_time", "random_rate", "noise", "threshold"];
 
 #[derive(Args)]
 #[command(after_help = AFTER_HELP, group = ArgGroup::new("marks").multiple(true))]
@@ -38,8 +38,20 @@ pub struct Request {
     #[arg(long, default_value_t = 0.95, value_name = "LEVEL", allow_hyphen_values = true)]
     pub(super) confidence: f64,
     /// Give the ages by which these shares of new units fail, or pass --threshold [default with --threshold: 0.1,0.5,0.9]
-    #[arg(long, value_name = "VALUES", allow_hyphen_values = true, conflicts_with = "t")]
+    #[arg(long, value_name = "VALUES", allow_hyphen_values = true)]
     pub(super) p: Option<String>,
+    /// Give the shares of new units that outlive these ages, or stay below --threshold
+    #[arg(long, value_name = "AGES", allow_hyphen_values = true)]
+    pub(super) survival: Option<String>,
+    /// Hold a parameter at a known value, as in shape=2
+    #[arg(long, value_name = "NAME=VALUE")]
+    pub(super) fix: Vec<String>,
+    /// A stress that stretches time: a formula of columns, such as volts, 'log(volts)' or 'arrhenius(celsius)'; repeat it for several
+    #[arg(long, value_name = "FORMULA", allow_hyphen_values = true)]
+    pub(super) covariate: Vec<String>,
+    /// The values of those columns at which the model and the answers hold, as in celsius=25,volts=5
+    #[arg(long, value_name = "NAME=VALUE", requires = "covariate")]
+    pub(super) at: Vec<String>,
     #[command(flatten)]
     pub(super) accuracy: Accuracy,
     #[command(flatten)]
@@ -81,6 +93,18 @@ pub struct Request {
     /// Give the expected renewals by these times: 1,2.5,4 or START:STEP:STOP or lin:… or log:…
     #[arg(long, value_name = "TIMES", help_heading = LIFETIMES, allow_hyphen_values = true, conflicts_with_all = INSPECTION_OPTIONS)]
     pub(super) t: Option<String>,
+    /// Give the replacements of the units in service within these times from now, and the spares that suffice
+    #[arg(long, value_name = "TIMES", help_heading = LIFETIMES, allow_hyphen_values = true, conflicts_with_all = INSPECTION_OPTIONS)]
+    pub(super) forecast: Option<String>,
+    /// The probability that the spares suffice
+    #[arg(long, default_value_t = 0.95, value_name = "LEVEL", help_heading = LIFETIMES, allow_hyphen_values = true, requires = "forecast")]
+    pub(super) service: f64,
+    /// Forecast for a fleet of these ages instead
+    #[arg(long, value_name = "AGES", help_heading = LIFETIMES, allow_hyphen_values = true, requires = "forecast")]
+    pub(super) age: Option<String>,
+    /// Forecast for so many units of each --age, or else so many new ones
+    #[arg(long, value_name = "K", help_heading = LIFETIMES, allow_hyphen_values = true, requires = "forecast")]
+    pub(super) units: Option<u64>,
 
     /// The column of the times of the readings
     #[arg(long, value_name = "NAME", help_heading = INSPECTIONS, requires = "column")]
@@ -100,6 +124,12 @@ pub struct Request {
     /// Fit the level as D(t^power)
     #[arg(long, help_heading = INSPECTIONS)]
     pub(super) power_time: bool,
+    /// Each unit wears at a rate of its own, whose coefficient of variation is fitted as spread
+    #[arg(long, help_heading = INSPECTIONS)]
+    pub(super) random_rate: bool,
+    /// A reading is the level plus a normal error, whose standard deviation is fitted as noise
+    #[arg(long, help_heading = INSPECTIONS)]
+    pub(super) noise: bool,
     /// Give the life of a new unit, and the remaining life of each, until the level passes this
     #[arg(long, value_name = "X", help_heading = INSPECTIONS, allow_hyphen_values = true)]
     pub(super) threshold: Option<f64>,

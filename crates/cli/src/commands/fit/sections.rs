@@ -41,25 +41,46 @@ pub fn document(
     facts.extend(options.into_iter().filter_map(|(key, value)| Some((key, Entry::Input(value?)))));
 
     let mut sections = Vec::from_iter((!ranking.is_empty()).then(|| ranked(data, ranking)));
-    sections.push(parameters(data, fit));
+    sections.push(parameters(request, data, fit));
     let is_csv = request.presentation.format == Format::Csv;
-    match request.threshold {
-        // A new unit is one without a name, so that all lives fit in one table.
-        Some(threshold) if is_csv => {
-            sections.push(remaining_life(data, threshold, answers, fit.initial_level()))
-        }
+    let (life, lasting) = match request.threshold {
         Some(threshold) => {
             let start = brief(fit.initial_level().unwrap_or(0.0));
-            let title =
-                format!("Quantiles of the life of a new unit, from level {start} to {}", brief(threshold));
-            sections.extend([rows(title, "p", answers), remaining_life(data, threshold, answers, None)]);
+            (
+                format!(", from level {start} to {}", brief(threshold)),
+                format!("are still below {}", brief(threshold)),
+            )
         }
-        None if request.p.is_some() => {
-            sections.push(rows("Quantiles of the life of a new unit".to_owned(), "p", answers))
-        }
-        None if is_csv && request.t.is_none() => sections.truncate(1),
-        None => sections.push(rows("Expected renewals".to_owned(), "t", answers)),
+        None => (String::new(), "survive".to_owned()),
+    };
+    let asks_quantiles = request.p.is_some() || request.threshold.is_some();
+    let mut asked = Vec::new();
+    if request.t.is_some() || !asks_quantiles && !is_csv {
+        asked.push(rows("rows", "Expected renewals".to_owned(), "t", &answers.renewals));
     }
+    if asks_quantiles {
+        let key = if asked.is_empty() { "rows" } else { "quantiles" };
+        asked.push(rows(key, format!("Quantiles of the life of a new unit{life}"), "p", &answers.quantiles));
+    }
+    if request.survival.is_some() {
+        asked.push(rows(
+            "survival",
+            format!("The share of new units that {lasting}"),
+            "t",
+            &answers.survival,
+        ));
+    }
+    asked.extend(request.forecast.is_some().then(|| forecast(request.service, answers)));
+    // In CSV a new unit is one without a name, so that all lives fit in one table.
+    asked.extend(
+        request.threshold.map(|threshold| {
+            remaining_life(data, threshold, answers, fit.initial_level().filter(|_| is_csv))
+        }),
+    );
+    if is_csv && asked.is_empty() {
+        sections.truncate(1);
+    }
+    sections.extend(asked);
     Document { facts, sections }
 }
 
@@ -83,10 +104,11 @@ fn shortened(model: &str, digits: usize) -> String {
     model.split_inclusive(['*', '=', ',', ')']).map(piece).collect()
 }
 
-fn parameters(data: &Data, fit: &Fit) -> Section {
+fn parameters(request: &Request, data: &Data, fit: &Fit) -> Section {
     let digits = fit.parameters().iter().map(|p| digits_for(p.value(), p.bounds())).fold(DIGITS, usize::max);
     let row = |parameter: &Parameter| {
-        let error = parameter.standard_error().map_or(Entry::Missing, |error| Entry::Rounded(error, ROUGH));
+        let none = if parameter.is_fixed() { Entry::Absent("fixed") } else { Entry::Missing };
+        let error = parameter.standard_error().map_or(none, |error| Entry::Rounded(error, ROUGH));
         let start =
             [Entry::Text(parameter.name().to_owned()), Entry::Rounded(parameter.value(), digits), error];
         start.into_iter().chain(bound_entries(parameter.value(), parameter.bounds())).collect()
@@ -95,12 +117,17 @@ fn parameters(data: &Data, fit: &Fit) -> Section {
         FitStatus::Regular => format!("bounds at {}% confidence", brief(100.0 * fit.confidence())),
         _ => "no bounds".to_owned(),
     };
+    let clauses = [
+        (fit.parameter("power").is_some(), ", in the time t^power".to_owned()),
+        (fit.parameter("spread").is_some(), ", over each unit's Z".to_owned()),
+        (!request.at.is_empty(), format!(", at {}", request.at.join(","))),
+    ];
     let title = format!(
         "{}{}\n{} {}{}; log-likelihood {:.4}; AIC {:.3}; {bounds}\n",
         shortened(&fit.model_text(), digits).replace(char::is_control, " "),
-        if fit.parameter("power").is_some() { ", in the time t^power" } else { "" },
+        clauses.into_iter().filter_map(|(holds, clause)| holds.then_some(clause)).collect::<String>(),
         fit.observations(),
-        if matches!(data.kind, Kind::Lifetimes(_)) { "failure" } else { "increment" },
+        if matches!(data.kind, Kind::Lifetimes(..)) { "failure" } else { "increment" },
         if fit.observations() == 1 { "" } else { "s" },
         fit.log_likelihood().value,
         fit.aic()
@@ -119,7 +146,7 @@ fn ranked(data: &Data, ranking: &Ranking) -> Section {
                 let note = match fit.status() {
                     FitStatus::Boundary(edge) => edge.clone(),
                     FitStatus::Flat(names) => format!("in {names}"),
-                    _ if family.depends_on_unit() => "depends on the unit of time".to_owned(),
+
                     _ => String::new(),
                 };
                 let numbers = [fit.log_likelihood().value, fit.aic(), fit.aic() - least].map(to_three_places);
@@ -147,13 +174,26 @@ fn of_answers(key: &'static str, title: String, inputs: &[&'static str], rows: V
     Section { key, title, shown: columns.len() - 1, columns, is_keyed: false, rows }
 }
 
-fn rows(title: String, input: &'static str, answers: &Answers) -> Section {
-    of_answers(
-        "rows",
-        title,
-        &[input],
-        answers.rows.iter().map(|answer| answer_entries(answer).collect()).collect(),
-    )
+fn rows(key: &'static str, title: String, input: &'static str, answers: &[Answer]) -> Section {
+    of_answers(key, title, &[input], answers.iter().map(|answer| answer_entries(answer).collect()).collect())
+}
+
+fn forecast(service: f64, answers: &Answers) -> Section {
+    let row = |(answer, spares): &(Answer, Option<u64>)| {
+        let mut entries: Vec<Entry> = answer_entries(answer).collect();
+        entries
+            .insert(entries.len() - 1, spares.map_or(Entry::Missing, |spares| Entry::Count(spares as usize)));
+        entries
+    };
+    let title = format!(
+        "Expected replacements in a fleet of {}, and the spares that suffice with probability {}",
+        brief(answers.fleet),
+        brief(service)
+    );
+    let mut section = of_answers("forecast", title, &["t"], answers.forecast.iter().map(row).collect());
+    section.columns.insert(section.shown, "spares");
+    section.shown += 1;
+    section
 }
 
 /// With `new_level`, the life of a new unit comes first.
@@ -166,7 +206,7 @@ fn remaining_life(data: &Data, threshold: f64, answers: &Answers, new_level: Opt
         );
     };
     if let Some(level) = new_level {
-        add(Entry::Missing, 0.0, level, &answers.rows);
+        add(Entry::Missing, 0.0, level, &answers.quantiles);
     }
     if let Kind::Inspections(_, readings) = &data.kind {
         for (row, left) in &answers.units {
