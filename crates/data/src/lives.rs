@@ -67,7 +67,13 @@ impl Lives {
     ///
     /// If the file cannot be read, lacks a column, holds something that could be read two ways, or contradicts itself.
     pub fn read(source: &Source, asked: LifeColumns) -> Result<Self, String> {
-        let role = if asked.upper.is_some() || asked.start.is_some() { Role::Times } else { Role::Waits };
+        let role = if asked.upper.is_some() || asked.start.is_some() {
+            Role::Times
+        } else if asked.cause.is_some() || !asked.failed_when.is_empty() {
+            Role::MarkedWaits
+        } else {
+            Role::Waits
+        };
         let table = Table::open(source, asked.start.as_deref().or(asked.age.as_deref()), role)?;
         let (lower, upper, is_in_service, entries, counts, causes) = Default::default();
         let mut lives =

@@ -101,6 +101,7 @@ impl Search<'_> {
     fn footer(&mut self) {
         let (rows, column, end) = (&self.table.rows, self.table.column, self.values.len());
         let kind = |row: &Row, place: usize| (row.cell(place).is_empty(), is_number(row.cell(place)));
+        let goes_by_shape = matches!(self.role, Role::Waits | Role::Readings);
         for start in end.saturating_sub(FOOTER_ROWS)..end {
             let is_new = |name: &&str| rows[..start].iter().all(|above| label(above) != Some(name));
             let name = |index: usize| label(&rows[index]).filter(is_new);
@@ -111,7 +112,7 @@ impl Search<'_> {
                     |place| rows[..start].iter().all(|above| kind(above, place) != kind(&rows[index], place));
                 start >= TELLING_COUNT && places.any(differs)
             };
-            if !(start..end).all(|index| name(index).is_some() || self.role != Role::Times && is_odd(index)) {
+            if !(start..end).all(|index| name(index).is_some() || goes_by_shape && is_odd(index)) {
                 continue;
             }
             let all = statistics(self.observed(0..start));

@@ -16,6 +16,8 @@ pub enum Role {
     Times,
     /// Waiting times, lifetimes or ages.
     Waits,
+    /// The same beside marks that may be empty, so that an empty cell is no sign of a summary.
+    MarkedWaits,
     /// Readings of a level.
     Readings,
 }

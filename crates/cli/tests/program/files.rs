@@ -74,3 +74,46 @@ fn what_is_wrong_or_in_doubt_is_refused_with_its_line() {
         assert!(found.as_ref().is_err_and(|found| found.contains(message)), "{text:?}: {found:?}");
     }
 }
+
+#[test]
+fn a_file_with_no_rows_says_so() {
+    for text in ["", "t\n", "id,t\n\n"] {
+        assert!(read(text, "--column t").unwrap_err().contains("no rows"), "{text}");
+    }
+}
+
+/// The mean count of renewals by `t` for the waits in a file, and the messages.
+fn observed(text: &str, arguments: &str, t: f64) -> (f64, String) {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("data.csv"), text).unwrap();
+    let done = run_in(
+        folder.path(),
+        &format!("renewals 'observed_jumps(\"data.csv\", {arguments})' --t {t} --format csv"),
+    );
+    let value = done.output.lines().nth(1).and_then(|row| row.split(',').nth(1)?.parse().ok());
+    (value.unwrap_or_else(|| panic!("{}", done.messages)), done.messages)
+}
+
+#[test]
+fn observed_jumps_takes_what_fit_takes() {
+    // In each, a quarter of the lives end at 10, and no other before 20.
+    let files = [
+        ("t,n\n10,2\n30+,6\n", r#"column="t", count="n""#, "8 units (2 failed, 6 censored)"),
+        ("t,why\n10,Burst\n30,\n30,Sold\n30,\n", r#"column="t", event="why", failed_when="burst""#, "'Sold'"),
+        (
+            "a,b\n2024-01-01,2024-01-11\n2024-01-01,\n2024-01-02,\n2024-01-03,\n",
+            r#"start="a", end="b", as_of="2024-02-01""#,
+            "days",
+        ),
+        ("a,b,n\n0,10,1\n10,20,2\n20,,1\n", r#"lower="a", upper="b", count="n""#, "at the later one"),
+        (
+            "t,from\n1,0\n10,2\n30,2\n30,3\n40,3\n7,7\n",
+            r#"column="t", entry="from""#,
+            "has reached the age 2",
+        ),
+    ];
+    for (text, arguments, said) in files {
+        let (value, messages) = observed(text, arguments, 15.0);
+        assert!((value - 0.25).abs() < 1e-6 && messages.contains(said), "{text}: {value}, {messages}");
+    }
+}

@@ -8,23 +8,23 @@ const LONG: &str = "unit,t,x\nb,2,2.5\n=a,0,0\n=a,3,7\nb,0,0\n=a,1,1.5\nb,3,5\n"
 const WIDE: &str = "unit,0,1,2,3\nb,0,,2.5,5\n=a,0,1.5,,7\n";
 
 /// Runs `fit FAMILY data.csv OPTIONS`, and gives what it drew into `plot.svg`.
-fn fit_and_plot(family: &str, file: &str, options: &str) -> (Run, String) {
+pub fn fit_and_plot(family: &str, file: &str, options: &str) -> (Run, String) {
     let folder = tempfile::tempdir().unwrap();
     std::fs::write(folder.path().join("data.csv"), file).unwrap();
     let done = run_in(folder.path(), &format!("fit {family} data.csv {options}"));
     (done, std::fs::read_to_string(folder.path().join("plot.svg")).unwrap_or_default())
 }
 
-fn fit(family: &str, file: &str, options: &str) -> Run {
+pub fn fit(family: &str, file: &str, options: &str) -> Run {
     fit_and_plot(family, file, options).0
 }
 
-fn json(family: &str, file: &str, options: &str) -> Value {
+pub fn json(family: &str, file: &str, options: &str) -> Value {
     let done = fit(family, file, &format!("{options} --format json"));
     serde_json::from_str(&done.output).unwrap_or_else(|_| panic!("{}", done.messages))
 }
 
-fn assert_near(found: &Value, truth: f64) {
+pub fn assert_near(found: &Value, truth: f64) {
     assert!((found.as_f64().unwrap() / truth - 1.0).abs() < 1e-6, "{found}, not {truth}");
 }
 
@@ -64,14 +64,12 @@ fn a_name_that_contradicts_its_option_gets_a_warning() {
 }
 
 #[test]
-fn a_law_that_rests_on_the_unit_of_time_is_not_chosen_for_late_entries() {
-    // These are quantiles of a Pareto law, from the age 100 on.
-    let row = |k: i32| format!("100,{}\n", 100.0 * ((f64::from(k) - 0.5) / 40.0).powf(-0.25));
-    let file = format!("from,hours\n{}", (1..=40).map(row).collect::<String>());
-    let found = json("all", &file, "--column hours --entry from");
-    assert_eq!(found["ranking"][0]["family"], "pareto_jumps");
-    assert_ne!(found["family"], "pareto_jumps");
-    assert!(found["warnings"].to_string().contains("before age 100"), "{}", found["warnings"]);
+fn the_ranking_does_not_depend_on_the_unit_of_time() {
+    let file = "weeks,days,n\n1,7,1\n3,21,1\n4,28,2\n7,49,1\n10+,70+,90\n";
+    let [weeks, days] =
+        ["weeks", "days"].map(|unit| json("all", file, &format!("--column {unit} --count n")));
+    assert_eq!(weeks["family"], days["family"]);
+    assert_near(&(weeks["aic"].as_f64().unwrap() + 10.0 * 7f64.ln()).into(), days["aic"].as_f64().unwrap());
 }
 
 #[test]

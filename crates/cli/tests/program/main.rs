@@ -6,6 +6,7 @@ mod fit;
 mod manual;
 mod output;
 mod plots;
+mod records;
 #[cfg(target_os = "linux")]
 mod terminal;
 mod transcripts;

@@ -3,6 +3,7 @@
 use super::family::{Given, Problem};
 use first_passage_data::{Decimal, LifeColumns, Lives, Note, Source, Spelling};
 use levy_measures::DiscreteJumps;
+use passage_fit::Lifetimes;
 use std::path::Path;
 
 pub(super) const PARAMETERS: &[&str] = &[
@@ -48,12 +49,11 @@ pub(super) fn jumps(given: &Given) -> Result<DiscreteJumps, Problem> {
                 "{file}: line {line}: the entry at age {entry} must come before the unit's last age, {age}"
             )));
         }
-        if upper[row].is_finite() && upper[row] > lower[row] {
-            return Err(Problem::File(format!(
-                "{file}: line {line}: the failure is known only between two ages"
-            )));
-        }
         rows.push(Life { entry, exit: lower[row], has_failed: upper[row].is_finite(), count });
+    }
+    if lower.iter().zip(upper).any(|(lower, upper)| upper.is_finite() && upper > lower) {
+        warn("some failures are known only between two ages, and Turnbull's estimate puts them at the later one, so the renewals are too few; a fitted law spreads them".to_owned());
+        rows = turnbull(&lives).map_err(|error| Problem::File(format!("{file}: {error}")))?;
     }
     let unseen = rows.iter().filter(|life| !life.was_at_risk() && life.has_failed).count();
     if unseen > 0 {
@@ -142,6 +142,16 @@ impl Life {
     fn was_at_risk(&self) -> bool {
         self.entry < self.exit || self.entry == 0.0
     }
+}
+
+/// Lives that have the estimate for their law: a share of a unit for each of its steps, and the rest still working.
+fn turnbull(lives: &Lives) -> Result<Vec<Life>, passage_fit::Error> {
+    let records = Lifetimes::between(&lives.lower[..], &lives.upper[..]);
+    let records = lives.entries.iter().cloned().fold(records, Lifetimes::with_entries);
+    let curve = lives.counts.iter().cloned().fold(records, Lifetimes::with_counts).kaplan_meier()?;
+    let life = |exit, has_failed, count| Life { entry: 0.0, exit, has_failed, count };
+    let steps = curve.windows(2).map(|step| life(step[1].0, true, step[0].1 - step[1].1));
+    Ok(steps.chain(curve.last().map(|&(age, rest)| life(age, false, rest))).collect())
 }
 
 /// The Kaplan-Meier estimate cannot cross an age at which no unit is at risk. Of the stretches between such ages, this is

@@ -4,7 +4,7 @@ use super::super::answers::{Answer, Answers};
 use super::super::data::Ranking;
 use super::{drawable, evenly, title, with_band, with_curve};
 use crate::output::brief;
-use first_passage::{Estimate, Fit};
+use first_passage::{Estimate, Fit, Prediction};
 use first_passage_plot::{Panel, Reading, Stroke};
 
 /// Straight lines between fewer times than this would show corners that the renewals do not have.
@@ -21,7 +21,8 @@ const PERCENTAGES: [f64; 20] = [
     0.05, 0.02,
 ];
 
-pub fn survival(age: &str, fit: &Fit, ranking: &Ranking) -> Panel {
+/// `estimate` names the curve of the records.
+pub fn survival(age: &str, estimate: &str, fit: &Fit, ranking: &Ranking) -> Panel {
     let observed = fit.observed_survival().unwrap_or_default();
     let [first, last] = [observed.first(), observed.last()].map(|point| point.map_or(0.0, |point| point.0));
     let ages = evenly(first, last);
@@ -30,7 +31,7 @@ pub fn survival(age: &str, fit: &Fit, ranking: &Ranking) -> Panel {
         _ => format!("share that survive, of those that reach {}", brief(first)),
     };
     let panel = Panel::new(&title("The records and the fit", fit), age, &quantity).line(
-        "Kaplan-Meier",
+        estimate,
         Stroke::Steps,
         observed,
     );
@@ -63,9 +64,12 @@ pub fn paper(age: &str, fit: &Fit) -> Option<Panel> {
     let dots = shown.map(|(_, &(age, share))| (across(age), plot.height(share))).collect();
     let name = title(&format!("On {} paper", plot.paper()), fit);
     let panel = Panel::new(&name, age, "share that have failed").line("failures", Stroke::Dots, dots);
-    let panel = with_curve(panel, fit, &places, &drawable(fit.survival(&ages)), |share| {
-        plot.height(1.0 - share).clamp(bottom, top)
-    });
+    let height = |survival: f64| plot.height(1.0 - survival);
+    let is_on_paper =
+        |(_, share): &(f64, Prediction)| (bottom..=top).contains(&height(share.estimate().value));
+    let (places, curve): (Vec<_>, Vec<_>) =
+        places.into_iter().zip(drawable(fit.survival(&ages))).filter(is_on_paper).unzip();
+    let panel = with_curve(panel, fit, &places, &curve, |share| height(share).clamp(bottom, top));
 
     let decade = last.0.log10().floor() as i32;
     let round = |digit: i32, power: i32| format!("{digit}e{power}").parse().unwrap_or(f64::NAN);

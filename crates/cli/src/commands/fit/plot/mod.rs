@@ -22,7 +22,12 @@ pub fn figure(request: &Request, data: &Data, fit: &Fit, ranking: &Ranking, answ
                 "age"
             });
             vec![
-                Some(lifetimes::survival(age, fit, ranking)),
+                Some(lifetimes::survival(
+                    age,
+                    if request.upper.is_some() { "Turnbull" } else { "Kaplan-Meier" },
+                    fit,
+                    ranking,
+                )),
                 lifetimes::paper(age, fit),
                 lifetimes::renewals(age, fit, answers),
             ]
