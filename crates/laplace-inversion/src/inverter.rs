@@ -77,7 +77,7 @@ impl From<Missed> for Inversion {
 /// use laplace_inversion::Inverter;
 ///
 /// let heat = Inverter::new().with_singularities_on_negative_axis().invert(|s| 1.0 / s.sqrt(), &[1.0, 4.0])?;
-/// assert!(heat.estimates()[1].covers(0.5 / std::f64::consts::PI.sqrt()) && heat.evaluations() < 120);
+/// assert!(heat.estimates()[1].covers(0.5 / std::f64::consts::PI.sqrt()) && heat.evaluations() < 350);
 /// # Ok::<(), laplace_inversion::Error>(())
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -1,6 +1,6 @@
 //! Sends each time to the initial-value theorem, to a pair of contours, or to a vertical line.
 
-use crate::automatic::{Automatic, OVERFLOW, Request};
+use crate::automatic::{Automatic, OVERFLOW, Request, own_error};
 use crate::error::{Error, Failure};
 use crate::evaluator::Evaluator;
 use crate::hinted::{ContourPair, RATIO};
@@ -97,14 +97,21 @@ impl Task {
 
     fn on_hyperbolas(&self, evaluator: &mut Evaluator, rows: &mut [Estimate]) -> Result<(), Failure> {
         let (Some(half_angle), Some(tip)) = (self.half_angle, self.abscissa) else { return Ok(()) };
-        let (progress, components) = (Progress::new(self.octaves.len()), evaluator.components);
+        let (Some(first), Some(last)) = (self.octaves.first(), self.octaves.last()) else { return Ok(()) };
+        let mut pairs = Vec::new();
         for (start, block) in merged(&self.octaves, RATIO) {
-            let pair = match ContourPair::new(evaluator, half_angle, tip, start, RATIO) {
+            match ContourPair::new(evaluator, half_angle, tip, start, RATIO) {
                 // A formula may overflow on a contour and not on a line.
-                Ok(None) | Err(Error::NonFinite { .. }) => continue,
-                Ok(Some(pair)) => pair.with_noise(self.noise),
+                Ok(None) | Err(Error::NonFinite { .. }) => {}
+                Ok(Some(pair)) => pairs.push((start, block, pair)),
                 Err(error) => return Err(error),
-            };
+            }
+        }
+        // Two hyperbolas agree on a function's own error where none of its jumps crosses them.
+        let noise = self.noise.max(own_error(evaluator, tip, 2.0 * last.0, last.0 / first.0)?);
+        let (progress, components) = (Progress::new(self.octaves.len()), evaluator.components);
+        for (start, block, pair) in pairs {
+            let pair = pair.with_noise(noise);
             // On a line, the probe measures this as a jump at the real axis.
             let asymmetry = self.asymmetry_at(start).size;
             let members = || block.iter().flat_map(|octave| &octave.1);
@@ -155,7 +162,7 @@ impl Task {
             }
             progress.advance(1);
         }
-        // Two hyperbolas agree on a function's own error where none of its jumps crosses them. A line allows for it.
+        // The probe of a line may find an error of the function that the hyperbolas did not allow for.
         if evaluator.has_bias && !had_bias && self.half_angle.is_some() {
             for &i in self.octaves.iter().flat_map(|octave| &octave.1) {
                 rows[i * components..][..components].fill(UNKNOWN);

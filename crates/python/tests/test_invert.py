@@ -91,7 +91,7 @@ def test_hints_and_budgets_save_evaluations() -> None:
         return 1 / np.sqrt(s)
 
     assert_covers(fp.invert(counted, 1, sector=0, trace=False), 1 / np.sqrt(np.pi))
-    assert len(points) < 150
+    assert len(points) < 300
     points.clear()
     with pytest.warns(fp.ToleranceWarning):
         assert not fp.invert(counted, 1, budget=10, trace=False).success

@@ -75,10 +75,10 @@ fn a_few_times_take_a_bounded_number_of_evaluations() {
     let plain = Inverter::new();
     let inverters = [plain, plain.with_abscissa(0.0), plain.with_singularities_on_negative_axis()];
     for (times, bounds) in [
-        (&[1.5][..], [3000, 2100, 110]),
-        (&[1.1, 1.5, 1.9], [3000, 2100, 110]),
-        (&[0.01], [7500, 2150, 110]),
-        (&[0.1, 1.0, 10.0], [6700, 3100, 220]),
+        (&[1.5][..], [3000, 2100, 260]),
+        (&[1.1, 1.5, 1.9], [3000, 2100, 260]),
+        (&[0.01], [7500, 2150, 650]),
+        (&[0.1, 1.0, 10.0], [6700, 3100, 620]),
     ] {
         for (inverter, bound) in inverters.into_iter().zip(bounds) {
             for (transform, truth) in pairs {
@@ -332,6 +332,21 @@ fn the_error_of_a_function_of_its_own_is_measured() {
             assert!(found.covers((-t).exp()) && found.error < 1e-3, "{t}: {found}");
         }
     }
+}
+
+#[test]
+fn under_a_sector_it_is_measured_where_the_contours_agree() {
+    let inverter = Inverter::new().with_singularities_on_negative_axis();
+    for t in (0..12).map(|k| 1e-3 * 1.5f64.powi(k)) {
+        let found = outcome(inverter.invert(|s| busy_period(s, 1e-8), &[t]))[0];
+        let truth = xsf::bessel_i1(t * 3f64.sqrt()) * (-1.75 * t).exp() / (t * 0.75f64.sqrt());
+        assert!(found.covers(truth) && found.error < 1e-2, "{t}: {found}");
+    }
+    // The contours come first, so a small budget still gives an answer.
+    assert!(
+        inverter.with_budget(120).invert(|s| 1.0 / (s + 1.0), &[1.0]).unwrap().estimates()[0]
+            .covers((-1f64).exp())
+    );
 }
 
 #[test]

@@ -17,6 +17,9 @@ const POWERS: std::ops::Range<i32> = -8..4;
 const HALVINGS: usize = 10;
 /// A misfit below this share of the peak is rounding.
 const CLEAN: f64 = 32.0 * f64::EPSILON;
+/// A first look takes so many powers of 4 in one panel. Singularities on the negative axis then leave a misfit below the next share.
+const WIDE: usize = 2;
+const SMOOTH: f64 = 1e-13;
 /// A jump leaves a misfit of about a tenth of itself, and one of this share of the transform is a cut.
 const MISFIT_TO_JUMP: f64 = 10.0;
 const GREATEST_SHARE: f64 = 0.01;
@@ -35,21 +38,16 @@ impl Bias {
     }
 
     /// From the ray that leaves `origin`, for the times from top/`span` to `top`. `None` without two jumps, since
-    /// one may be a faint cut.
+    /// one may be a faint cut, unless the function is known to have an error.
     pub(super) fn measure(
         evaluator: &mut Evaluator,
         origin: f64,
         top: f64,
         span: f64,
     ) -> Result<Option<Self>, Failure> {
-        let mut fit = |low: f64, high: f64| {
-            let points: Vec<C> =
-                Panel::nodes(low, high).map(|u| origin + C::from_polar(4f64.powf(u) / top, ANGLE)).collect();
-            let values = if evaluator.can_afford(POINTS) { evaluator.at(&points)? } else { return Ok(None) };
-            Ok(values.iter().all(|value| value.is_finite()).then(|| Panel::new(low, high, &values)))
-        };
+        let mut fit = |low, high| on_ray(evaluator, origin, top, low, high);
         let (mut bias, mut count) = (Self::default(), 0);
-        for power in (POWERS.start..POWERS.end + span.log(4.0).ceil() as i32).rev() {
+        for power in powers(span).rev() {
             let (size, peak) = match roughness(&mut fit, power.into())? {
                 Roughness::Jump { size, peak } => (size, peak),
                 // Cancellation grows toward 0, until its roundings stand apart like jumps.
@@ -62,8 +60,47 @@ impl Bias {
                 break;
             }
         }
-        Ok((count > 1).then_some(bias))
+        Ok((count > i32::from(!evaluator.has_bias)).then_some(bias))
     }
+}
+
+/// The relative error of a function that has no cut on the ray, so that one jump shows it. A smooth one costs a few wide panels.
+pub(crate) fn own_error(evaluator: &mut Evaluator, origin: f64, top: f64, span: f64) -> Result<f64, Failure> {
+    for low in powers(span).step_by(WIDE).rev().map(f64::from) {
+        let mut fit = |low, high| on_ray(evaluator, origin, top, low, high);
+        if fit(low, low + WIDE as f64)?.is_none_or(|panel| panel.misfit <= SMOOTH * panel.peak) {
+            continue;
+        }
+        for power in (0..WIDE).rev() {
+            match roughness(&mut fit, low + power as f64)? {
+                Roughness::Jump { .. } => {
+                    evaluator.has_bias = true;
+                    return Ok(Bias::measure(evaluator, origin, top, span)?.unwrap_or_default().relative);
+                }
+                Roughness::Noise => return Ok(0.0),
+                Roughness::None => {}
+            }
+        }
+    }
+    Ok(0.0)
+}
+
+fn powers(span: f64) -> std::ops::Range<i32> {
+    POWERS.start..POWERS.end + span.log(4.0).ceil() as i32
+}
+
+/// The panel of the ray between two powers of 4, unless the budget or an overflow forbids it.
+fn on_ray(
+    evaluator: &mut Evaluator,
+    origin: f64,
+    top: f64,
+    low: f64,
+    high: f64,
+) -> Result<Option<Panel>, Failure> {
+    let points: Vec<C> =
+        Panel::nodes(low, high).map(|u| origin + C::from_polar(4f64.powf(u) / top, ANGLE)).collect();
+    let values = if evaluator.can_afford(POINTS) { evaluator.at(&points)? } else { return Ok(None) };
+    Ok(values.iter().all(|value| value.is_finite()).then(|| Panel::new(low, high, &values)))
 }
 
 enum Roughness {

@@ -20,6 +20,7 @@ mod saddle;
 mod safe_line;
 mod samples;
 
+pub(crate) use bias::own_error;
 pub(crate) use line::{OVERFLOW, Request};
 
 use crate::error::{Error, Failure};
