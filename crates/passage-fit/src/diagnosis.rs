@@ -45,6 +45,13 @@ impl fmt::Display for Status {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Regular => return f.write_str("the likelihood has a regular maximum"),
+            Self::Boundary(edge) if edge.contains("noise → 0") || edge.contains("spread → 0") => {
+                let flag = if edge.contains("noise → 0") { "--noise" } else { "--random-rate" };
+                write!(
+                    f,
+                    "the likelihood is greatest on a boundary ({edge}), so the data do not call for {flag}"
+                )?;
+            }
             Self::Boundary(edge) => write!(f, "the likelihood is greatest on a boundary ({edge})")?,
             Self::Flat(names) => write!(f, "the likelihood is flat, and the data do not determine {names}")?,
             Self::NotConverged => f.write_str("the search for the maximum did not converge")?,

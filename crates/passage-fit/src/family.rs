@@ -62,6 +62,10 @@ impl Family {
     pub const INVERSE_GAUSSIAN_JUMPS: Self = Self(Kind::Jumps(&laws::INVERSE_GAUSSIAN));
     /// Normal jumps, cut at 0: `mu` and `sigma`.
     pub const NORMAL_JUMPS: Self = Self(Kind::Jumps(&laws::NORMAL));
+    /// Lomax jumps: `alpha` and `scale`.
+    pub const LOMAX_JUMPS: Self = Self(Kind::Jumps(&laws::LOMAX));
+    /// Mittag-Leffler jumps: `alpha` and `scale`. Their density costs so much that `fit_all` leaves them out.
+    pub const MITTAG_LEFFLER_JUMPS: Self = Self(Kind::Jumps(&laws::MITTAG_LEFFLER));
     /// Pareto jumps: `alpha`. They are at least 1, so the fit depends on the unit of the data.
     pub const PARETO_JUMPS: Self = Self(Kind::Jumps(&laws::PARETO));
     /// Uniform jumps: `low` and `high`. The maximum is always on a boundary, so there are no bounds.
@@ -79,7 +83,7 @@ impl Family {
     /// The uniform mixture of stable processes: `multiple`.
     pub const UNIFORM_MIXTURE: Self = Self(Kind::Process(&processes::UNIFORM_MIXTURE));
 
-    pub(crate) const FOR_LIFETIMES: [Self; 9] = [
+    pub(crate) const FOR_LIFETIMES: [Self; 10] = [
         Self::EXPONENTIAL_JUMPS,
         Self::WEIBULL_JUMPS,
         Self::GAMMA_JUMPS,
@@ -88,6 +92,7 @@ impl Family {
         Self::GOMPERTZ_JUMPS,
         Self::INVERSE_GAUSSIAN_JUMPS,
         Self::NORMAL_JUMPS,
+        Self::LOMAX_JUMPS,
         Self::UNIFORM_JUMPS,
     ];
     pub(crate) const FOR_INSPECTIONS: [Self; 5] =
@@ -95,7 +100,7 @@ impl Family {
 
     /// Every built-in family.
     pub fn all() -> impl Iterator<Item = Self> {
-        let lives = Self::FOR_LIFETIMES.into_iter().chain([Self::PARETO_JUMPS]);
+        let lives = Self::FOR_LIFETIMES.into_iter().chain([Self::MITTAG_LEFFLER_JUMPS, Self::PARETO_JUMPS]);
         lives.chain(Self::FOR_INSPECTIONS).chain([Self::UNIFORM_MIXTURE])
     }
 

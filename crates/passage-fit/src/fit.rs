@@ -1,6 +1,6 @@
 use crate::model::FittedModel;
 use crate::prediction::{Region, outline};
-use crate::search::{Maximum, rim};
+use crate::search::{Maximum, Profiles, rim};
 use crate::subject::Subject;
 use crate::{Error, Family, Range, Status, Warning};
 use first_passage_numerics::{Estimate, Tolerance};
@@ -28,6 +28,7 @@ pub struct Fit {
     observations: usize,
     pub(crate) warnings: Vec<Warning>,
     parameters: OnceLock<Vec<Parameter>>,
+    profiles: OnceLock<Option<Profiles>>,
     rim: OnceLock<Option<Rim>>,
 }
 
@@ -88,8 +89,18 @@ impl Fit {
         if observations < FEW_OBSERVATIONS && maximum.status == Status::Regular {
             warnings.push(Warning::FewObservations { count: observations });
         }
-        let (parameters, rim) = Default::default();
-        Self { subject, maximum, tolerance: None, confidence: 0.95, observations, warnings, parameters, rim }
+        let (parameters, profiles, rim) = Default::default();
+        Self {
+            subject,
+            maximum,
+            tolerance: None,
+            confidence: 0.95,
+            observations,
+            warnings,
+            parameters,
+            profiles,
+            rim,
+        }
     }
 
     /// The confidence of all bounds, which are two-sided. It is 0.95 by default.
@@ -99,7 +110,8 @@ impl Fit {
     /// Unless it is strictly between 0 and 1.
     pub fn with_confidence(self, confidence: f64) -> Result<Self, Error> {
         let confidence = check::inside_unit_interval("confidence", confidence)?;
-        Ok(Self { confidence, parameters: OnceLock::new(), rim: OnceLock::new(), ..self })
+        let (parameters, profiles, rim) = Default::default();
+        Ok(Self { confidence, parameters, profiles, rim, ..self })
     }
 
     /// The numerical accuracy of renewals and lives, in place of the default of each quantity.
@@ -191,9 +203,12 @@ impl Fit {
         kept(&self.rim, find).as_ref()
     }
 
+    pub(crate) fn profiles(&self) -> Option<&Profiles> {
+        kept(&self.profiles, || Some(self.maximum.peak.as_ref()?.profiles(self.normal_quantile()))).as_ref()
+    }
+
     fn find_parameters(&self) -> Vec<Parameter> {
-        let profiles = self.maximum.peak.as_ref().map(|peak| peak.profiles(self.normal_quantile()));
-        let mut profiles = profiles.into_iter().flatten();
+        let mut profiles = self.profiles().into_iter().flat_map(|profiles| &profiles.parameters);
         let values = self.subject.values(&self.maximum.coordinates);
         let parameter = |(j, (name, range)): (usize, &(String, Range))| {
             let is_fixed = self.subject.fixed[j].is_some();

@@ -27,5 +27,6 @@ pub use inspections::Inspections;
 pub use levy_measures;
 pub use lifetimes::{Lifetimes, ProbabilityPlot};
 pub use model::FittedModel;
+pub use passage_law::Policy;
 pub use prediction::{Forecast, Prediction};
 pub use range::Range;

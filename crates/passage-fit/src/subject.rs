@@ -6,6 +6,8 @@ use crate::lifetimes::LifetimeLikelihood;
 use crate::model::FittedModel;
 use crate::search::{Likelihood, Maximum, maximise};
 use crate::{Error, Family, Range};
+use levy_measures::FirstOf;
+use levy_measures::entry::shared;
 use std::sync::Arc;
 
 #[derive(Clone)]
@@ -101,7 +103,7 @@ impl Subject {
             Data::Lifetimes(likelihood) => {
                 let lives = likelihood.by_cause(&values).map(|(own, _)| self.family.build(own));
                 let mut lives = lives.collect::<Result<Vec<_>, _>>()?;
-                (if lives.len() == 1 { lives.remove(0) } else { first_of(lives)? }, 1.0)
+                (if lives.len() == 1 { lives.remove(0) } else { shared(FirstOf::new(lives))? }, 1.0)
             }
             Data::Inspections(likelihood) => {
                 let (own, rest) = values.split_at(self.family.process_parameters().len());
@@ -137,10 +139,4 @@ impl Subject {
             _ => format!("{factor}{}({})", self.family.name(), arguments.join(", ")),
         }
     }
-}
-
-fn first_of(
-    _lives: Vec<Arc<dyn levy_measures::Subordinator>>,
-) -> Result<Arc<dyn levy_measures::Subordinator>, Error> {
-    Err(Error::option("the least of several lives cannot be built yet"))
 }

@@ -19,7 +19,7 @@ pub(crate) fn thin(points: &[Weighted], cells: usize) -> Vec<f64> {
     let mut weights: Vec<f64> = points.iter().map(|point| point.1).collect();
     let size = points.first().map_or(0, |point| point.0.len());
     let powers = powers(size.min(MOST_DIMENSIONS), DEGREE);
-    if size > MOST_DIMENSIONS || points.len() < 2 * cells * powers.len() {
+    if size > MOST_DIMENSIONS || points.len() <= 2 * cells * powers.len() {
         return weights;
     }
     for cell in split(points, cells, powers.len()) {

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from . import _core
 from ._arrays import Floats, Shape, common_shape, flat, number, numbers, spread
 from ._families import FAMILIES, PARAMETER_NAMES
-from ._fit_results import Forecast, Table
+from ._fit_results import BestReplacement, Forecast, Table
 from ._result import Prediction, Result, reported
 from ._stored import Call, Stored
 from ._subordinator import Subordinator
@@ -154,6 +154,25 @@ class Fit(Table, Stored):
             warn("the stock is unknown: the data allow models that are too far apart, or too many lives in the time", DataWarning)
         spares = np.array(stocks, dtype=float if None in stocks else np.int64).reshape(times.shape)[()]
         return Forecast(found.value, found.error, np.reshape(met, times.shape)[()], found.lower, found.upper, spares)
+
+    def replacement(
+        self, *, planned_cost: float, failure_cost: float, policy: Literal["age", "block"] = "age", discount: float = 0
+    ) -> BestReplacement:
+        """The best interval at which to replace a unit that works, and its cost per unit time, each with bounds.
+
+        The arguments are those of `first_passage.replacement`.
+
+        Examples
+        --------
+        >>> fit = fp.fit_lifetimes(fp.WeibullJumps, 10 * np.random.default_rng(1).weibull(2, size=200))
+        >>> best = fit.replacement(planned_cost=1, failure_cost=5)
+        >>> bool(best.t.lower < 5.1 < best.t.upper)
+        True
+        """
+        if policy not in ("age", "block"):
+            raise ValueError(f"policy must be 'age' or 'block', not {policy!r}")
+        costs = number("planned_cost", planned_cost), number("failure_cost", failure_cost), number("discount", discount)
+        return BestReplacement(*_prediction(self._core.replacement(policy == "age", costs), (2,)))
 
     def observed_survival(self) -> tuple[Floats, Floats]:
         """Ages, and the share of units that outlive each by the records alone, to hold against `survival`.

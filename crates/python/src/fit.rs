@@ -7,8 +7,8 @@ pub use data::FitData;
 use crate::found::{Accuracy, Found};
 use crate::watch::watched;
 use data::{Subject, in_python, range_named, unfit};
-use first_passage::default_tolerance::{LAW, RENEWALS};
-use first_passage::{Estimate, FitError, FitStatus, FittedModel, Prediction, Tolerance};
+use first_passage::default_tolerance::{DERIVED, LAW, RENEWALS};
+use first_passage::{Estimate, FitError, FitStatus, FittedModel, Policy, Prediction, Tolerance};
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 
@@ -48,18 +48,27 @@ fn predicted<'py>(py: Python<'py>, found: Result<Vec<Prediction>, FitError>) -> 
         Err(other) => return Err(unfit(other)),
     };
     let estimates = predictions.iter().map(|prediction| prediction.estimate()).collect();
-    let bounds = predictions.iter().flat_map(|prediction| prediction.bounds().map_or([f64::NAN; 2], Into::into));
+    let bounds =
+        predictions.iter().flat_map(|prediction| prediction.bounds().map_or([f64::NAN; 2], Into::into));
     Ok((Found { estimates, miss }, bounds.collect::<Vec<f64>>().into_pyarray(py)))
 }
 
 impl Fit {
-    fn with(fit: first_passage::Fit, Options(confidence, rtol, atol, shows_progress): Options) -> PyResult<Self> {
+    fn with(
+        fit: first_passage::Fit,
+        Options(confidence, rtol, atol, shows_progress): Options,
+    ) -> PyResult<Self> {
         let accuracy = rtol.or(atol).map(|_| Accuracy::new(rtol, atol)).transpose()?;
         Ok(Self { fit: fit.with_confidence(confidence).map_err(unfit)?, accuracy, shows_progress })
     }
 
     /// Asks a question of the fit. Where only one of the tolerances was given, the other is that of `default`.
-    fn ask<T: Send>(&self, py: Python<'_>, default: Tolerance, question: impl FnOnce(&first_passage::Fit) -> T + Send) -> PyResult<T> {
+    fn ask<T: Send>(
+        &self,
+        py: Python<'_>,
+        default: Tolerance,
+        question: impl FnOnce(&first_passage::Fit) -> T + Send,
+    ) -> PyResult<T> {
         let own = self.accuracy.map(|accuracy| self.fit.clone().with_tolerance(accuracy.or(default)));
         watched(py, self.shows_progress, || Ok(question(own.as_ref().unwrap_or(&self.fit))))
     }
@@ -116,7 +125,13 @@ impl Fit {
         predicted(py, self.ask(py, LAW, |fit| fit.quantile(&probabilities))?)
     }
 
-    fn survival<'py>(&self, py: Python<'py>, ages: Vec<f64>, first: f64, threshold: Option<f64>) -> PyResult<Predicted<'py>> {
+    fn survival<'py>(
+        &self,
+        py: Python<'py>,
+        ages: Vec<f64>,
+        first: f64,
+        threshold: Option<f64>,
+    ) -> PyResult<Predicted<'py>> {
         let survival = |fit: &first_passage::Fit| match threshold {
             Some(threshold) => fit.survival_below(threshold, &ages),
             None => fit.survival_from(first, &ages),
@@ -137,8 +152,23 @@ impl Fit {
             None => fit.forecast(&times, service),
         };
         let found = self.ask(py, RENEWALS, forecast)?.map_err(unfit)?;
-        let (replacements, (are_met, spares)) = found.iter().map(|found| (found.replacements(), (found.is_met(), found.spares()))).unzip();
+        let (replacements, (are_met, spares)) =
+            found.iter().map(|found| (found.replacements(), (found.is_met(), found.spares()))).unzip();
         Ok((predicted(py, Ok(replacements))?, are_met, spares))
+    }
+
+    /// The best interval and its cost rate. The costs are the planned one, that of a failure, and the discount.
+    fn replacement<'py>(
+        &self,
+        py: Python<'py>,
+        is_by_age: bool,
+        costs: (f64, f64, f64),
+    ) -> PyResult<Predicted<'py>> {
+        let policy = if is_by_age { Policy::Age } else { Policy::Block };
+        predicted(
+            py,
+            self.ask(py, DERIVED, |fit| fit.replacement(policy, costs.0, costs.1, costs.2).map(Vec::from))?,
+        )
     }
 
     fn observed_survival(&self, py: Python<'_>) -> PyResult<Curve> {
@@ -148,10 +178,18 @@ impl Fit {
     /// The paper, and the age, the share and the height of each point.
     fn probability_plot(&self, py: Python<'_>) -> PyResult<(&'static str, Vec<[f64; 3]>)> {
         let plot = self.ask(py, LAW, |fit| fit.probability_plot())?.map_err(unfit)?;
-        Ok((plot.paper(), plot.points().iter().map(|&(age, share)| [age, share, plot.height(share)]).collect()))
+        Ok((
+            plot.paper(),
+            plot.points().iter().map(|&(age, share)| [age, share, plot.height(share)]).collect(),
+        ))
     }
 
-    fn life<'py>(&self, py: Python<'py>, threshold: f64, probabilities: Vec<f64>) -> PyResult<Predicted<'py>> {
+    fn life<'py>(
+        &self,
+        py: Python<'py>,
+        threshold: f64,
+        probabilities: Vec<f64>,
+    ) -> PyResult<Predicted<'py>> {
         predicted(py, self.ask(py, LAW, |fit| fit.life(threshold, &probabilities))?)
     }
 
@@ -170,7 +208,13 @@ impl Fit {
         predicted(py, self.ask(py, LAW, lives)?)
     }
 
-    fn growth(&self, py: Python<'_>, unit: Option<usize>, top: f64, probabilities: Vec<f64>) -> PyResult<Vec<Curve>> {
+    fn growth(
+        &self,
+        py: Python<'_>,
+        unit: Option<usize>,
+        top: f64,
+        probabilities: Vec<f64>,
+    ) -> PyResult<Vec<Curve>> {
         self.ask(py, LAW, |fit| fit.growth(unit, top, &probabilities))?.map_err(unfit)
     }
 
@@ -184,7 +228,8 @@ impl Fit {
             };
             Python::attach(call).map_err(Raised)
         };
-        let found = watched(py, self.shows_progress, || self.fit.predict(range, at).map_err(|raised| raised.0))?;
+        let found =
+            watched(py, self.shows_progress, || self.fit.predict(range, at).map_err(|raised| raised.0))?;
         predicted(py, Ok(found))
     }
 }

@@ -14,8 +14,8 @@ use first_passage_numerics::Estimate;
 use first_passage_toolkit::vector::real::exp;
 use levy_measures::entry::Entry;
 use levy_measures::{
-    GammaJumps, GompertzJumps, InverseGaussianJumps, JumpLaw, LogLogisticJumps, LognormalJumps, NormalJumps,
-    ParetoJumps, Subordinator, WeibullJumps,
+    GammaJumps, GompertzJumps, InverseGaussianJumps, JumpLaw, LogLogisticJumps, LognormalJumps, LomaxJumps,
+    MittagLefflerJumps, NormalJumps, ParetoJumps, Subordinator, WeibullJumps,
 };
 use std::sync::Arc;
 
@@ -365,19 +365,32 @@ pub(crate) const INVERSE_GAUSSIAN: LawFamily = LawFamily {
     entry: &InverseGaussianJumps::ENTRY,
     support: Support::AboveZero,
     limits: &[WIDE; 2],
-    law: |u| Box::new(Own { law: inverse_gaussian(u[1], u[0]), ln_times: [u[1], u[0]] }),
+    law: |u| Box::new(Own { law: inverse_gaussian(u[1], u[0]), links: [(u[1], true), (u[0], true)] }),
     start: |spread| vec![-2.0 * spread.ln(), 0.0],
+};
+
+pub(crate) const MITTAG_LEFFLER: LawFamily = LawFamily {
+    entry: &MittagLefflerJumps::ENTRY,
+    support: Support::AboveZero,
+    // The model takes no α below 0.05. At the upper limit the law is exponential, but for 1e-6 of it.
+    limits: &[(-2.9, 14.0), WIDE],
+    law: |u| {
+        let law = MittagLefflerJumps::new(xsf::expit(u[0]), u[1].exp()).ok();
+        Box::new(Own { law, links: [(u[0], false), (u[1], true)] })
+    },
+    // The variance of ln x is π²(2/α² − 1)/6.
+    start: |spread| vec![xsf::logit((0.5 + 0.3 * spread * spread).powf(-0.5).clamp(0.1, 0.9)), 0.0],
 };
 
 /// The model's own law, where that is as quick as a form in the coordinates and as accurate at their limits.
 struct Own<L> {
     /// `None` outside the family's ranges.
     law: Option<L>,
-    /// The logarithms of its parameters, which are both times.
-    ln_times: [f64; 2],
+    /// The link of each parameter, and whether that is a time.
+    links: [(f64, bool); 2],
 }
 
-impl<L: JumpLaw> Law for Own<L> {
+impl<L: JumpLaw + Sync> Law for Own<L> {
     fn ln_density(&self, point: Point) -> f64 {
         self.law.as_ref().map_or(f64::NAN, |law| law.ln_pdf(point.x))
     }
@@ -387,7 +400,41 @@ impl<L: JumpLaw> Law for Own<L> {
     }
 
     fn links(&self, ln_unit: f64) -> Vec<f64> {
-        self.ln_times.map(|ln_time| ln_unit + ln_time).to_vec()
+        self.links.map(|(link, is_time)| if is_time { ln_unit + link } else { link }).to_vec()
+    }
+}
+
+pub(crate) const LOMAX: LawFamily = LawFamily {
+    entry: &LomaxJumps::ENTRY,
+    // The density at 0 grows without bound as the scale falls.
+    support: Support::AboveZero,
+    // The model takes α from 0.01 to 1000.
+    limits: &[(-4.6, 6.9), WIDE],
+    law: |u| {
+        Box::new(Lomax { ln_alpha: u[0], alpha: u[0].exp(), ln_hazard: u[1], rate: (u[1] - u[0]).exp() })
+    },
+    start: |spread| vec![1.0 - spread.max(0.5).ln(), 0.0],
+};
+
+/// S = (1 + rate·x)^−α. The hazard at 0, α·rate, stays as the family tends to the exponential law.
+struct Lomax {
+    ln_alpha: f64,
+    alpha: f64,
+    ln_hazard: f64,
+    rate: f64,
+}
+
+impl Law for Lomax {
+    fn ln_density(&self, point: Point) -> f64 {
+        self.ln_hazard - (self.alpha + 1.0) * (self.rate * point.x).ln_1p()
+    }
+
+    fn ln_survival(&self, point: Point) -> f64 {
+        -self.alpha * (self.rate * point.x).ln_1p()
+    }
+
+    fn links(&self, ln_unit: f64) -> Vec<f64> {
+        vec![self.ln_alpha, ln_unit + self.ln_alpha - self.ln_hazard]
     }
 }
 

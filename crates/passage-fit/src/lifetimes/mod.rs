@@ -106,8 +106,8 @@ impl Lifetimes {
         self.fit_records(&Arc::new(Records::new(self)?), family)
     }
 
-    /// Fits each family of jumps whose rank does not depend on the unit of time, and ranks them by AIC, the best first.
-    /// Those that could not be fitted come last.
+    /// Fits the families of jumps, and ranks them by AIC, the best first. Those that could not be fitted come last. The Pareto
+    /// law is left out, since its rank would depend on the unit of time, and the Mittag-Leffler law for its cost.
     pub fn fit_all(&self) -> Vec<(Family, Result<Fit, Error>)> {
         let records = Records::new(self).map(Arc::new);
         crate::ranking::rank(&Family::FOR_LIFETIMES, |family| self.fit_records(&records.clone()?, family))

@@ -1,11 +1,13 @@
 //! The replacements of a fleet that is in service, and the stock that covers them.
 
-use super::noting_a_miss;
 use super::stock::{self, Count};
+use super::{ON_RIM, named};
 use crate::lifetimes::Life;
-use crate::{Error, Fit, Prediction};
+use crate::{Error, Fit, Prediction, Range};
+use first_passage_numerics::{Estimate, OrBest};
 use first_passage_toolkit::check;
 use passage_engine::parallel;
+use passage_law::{PassageLaw, default_tolerance};
 
 /// What a fleet needs by one time, if each unit that fails is replaced by a new one.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -113,16 +115,13 @@ impl Fit {
         let likelihood = self.subject.lifetimes()?;
         check::inside_unit_interval("service", service)?;
         times.iter().try_for_each(|&time| check::non_negative("t", time).map(drop))?;
-        let expected = self.predict_within_tolerance(|model, missed| {
-            let fleet = fleet(Life(&likelihood.causes(&model.coordinates)));
-            noting_a_miss(self.replacements(model, &fleet, times), missed)
-        });
-        let (predictions, misses): (_, Vec<usize>) = match expected {
-            Err(Error::ToleranceMissed { predictions, missed }) => {
-                (predictions, missed.positions().collect())
-            }
-            other => (other?, Vec::new()),
-        };
+        let wanted = self.tolerance.unwrap_or(default_tolerance::RENEWALS);
+        let mut tolerance = wanted;
+        let predictions = self.predict(Range::Positive, |model| {
+            let law = PassageLaw::new(model.subordinator())
+                .with_tolerance(std::mem::replace(&mut tolerance, ON_RIM));
+            replacements(&law, &fleet(Life(&likelihood.causes(&model.coordinates))), times)
+        })?;
         let draws = self.maximum.peak.as_ref().and_then(|peak| peak.draws());
         let spares = |time: f64| {
             let draws = draws.as_ref()?;
@@ -137,20 +136,26 @@ impl Fit {
             };
             stock::spares(&parallel::map(draws, DRAWS_PER_TASK, law), service)
         };
-        let forecast = |(k, replacements)| Forecast {
+        let forecast = |(replacements, &time): (Prediction, &f64)| Forecast {
             replacements,
-            is_met: !misses.contains(&k),
-            spares: spares(times[k]),
+            is_met: wanted.is_met_by(replacements.estimate),
+            spares: spares(time),
         };
-        Ok(predictions.into_iter().enumerate().map(forecast).collect())
+        Ok(predictions.into_iter().zip(times).map(forecast).collect())
     }
+}
 
-    fn replacements(
-        &self,
-        _model: &crate::FittedModel,
-        _fleet: &[(f64, f64)],
-        times: &[f64],
-    ) -> Result<Vec<crate::Estimate>, moments::Error> {
-        Ok(vec![crate::Estimate::UNKNOWN; times.len()])
+/// The expected replacements of a fleet. Each binary digit of the numbers of units has a fleet of its own, with one unit at each age.
+fn replacements(law: &PassageLaw, fleet: &Fleet, times: &[f64]) -> Result<Vec<Estimate>, Error> {
+    let mut totals = vec![Estimate::exact(0.0); times.len()];
+    for digit in (0..u64::BITS).map(|place| 1u64 << place) {
+        let ages: Vec<f64> =
+            fleet.iter().filter(|group| group.1 as u64 & digit > 0).map(|group| group.0).collect();
+        if !ages.is_empty() {
+            let found =
+                law.fleet(&ages).and_then(|fleet| fleet.renewals_many(times)).or_best().map_err(named)?;
+            totals.iter_mut().zip(found).for_each(|(total, found)| *total += found * digit as f64);
+        }
     }
+    Ok(totals)
 }

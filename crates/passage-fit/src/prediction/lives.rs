@@ -93,7 +93,7 @@ impl Fit {
     fn profile(&self, quantity: &(dyn Fn(Life) -> f64 + Sync)) -> Option<[f64; 2]> {
         let (peak, likelihood) = (self.maximum.peak.as_ref()?, self.subject.lifetimes().ok()?);
         let at = |coordinates: &[f64]| quantity(Life(&likelihood.causes(coordinates)));
-        let found = peak.profile(self.normal_quantile(), &at);
+        let found = peak.profile(self.normal_quantile(), self.profiles()?, &at);
         if !found[0].is_nan() {
             return Some(found);
         }

@@ -6,6 +6,7 @@ mod forecast;
 mod lives;
 pub(crate) mod outline;
 mod passages;
+mod replacement;
 mod stock;
 mod value;
 
@@ -20,6 +21,9 @@ use compass::Compass;
 use first_passage_numerics::{Estimate, OrBest, Progress, Tolerance};
 use outline::RimExtremes;
 use passage_engine::parallel;
+
+/// The accuracy that bounds need of a model on the rim, even those of a million observations.
+const ON_RIM: Tolerance = first_passage_toolkit::tolerance(1e-7, 1e-100);
 
 impl Fit {
     /// Any quantities of the fitted model, with bounds that stay inside their `range`.
@@ -138,8 +142,12 @@ fn noting_a_miss(
     if let Err(moments::Error::ToleranceMissed(miss)) = &result {
         *missed = Some(miss.tolerance());
     }
-    result.or_best().map_err(|error| match error {
+    result.or_best().map_err(named)
+}
+
+fn named(error: moments::Error) -> Error {
+    match error {
         moments::Error::OutOfRange(error) => error.into(),
         other => other.into(),
-    })
+    }
 }

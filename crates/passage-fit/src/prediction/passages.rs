@@ -1,6 +1,6 @@
 //! What a fit to inspections says of the time at which a unit passes a threshold.
 
-use super::noting_a_miss;
+use super::{ON_RIM, noting_a_miss};
 use crate::covariate::ln_stretch;
 use crate::inspections::{Reading, Remaining, Unit, WearLikelihood};
 use crate::{Error, Fit, FittedModel, Prediction, Range};
@@ -12,8 +12,6 @@ use passage_law::PassageLaw;
 
 /// What a drawing needs.
 const ROUGH: Tolerance = tolerance(1e-5, 1e-12);
-/// What bounds need, even those of a million readings.
-const ON_RIM: Tolerance = tolerance(1e-7, 0.0);
 /// The default for a level with noise, which a lattice carries.
 const WITH_NOISE: f64 = 1e-4;
 /// The rules of an uncertain rate or level are refined up to this fineness.

@@ -12,6 +12,7 @@ mod ridge;
 pub(crate) mod rim;
 
 pub(crate) use likelihood::{Likelihood, WIDE};
+pub(crate) use profile::Profiles;
 
 use crate::{Error, Range, Status};
 use first_passage_numerics::{Estimate, Progress};

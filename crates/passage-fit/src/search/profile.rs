@@ -34,41 +34,55 @@ struct ProfilePoint {
     at: DVector<f64>,
 }
 
+/// The standard error and the bounds of each parameter, on the scale of its link function.
+#[derive(Clone)]
+pub(crate) struct Profiles {
+    pub(crate) parameters: Vec<(f64, [f64; 2])>,
+    /// The last point inside the region, or on its rim, on the way to each bound. A profile can follow a lower ridge than another did, and
+    /// then goes on from one of these that lies beyond its bound.
+    witnesses: Vec<Witness>,
+}
+
+/// A point inside the region, and whether it lies on a plateau that runs to infinity.
+type Witness = (ProfilePoint, bool);
+
 impl RegularMaximum {
-    /// The standard error and the bounds of each parameter, on the scale of its link function.
-    pub(crate) fn profiles(&self, quantile: f64) -> Vec<(f64, [f64; 2])> {
-        let (progress, mut plateaus) = (Progress::new(self.at.len()), Vec::new());
+    pub(crate) fn profiles(&self, quantile: f64) -> Profiles {
+        let (progress, mut witnesses) = (Progress::new(self.at.len()), Vec::new());
+        let link =
+            |parameter: usize| move |at: &DVector<f64>| self.likelihood.links(at.as_slice())[parameter];
         let of_parameter = |parameter: usize| {
-            let link = |at: &DVector<f64>| self.likelihood.links(at.as_slice())[parameter];
-            let profile = Profile { peak: self, link: &link };
+            let profile = Profile { peak: self, link: &link(parameter) };
             let bounds = [-quantile, quantile].map(|z| {
-                let (bound, inside) = profile.bound(z);
-                plateaus.extend(bound.is_infinite().then(|| self.likelihood.links(inside.as_slice())));
+                let (bound, inside) = profile.bound(z, profile.top());
+                witnesses.push((inside, bound.is_infinite()));
                 bound
             });
             progress.advance(1);
             (profile.standard_error(), bounds)
         };
-        let mut found: Vec<_> = (0..self.at.len()).map(of_parameter).collect();
-        // A profile can follow a lower ridge than one on which another parameter ran off to infinity.
-        for links in plateaus {
-            for ((_, [lower, upper]), link) in found.iter_mut().zip(links) {
-                *lower = if link < *lower { f64::NEG_INFINITY } else { *lower };
-                *upper = if link > *upper { f64::INFINITY } else { *upper };
-            }
+        let mut parameters: Vec<_> = (0..self.at.len()).map(of_parameter).collect();
+        for (parameter, (_, bounds)) in parameters.iter_mut().enumerate() {
+            *bounds = Profile { peak: self, link: &link(parameter) }.widened(*bounds, quantile, &witnesses);
         }
-        found
+        Profiles { parameters, witnesses }
     }
 
-    /// The bounds of a function of all coordinates.
-    pub(crate) fn profile(&self, quantile: f64, quantity: &(dyn Fn(&[f64]) -> f64 + Sync)) -> [f64; 2] {
+    /// The bounds of a function of all coordinates. They are NaN unless it is smooth at the maximum.
+    pub(crate) fn profile(
+        &self,
+        quantile: f64,
+        known: &Profiles,
+        quantity: &(dyn Fn(&[f64]) -> f64 + Sync),
+    ) -> [f64; 2] {
         let link = |at: &DVector<f64>| quantity(&self.likelihood.all_coordinates(at.as_slice()));
         let profile = Profile { peak: self, link: &link };
-        match profile.standard_error() {
-            0.0 => [link(&self.at); 2],
-            error if error.is_finite() => [-quantile, quantile].map(|z| profile.bound(z).0),
-            _ => [f64::NAN; 2],
-        }
+        let bounds = match profile.standard_error() {
+            0.0 => return [link(&self.at); 2],
+            error if error.is_finite() => [-quantile, quantile].map(|z| profile.bound(z, profile.top()).0),
+            _ => return [f64::NAN; 2],
+        };
+        profile.widened(bounds, quantile, &known.witnesses)
     }
 }
 
@@ -93,28 +107,56 @@ impl Profile<'_> {
         self.with_ridge(|ridge| ridge.slopes(&self.peak.at).norm())
     }
 
-    /// The bound at which the root is |`quantile`|, on the side of its sign. A search that fails errs outward: the bound
-    /// is then the nearest point known to be beyond it, which may be infinite. With it comes the last point inside.
-    fn bound(&self, quantile: f64) -> (f64, DVector<f64>) {
-        let (distance, inside) = self.with_ridge(|ridge| self.distance_to(ridge, quantile));
+    fn top(&self) -> ProfilePoint {
+        ProfilePoint { distance: 0.0, root: 0.0, at: self.peak.at.clone() }
+    }
+
+    /// Bounds that hold the witnesses too.
+    fn widened(&self, mut bounds: [f64; 2], quantile: f64, witnesses: &[Witness]) -> [f64; 2] {
+        let (centre, error) = (self.link(&self.peak.at), self.standard_error());
+        for (bound, sign) in bounds.iter_mut().zip([-1.0, 1.0]) {
+            for (point, is_on_plateau) in witnesses {
+                let link = self.link(&point.at);
+                if sign * (link - *bound) > ROOT_TOLERANCE * error {
+                    let from = ProfilePoint { distance: (link - centre).abs() / error, ..point.clone() };
+                    *bound = if *is_on_plateau {
+                        sign * f64::INFINITY
+                    } else {
+                        self.bound(sign * quantile, from).0
+                    };
+                }
+            }
+        }
+        bounds
+    }
+
+    /// The bound at which the root is |`quantile`|, on the side of its sign and beyond a point `inside`. A search that fails
+    /// errs outward: the bound is then the nearest point known to be beyond it, which may be infinite. With it comes the last
+    /// point inside.
+    fn bound(&self, quantile: f64, inside: ProfilePoint) -> (f64, ProfilePoint) {
+        let (distance, inside) = self.with_ridge(|ridge| self.distance_to(ridge, quantile, inside));
         (self.link(&self.peak.at) + quantile.signum() * distance * self.standard_error(), inside)
     }
 
-    fn distance_to(&self, ridge: &Ridge, quantile: f64) -> (f64, DVector<f64>) {
+    fn distance_to(&self, ridge: &Ridge, quantile: f64, mut inside: ProfilePoint) -> (f64, ProfilePoint) {
         let (top, goal) = (&self.peak.at, quantile.abs());
         let (centre, height) = (self.link(top), self.peak.likelihood.at(top.as_slice()).value);
         let slopes = ridge.slopes(top);
         let unit = quantile.signum() * slopes.norm();
         let mut stride = FIRST_STRIDE / (ridge.axes * slopes.normalize()).norm();
 
-        let mut inside = ProfilePoint { distance: 0.0, root: 0.0, at: top.clone() };
         let (mut outside, mut last): (Option<ProfilePoint>, _) = (None, inside.clone());
-        let (mut distance, mut failures) = (goal.min(stride), 0);
+        let (mut distance, mut failures) = (inside.distance + goal.min(stride), 0);
         for _ in 0..MAX_STEPS {
             let share =
                 |outer: &ProfilePoint| (distance - inside.distance) / (outer.distance - inside.distance);
-            let anchor = outside.as_ref().map_or(inside.at.clone(), |o| inside.at.lerp(&o.at, share(o)));
-            let Some((at, maximum)) = ridge.maximum(&anchor, centre + distance * unit) else {
+            // A point outside that is far from the one inside may lie on another ridge, so the climb then starts from both.
+            let between = outside.as_ref().map(|outer| inside.at.lerp(&outer.at, share(outer)));
+            let is_near =
+                outside.as_ref().is_some_and(|outer| (&outer.at - &inside.at).norm() < FIRST_STRIDE);
+            let anchors = between.iter().chain((!is_near).then_some(&inside.at));
+            let maxima = anchors.filter_map(|anchor| ridge.maximum(anchor, centre + distance * unit));
+            let Some((at, maximum)) = maxima.max_by(|a, b| a.1.value.total_cmp(&b.1.value)) else {
                 failures += 1;
                 if failures == MAX_FAILURES {
                     break;
@@ -129,6 +171,7 @@ impl Profile<'_> {
             if (here.root - goal).abs() < ROOT_TOLERANCE
                 && (secant - distance).abs() <= ROOT_TOLERANCE * distance.max(1.0)
             {
+                inside = here.clone();
                 outside = Some(ProfilePoint { distance: secant.max(0.0), ..here });
                 break;
             }
@@ -150,6 +193,6 @@ impl Profile<'_> {
         }
         let is_bound =
             |outer: &ProfilePoint| !ridge.is_held_back(&outer.at, height - 0.5 * outer.root.powi(2));
-        (outside.filter(is_bound).map_or(f64::INFINITY, |outer| outer.distance), inside.at)
+        (outside.filter(is_bound).map_or(f64::INFINITY, |outer| outer.distance), inside)
     }
 }

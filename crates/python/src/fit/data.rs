@@ -137,11 +137,14 @@ impl Subject {
                 Family::custom("the model", &[], move |_| Ok(Arc::clone(&model))).map_err(unfit)
             }
             Self::Own(parameters, build) => {
-                let parameters = parameters.iter().map(|(name, range, guess)| Ok((&**name, range_named(range)?, *guess)));
+                let parameters =
+                    parameters.iter().map(|(name, range, guess)| Ok((&**name, range_named(range)?, *guess)));
                 let build = move |values: &[f64]| {
-                    let call = |py: Python<'_>| Ok(build.call1(py, (values,))?.extract::<Option<Py<Model>>>(py)?);
+                    let call =
+                        |py: Python<'_>| Ok(build.call1(py, (values,))?.extract::<Option<Py<Model>>>(py)?);
                     let model = Python::attach(call).unwrap_or_else(|raised: PyErr| Monitor::fail(raised));
-                    let outside = || OutOfRange::new("a parameter", values[0], "such that the family has a model");
+                    let outside =
+                        || OutOfRange::new("a parameter", values[0], "such that the family has a model");
                     model.map(|model| Arc::clone(&model.get().0)).ok_or_else(|| ModelError::from(outside()))
                 };
                 Family::custom("the family", &parameters.collect::<PyResult<Vec<_>>>()?, build).map_err(unfit)
