@@ -42,7 +42,7 @@ pub struct Request {
 }
 
 #[derive(Clone, Copy, ValueEnum)]
-enum When {
+pub enum When {
     Age,
     Block,
 }

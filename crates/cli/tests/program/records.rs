@@ -43,6 +43,19 @@ fn the_spares_allow_for_the_doubt_about_the_fit() {
 }
 
 #[test]
+fn the_best_interval_balances_the_costs() {
+    // With the hazard 2t/84.5, the least cost by age is (F − P) times the hazard at the best interval.
+    let options = "--fix shape=2 --planned-cost 1 --failure-cost 5";
+    let best = &json("weibull_jumps", "3\n4\n12+\n", options)["replacement"];
+    let interval = |column: &str| best["interval"][column].as_f64().unwrap();
+    assert_near(&best["cost_rate"]["value"], 4.0 * 2.0 * interval("value") / 84.5);
+    assert!(interval("lower") < interval("value") && interval("value") < interval("upper"));
+    let never = json("exponential_jumps", "3\n5\n", "--planned-cost 1 --failure-cost 5 --policy block");
+    assert_eq!(never["replacement"]["interval"]["value"], "inf");
+    assert_near(&never["replacement"]["cost_rate"]["value"], 5.0 / 4.0);
+}
+
+#[test]
 fn failures_between_inspections_have_their_own_likelihood() {
     // Three of four units fail in the first ten hours.
     let files = [

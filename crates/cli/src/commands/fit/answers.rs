@@ -2,10 +2,13 @@
 
 use super::data::{Data, Kind};
 use super::request::Request;
+use crate::arguments::read_column;
+use crate::commands::replace::When;
 use crate::failure::Failure;
 use crate::input::{Grid, parse_grid};
 use crate::output::Format;
-use first_passage::{Fit, FitError, FitStatus, Forecast, Prediction, Tolerance, default_tolerance};
+use first_passage::{Fit, FitError, FitStatus, Forecast, Policy, Prediction, Tolerance, default_tolerance};
+use first_passage_data::Role;
 
 /// Each value is computed for nine models or more, and all rows are held until the end.
 const MAX_VALUES: usize = 1_000_000;
@@ -36,6 +39,8 @@ pub struct Answers {
     pub forecast: Vec<(Answer, Option<u64>)>,
     /// The number of units in that fleet.
     pub fleet: f64,
+    /// The best interval, and its cost per unit time.
+    pub replacement: Vec<Answer>,
     /// The row of each unit's last reading, and its remaining life.
     pub units: Vec<(usize, Vec<Answer>)>,
     /// Whether the times of the renewals are.
@@ -56,7 +61,8 @@ impl<'a> Question<'a> {
         if grids.iter().flatten().any(|grid| grid.values.len() > MAX_VALUES) {
             return Err("a fit predicts at most 1,000,000 values; give its model to `renewals` or `quantile` for more".to_owned().into());
         }
-        if request.presentation.format == Format::Csv && grids.iter().flatten().count() > 1 {
+        let tables = grids.iter().flatten().count() + usize::from(request.planned_cost.is_some());
+        if request.presentation.format == Format::Csv && tables > 1 {
             return Err("CSV holds one table, and several answers are asked for; give --format json"
                 .to_owned()
                 .into());
@@ -73,10 +79,13 @@ impl<'a> Question<'a> {
         let default = if request.t.is_some() { default_tolerance::RENEWALS } else { default_tolerance::LAW };
         let tolerance =
             request.accuracy.tol.or(request.accuracy.atol).and(Some(request.accuracy.or(default)?));
-        let ages = grid("--age", request.age.as_deref().or(request.units.and(Some("0"))))?;
-        let fleet = ages.map(|ages| {
-            ages.values.into_iter().map(|age| (age, request.units.unwrap_or(1) as f64)).collect()
-        });
+        let ages = match &request.age_file {
+            Some(path) => Some(read_column(path, request.age_column.as_deref(), Role::Times, None)?),
+            None => grid("--age", request.age.as_deref().or(request.units.and(Some("0"))))?
+                .map(|grid| grid.values),
+        };
+        let fleet =
+            ages.map(|ages| ages.into_iter().map(|age| (age, request.units.unwrap_or(1) as f64)).collect());
         Ok(Self { request, grids, fleet, tolerance })
     }
 
@@ -100,6 +109,13 @@ impl<'a> Question<'a> {
                 answers.renewals = marked(times, |times| fit.renewals(times))?;
                 answers.quantiles = marked(shares, |shares| fit.quantile(shares))?;
                 answers.survival = marked(ages, |ages| fit.survival(ages))?;
+                if let (Some(planned), Some(failure)) = (self.request.planned_cost, self.request.failure_cost)
+                {
+                    let policy =
+                        if matches!(self.request.policy, When::Age) { Policy::Age } else { Policy::Block };
+                    let best = fit.replacement(policy, planned, failure, self.request.discount);
+                    answers.replacement = with_misses(&[f64::NAN], best.map(Vec::from))?;
+                }
                 if let Some(Grid { values: periods, .. }) = periods {
                     let (service, fleet) =
                         (self.request.service, self.fleet.as_ref().unwrap_or(&in_service.units));
@@ -135,8 +151,12 @@ fn marked(
     grid: &Option<Grid>,
     predict: impl Fn(&[f64]) -> Result<Vec<Prediction>, FitError>,
 ) -> Result<Vec<Answer>, FitError> {
-    let Some(Grid { values: inputs, .. }) = grid else { return Ok(Vec::new()) };
-    let (predictions, misses) = match predict(inputs) {
+    grid.as_ref().map_or(Ok(Vec::new()), |grid| with_misses(&grid.values, predict(&grid.values)))
+}
+
+/// The inputs repeat, if there are more predictions.
+fn with_misses(inputs: &[f64], found: Result<Vec<Prediction>, FitError>) -> Result<Vec<Answer>, FitError> {
+    let (predictions, misses) = match found {
         Err(FitError::ToleranceMissed { predictions, missed, .. }) => {
             (predictions, missed.positions().collect())
         }
@@ -151,7 +171,7 @@ fn marked(
 impl Answers {
     /// What falls short in them.
     pub fn faults(&self) -> Vec<String> {
-        let tables = [&self.renewals, &self.quantiles, &self.survival]
+        let tables = [&self.renewals, &self.quantiles, &self.survival, &self.replacement]
             .into_iter()
             .chain(self.units.iter().map(|unit| &unit.1));
         let all = tables.flatten().chain(self.forecast.iter().map(|row| &row.0));

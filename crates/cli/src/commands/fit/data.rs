@@ -52,7 +52,7 @@ impl Request {
             &self.t,
             &self.forecast,
         ];
-        options.iter().any(|option| option.is_some())
+        options.iter().any(|option| option.is_some()) || self.planned_cost.is_some()
     }
 
     fn source(&self) -> Source<'_> {

@@ -1,6 +1,7 @@
 //! The arguments of `fit`.
 
 use crate::arguments::{Accuracy, Presentation};
+use crate::commands::replace::When;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{ArgGroup, Args};
 use first_passage_data::Decimal;
@@ -9,6 +10,7 @@ use std::path::PathBuf;
 const AFTER_HELP: &str = "\
 Examples, on simulated data:
   first-passage fit weibull_jumps docs/data/pumps.csv --column years --event status --entry entry --t 10,30
+  first-passage fit weibull_jumps docs/data/maintenance.csv --start Installed --end Removed --as-of 2026-06-30 --event Reason --failed-when Breakdown --forecast 365
   first-passage fit all docs/data/pumps.csv --column years --event status --entry entry
   first-passage fit gamma docs/data/wear.csv --column mm --time days --unit unit --threshold 8
 
@@ -102,9 +104,27 @@ pub struct Request {
     /// Forecast for a fleet of these ages instead
     #[arg(long, value_name = "AGES", help_heading = LIFETIMES, allow_hyphen_values = true, requires = "forecast")]
     pub(super) age: Option<String>,
-    /// Forecast for so many units of each --age, or else so many new ones
+    /// The same from a file with the age of each unit
+    #[arg(long, value_name = "FILE", help_heading = LIFETIMES, requires = "forecast", conflicts_with = "age")]
+    pub(super) age_file: Option<PathBuf>,
+    /// Take those ages from the column with this name or number
+    #[arg(long, value_name = "NAME", help_heading = LIFETIMES, requires = "age_file")]
+    pub(super) age_column: Option<String>,
+    /// Forecast for so many units of each age, or else so many new ones
     #[arg(long, value_name = "K", help_heading = LIFETIMES, allow_hyphen_values = true, requires = "forecast")]
     pub(super) units: Option<u64>,
+    /// Give the best interval for replacing a unit that still works, at this cost
+    #[arg(long, value_name = "P", help_heading = LIFETIMES, allow_hyphen_values = true, requires = "failure_cost", conflicts_with_all = INSPECTION_OPTIONS)]
+    pub(super) planned_cost: Option<f64>,
+    /// The whole cost of a failure, its replacement included
+    #[arg(long, value_name = "F", help_heading = LIFETIMES, allow_hyphen_values = true, requires = "planned_cost")]
+    pub(super) failure_cost: Option<f64>,
+    /// Replace at that age, or in blocks at every multiple of the interval
+    #[arg(long, default_value = "age", help_heading = LIFETIMES, requires = "planned_cost")]
+    pub(super) policy: When,
+    /// A continuous rate of discount; the cost is then R times the present value of all costs
+    #[arg(long, value_name = "R", default_value_t = 0.0, help_heading = LIFETIMES, allow_hyphen_values = true, requires = "planned_cost")]
+    pub(super) discount: f64,
 
     /// The column of the times of the readings
     #[arg(long, value_name = "NAME", help_heading = INSPECTIONS, requires = "column")]

@@ -4,6 +4,7 @@ use super::answers::{Answer, Answers};
 use super::data::{Data, Kind, Ranking};
 use super::document::{DIGITS, Document, Entry, Section};
 use super::request::Request;
+use crate::commands::replace::When;
 use crate::output::{Format, brief, rounded};
 use first_passage::{Family, Fit, FitError, FitStatus, Parameter};
 
@@ -71,6 +72,7 @@ pub fn document(
         ));
     }
     asked.extend(request.forecast.is_some().then(|| forecast(request.service, answers)));
+    asked.extend(request.planned_cost.is_some().then(|| replacement(request, answers)));
     // In CSV a new unit is one without a name, so that all lives fit in one table.
     asked.extend(
         request.threshold.map(|threshold| {
@@ -176,6 +178,16 @@ fn of_answers(key: &'static str, title: String, inputs: &[&'static str], rows: V
 
 fn rows(key: &'static str, title: String, input: &'static str, answers: &[Answer]) -> Section {
     of_answers(key, title, &[input], answers.iter().map(|answer| answer_entries(answer).collect()).collect())
+}
+
+fn replacement(request: &Request, answers: &Answers) -> Section {
+    let row = |(name, answer): (&str, &Answer)| {
+        std::iter::once(Entry::Text(name.to_owned())).chain(answer_entries(answer).skip(1)).collect()
+    };
+    let policy = if matches!(request.policy, When::Age) { "by age" } else { "in blocks" };
+    let title = format!("The best interval for replacing {policy}, and its cost per unit time");
+    let rows = ["interval", "cost_rate"].into_iter().zip(&answers.replacement).map(row).collect();
+    Section { is_keyed: true, ..of_answers("replacement", title, &["quantity"], rows) }
 }
 
 fn forecast(service: f64, answers: &Answers) -> Section {
