@@ -132,7 +132,7 @@ class Fit(Table, Stored):
             The chance with which the spares are to suffice.
         age, units : array_like, optional
             The ages of a fleet, 0 by default, and the number of units at each, 1 by default. Without either, the fleet is
-            the units of the records that still work.
+            the units of the records that are in service.
 
         Examples
         --------

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from ._arrays import Floats, column, number
 
@@ -49,6 +49,13 @@ def _with_gaps(name: str, given: object) -> Floats:
     if kind != "O" and not np.ma.is_masked(given) and np.asarray(given).dtype.kind != "O":
         return column(name, given)
     return column(name, [np.nan if end is None else end for end in labels(name, given)])
+
+
+def switches(name: str, given: object) -> NDArray[np.bool_]:
+    marks = column(name, given)
+    if not np.isin(marks, (0, 1)).all():
+        raise ValueError(f"{name} must hold 1/0 or True/False")
+    return marks.astype(np.bool_)
 
 
 def by_name(name: str, given: Any, read: Any = number) -> dict[str, Any] | None:  # noqa: ANN401

@@ -32,6 +32,7 @@ def fit_lifetimes(
     entry: ArrayLike | None = None,
     count: ArrayLike | None = None,
     cause: ArrayLike | None = None,
+    in_service: ArrayLike | None = None,
     covariates: Mapping[str, ArrayLike] | None = None,
     at: Mapping[str, float] | None = None,
     fixed: Mapping[str, float] | None = None,
@@ -63,6 +64,8 @@ def fit_lifetimes(
     cause : array_like, optional
         What each unit failed by, which is empty or missing if it has not failed. Each cause gets a law of its own, whose
         parameters are named ``CAUSE.NAME``, and the model is their `FirstOf`.
+    in_service : array_like of bool, optional
+        The rows that make the fleet of `Fit.forecast`. Without it, all that have not failed do.
     covariates : dict of array_like, optional
         Stresses. Each value x stretches time by exp(β(x - x₀)), and β is fitted under the covariate's name.
     at : dict of float, optional
@@ -99,6 +102,7 @@ def fit_lifetimes(
     True
     """
     arguments = _records(time, lower, upper, event, censored, entry, count, cause)
+    arguments["in_service"] = None if in_service is None else _fit_data.switches("in_service", in_service)
     arguments |= _fit_data.known(covariates, at, fixed) | _fit_data.options(confidence, rtol, atol, progress)
     if isinstance(family, Subordinator):
         raise TypeError(f"family must be a class with numbers for parameters, such as WeibullJumps, not {family!r}")

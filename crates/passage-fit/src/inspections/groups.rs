@@ -47,7 +47,9 @@ fn size(groups: &[Group]) -> usize {
 
 /// Far fewer increments with nearly the same likelihood, if there are such. Those of one span are condensed, and at uneven
 /// times some are chosen to stand for the rest.
-pub(super) fn condensed(groups: &[Group], readings: &Readings) -> Option<Vec<Group>> {
+pub(super) fn condensed(groups: &[Group], readings: &Readings, is_closed: bool) -> Option<Vec<Group>> {
+    /// Fewer increments in closed form cost too little to choose among.
+    const FEWEST_CLOSED: usize = 5000;
     // The error of condensing is about increments/panels⁴, so this keeps it small and level.
     let panels = (4.0 * (size(groups) as f64).powf(0.25)) as usize;
     let mut few: Vec<Group> =
@@ -60,7 +62,8 @@ pub(super) fn condensed(groups: &[Group], readings: &Readings) -> Option<Vec<Gro
     };
     let points: Vec<_> =
         few.iter().flat_map(|group| group.rises.iter().map(|rise| place(group, rise))).collect();
-    let mut weights = thin(&points, panels / 3).into_iter();
+    let cells = if is_closed && points.len() < FEWEST_CLOSED { points.len() } else { panels / 3 };
+    let mut weights = thin(&points, cells).into_iter();
     for group in &mut few {
         group.rises.iter_mut().zip(&mut weights).for_each(|(rise, weight)| rise.weight = weight);
         group.rises.retain(|rise| rise.weight > 0.0);

@@ -275,7 +275,10 @@ impl Likelihood for WearLikelihood {
 
     fn condensed(&self) -> Option<Arc<dyn Likelihood>> {
         // Condensing would blur the peaks of a density of shocks.
-        let groups = self.shocks.is_empty().then(|| groups::condensed(&self.groups, &self.readings))??;
+        let groups = self
+            .shocks
+            .is_empty()
+            .then(|| groups::condensed(&self.groups, &self.readings, self.closed().is_some()))??;
         Some(Arc::new(Self { groups: groups.into(), ..self.clone() }))
     }
 }

@@ -103,6 +103,9 @@ fn by_stress(life: Life, records: &Records, cause: Option<usize>, fitted: usize)
 fn edges(life: Life, ages: &Ages, count: usize) -> Vec<f64> {
     /// The edges need not be exact, and so many panels resolve the number at risk.
     const PANELS: usize = 64;
+    /// The earliest and the latest failures get cells of this share of the others, if those hold so many.
+    const OUTER: f64 = 0.2;
+    const FEWEST_OUTER: f64 = 4.0;
     let middles =
         ages.intervals.iter().map(|span| Point::new(0.5 * (span.lower.x + span.upper.x), span.upper.weight));
     let leaving = [condense(&ages.failures[0], PANELS), condense(&ages.survivals, PANELS), middles.collect()];
@@ -118,13 +121,16 @@ fn edges(life: Life, ages: &Ages, count: usize) -> Vec<f64> {
         curve.push((change.x, curve[curve.len() - 1].1 + (at_risk * (exposure - before)).max(0.0)));
         (at_risk, before) = (at_risk + change.weight, exposure);
     }
-    let edge = |k: usize| {
-        let goal = curve[curve.len() - 1].1 * k as f64 / count as f64;
+    let edge = |k: f64| {
+        let goal = curve[curve.len() - 1].1 * k / count as f64;
         let next = curve.partition_point(|point| point.1 < goal);
         let (a, b) = (curve.get(next.checked_sub(1)?)?, curve.get(next)?);
         Some(a.0 + (b.0 - a.0) * (goal - a.1) / (b.1 - a.1)).filter(|age| age.is_finite())
     };
-    let mut edges: Vec<f64> = (1..count).filter_map(edge).collect();
+    let outer = [OUTER, count as f64 - OUTER]
+        .into_iter()
+        .filter(|_| OUTER * ages.failure_count() >= FEWEST_OUTER * count as f64);
+    let mut edges: Vec<f64> = (1..count).map(|k| k as f64).chain(outer).filter_map(edge).collect();
     move_between_ties(&mut edges, ages);
     edges.sort_by(f64::total_cmp);
     edges.dedup();

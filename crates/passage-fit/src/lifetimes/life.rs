@@ -111,7 +111,6 @@ pub(super) fn pooled(
         all.intervals.extend(ages.intervals.iter().map(interval));
         all.survivals.extend(ages.survivals.iter().map(moved));
         all.entries.extend(ages.entries.iter().map(moved));
-        all.unwatched.extend(ages.unwatched.iter().map(moved));
         all.new_units += ages.new_units;
     }
     Cow::Owned(all)

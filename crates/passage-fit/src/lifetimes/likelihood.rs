@@ -3,11 +3,11 @@
 
 use super::laws::{Scale, Support};
 use super::life::Cause;
-use super::records::{Ages, Group, Interval, Records};
+use super::records::{Group, Interval, Records};
 use crate::Range;
 use crate::covariate::ln_stretch;
 use crate::family::{Family, Kind};
-use crate::sample::{self, Point, TERM_ROUNDING, condense};
+use crate::sample::{self, Point, TERM_ROUNDING};
 use crate::search::{Likelihood, WIDE};
 use first_passage_numerics::{Estimate, Monitor};
 use first_passage_toolkit::within;
@@ -222,17 +222,8 @@ impl Likelihood for LifetimeLikelihood {
         let size = |groups: &[Group]| groups.iter().map(|group| group.ages.len()).sum::<usize>();
         // The error of condensing is about rows/panels⁴, so this keeps it small and level.
         let panels = (16.0 * (size(self.groups()) as f64).powf(0.25)) as usize;
-        let group = |Group { stress, ages }: &Group| Group {
-            stress: stress.clone(),
-            ages: Ages {
-                failures: ages.failures.iter().map(|failures| condense(failures, panels)).collect(),
-                intervals: ages.intervals.clone(),
-                survivals: condense(&ages.survivals, panels),
-                entries: condense(&ages.entries, panels),
-                unwatched: Vec::new(),
-                new_units: ages.new_units,
-            },
-        };
+        let group =
+            |Group { stress, ages }: &Group| Group { stress: stress.clone(), ages: ages.condensed(panels) };
         let groups: Vec<Group> = self.groups().iter().map(group).collect();
         (2 * size(&groups) < size(self.groups()))
             .then(|| Arc::new(Self { condensed: Some(groups), ..self.clone() }) as _)

@@ -42,6 +42,7 @@ pub struct Lifetimes {
     entries: Option<Vec<f64>>,
     counts: Option<Vec<f64>>,
     causes: Option<Vec<String>>,
+    in_service: Option<Vec<bool>>,
     covariates: Vec<Covariate>,
     fixed: Vec<(String, f64)>,
 }
@@ -49,8 +50,8 @@ pub struct Lifetimes {
 impl Lifetimes {
     /// One unit for each time, which was watched from new and failed at that age.
     pub fn new(times: impl Into<Vec<f64>>) -> Self {
-        let (uppers, failed, entries, counts, causes, covariates, fixed) = Default::default();
-        Self { times: times.into(), uppers, failed, entries, counts, causes, covariates, fixed }
+        let (uppers, failed, entries, counts, causes, in_service, covariates, fixed) = Default::default();
+        Self { times: times.into(), uppers, failed, entries, counts, causes, in_service, covariates, fixed }
     }
 
     /// One unit for each row, whose life ended after the age `lower` and by the age `upper`.
@@ -81,6 +82,12 @@ impl Lifetimes {
     /// Each cause gets a law of its own, whose parameters are named `CAUSE.NAME`. The life is the least of theirs.
     pub fn with_causes(self, causes: impl IntoIterator<Item = impl Into<String>>) -> Self {
         Self { causes: Some(causes.into_iter().map(Into::into).collect()), ..self }
+    }
+
+    /// For each row, whether its units are still in service, and so in the fleet of [`Fit::forecast`]. Without this, all that
+    /// have not failed are. A unit that was removed while it worked is censored, but not in service.
+    pub fn with_in_service(self, in_service: impl Into<Vec<bool>>) -> Self {
+        Self { in_service: Some(in_service.into()), ..self }
     }
 
     /// Adds a stress that stretches the lives.

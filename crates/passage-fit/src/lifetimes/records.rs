@@ -3,7 +3,7 @@
 use super::Lifetimes;
 use crate::Error;
 use crate::covariate::Stresses;
-use crate::sample::{self, Point};
+use crate::sample::{self, Point, condense};
 use first_passage_toolkit::check;
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -33,7 +33,9 @@ pub(crate) struct Ages {
     pub(crate) survivals: Vec<Point>,
     pub(crate) entries: Vec<Point>,
     /// Units that work, and were watched for no time.
-    pub(crate) unwatched: Vec<Point>,
+    unwatched: Vec<Point>,
+    /// The units that the data name as in service.
+    listed: Vec<Point>,
     /// The number of units that were watched from new.
     pub(crate) new_units: f64,
 }
@@ -54,8 +56,16 @@ impl Ages {
         self.failures.iter().flatten().chain(&self.survivals).chain(lower_ends)
     }
 
-    pub(crate) fn working(&self) -> impl Iterator<Item = &Point> {
-        self.survivals.iter().chain(&self.unwatched)
+    /// Fewer ages with nearly the same likelihood.
+    pub(super) fn condensed(&self, panels: usize) -> Self {
+        Self {
+            failures: self.failures.iter().map(|failures| condense(failures, panels)).collect(),
+            intervals: self.intervals.clone(),
+            survivals: condense(&self.survivals, panels),
+            entries: condense(&self.entries, panels),
+            new_units: self.new_units,
+            ..Self::default()
+        }
     }
 
     pub(crate) fn len(&self) -> usize {
@@ -104,6 +114,8 @@ pub(crate) struct Records {
     /// Their names, in order. There are none unless they were given.
     pub(crate) causes: Vec<String>,
     pub(crate) stresses: Stresses,
+    /// Whether the data name the units in service.
+    has_list: bool,
     /// The row and the age of the earliest failure whose age is known.
     pub(crate) earliest: Option<(usize, f64)>,
 }
@@ -116,6 +128,7 @@ impl Records {
         Error::unless_as_long(rows, "entries", data.entries.as_ref().map_or(rows, Vec::len))?;
         Error::unless_as_long(rows, "counts", data.counts.as_ref().map_or(rows, Vec::len))?;
         Error::unless_as_long(rows, "causes", data.causes.as_ref().map_or(rows, Vec::len))?;
+        Error::unless_as_long(rows, "marks of service", data.in_service.as_ref().map_or(rows, Vec::len))?;
         let stresses = Stresses::new(&data.covariates, rows)?;
         let named = data.causes.iter().flatten().enumerate();
         let is_seen =
@@ -143,6 +156,12 @@ impl Records {
                     stressed.entry(key).or_insert_with(|| none.clone())
                 }
             };
+            if data.in_service.as_ref().is_some_and(|marks| marks[row]) {
+                if seen.upper.is_finite() {
+                    return Err(Error::row(row, "this unit has failed, so it is not in service"));
+                }
+                ages.listed.push(Point::new(seen.lower, seen.count));
+            }
             ages.add(seen, cause.unwrap_or(0));
         }
         let group = |(key, mut ages): (Vec<u64>, Ages)| {
@@ -155,6 +174,16 @@ impl Records {
             causes,
             stresses,
             earliest,
+            has_list: data.in_service.is_some(),
+        })
+    }
+
+    /// The age and the stress of the units in service.
+    pub(crate) fn in_service(&self) -> impl Iterator<Item = (Point, &[f64])> {
+        self.groups.iter().flat_map(|Group { stress, ages }| {
+            let lists: [&[Point]; 2] =
+                if self.has_list { [&ages.listed, &[]] } else { [&ages.survivals, &ages.unwatched] };
+            lists.into_iter().flatten().map(|age| (*age, stress.as_slice()))
         })
     }
 

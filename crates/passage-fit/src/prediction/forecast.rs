@@ -42,14 +42,14 @@ impl Forecast {
 type Fleet = Vec<(f64, f64)>;
 
 impl Fit {
-    /// The forecast, by each of the `times` from now, for the units of the records that still work. `service` is the chance
+    /// The forecast, by each of the `times` from now, for the units of the records that are in service. `service` is the chance
     /// with which the spares are to suffice.
     ///
     /// With covariates, the units go on under the stress at which the answers hold, as worn as their own has left them.
     ///
     /// # Errors
     ///
-    /// As for [`forecast_for`](Self::forecast_for); if no unit works; and with covariates, unless each has its
+    /// As for [`forecast_for`](Self::forecast_for); if no unit is in service; and with covariates, unless each has its
     /// [`at`](crate::Covariate::at) and there is one cause.
     pub fn forecast(&self, times: &[f64], service: f64) -> Result<Vec<Forecast>, Error> {
         let records = &self.subject.lifetimes()?.records;
@@ -63,16 +63,13 @@ impl Fit {
                 "with both causes and covariates, a forecast needs the ages of its fleet (--age)",
             ));
         }
-        let working = || {
-            records.groups.iter().flat_map(|group| group.ages.working().map(move |age| (age, &group.stress)))
-        };
-        if working().next().is_none() {
+        if records.in_service().next().is_none() {
             return Err(Error::option(
-                "no unit of the records still works, so a forecast needs the ages of its fleet (--age)",
+                "no unit of the records is in service, so a forecast needs the ages of its fleet (--age)",
             ));
         }
         let fleet = |life: Life| {
-            working().map(|(age, stress)| (life.equivalent(*age, stress).x, age.weight)).collect()
+            records.in_service().map(|(age, stress)| (life.equivalent(age, stress).x, age.weight)).collect()
         };
         self.forecast_of(&fleet, records.stresses.len() > 0, times, service)
     }
@@ -98,7 +95,9 @@ impl Fit {
             )?;
         }
         let fleet: Fleet = fleet.iter().copied().filter(|group| group.1 > 0.0).collect();
-        check::that(!fleet.is_empty(), "the number of units", 0.0, "at least 1")?;
+        if fleet.is_empty() {
+            return Err(Error::option("no unit is in service, so there is nothing to forecast"));
+        }
         self.forecast_of(&|_| fleet.clone(), false, times, service)
     }
 

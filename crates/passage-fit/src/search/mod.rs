@@ -3,6 +3,7 @@
 //! The search moves in *coordinates*, which each family chooses so that they do not depend on the units of the data,
 //! and so that the edges of the family lie at infinity. The parameters that users see are functions of them.
 
+mod corrected;
 mod draws;
 mod held;
 mod likelihood;
@@ -15,6 +16,7 @@ pub(crate) use likelihood::{Likelihood, WIDE};
 pub(crate) use profile::Profiles;
 
 use crate::{Error, Range, Status};
+use corrected::Corrected;
 use first_passage_numerics::{Estimate, Progress};
 use held::Held;
 use likelihood::RegularMaximum;
@@ -25,8 +27,9 @@ use std::sync::Arc;
 
 /// The search stops when it expects to gain less than this. Its last step then leaves an error far smaller.
 const LAST_GAIN: f64 = 1e-8;
-/// A condensed likelihood stands in for the whole if they differ by less than this at the maximum.
-const AGREEMENT: f64 = 0.01;
+/// A condensed likelihood stands in for the whole if their difference changes by less than this over a standard error: at a
+/// regular maximum, where that change is corrected, and at any other.
+const MOST_TILT: (f64, f64) = (0.1, 0.02);
 /// A change of the log-likelihood by less than this has no statistical meaning.
 const LEAST_CHANGE: f64 = 1e-3;
 /// How often the search starts again from a higher point that the check of a maximum came across.
@@ -72,23 +75,43 @@ fn maximise_freely(whole: Arc<dyn Likelihood>, parameters: &[(String, Range)]) -
     if let Some(condensed) = whole.condensed()
         && let Some((optimum, status)) = search(&*condensed, &starts, parameters)
     {
-        let height = whole.at(optimum.at.as_slice());
-        if (height.value - optimum.height.value).abs() < AGREEMENT {
-            if status != Status::Regular {
-                return Ok(Maximum { height, ..conclude(condensed, optimum, status) });
-            }
-            let polished = climb(&|u| whole.at(u), &optimum.at, Some(&optimum), &whole.limits(), LAST_GAIN);
-            if let Some(polished) = polished.filter(Optimum::is_concave_maximum) {
-                return Ok(conclude(condensed, refine(&|u| whole.at(u), polished), status));
-            }
+        if let Some(maximum) = polish(&*whole, &condensed, optimum.clone(), status) {
+            return Ok(maximum);
         }
-        if height.value.is_finite() {
+        if whole.at(optimum.at.as_slice()).value.is_finite() {
             starts = vec![optimum.at.as_slice().to_vec()];
         }
     }
     let (optimum, status) = search(&*whole, &starts, parameters).ok_or(Error::NoLikelihood)?;
     let optimum = if status == Status::Regular { refine(&|u| whole.at(u), optimum) } else { optimum };
     Ok(conclude(whole, optimum, status))
+}
+
+/// The maximum of the whole likelihood from that of a condensed one, if the two are alike there.
+fn polish(
+    whole: &dyn Likelihood,
+    condensed: &Arc<dyn Likelihood>,
+    mut optimum: Optimum,
+    status: Status,
+) -> Option<Maximum> {
+    /// Each round gains about two digits, or many more.
+    const ROUNDS: usize = 5;
+    for _ in 0..ROUNDS {
+        let corrected = Arc::new(Corrected::new(whole, condensed, &optimum));
+        if status != Status::Regular {
+            let (height, is_alike) = (corrected.height, corrected.tilt < MOST_TILT.1);
+            return is_alike.then(|| Maximum { height, ..conclude(corrected, optimum, status) });
+        }
+        let f = |u: &[f64]| corrected.at(u);
+        let next = climb(&f, &optimum.at, Some(&optimum), &whole.limits(), LAST_GAIN);
+        optimum = refine(&f, next.filter(|next| corrected.tilt < MOST_TILT.0 && next.is_concave_maximum())?);
+        let gain = optimum.height.value - corrected.height.value;
+        if gain < LAST_GAIN + corrected.height.error {
+            let height = Estimate::new(optimum.height.value, corrected.height.error + gain.abs());
+            return Some(Maximum { height, ..conclude(corrected, optimum, status) });
+        }
+    }
+    None
 }
 
 fn conclude(likelihood: Arc<dyn Likelihood>, optimum: Optimum, status: Status) -> Maximum {

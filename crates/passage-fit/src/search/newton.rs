@@ -38,7 +38,7 @@ pub(super) struct Optimum {
     pub(super) height: Estimate,
     pub(super) ending: Ending,
     /// The principal directions of the Hessian as columns, and minus the second derivative along each.
-    directions: DMatrix<f64>,
+    pub(super) directions: DMatrix<f64>,
     curvatures: DVector<f64>,
 }
 
@@ -59,12 +59,12 @@ impl Optimum {
         weak.into_iter().map(|i| self.directions.column(i).into()).collect()
     }
 
-    fn scales(&self, longest: f64) -> DVector<f64> {
+    pub(super) fn scales(&self, longest: f64) -> DVector<f64> {
         self.curvatures.map(|curvature| curvature.abs().sqrt().recip().min(longest))
     }
 
     /// The lengths of the differences. The cube root of the noise balances it against truncation.
-    fn probes(&self) -> DVector<f64> {
+    pub(super) fn probes(&self) -> DVector<f64> {
         self.scales(LONGEST_SCALE) * self.height.error.cbrt().clamp(LEAST_SHARE, 0.3)
     }
 
@@ -202,19 +202,19 @@ fn advance(
 fn derivatives(f: &Objective, here: &Optimum, probes: &DVector<f64>) -> Option<(DVector<f64>, DMatrix<f64>)> {
     let size = probes.len();
     let offset = |i: usize| here.directions.column(i) * probes[i];
-    let pairs: Vec<(usize, usize)> = (0..size).flat_map(|i| (0..i).map(move |j| (i, j))).collect();
-    let offsets = (0..size).map(offset).chain(pairs.iter().map(|&(i, j)| offset(i) + offset(j)));
-    let points: Vec<_> = offsets.flat_map(|offset| [&here.at + &offset, &here.at - &offset]).collect();
-    let heights: Vec<Estimate> = points.iter().map(|point| f(point.as_slice())).collect();
-    if !heights.iter().all(is_known) {
-        return None;
-    }
-    let rise = |k: usize| 0.5 * (heights[2 * k].value - heights[2 * k + 1].value);
-    let bend = |k: usize| 2.0 * here.height.value - heights[2 * k].value - heights[2 * k + 1].value;
-    let gradient = DVector::from_fn(size, |i, _| rise(i) / probes[i]);
-    let mut curvature = DMatrix::from_diagonal(&DVector::from_fn(size, |i, _| bend(i) / probes[i].powi(2)));
-    for (k, &(i, j)) in pairs.iter().enumerate() {
-        curvature[(i, j)] = 0.5 * (bend(size + k) - bend(i) - bend(j)) / (probes[i] * probes[j]);
+    let height = |offset: DVector<f64>| {
+        Some(f((&here.at + offset).as_slice())).filter(is_known).map(|found| found.value - here.height.value)
+    };
+    let rises: Vec<[f64; 2]> =
+        (0..size).map(|i| Some([height(offset(i))?, height(-offset(i))?])).collect::<Option<_>>()?;
+    let gradient = DVector::from_fn(size, |i, _| 0.5 * (rises[i][0] - rises[i][1]) / probes[i]);
+    let mut curvature = DMatrix::from_diagonal(&DVector::from_fn(size, |i, _| {
+        -(rises[i][0] + rises[i][1]) / probes[i].powi(2)
+    }));
+    // Between principal axes the mixed derivatives are small, and one side tells them well enough.
+    for (i, j) in super::rim::pairs(size) {
+        curvature[(i, j)] =
+            (rises[i][0] + rises[j][0] - height(offset(i) + offset(j))?) / (probes[i] * probes[j]);
         curvature[(j, i)] = curvature[(i, j)];
     }
     let curvature = &here.directions * curvature * here.directions.transpose();

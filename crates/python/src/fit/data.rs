@@ -43,6 +43,7 @@ pub struct Records {
     entry: Option<Column<f64>>,
     count: Option<Column<f64>>,
     cause: Option<Vec<String>>,
+    in_service: Option<Column<bool>>,
 }
 
 #[derive(FromPyObject)]
@@ -77,6 +78,7 @@ impl FitData {
         let data = records.event.into_iter().fold(data, |data, column| data.with_failed(column.0));
         let data = records.entry.into_iter().fold(data, |data, column| data.with_entries(column.0));
         let data = records.count.into_iter().fold(data, |data, column| data.with_counts(column.0));
+        let data = records.in_service.into_iter().fold(data, |data, column| data.with_in_service(column.0));
         let data = records.cause.into_iter().fold(data, Lifetimes::with_causes);
         Self(Kind::Lifetimes(known.onto(data, Lifetimes::with_covariate, Lifetimes::with_fixed)))
     }
