@@ -89,6 +89,35 @@ fn long_and_wide_files_give_one_fit() {
 }
 
 #[test]
+fn a_units_own_rate_reaches_its_remaining_life() {
+    // The same rises at three rates. The slow and the fast unit end at one level.
+    let rises = [1.0, 1.3, 0.8, 0.9, 1.2, 0.8];
+    let unit = |(name, start, rate): (&str, f64, f64)| {
+        let levels = (0..=6).map(|end| format!(",{}", start + rate * rises[..end].iter().sum::<f64>()));
+        format!("{name}{}\n", levels.collect::<String>())
+    };
+    let file = "unit,0,1,2,3,4,5,6\n".to_owned()
+        + &[("slow", 9.0, 0.5), ("usual", 0.0, 1.0), ("fast", 0.0, 2.0)].map(unit).concat();
+    let ratio = |options: &str| {
+        let lives = &json("gamma", &file, &format!("--threshold 30 --p 0.5 {options}"))["remaining_life"];
+        lives[0]["value"].as_f64().unwrap() / lives[2]["value"].as_f64().unwrap()
+    };
+    assert_near(&ratio("").into(), 1.0);
+    assert!((3.5..4.0).contains(&ratio("--random-rate")));
+    assert!(fit("gamma", &file, "").messages.contains("--random-rate"));
+}
+
+#[test]
+fn noise_lets_a_reading_fall() {
+    let file = "t,x\n1,1.6\n2,1.4\n3,3.5\n4,3.4\n5,5.6\n6,5.5\n";
+    let options = "--column x --time t --from-zero";
+    assert!(fit("gamma", file, options).messages.contains("--noise"));
+    // So regular a process is the line x = t, and the noise is the scatter about it.
+    let found = json("gamma", file, &format!("{options} --noise --fix shape=1e6,rate=1e6"));
+    assert!((found["parameters"]["noise"]["value"].as_f64().unwrap() - (1.94f64 / 6.0).sqrt()).abs() < 1e-4);
+}
+
+#[test]
 fn every_printed_model_can_be_used() {
     let ranking = json("all", RECORDS, "--column hours --event status")["ranking"].clone();
     let processes = ["stable", "uniform_mixture", "exponential_jumps", "'stable(0.5) + gamma(1, 2)'"];
@@ -120,7 +149,7 @@ fn plots_hold_the_data_the_fit_and_its_band() {
     );
     let levels = fit_and_plot("gamma", WIDE, "--threshold 9 --confidence 0.8 --plot plot.svg").1;
     assert!(
-        ["readings", "90% of new units", "threshold", "80% confidence"]
+        ["readings", "90% of new units", "future", "threshold", "80% confidence"]
             .iter()
             .all(|text| levels.contains(text))
     );

@@ -117,12 +117,13 @@ impl<'a> Question<'a> {
                     answers.replacement = with_misses(&[f64::NAN], best.map(Vec::from))?;
                 }
                 if let Some(Grid { values: periods, .. }) = periods {
-                    let (service, fleet) =
-                        (self.request.service, self.fleet.as_ref().unwrap_or(&in_service.units));
-                    // The fit knows the stress under which each of its own rows has aged.
-                    let forecasts = match self.fleet.is_none() && in_service.are_all_unfailed {
-                        true => fit.forecast(periods, service)?,
-                        false => fit.forecast_for(fleet, periods, service)?,
+                    let service = self.request.service;
+                    let (forecasts, units) = match &self.fleet {
+                        Some(fleet) => (
+                            fit.forecast_for(fleet, periods, service)?,
+                            fleet.iter().map(|units| units.1).sum(),
+                        ),
+                        None => (fit.forecast(periods, service)?, *in_service),
                     };
                     let row = |(&input, found): (&f64, Forecast)| {
                         (
@@ -131,7 +132,7 @@ impl<'a> Question<'a> {
                         )
                     };
                     answers.forecast = periods.iter().zip(forecasts).map(row).collect();
-                    answers.fleet = fleet.iter().fold(0.0, |sum, units| sum + units.1);
+                    answers.fleet = units;
                 }
             }
             (Kind::Inspections(inspections, _), Some(threshold)) => {

@@ -17,16 +17,9 @@ pub struct Data {
 }
 
 pub enum Kind {
-    Lifetimes(Lifetimes, Fleet),
+    /// With the number of units in service.
+    Lifetimes(Lifetimes, f64),
     Inspections(Inspections, Box<Readings>),
-}
-
-/// The units of the records that are in service.
-pub struct Fleet {
-    /// The age and the count of each row.
-    pub units: Vec<(f64, f64)>,
-    /// Whether no unit was removed without a failure.
-    pub are_all_unfailed: bool,
 }
 
 impl Request {
@@ -127,15 +120,11 @@ impl Data {
         let covariates = covariates::read(request, &lives.table, &rows)?;
         messages::notes(&lives.notes());
         let Lives { lower, upper, is_in_service, entries, counts, causes, table, .. } = lives;
-        let unit = |&row: &usize| {
-            is_in_service[row].then(|| (lower[row], counts.as_ref().map_or(1.0, |counts| counts[row])))
-        };
-        let units: Vec<_> = rows.iter().filter_map(unit).collect();
-        let fleet = Fleet {
-            are_all_unfailed: units.len() == upper.iter().filter(|age| age.is_infinite()).count(),
-            units,
-        };
-        let records = entries.into_iter().fold(Lifetimes::between(lower, upper), Lifetimes::with_entries);
+        let units = |row: usize| counts.as_ref().map_or(1.0, |counts| counts[row]);
+        let fleet = rows.into_iter().filter(|&row| is_in_service[row]).map(units).sum();
+        let records = entries
+            .into_iter()
+            .fold(Lifetimes::between(lower, upper).with_in_service(is_in_service), Lifetimes::with_entries);
         let records = counts.into_iter().fold(records, Lifetimes::with_counts);
         let records = causes.into_iter().fold(records, Lifetimes::with_causes);
         let records = covariates.into_iter().fold(records, Lifetimes::with_covariate);
