@@ -30,17 +30,21 @@ pub fn days(cell: &str, order: Order) -> Option<f64> {
     let fields: Vec<&str> =
         day.split(['-', '/', '.', ' ', ',', '年', '月', '日']).filter(|field| !field.is_empty()).collect();
     let is_word = |field: &str| field.starts_with(char::is_alphabetic);
-    let [year, month, day] = match (&fields[..], order) {
-        (&[packed], _) if packed.len() == 8 && packed.is_ascii() && packed.starts_with(['1', '2']) => {
-            [&packed[..4], &packed[4..6], &packed[6..]]
-        }
-        (&[year, month, day], _) if year.len() == 4 && !is_word(year) => [year, month, day],
-        (&[month, day, year], _) if is_word(month) => [year, month, day],
-        (&[day, month, year], _) if is_word(month) || order == Order::DayMonth => [year, month, day],
-        (&[month, day, year], Order::MonthDay) => [year, month, day],
-        (&[year, month, last], _) if year.len() == 2 && day.contains('-') => [year, month, last],
-        _ => return None,
-    };
+    let [year, month, day] =
+        match (&fields[usize::from(fields.len() == 4 && fields[0].ends_with("day"))..], order) {
+            (&[packed], _) if packed.len() == 9 && packed.is_ascii() && is_word(&packed[2..]) => {
+                [&packed[5..], &packed[2..5], &packed[..2]]
+            }
+            (&[packed], _) if packed.len() == 8 && packed.is_ascii() && packed.starts_with(['1', '2']) => {
+                [&packed[..4], &packed[4..6], &packed[6..]]
+            }
+            (&[year, month, day], _) if year.len() == 4 && !is_word(year) => [year, month, day],
+            (&[month, day, year], _) if is_word(month) => [year, month, day],
+            (&[day, month, year], _) if is_word(month) || order == Order::DayMonth => [year, month, day],
+            (&[month, day, year], Order::MonthDay) => [year, month, day],
+            (&[year, month, last], _) if year.len() == 2 && day.contains('-') => [year, month, last],
+            _ => return None,
+        };
     let year_format = [(4, "%Y"), (2, "%y")].into_iter().find(|format| format.0 == year.len())?.1;
     let (month, month_format) = if is_word(month) { (month.get(..3)?, "%b") } else { (month, "%m") };
     let day =

@@ -127,6 +127,11 @@ impl Lives {
                     .or_else(|complaint| row.refuse(complaint))?,
             );
         }
+        let is_cut_short =
+            |(span, stated): (&(f64, f64), &Bounds)| span.1.is_infinite() && stated.1 > Some(span.0);
+        if let Some(index) = spans.iter().zip(&bounds).position(is_cut_short) {
+            table.warn(&table.rows[index], "by its mark this unit has not failed, so its upper bound was not used; if it failed between its bounds, mark it 'interval'");
+        }
         let causes = cause.map(|column| causes(table, column, &spans)).transpose()?;
 
         let units = |is_it: &dyn Fn(usize) -> bool| {

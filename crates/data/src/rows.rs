@@ -35,19 +35,22 @@ impl Delimiter {
             }
             Self::Byte(byte) => byte,
         };
-        let reader = csv::ReaderBuilder::new()
+        let mut reader = csv::ReaderBuilder::new()
             .delimiter(byte)
             .has_headers(false)
             .flexible(true)
             .from_reader(text.as_bytes());
-        // The text is valid and in memory, so reading cannot fail.
-        Box::new(reader.into_records().flatten().filter_map(|record| {
+        let mut record = csv::StringRecord::new();
+        let rows = std::iter::from_fn(move || {
+            // The text is valid and in memory, so reading cannot fail.
+            reader.read_record(&mut record).ok().filter(|&is_read| is_read)?;
             // A record's position lies before the empty lines that precede it.
             let position = record.position()?;
             let empty_lines =
                 text.as_bytes()[position.byte() as usize..].iter().take_while(|&&byte| byte == b'\n').count();
-            Row::new(position.line() as usize + empty_lines, &record)
-        }))
+            Some(Row::new(position.line() as usize + empty_lines, &record))
+        });
+        Box::new(rows.flatten())
     }
 }
 
@@ -64,13 +67,16 @@ impl Row {
         let unquoted = |cell: &'a str| {
             cell.strip_prefix('"').and_then(|cell| cell.strip_suffix('"')).map_or(cell, str::trim)
         };
-        let text = cells.into_iter().map(str::trim).map(unquoted).collect::<Vec<_>>().join("\0");
+        let mut text = String::new();
+        cells.into_iter().for_each(|cell| text.extend([unquoted(cell.trim()), "\0"]));
+        text.pop();
         text.contains(|c: char| !c.is_whitespace() && !"\0,;".contains(c))
             .then(|| Self { line, text: text.into() })
     }
 
     pub fn cells(&self) -> impl Iterator<Item = &str> + Clone {
-        self.text.split('\0')
+        // Cells are short, and a closure finds their ends sooner than a search for the character does.
+        self.text.split(|c| c < '\u{1}')
     }
 
     /// A cell beyond the end of the row is empty.
@@ -119,7 +125,7 @@ pub fn canonical(name: &str) -> String {
 pub fn has_word(text: &str, words: &str) -> bool {
     text.to_lowercase()
         .split(|c: char| !c.is_alphabetic())
-        .any(|word| words.split(' ').any(|known| known == word))
+        .any(|word| !word.is_empty() && words.split(' ').any(|known| known == word))
 }
 
 /// A cell as a message shows it: short, and on one line.

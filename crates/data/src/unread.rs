@@ -1,10 +1,12 @@
 //! Columns that nobody asked for, but that seem to change what the rows mean.
 
+use crate::dates::is_date;
 use crate::lives::LifeColumns;
 use crate::marks::{self, Marks};
 use crate::numbers;
 use crate::rows::{has_word, is_index};
 use crate::table::Table;
+use std::collections::HashSet;
 
 /// Words in the name of a column that tells units apart.
 pub const UNIT_WORDS: &str = "unit units id name specimen sample serial item device part subject machine";
@@ -13,6 +15,8 @@ const COUNT_WORDS: &str = "count counts freq frequency quantity qty weight weigh
 const MOST_STATES: usize = 3;
 /// The same for the reasons for a removal.
 const MOST_REASONS: usize = 8;
+/// A column with more different cells than this holds no marks.
+const MOST_SPELLINGS: usize = 100;
 /// Numbers are below the lives by design if, dealt out at random, so many of them would be above.
 const TELLING_INVERSIONS: f64 = 3.0;
 /// The lives in another unit of time keep their ratio to within this, for all their rounding.
@@ -27,52 +31,29 @@ fn unread(table: &Table) -> Vec<usize> {
 /// `has_outcomes` if something has told the failures from the rest.
 pub fn beside_lives(table: &Table, asked: &LifeColumns, has_outcomes: bool) -> Vec<String> {
     let option = |name| asked.spelling.of(name);
+    let (event, count) = (option("event"), option("count"));
     let doubt = |column: usize| {
-        let (name, marks, mark) =
-            (&table.names()[column], Marks::new(table, column), table.decimal_mark(column));
-        let numbers: Option<Vec<f64>> = table
-            .cells(column)
-            .map(|cell| if cell.is_empty() { Some(0.0) } else { numbers::number(cell, mark).ok() })
-            .collect();
-        let numbers = numbers
-            .filter(|_| !is_index(table.cells(column)) || table.rows.len() <= MOST_STATES)
-            .unwrap_or_default();
-        let (classes, is_named_so) = (marks.classes.len(), marks::names_censoring(name).is_some());
+        let (name, mark) = (&table.names()[column], table.decimal_mark(column));
+        let number = |cell: &str| if cell.is_empty() { Some(0.0) } else { numbers::number(cell, mark).ok() };
+        let is_data = !is_index(table.cells(column)) || table.rows.len() <= MOST_STATES;
+        let numbers: Vec<f64> =
+            table.cells(column).map(number).collect::<Option<_>>().filter(|_| is_data).unwrap_or_default();
         let is_counted =
             has_word(name, COUNT_WORDS) && !has_word(name, "serial part") || name.starts_with("# of");
-        let has_outcome =
-            marks.classes.iter().any(|class| class.mark.len() > 1 && marks::outcome(&class.mark).is_some());
-        let is_status = is_named_so || has_word(name, "status state cause reason");
-        let holds_marks = classes == 2 && (table.rows.len() > 2 || marks.answers().is_some())
-            || classes <= MOST_STATES && is_status && (classes > 1 || marks.answers().is_some())
-            || classes > 1 && has_outcome
-            || asked.start.is_some() && numbers.is_empty() && (2..=MOST_REASONS).contains(&classes);
-        let taken = if asked.start.is_some() { "every end" } else { "every value" };
-        let doubt = if asked.count.is_none() && is_counted && numbers.iter().any(|&n| n > 1.0) {
-            format!(
-                "may hold numbers of units, but each row was taken for one; if so, name it with {}",
-                option("count")
-            )
-        } else if is_named_so
-            && marks.answers().is_none()
-            && !numbers.is_empty()
-            && (has_outcomes || classes > MOST_STATES)
+        let exceeds = |least: usize| numbers.iter().any(|&number| number > least as f64);
+        let doubt = if asked.count.is_none() && is_counted && exceeds(1) {
+            format!("may hold numbers of units, but each row was taken for one; if so, name it with {count}")
+        } else if marks::names_censoring(name).is_some()
+            && exceeds(if has_outcomes { 1 } else { MOST_STATES })
         {
             format!(
-                "may hold the ages or the numbers of further units, which were left out; if so, give those rows of their own, with columns for {} and {}",
-                option("event"),
-                option("count")
+                "may hold the ages or the numbers of further units, which were left out; if so, give those rows of their own, with columns for {event} and {count}"
             )
-        } else if !has_outcomes && holds_marks {
-            let advice = marks.both_readings(asked.spelling).unwrap_or_else(|| {
-                let values = marks.listed(|_| true, |class| format!(" ({})", class.rows));
-                format!(
-                    "it holds {values}; if so, name it with {}, and the mark of a failure with {}",
-                    option("event"),
-                    option("failed-when")
-                )
-            });
-            format!("may mark units that have not failed, but {taken} was taken for a failure; {advice}")
+        } else if let Some(advice) = (!has_outcomes).then(|| as_marks(table, column, asked)).flatten() {
+            let taken = if asked.start.is_some() { "end" } else { "value" };
+            format!(
+                "may mark units that have not failed, but every {taken} was taken for a failure; {advice}"
+            )
         } else if asked.entry.is_none() && holds_entries(name, &numbers, table.values()) {
             format!(
                 "may hold ages at entry, but every unit was taken as watched from new; if so, name it with {}",
@@ -84,6 +65,32 @@ pub fn beside_lives(table: &Table, asked: &LifeColumns, has_outcomes: bool) -> V
         Some(format!("{} {doubt}", table.describe(column)))
     };
     unread(table).into_iter().filter_map(doubt).collect()
+}
+
+/// How to read a column as marks, if it holds two values, a word such as `running`, or a few values where marks are likely.
+fn as_marks(table: &Table, column: usize, asked: &LifeColumns) -> Option<String> {
+    let mut seen = HashSet::new();
+    if table.cells(column).any(|cell| seen.insert(cell) && seen.len() > MOST_SPELLINGS) {
+        return None;
+    }
+    let (name, marks) = (&table.names()[column], Marks::new(table, column));
+    let is_likely = marks::names_censoring(name).is_some()
+        || has_word(name, "status state cause reason mode")
+        || asked.start.is_some();
+    let holds_marks = match marks.classes.len() {
+        1 => is_likely && marks.answers().is_some(),
+        2 if table.rows.len() > 2 || marks.answers().is_some() => true,
+        classes if is_likely && classes <= MOST_REASONS => {
+            !marks.classes.iter().any(|class| is_date(class.cell))
+        }
+        _ => marks.classes.iter().any(|class| class.mark.len() > 1 && marks::outcome(&class.mark).is_some()),
+    };
+    let [event, failed_when] = ["event", "failed-when"].map(|option| asked.spelling.of(option));
+    let values = marks.listed(|_| true, |class| format!(" ({})", class.rows));
+    let advice = format!(
+        "it holds {values}; if so, name it with {event}, and the mark of a failure with {failed_when}"
+    );
+    holds_marks.then(|| marks.both_readings(asked.spelling).unwrap_or(advice))
 }
 
 /// Whether the numbers stay below the lives, and either chance or the column's name rules out an accident.

@@ -274,6 +274,10 @@ fn bounds_give_way_to_marks() {
     assert_eq!(spans("t,m\n3,left\n4,right\n", "age=t event=m"), [(0.0, 3.0), (4.0, OPEN)]);
     assert!(refusal(marked, "age=b event=m").contains("line 3: the cell is empty"));
     assert!(refusal(marked, "age=a event=m").contains("line 4: the mark 'interval' needs"));
+    assert!(
+        warnings(&lives("a,b,m\n5,5,1\n3,8,0\n", "age=a upper=b event=m").unwrap())
+            .contains("line 3: by its mark")
+    );
     assert!(refusal("a,b\n5,3\n", "age=a upper=b").contains("line 2: the lower bound 5 is above"));
 }
 
@@ -302,6 +306,7 @@ fn every_spelling_of_dates_gives_the_same_ages() {
         ["31-Jan-24", "March 1, 2024", "2 Dec 2024"],
         ["1/31/2024 18:00", "3/1/2024 6:00 PM", "12/02/2024 00:00:00"],
         ["2024-01-31T01:00:00+01:00", "2024-03-01T00:00:00.000Z", "2024/12/02"],
+        ["Wednesday, January 31, 2024", "01MAR2024", "2024年12月2日"],
         ["20240131", "20240301", "20241202"],
         ["45322", "45352", "45628"],
     ];
