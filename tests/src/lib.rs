@@ -53,9 +53,11 @@ pub fn model(family: &str, parameters: &[f64]) -> Model {
         (_, [shift, rest @ ..]) if family.starts_with("shifted_") => {
             shared(Shifted::new(model(&family["shifted_".len()..], rest), *shift))
         }
-        ("first_of", &[shape, interval]) => {
-            shared(FirstOf::new([model("weibull_jumps", &[shape, 1.0]), model("exponential_jumps", &[3.0]), model("fixed_jumps", &[interval])]))
-        }
+        ("first_of", &[shape, interval]) => shared(FirstOf::new([
+            model("weibull_jumps", &[shape, 1.0]),
+            model("exponential_jumps", &[3.0]),
+            model("fixed_jumps", &[interval]),
+        ])),
         ("levy_tail", &[alpha]) => shared(LevyTail::new(|x| (1.0 + x).powf(-alpha))),
         ("observed_jumps", sizes) => shared(DiscreteJumps::observed(sizes)),
         _ => {

@@ -20,17 +20,25 @@ fn read(text: &str) -> RealFunction {
 fn expectations_and_the_aged_clock_agree_with_transforms_for_every_model() {
     every_model().into_par_iter().for_each(|(name, model)| {
         let (e, t) = (InverseSubordinator::new(model.clone()), 1.3);
-        let known = |result: Result<Estimate, QuantityError>| result.unwrap_or_else(|error| panic!("{name}: {error}"));
+        let known = |result: Result<Estimate, QuantityError>| {
+            result.unwrap_or_else(|error| panic!("{name}: {error}"))
+        };
         let law = e.law(t).unwrap();
         assert_agree(known(law.expect_of(&read("x"))), e.mean(t).unwrap(), 1e-8, &name);
-        let wave = e.complex_relaxation_many(&[t], Complex64::new(0.5, 1.0)).unwrap_or_else(|error| panic!("{name}: {error}"));
+        let wave = e
+            .complex_relaxation_many(&[t], Complex64::new(0.5, 1.0))
+            .unwrap_or_else(|error| panic!("{name}: {error}"));
         assert_agree(known(law.expect_of(&read("1 + exp(-x/2)*sin(x)"))), ONE - wave[1], 1e-8, &name);
         let aged = e.since(0.6).unwrap();
         assert_agree(known(aged.mean(t)), e.mean(1.9).unwrap() - e.mean(0.6).unwrap(), 1e-8, &name);
         let (rests, relaxation) = (known(aged.law(t).unwrap().cdf(0.0)), known(aged.relaxation(t, 0.5)));
         assert_agree(rests + ONE, known(e.overshoot(0.6).unwrap().sf(t)) + ONE, 1e-8, &name);
         let least = (-0.5 * known(aged.mean(t)).value).exp();
-        assert!(least.max(e.relaxation(t, 0.5).unwrap().value) <= relaxation.value + 1e-9 && relaxation.value < 1.0, "{name}");
+        assert!(
+            least.max(e.relaxation(t, 0.5).unwrap().value) <= relaxation.value + 1e-9
+                && relaxation.value < 1.0,
+            "{name}"
+        );
     });
 }
 
@@ -51,12 +59,25 @@ fn means_that_exist_and_means_that_do_not() {
 #[test]
 fn the_law_of_d_has_its_atom_its_far_tail_and_its_stop_loss_premium() {
     let total = of("poisson", &[2.0]).subordinator_law(1.0).unwrap();
-    assert_agree(total.expect_of(&read("max(x - 1.5, 0)")).unwrap(), formula(0.5 + 2.5 * (-2f64).exp()), 1e-8, "");
-    assert_eq!(total.quantile_many(&[0.1, 0.5]).unwrap().iter().map(|x| x.value).collect::<Vec<_>>(), [0.0, 2.0]);
+    assert_agree(
+        total.expect_of(&read("max(x - 1.5, 0)")).unwrap(),
+        formula(0.5 + 2.5 * (-2f64).exp()),
+        1e-8,
+        "",
+    );
+    assert_eq!(
+        total.quantile_many(&[0.1, 0.5]).unwrap().iter().map(|x| x.value).collect::<Vec<_>>(),
+        [0.0, 2.0]
+    );
     // Lévy's law.
     let stable = of("stable", &[0.5]).subordinator_law(2.0).unwrap();
     assert_agree(stable.sf(1e12).unwrap(), formula(xsf::erf(1e-6)), 1e-8, "a heavy tail");
-    assert_agree(stable.cdf(0.01).unwrap(), formula(xsf::erfc(10.0)) * Estimate::new(1.0, 1e-13), 1e-8, "a light one");
+    assert_agree(
+        stable.cdf(0.01).unwrap(),
+        formula(xsf::erfc(10.0)) * Estimate::new(1.0, 1e-13),
+        1e-8,
+        "a light one",
+    );
     assert_eq!(stable.mean().unwrap().value, f64::INFINITY);
 }
 
@@ -66,20 +87,37 @@ fn the_aged_stable_clock_has_the_arcsine_law_and_the_stationary_one_has_no_age()
     assert_agree(aged.law(1.0).unwrap().cdf(0.0).unwrap(), formula(2.0 / 3.0), 1e-8, "the chance of rest");
     // Without memory, the aged clock is the new one after a first wait.
     let stationary = of("exponential_jumps", &[2.0]).since(f64::INFINITY).unwrap();
-    assert_agree(stationary.renewal_counts(3.0).unwrap().pmf(2).unwrap(), formula(1.125 * (-1.5f64).exp()), 1e-8, "");
+    assert_agree(
+        stationary.renewal_counts(3.0).unwrap().pmf(2).unwrap(),
+        formula(1.125 * (-1.5f64).exp()),
+        1e-8,
+        "",
+    );
     assert_agree(stationary.relaxation(3.0, 1.0).unwrap(), formula((-0.75f64).exp()), 1e-9, "");
-    assert!(matches!(of("stable", &[0.5]).since(f64::INFINITY), Err(Error::Quantity(QuantityError::NoStationaryLimit))));
+    assert!(matches!(
+        of("stable", &[0.5]).since(f64::INFINITY),
+        Err(Error::Quantity(QuantityError::NoStationaryLimit))
+    ));
 }
 
 #[test]
 fn relaxation_keeps_the_poles_beside_its_contour() {
     // For α = ½ it is Faddeeva's function at iq√t, which grows or oscillates where Re q < |Im q|.
     let e = of("stable", &[0.5]);
-    for q in [Complex64::new(-1.0, 0.0), Complex64::new(-1.0, 1.0), Complex64::new(0.0, 2.0), Complex64::new(-0.6, 1.0)] {
+    for q in [
+        Complex64::new(-1.0, 0.0),
+        Complex64::new(-1.0, 1.0),
+        Complex64::new(0.0, 2.0),
+        Complex64::new(-0.6, 1.0),
+    ] {
         for t in [0.01f64, 1.0, 64.0] {
-            let (found, truth) = (e.complex_relaxation_many(&[t], q).unwrap(), xsf::wofz(Complex64::I * q * t.sqrt()));
+            let (found, truth) =
+                (e.complex_relaxation_many(&[t], q).unwrap(), xsf::wofz(Complex64::I * q * t.sqrt()));
             for (found, part) in found.into_iter().zip([truth.re, truth.im]) {
-                assert!((found + Estimate::new(0.0, 1e-13 * truth.norm())).covers(part), "{q} at {t}: {found} for {part}");
+                assert!(
+                    (found + Estimate::new(0.0, 1e-13 * truth.norm())).covers(part),
+                    "{q} at {t}: {found} for {part}"
+                );
             }
         }
     }
@@ -96,9 +134,14 @@ fn ruin_has_its_closed_forms() {
     let (rate, u, horizon) = (0.8f64, 2.0, 12.5);
     let root = rate.sqrt();
     let later = |angle: f64| {
-        let size = rate * (2.0 * root * horizon * angle.cos() - (1.0 + rate) * horizon + u * (root * angle.cos() - 1.0)).exp();
+        let size = rate
+            * (2.0 * root * horizon * angle.cos() - (1.0 + rate) * horizon + u * (root * angle.cos() - 1.0))
+                .exp();
         let phase = u * root * angle.sin();
-        Estimate::new(size * (phase.cos() - (phase + 2.0 * angle).cos()) / (1.0 + rate - 2.0 * root * angle.cos()), 1e-14)
+        Estimate::new(
+            size * (phase.cos() - (phase + 2.0 * angle).cos()) / (1.0 + rate - 2.0 * root * angle.cos()),
+            1e-14,
+        )
     };
     let truth = formula(rate * (-(1.0 - rate) * u).exp()) - integral(later, 0.0, PI) * (1.0 / PI);
     assert_agree(e.ruin(1.25, &[u], horizon / 1.25).unwrap()[0], truth, 1e-8, "by a horizon");
@@ -111,7 +154,12 @@ fn waiting_times_as_physicists_give_them() {
     let mean = of("mittag_leffler_jumps", &[0.7, 2.0]).renewals(50.0).unwrap();
     assert_agree(mean, formula(25f64.powf(0.7) / xsf::gamma(1.7)), 1e-10, "the fractional Poisson process");
     let by_tail = InverseSubordinator::new(LevyTail::new(|x| (1.0 + 0.5 * x).powf(-0.6)).unwrap());
-    assert_agree(by_tail.mean(1000.0).unwrap(), of("lomax_jumps", &[0.6, 2.0]).mean(1000.0).unwrap(), 1e-10, "Lomax");
+    assert_agree(
+        by_tail.mean(1000.0).unwrap(),
+        of("lomax_jumps", &[0.6, 2.0]).mean(1000.0).unwrap(),
+        1e-10,
+        "Lomax",
+    );
     let scaled = InverseSubordinator::new(ParetoJumps::new(1.5).unwrap().with_scale(4.0).unwrap());
     assert_agree(scaled.renewals(6.0).unwrap(), formula(1.0 - 1.5f64.powf(-1.5)), 1e-10, "Pareto");
     // φ(s) falls as 1.5·Γ(1.5)/ln^1.5(1/s).

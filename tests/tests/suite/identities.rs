@@ -22,7 +22,9 @@ fn over_all_sizes(model: &dyn Subordinator, from: f64, f: impl Fn(f64) -> f64) -
 
 /// Those whose measure is described, and has all but 1e-12 of each integral below between sizes 1e-80 and 1e80.
 fn described() -> impl Iterator<Item = (String, first_passage_tests::Model)> {
-    every_model().into_iter().filter(|(name, _)| !name.contains("mixture") && !name.starts_with("exponent") && !name.starts_with("levy_tail"))
+    every_model().into_iter().filter(|(name, _)| {
+        !name.contains("mixture") && !name.starts_with("exponent") && !name.starts_with("levy_tail")
+    })
 }
 
 /// For GIG this is the paper's appendix: the K-Bessel exponent against the density through J² + Y².
@@ -39,7 +41,9 @@ fn the_exponent_is_the_levy_khintchine_integral() {
 
 #[test]
 fn the_tail_is_the_integral_of_the_density() {
-    for (name, model) in every_model().into_iter().filter(|(_, model)| model.tail(1.0).and(model.levy_density(1.0)).is_some()) {
+    for (name, model) in
+        every_model().into_iter().filter(|(_, model)| model.tail(1.0).and(model.levy_density(1.0)).is_some())
+    {
         for (low, high) in [(0.01, 0.45), (1.3, 1.45)] {
             let inside = model.atoms().into_iter().filter(|atom| low < atom.size() && atom.size() <= high);
             let mass = integral(|x| Estimate::exact(model.levy_density(x).unwrap()), low, high).value
