@@ -18,7 +18,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
             level += rng.sample(rand_distr::Gamma::new(0.1 * wait, 0.2)?);
         }
     }
-    let readings = Inspections::new(days.clone(), wear.clone()).with_units(units);
+    let readings = Inspections::new(days, wear).with_units(units);
 
     let fit = readings.fit(&Family::GAMMA)?;
     println!("{}: {}", fit.model_text(), fit.status());
@@ -36,8 +36,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         life.estimate().value,
         life.bounds()
     );
-    let last = readings.last_rows()?[0];
-    let left = fit.remaining_life(days[last], wear[last], 10.0, &[0.5])?[0];
+    let left = fit.remaining_lives(10.0, &[0.5])?[0];
     println!("unit 0 has a median of {:.0} days left, within {:.0?}", left.estimate().value, left.bounds());
     Ok(())
 }

@@ -86,7 +86,7 @@ impl Fit {
         observations: usize,
         mut warnings: Vec<Warning>,
     ) -> Self {
-        if observations < FEW_OBSERVATIONS && maximum.status == Status::Regular {
+        if observations < FEW_OBSERVATIONS && maximum.peak.as_ref().is_some_and(|peak| !peak.at.is_empty()) {
             warnings.push(Warning::FewObservations { count: observations });
         }
         let (parameters, profiles, rim) = Default::default();

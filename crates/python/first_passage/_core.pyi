@@ -4,7 +4,18 @@ from typing import TypeAlias, final
 import numpy as np
 from numpy.typing import NDArray
 
-__all__ = ["VERSION", "Fit", "FitData", "Inverter", "Law", "Model", "Process", "families", "files_named", "format_estimate"]
+__all__ = [
+    "VERSION",
+    "Fit",
+    "FitData",
+    "Inverter",
+    "Law",
+    "Model",
+    "Process",
+    "families",
+    "files_named",
+    "format_estimate",
+]
 
 _Floats: TypeAlias = NDArray[np.float64]
 _Complexes: TypeAlias = NDArray[np.complex128]
@@ -120,6 +131,8 @@ class Fit:
     def observed_survival(self) -> _Curve: ...
     def probability_plot(self) -> tuple[str, list[list[float]]]: ...
     def life(self, threshold: float, probabilities: Sequence[float]) -> _Predicted: ...
-    def remaining_lives(self, readings: _Curve | None, threshold: float, probabilities: Sequence[float]) -> _Predicted: ...
+    def remaining_lives(
+        self, readings: _Curve | None, threshold: float, probabilities: Sequence[float]
+    ) -> _Predicted: ...
     def growth(self, unit: int | None, top: float, probabilities: Sequence[float]) -> list[_Curve]: ...
     def predict(self, quantity: Callable[[list[float]], _Floats], range: str) -> _Predicted: ...

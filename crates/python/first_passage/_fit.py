@@ -53,7 +53,7 @@ class Parameter(Stored):
 
 
 class Fit(Table, Stored):
-    """What `fit_lifetimes` and `fit_degradation` return. Print it for a table of its parameters, which `to_pandas` gives too.
+    """What `fit_lifetimes` and `fit_degradation` return. Print it for a summary, or take its table by `to_pandas`.
 
     Attributes
     ----------
@@ -73,7 +73,9 @@ class Fit(Table, Stored):
 
     def __init__(self, core: _core.Fit, arguments: dict[str, Any], ranking: Sequence[_Ranked] = ()) -> None:
         self._core, self._arguments, self._ranking = core, arguments, ranking
-        self.family, self.status, self.log_likelihood, self.log_likelihood_error, self.aic, self.observations = core.summary()
+        self.family, self.status, self.log_likelihood, self.log_likelihood_error, self.aic, self.observations = (
+            core.summary()
+        )
         if not isinstance(family := arguments["family"], str):
             self.family = getattr(family, "__name__", str(family))
         self.warnings = tuple(core.warnings())
@@ -91,7 +93,11 @@ class Fit(Table, Stored):
     def parameters(self) -> dict[str, Parameter]:
         """The parameters, by name. The first use finds their bounds, which can cost more than the fit did."""
         rows = self._core.parameters()
-        return {name: Parameter(x, error, *bounds or (None, None), fixed) for name, x, error, bounds, fixed in rows}
+        found = {}
+        for name, value, error, bounds, fixed in rows:
+            lower, upper = bounds or (None, None)
+            found[name] = Parameter(value, error, lower, upper, fixed)
+        return found
 
     @functools.cached_property
     def model(self) -> Subordinator:
@@ -131,8 +137,8 @@ class Fit(Table, Stored):
         service : float, optional
             The chance with which the spares are to suffice.
         age, units : array_like, optional
-            The ages of a fleet, 0 by default, and the number of units at each, 1 by default. Without either, the fleet is
-            the units of the records that are in service.
+            The ages of a fleet, 0 by default, and the number of units at each, 1 by default. Without either, the fleet
+            is the units of the records that are in service.
 
         Examples
         --------
@@ -143,7 +149,10 @@ class Fit(Table, Stored):
         """
         times, fleet = numbers("t", t), None
         if age is not None or units is not None:
-            given = {"age": numbers("age", 0 if age is None else age), "units": numbers("units", 1 if units is None else units)}
+            given = {
+                "age": numbers("age", 0 if age is None else age),
+                "units": numbers("units", 1 if units is None else units),
+            }
             ages, counts = (spread(array, common_shape(given)).tolist() for array in given.values())
             fleet = list(zip(ages, counts, strict=True))
         predicted, met, stocks = self._core.forecast(flat(times).tolist(), number("service", service), fleet)
@@ -151,7 +160,10 @@ class Fit(Table, Stored):
         if not all(met):
             warn(f"{met.count(False)} of {len(met)} expected replacements missed the tolerance", ToleranceWarning)
         if None in stocks and self.status == "regular":
-            warn("the stock is unknown: the data allow models that are too far apart, or too many lives in the time", DataWarning)
+            warn(
+                "the stock is unknown: the data allow models that are too far apart, or too many lives in the time",
+                DataWarning,
+            )
         spares = np.array(stocks, dtype=float if None in stocks else np.int64).reshape(times.shape)[()]
         return Forecast(found.value, found.error, np.reshape(met, times.shape)[()], found.lower, found.upper, spares)
 
@@ -177,8 +189,8 @@ class Fit(Table, Stored):
     def observed_survival(self) -> tuple[Floats, Floats]:
         """Ages, and the share of units that outlive each by the records alone, to hold against `survival`.
 
-        It is Kaplan and Meier's curve, or Turnbull's if there are intervals. The shares are of the units that reach the first
-        age. Covariates move each age to the stress at which the answers hold.
+        It is Kaplan and Meier's curve, or Turnbull's if there are intervals. The shares are of the units that reach the
+        first age. Covariates move each age to the stress at which the answers hold.
         """
         ages, shares = np.reshape(self._core.observed_survival(), (-1, 2)).T
         return ages, shares
@@ -186,8 +198,8 @@ class Fit(Table, Stored):
     def probability_plot(self) -> dict[str, Any]:
         """The records on probability paper, on which the fitted family is a straight line if it has a paper of its own.
 
-        The keys are ``age``, ``share`` that has failed, ``height`` on the paper, and the name of the ``paper``. The axis of age
-        is logarithmic on all but the ``"normal"`` one.
+        The keys are ``age``, ``share`` that has failed, ``height`` on the paper, and the name of the ``paper``. The
+        axis of age is logarithmic on all but the ``"normal"`` one.
         """
         paper, points = self._core.probability_plot()
         return dict(zip(("age", "share", "height"), np.reshape(points, (-1, 3)).T, strict=True)) | {"paper": paper}
@@ -195,7 +207,8 @@ class Fit(Table, Stored):
     def life(self, threshold: float, p: ArrayLike) -> Prediction:
         """The age by which a share `p` of new units have passed `threshold`, from a fit to degradation.
 
-        A new unit starts at the mean of the readings at time 0, or at 0 if there are none. A random rate is averaged over.
+        A new unit starts at the mean of the readings at time 0, or at 0 if there are none. A random rate is averaged
+        over.
         """
         shares = numbers("p", p)
         return _prediction(self._core.life(number("threshold", threshold), flat(shares).tolist()), shares.shape)
@@ -203,8 +216,9 @@ class Fit(Table, Stored):
     def remaining_life(self, time: ArrayLike, level: ArrayLike, threshold: ArrayLike, p: ArrayLike) -> Prediction:
         """The `p`-quantile of the time until a unit that read `level` at `time` passes `threshold`.
 
-        The arguments broadcast. A unit that has reached the threshold has 0 left. With a random rate or noise, the unit is one
-        that began new and was read only this once: `remaining_lives` uses all the readings of the units in the data.
+        The arguments broadcast. A unit that has reached the threshold has 0 left. With a random rate or noise, the unit
+        is one that began new and was read only this once: `remaining_lives` uses all the readings of the units in the
+        data.
         """
         given = {"time": time, "level": level, "threshold": threshold, "p": p}
         arrays = {name: numbers(name, value) for name, value in given.items()}
@@ -225,14 +239,14 @@ class Fit(Table, Stored):
 
     @functools.cached_property
     def units(self) -> list[Any]:
-        """The labels of the units in a fit to degradation, in the order of their first rows. A lone unit with none has None."""
+        """The labels of the units in a fit to degradation, by their first rows. Without labels it is ``[None]``."""
         return list(dict.fromkeys(self._arguments.get("unit") or [None])) if "level" in self._arguments else []
 
     def remaining_lives(self, threshold: float, p: ArrayLike) -> Prediction:
-        """The `p`-quantile of the time that each of the `units` has left after its last reading. The first axis is theirs.
+        """The `p`-quantile of the time that each of the `units` has left after its last reading, a row for each.
 
-        Each unit's own readings tell its rate and its level. It goes on at the value of a covariate that ``at`` gave, and
-        else at its own.
+        Each unit's own readings tell its rate and its level. It goes on at the value of a covariate that ``at`` gave,
+        and else at its own.
         """
         shares = numbers("p", p)
         found = self._core.remaining_lives(None, number("threshold", threshold), flat(shares).tolist())
@@ -257,9 +271,9 @@ class Fit(Table, Stored):
         Parameters
         ----------
         quantity : callable
-            It takes a model, then the power if `power_time` was set, and then the spread if `random_rate` was. It gives a
-            `Result`, or exact numbers, of one shape. For d parameters it is called 2d² + 1 times, or 65 times if the data fix
-            two only roughly, and more often for a probability near 0 or 1.
+            It takes a model, then the power if `power_time` was set, and then the spread if `random_rate` was. It gives
+            a `Result`, or exact numbers, of one shape. For d parameters it is called 2d² + 1 times, or 65 times if the
+            data fix two only roughly, and more often for a probability near 0 or 1.
         range : {"real", "positive", "probability"}, optional
             Where the quantity lies. State it: the bounds then stay there, and are more accurate.
 
@@ -291,13 +305,17 @@ class Fit(Table, Stored):
         def make(own: list[float]) -> Any:  # noqa: ANN401
             if start is not None:
                 return family(**dict(zip(start, own, strict=True)))
-            return family if isinstance(family, Subordinator) else FAMILIES[self.family](*own)  # type: ignore[call-arg]
+            return family if isinstance(family, Subordinator) else FAMILIES[self.family](*own)
 
         count = len(PARAMETER_NAMES[self.family] if isinstance(family, str) else start or ())
         if "level" not in self._arguments:
             width = count + len(self._arguments["covariates"] or ())
             lives = [make(values[first : first + count]) for first in range(0, len(values), width)]
-            return (lives[0] if len(lives) == 1 else FirstOf(*lives),)
+            if len(lives) == 1:
+                return (lives[0],)
+            from . import FirstOf
+
+            return (FirstOf(*lives),)
         has_multiple = not isinstance(family, str) or self.family not in ("gamma", "inverse_gaussian")
         own, rest = values[has_multiple : has_multiple + count], values[has_multiple + count :]
         extras = rest[: self._arguments["power_time"] + self._arguments["random_rate"]]

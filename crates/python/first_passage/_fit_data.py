@@ -12,7 +12,7 @@ from ._arrays import Floats, column, number
 
 
 def labels(name: str, given: object) -> list[Any]:
-    """The labels as they were given, with None for a missing one. An array of a mixed list would make text or floats of them."""
+    """The labels as given, with None for a missing one. NumPy would make text or floats of a mixed list."""
     array = np.ma.asarray(given) if isinstance(given, np.ndarray) else np.asarray(given, dtype=object)
     if array.ndim != 1:
         raise ValueError(f"{name} must have one dimension, not the shape {array.shape}")
@@ -25,7 +25,7 @@ def _is_missing(label: object) -> bool:
 
 
 def causes(given: object) -> list[str]:
-    """The name of each cause, which is empty for a unit that has not failed. pandas makes 1.0 of a code 1 beside a gap."""
+    """Each name, which is empty for a unit that has not failed. pandas makes 1.0 of a code 1 beside a gap."""
 
     def name(label: object) -> str:
         return "" if label is None else str(int(label) if isinstance(label, float) and label.is_integer() else label)
@@ -45,8 +45,7 @@ def bounds(lower: ArrayLike, upper: ArrayLike) -> tuple[Floats, Floats]:
 
 
 def _with_gaps(name: str, given: object) -> Floats:
-    kind = getattr(getattr(given, "dtype", None), "kind", "O")
-    if kind != "O" and not np.ma.is_masked(given) and np.asarray(given).dtype.kind != "O":
+    if not np.ma.is_masked(given) and np.asarray(given).dtype.kind != "O":
         return column(name, given)
     return column(name, [np.nan if end is None else end for end in labels(name, given)])
 

@@ -40,7 +40,9 @@ class Table:
     def _cells(self) -> list[list[str]]:
         def text(name: str, cell: object) -> str:
             if isinstance(cell, float):
-                return format(cell, {"value": ".7g", "standard_error": ".4g", "lower": ".4g", "upper": ".4g"}.get(name, ".3f"))
+                return format(
+                    cell, {"value": ".7g", "standard_error": ".4g", "lower": ".4g", "upper": ".4g"}.get(name, ".3f")
+                )
             return "-" if cell is None else str(cell)
 
         columns = [[name, *(text(name, cell) for cell in cells)] for name, cells in self._columns().items()]
@@ -116,16 +118,22 @@ class Forecast(Prediction):
     Attributes
     ----------
     spares : ndarray or NumPy scalar
-        The least stock that suffices with the chance asked for, with the doubt about the parameters averaged in. The numbers
-        are integers, unless one is NaN: the fit is not regular, its likelihood reaches too far to be averaged over, or the
-        time may span many hundreds of lives.
+        The least stock that suffices with the chance asked for, with the doubt about the parameters averaged in. The
+        numbers are integers, unless one is NaN: the fit is not regular, its likelihood reaches too far to be averaged
+        over, or the time may span many hundreds of lives.
     """
 
     __slots__ = ("spares",)
     _FIELDS = Prediction._FIELDS + __slots__
 
     def __init__(
-        self, value: ArrayLike, error: ArrayLike, success: ArrayLike, lower: ArrayLike, upper: ArrayLike, spares: ArrayLike
+        self,
+        value: ArrayLike,
+        error: ArrayLike,
+        success: ArrayLike,
+        lower: ArrayLike,
+        upper: ArrayLike,
+        spares: ArrayLike,
     ) -> None:
         super().__init__(value, error, success, lower, upper)
         self.spares: Any = spares

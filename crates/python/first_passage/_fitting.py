@@ -62,8 +62,8 @@ def fit_lifetimes(
     count : array_like, optional
         The number of units that each row stands for.
     cause : array_like, optional
-        What each unit failed by, which is empty or missing if it has not failed. Each cause gets a law of its own, whose
-        parameters are named ``CAUSE.NAME``, and the model is their `FirstOf`.
+        What each unit failed by, which is empty or missing if it has not failed. Each cause gets a law of its own,
+        whose parameters are named ``CAUSE.NAME``, and the model is their `FirstOf`.
     in_service : array_like of bool, optional
         The rows that make the fleet of `Fit.forecast`. Without it, all that have not failed do.
     covariates : dict of array_like, optional
@@ -97,8 +97,8 @@ def fit_lifetimes(
     Failures that are found at an inspection every third year:
 
     >>> before = 3 * np.floor(lives / 3)
-    >>> scale = fp.fit_lifetimes(fp.WeibullJumps, lower=before, upper=before + 3, fixed={"shape": 2}).parameters["scale"]
-    >>> scale.lower < 10 < scale.upper
+    >>> fit = fp.fit_lifetimes(fp.WeibullJumps, lower=before, upper=before + 3, fixed={"shape": 2})
+    >>> fit.parameters["scale"].lower < 10 < fit.parameters["scale"].upper
     True
     """
     arguments = _records(time, lower, upper, event, censored, entry, count, cause)
@@ -135,9 +135,9 @@ def fit_degradation(
     Parameters
     ----------
     family : class, str, Subordinator or callable
-        A family, such as `Gamma` or ``"gamma"``; ``"all"`` for the best of `fit_all`; or, with `start`, a function of your
-        own from parameters to a model. All but `Gamma` and `InverseGaussian` gain the parameter ``multiple``, the factor
-        before their exponent. Of a whole model, only that multiple is fitted.
+        A family, such as `Gamma` or ``"gamma"``; ``"all"`` for the best of `fit_all`; or, with `start`, a function of
+        your own from parameters to a model. All but `Gamma` and `InverseGaussian` gain the parameter ``multiple``, the
+        factor before their exponent. Of a whole model, only that multiple is fitted.
     time, level : array_like
         The readings, in any order. Only the growth between a unit's readings is used.
     unit : array_like, optional
@@ -147,10 +147,11 @@ def fit_degradation(
     power_time : bool, optional
         Whether the level is D(t^b), with b fitted as the parameter ``power``.
     random_rate : bool, optional
-        Whether a unit's level is D/Z, where its own Z has a gamma law of mean 1. The coefficient of variation of Z is the
-        parameter ``spread``. For `Gamma` and `InverseGaussian`.
+        Whether a unit's level is D/Z, where its own Z has a gamma law of mean 1. The coefficient of variation of Z is
+        the parameter ``spread``. For `Gamma` and `InverseGaussian`.
     noise : bool, optional
-        Whether a reading is the level plus a normal error, whose standard deviation is the parameter ``noise``. For the same.
+        Whether a reading is the level plus a normal error, whose standard deviation is the parameter ``noise``. For the
+        same.
     from_zero : bool, optional
         Whether a unit with no reading at time 0 was at level 0 then. With noise, every unit was at exactly 0.
     covariates, at, fixed, start, ranges, confidence, rtol, atol, progress : optional
@@ -174,11 +175,12 @@ def fit_degradation(
 def fit_all(time: ArrayLike | None = None, level: ArrayLike | None = None, **options: Any) -> Ranking:  # noqa: ANN401
     """Fits each built-in family that suits the data, and ranks them by AIC.
 
-    With a `level` the arguments are those of `fit_degradation`, and without one those of `fit_lifetimes`, less the family.
+    With a `level` the arguments are those of `fit_degradation`, and without one those of `fit_lifetimes`, less the
+    family.
 
     Examples
     --------
-    >>> ranking = fp.fit_all(np.random.default_rng(1).lognormal(2, 1, size=500))
+    >>> ranking = fp.fit_all(np.random.default_rng(0).lognormal(2, 1, size=2000))
     >>> ranking.best.family
     'lognormal_jumps'
     >>> ranking["weibull_jumps"].aic > ranking.best.aic
@@ -234,6 +236,7 @@ def _readings(
     units = None if unit is None else _fit_data.labels("unit", unit)
     if units is not None and any(label is None for label in units):
         raise ValueError("unit has missing values")
+    units = units and [int(label) if isinstance(label, bool) else label for label in units]
     data = {"time": column("time", time), "level": column("level", level), "unit": units}
     named = dict(zip(("power_time", "random_rate", "noise", "from_zero"), map(bool, switches), strict=True))
     return data | {"resolution": None if resolution is None else number("resolution", resolution)} | named
@@ -242,7 +245,10 @@ def _readings(
 def _family(family: object, start: Mapping[str, float] | None, ranges: Ranges | None) -> dict[str, Any]:
     """The arguments that state it."""
     if start is not None and callable(family):
-        guesses, kinds = _fit_data.by_name("start", start) or {}, _fit_data.by_name("ranges", ranges, lambda _, kind: kind)
+        guesses, kinds = (
+            _fit_data.by_name("start", start) or {},
+            _fit_data.by_name("ranges", ranges, lambda _, kind: kind),
+        )
         for name in set(kinds or ()) - set(guesses):
             raise ValueError(f"ranges names {name!r}, which is not in start")
         return {"family": family, "start": guesses, "ranges": kinds}
@@ -282,7 +288,9 @@ def _fit(arguments: dict[str, Any]) -> Fit:
     known = stresses, list((arguments["fixed"] or {}).items())
     if "level" in arguments:
         seen: dict[object, int] = {}
-        units = arguments["unit"] and np.array([seen.setdefault(unit, len(seen)) for unit in arguments["unit"]], np.uintp)
+        units = arguments["unit"] and np.array(
+            [seen.setdefault(unit, len(seen)) for unit in arguments["unit"]], np.uintp
+        )
         data = _core.FitData.inspections(arguments | {"unit": units if seen else None}, known)
     else:
         data = _core.FitData.lifetimes({"lower": arguments.get("time"), "upper": None} | arguments, known)

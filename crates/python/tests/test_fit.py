@@ -41,7 +41,7 @@ def test_quantiles_are_those_of_the_fitted_law() -> None:
 
 def test_bounds_are_those_of_the_likelihood_ratio() -> None:
     # 40 failures in 100 hours of service.
-    with pytest.warns(fp.DataWarning, match="earliest entry"):
+    with pytest.warns(fp.DataWarning, match="earliest entry|does not fit"):
         fit = fp.fit_lifetimes("exponential_jumps", [3, 5], event=[1, 0], entry=[1, 3], count=[40, 10], confidence=0.9)
 
     def excess(mean: float) -> float:
@@ -55,7 +55,7 @@ def test_bounds_are_those_of_the_likelihood_ratio() -> None:
     for found in fit.renewals(t), fit.predict(lambda model: fp.InverseSubordinator(model).renewals(t), "positive"):
         np.testing.assert_allclose([found.value, found.lower, found.upper], [t / 2.5, t / upper, t / lower], rtol=1e-3)
         assert np.all((0 < found.error) & (found.error < 1e-9)) and " to " in str(found[0])
-    assert "40 failures" in str(fit) and "90%" in str(fit)
+    assert "earliest entry" in str(fit) and "40 failures" in str(fit) and "90%" in str(fit)
 
 
 def test_degradation() -> None:
@@ -73,7 +73,8 @@ def test_multiples_and_powers() -> None:
     data = {"time": READINGS.time, "level": READINGS.level, "unit": READINGS.unit}
     shape, _, _ = stats.gamma.fit(RISES.ravel(), floc=0, fscale=1 / 4)
     assert fp.fit_degradation(fp.Gamma(1, 4), **data).model.mean() == pytest.approx(shape / 4, rel=1e-4)
-    fit = fp.fit_degradation(fp.Stable, **data)
+    with pytest.warns(fp.DataWarning, match="does not fit"):
+        fit = fp.fit_degradation(fp.Stable, **data)
     assert fit.model == fit.parameters["multiple"].value * fp.Stable(fit.parameters["alpha"].value)
     fit = fp.fit_degradation(fp.Gamma, **data, power_time=True)
     power, predicted = fit.parameters["power"], fit.predict(lambda model, power: power, "positive")

@@ -6,7 +6,7 @@ use crate::{Outcome, markdown_table, root};
 use first_passage::{Family, Fit, FitError, FitStatus, Inspections, Lifetimes};
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
-use rand_distr::Exp1;
+use rand_distr::{Exp1, Gamma, StandardNormal};
 use std::io::Write;
 use std::path::Path;
 use std::process::{Command, Stdio};
@@ -43,6 +43,29 @@ fn readings(is_even: bool) -> Inspections {
     }
     let (times, levels, units): (Vec<_>, Vec<_>, Vec<_>) = rows.into_iter().collect();
     Inspections::new(times, levels).with_units(units)
+}
+
+/// Units of a gamma process, each read after so many uneven intervals. Their rates have a `spread`, and the readings `noise`.
+fn wear(units: usize, intervals: usize, spread: f64, noise: f64) -> Outcome<Inspections> {
+    let (mut rng, mut rows) = (ChaCha8Rng::seed_from_u64(0), Vec::new());
+    for unit in 0..units {
+        let (mut time, mut level, rate) = (0.0, 0.0, (spread * rng.sample::<f64, _>(StandardNormal)).exp());
+        for _ in 0..intervals {
+            let span = rng.random_range(0.5..1.5);
+            (time, level) = (time + span, level + rng.sample(Gamma::new(2.0 * span, rate)?));
+            rows.push((time, level + noise * rng.sample::<f64, _>(StandardNormal), unit));
+        }
+    }
+    let (times, levels, units): (Vec<_>, Vec<_>, Vec<_>) = rows.into_iter().collect();
+    let readings = Inspections::new(times, levels).with_units(units).with_start_at_zero(true);
+    Ok(readings.with_random_rate(spread > 0.0).with_noise(noise > 0.0))
+}
+
+/// A row for work that relife has no peer of.
+fn timed<T>(name: &str, work: impl Fn() -> Result<T, FitError> + Sync) -> Outcome<Vec<String>> {
+    work()?;
+    let time = on_threads(1, || seconds(|| work().is_ok()))?;
+    Ok([name.to_owned(), duration(time)].into_iter().chain(<[String; 3]>::default()).collect())
 }
 
 /// The seconds and the log-likelihood of relife's Weibull and gamma fits.
@@ -89,6 +112,15 @@ pub fn table(python: Option<&Path>) -> Outcome<String> {
     let peers = python.map_or(Ok(Vec::new()), relife)?;
     let (few, many) = (records(ROWS), records(1_000_000));
     let (even, uneven) = (readings(true), readings(false));
+    let ([random, more_random], [noisy, more_noisy]) = (
+        [wear(25, 10, 0.3, 0.0)?, wear(250, 10, 0.3, 0.0)?],
+        [wear(25, 10, 0.0, 1.0)?, wear(250, 10, 0.0, 1.0)?],
+    );
+    let (both, plain) = (wear(25, 10, 0.3, 1.0)?, wear(200, 10, 0.0, 0.0)?);
+    let (alike, unlike) =
+        (wear(100_000, 3, 0.0, 0.0)?.fit(&Family::GAMMA)?, wear(100_000, 3, 0.3, 0.0)?.fit(&Family::GAMMA)?);
+    let (weibull, fleet): (_, Vec<_>) =
+        (few.fit(&Family::WEIBULL_JUMPS)?, (0..ROWS).map(|unit| (unit as f64 / 50.0, 1.0)).collect());
     let rows = [
         row("Weibull, 4,000 rows", peers.first(), || few.fit(&Family::WEIBULL_JUMPS))?,
         row("gamma jumps, 4,000 rows", peers.get(1), || few.fit(&Family::GAMMA_JUMPS))?,
@@ -98,6 +130,19 @@ pub fn table(python: Option<&Path>) -> Outcome<String> {
         row("tempered stable, 240 increments at uneven times", None, || {
             uneven.fit(&Family::TEMPERED_STABLE)
         })?,
+        row("gamma process with a random rate, 250 readings", None, || random.fit(&Family::GAMMA))?,
+        row("the same, 2,500 readings", None, || more_random.fit(&Family::GAMMA))?,
+        row("gamma process with noise, 250 readings", None, || noisy.fit(&Family::GAMMA))?,
+        row("the same, 2,500 readings", None, || more_noisy.fit(&Family::GAMMA))?,
+        row("gamma process with a random rate and noise, 250 readings", None, || both.fit(&Family::GAMMA))?,
+        timed("all five processes, 2,000 increments at uneven times", || {
+            Fit::best(&plain.fit_all()).map(|fit| fit.parameters().len())
+        })?,
+        timed("forecast with its stock, 4,000 Weibull units of unlike ages", || {
+            weibull.forecast_for(&fleet, &[5.0], 0.95)
+        })?,
+        timed("remaining lives of 100,000 units, with bounds", || alike.remaining_lives(30.0, &[0.1]))?,
+        timed("the same, with a random rate", || unlike.remaining_lives(30.0, &[0.1]))?,
     ];
     Ok(markdown_table(&["fit", "time", "relife", "ratio", "log-likelihood above relife's"], &rows))
 }

@@ -10,6 +10,9 @@ use super::rate::{Prior, step_for};
 use super::readings::Unit;
 use super::wear::Wear;
 use crate::special::LN_SQRT_TAU;
+use first_passage_toolkit::vector::real::exp;
+use std::collections::BTreeMap;
+use std::ops::RangeInclusive;
 
 /// A mass between the points of the lattice is shared among so many of them, by Lagrange's weights.
 const STENCIL: usize = 8;
@@ -141,6 +144,13 @@ pub(super) struct Level {
     pub(super) masses: Masses,
 }
 
+/// A lattice for D, which is Z times the level. The law of a rise on it is the same for all Z.
+struct Lattice {
+    ln_spacing: f64,
+    /// For each step, the points on which that law is known so far, the law, and the logarithm of its scale.
+    rises: Vec<Option<(RangeInclusive<i64>, Masses, f64)>>,
+}
+
 pub(super) struct Filter<'a> {
     wear: &'a Wear<'a>,
     closed: Closed,
@@ -166,19 +176,20 @@ impl<'a> Filter<'a> {
     }
 
     /// Where the level hardly moves between readings, several of them pin it down more closely than the noise.
-    fn spacing(&self, ln_z: f64) -> f64 {
+    fn lattice(&self, ln_z: f64) -> Lattice {
         let steps = self.ln_spans.len() as f64;
         let span = self.ln_spans.iter().map(|ln_span| ln_span.exp()).sum::<f64>() / steps;
         let (mean, shape) = (span * (self.wear.own[0] - ln_z).exp(), span * self.wear.own[1].exp());
         let at_one_level = self.noise * shape.sqrt() / mean + 0.5 / shape;
         let others = if steps > 0.0 { (steps.recip() + at_one_level.recip()).recip() } else { 0.0 };
-        self.noise / (POINTS_PER_DEVIATION * self.fineness * (1.0 + others).sqrt())
+        let spacing = self.noise / (POINTS_PER_DEVIATION * self.fineness * (1.0 + others).sqrt());
+        Lattice { ln_spacing: spacing.ln() + ln_z, rises: self.ln_spans.iter().map(|_| None).collect() }
     }
 
     /// The log-likelihood of the readings at one Z, and the level after them. A first reading with noise counts only as
     /// what is known of the start.
-    pub(super) fn at(&self, ln_z: f64) -> Option<(f64, Level)> {
-        let spacing = self.spacing(ln_z);
+    fn at(&self, ln_z: f64, lattice: &mut Lattice) -> Option<(f64, Level)> {
+        let spacing = (lattice.ln_spacing - ln_z).exp();
         let window = |&(seen, path): &(f64, f64)| {
             let (low, high) = (seen.min(path) - REACH * self.noise, seen.max(path) + REACH * self.noise);
             let count = (high - low) / spacing + 2.0;
@@ -188,14 +199,14 @@ impl<'a> Filter<'a> {
         };
         // Weighs the masses by a reading, and scales them to a sum of 1.
         let read = |masses: &mut Masses, seen: f64| {
-            let (start, stride) = ((masses.first as f64 * spacing - seen) / self.noise, spacing / self.noise);
-            for (k, mass) in masses.values.iter_mut().enumerate() {
-                *mass *= first_passage_toolkit::vector::real::exp(
-                    -0.5 * (start + f64::from(k as i32) * stride).powi(2),
-                );
-            }
+            weigh(
+                &mut masses.values,
+                (masses.first as f64 * spacing - seen) / self.noise,
+                spacing / self.noise,
+            );
             let total: f64 = masses.values.iter().sum();
-            masses.values.iter_mut().for_each(|mass| *mass /= total);
+            let factor = total.recip();
+            masses.values.iter_mut().for_each(|mass| *mass *= factor);
             (total > 0.0).then(|| total.ln() - self.noise.ln() - LN_SQRT_TAU)
         };
         let (mut masses, mut height) = (Masses { first: 0, values: vec![1.0] }, 0.0);
@@ -204,13 +215,19 @@ impl<'a> Filter<'a> {
             masses.values.fill(1.0);
             read(&mut masses, 0.0)?;
         }
-        for (level, ln_span) in self.levels[1..].iter().zip(&self.ln_spans) {
+        for ((level, ln_span), known) in self.levels[1..].iter().zip(&self.ln_spans).zip(&mut lattice.rises) {
             let mut next = window(level)?;
-            let (ln_mean, ln_shape) =
-                (self.wear.own[0] + ln_span - ln_z - spacing.ln(), self.wear.own[1] + ln_span);
-            let (rise, ln_scale) =
-                rise(self.closed, ln_mean, ln_shape, next.first - masses.last(), next.last() - masses.first)?;
-            convolve(&masses, &rise, &mut next);
+            let (low, high) = (next.first - masses.last(), next.last() - masses.first);
+            if !known.as_ref().is_some_and(|known| known.0.contains(&low) && known.0.contains(&high)) {
+                // Other values of Z need other points.
+                let margin = if self.wear.spread.is_some() { (high - low) / 4 } else { 0 };
+                let (ln_mean, ln_shape) =
+                    (self.wear.own[0] + ln_span - lattice.ln_spacing, self.wear.own[1] + ln_span);
+                let (law, ln_scale) = rise(self.closed, ln_mean, ln_shape, low - margin, high + margin)?;
+                *known = Some((low - margin..=high + margin, law, ln_scale));
+            }
+            let (_, law, ln_scale) = known.as_ref()?;
+            convolve(&masses, law, &mut next);
             height += ln_scale + read(&mut next, level.0)?;
             masses = next;
         }
@@ -224,15 +241,21 @@ impl<'a> Filter<'a> {
         const DEPTH: f64 = 16.0;
         /// They lie further apart than for a likelihood with no noise, since this one has fewer digits to keep.
         const STRIDE: f64 = 1.15;
+        /// So many nodes share a lattice.
+        const SHARING: i64 = 5;
         let Some(prior) = self.wear.spread.map(Prior::new) else {
-            return self.at(0.0).map(|(height, level)| (height, vec![(1.0, level)]));
+            return self.at(0.0, &mut self.lattice(0.0)).map(|(height, level)| (height, vec![(1.0, level)]));
         };
         let (centre, curvature) = self.likely_rate(prior);
         let (step, mut levels) =
             (STRIDE * step_for(curvature + sharpness) / self.fineness.sqrt(), Vec::new());
+        let mut lattices = BTreeMap::new();
         let peak = Peak::new(0, i64::MIN..=i64::MAX, DEPTH * self.fineness.sqrt(), |n| {
             let ln_z = centre + step * n as f64;
-            self.at(ln_z).map_or(f64::NEG_INFINITY, |(height, level)| {
+            let nearest = (n + SHARING / 2).div_euclid(SHARING) * SHARING;
+            let lattice =
+                lattices.entry(nearest).or_insert_with(|| self.lattice(centre + step * nearest as f64));
+            self.at(ln_z, lattice).map_or(f64::NEG_INFINITY, |(height, level)| {
                 levels.push((n, level));
                 height + prior.ln_density(ln_z)
             })
@@ -269,7 +292,16 @@ impl<'a> Filter<'a> {
     }
 }
 
+/// Multiplies the masses by exp(−z²/2), for z in steps of `stride` from `start`.
+#[multiversion::multiversion(targets("x86_64+avx2+avx512f+avx512dq+avx512vl", "x86_64+avx2"))]
+fn weigh(masses: &mut [f64], start: f64, stride: f64) {
+    for (k, mass) in masses.iter_mut().enumerate() {
+        *mass *= exp(-0.5 * (start + f64::from(k as i32) * stride).powi(2));
+    }
+}
+
 /// Adds the law of the sum of a level and a rise, at the points of `sum`.
+#[multiversion::multiversion(targets("x86_64+avx2+avx512f+avx512dq+avx512vl", "x86_64+avx2"))]
 fn convolve(level: &Masses, rise: &Masses, sum: &mut Masses) {
     let (short, long) = if level.values.len() < rise.values.len() { (level, rise) } else { (rise, level) };
     for (shift, mass) in (short.first..).zip(&short.values) {

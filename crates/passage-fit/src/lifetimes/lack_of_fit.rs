@@ -15,11 +15,11 @@ use crate::sample::{Point, condense};
 const FEWEST_FAILURES: f64 = 12.0;
 const MOST_CELLS: f64 = 16.0;
 
-/// `is_stress_fitted` says of a cause whether a coefficient of its covariates is free.
+/// `is_fitted` says of a cause whether a parameter of its law is free, and whether a coefficient of its covariates is.
 pub(super) fn warning(
     records: &Records,
     causes: &[Cause],
-    is_stress_fitted: impl Fn(usize) -> bool,
+    is_fitted: impl Fn(usize) -> [bool; 2],
 ) -> Option<Warning> {
     // An interval does not tell how long its unit was at risk of the other causes, so those are judged together.
     let is_joint = causes.len() == 1 || records.has_intervals();
@@ -30,15 +30,15 @@ pub(super) fn warning(
     let mut tests = Vec::new();
     for (life, cause) in lives {
         let name = cause.map_or(String::new(), |cause| format!(" by {}", records.causes[cause]));
+        let [law, stress] = is_fitted(cause.unwrap_or(0)).map(usize::from);
         let other_way =
             if records.causes.is_empty() { ", --cause if units fail in several ways," } else { "" };
         let advice = format!("another family{other_way} or observed_jumps, which assumes none");
         tests.extend(
-            by_age(life, &life.pooled(&records.groups, cause)).map(|test| (test, name.clone(), advice)),
+            by_age(life, &life.pooled(&records.groups, cause), law).map(|test| (test, name.clone(), advice)),
         );
         let advice = "another function of the stress, or a fit to each stress".to_owned();
-        let fitted = usize::from(is_stress_fitted(cause.unwrap_or(0)));
-        tests.extend(by_stress(life, records, cause, fitted).map(|test| (test, name, advice)));
+        tests.extend(by_stress(life, records, cause, law + stress).map(|test| (test, name, advice)));
     }
     let count = tests.len() as f64;
     let (test, name, advice) = tests.into_iter().min_by(|a, b| a.0.p_value.total_cmp(&b.0.p_value))?;
@@ -64,12 +64,12 @@ fn cell_count(failures: f64) -> Option<usize> {
     (failures >= FEWEST_FAILURES).then(|| failures.powf(0.4).round().min(MOST_CELLS) as usize)
 }
 
-fn by_age(life: Life, ages: &Ages) -> Option<Test> {
+fn by_age(life: Life, ages: &Ages, fitted: usize) -> Option<Test> {
     let edges = edges(life, ages, cell_count(ages.failure_count())?);
     let mut cells = Cells::new(edges.len() + 1);
     cells.add(life, ages, &edges, 0);
     let age = |k: usize| rounded(edges[k], 3);
-    cells.test(1, |k| match k {
+    cells.test(fitted, |k| match k {
         0 => format!("up to age {}", age(0)),
         _ if k == edges.len() => format!("beyond age {}", age(k - 1)),
         _ => format!("between the ages {} and {}", age(k - 1), age(k)),
@@ -94,9 +94,7 @@ fn by_stress(life: Life, records: &Records, cause: Option<usize>, fitted: usize)
         cells.add(life, ages, &[], cell.min(count - 1));
         before += ages.failure_count();
     }
-    cells.test(1 + fitted, |k| {
-        format!("at level {} of {count} of the stress, counted from the harshest", k + 1)
-    })
+    cells.test(fitted, |k| format!("at level {} of {count} of the stress, counted from the harshest", k + 1))
 }
 
 /// Ages between which the fit expects about equally many failures.

@@ -372,8 +372,8 @@ pub(crate) const INVERSE_GAUSSIAN: LawFamily = LawFamily {
 pub(crate) const MITTAG_LEFFLER: LawFamily = LawFamily {
     entry: &MittagLefflerJumps::ENTRY,
     support: Support::AboveZero,
-    // The model takes no α below 0.05. At the upper limit the law is exponential, but for 1e-6 of it.
-    limits: &[(-2.9, 14.0), WIDE],
+    // The model takes no α below 0.05. Beyond 0.99 the law is all but exponential, and its density costs ever more.
+    limits: &[(-2.9, 4.6), WIDE],
     law: |u| {
         let law = MittagLefflerJumps::new(xsf::expit(u[0]), u[1].exp()).ok();
         Box::new(Own { law, links: [(u[0], false), (u[1], true)] })

@@ -144,12 +144,12 @@ impl Lifetimes {
             _ => subject.maximise()?,
         };
         let causes = likelihood.causes(&maximum.coordinates);
-        let is_stress_fitted =
-            |cause: usize| subject.free_among(cause * width + own..(cause + 1) * width) > 0;
-        let warnings = [
-            lack_of_fit::warning(records, &causes, is_stress_fitted),
-            late_entry::warning(records, Life(&causes)),
-        ];
+        let is_fitted = |cause: usize| {
+            let first = cause * width;
+            [first..first + own, first + own..first + width].map(|places| subject.free_among(places) > 0)
+        };
+        let warnings =
+            [lack_of_fit::warning(records, &causes, is_fitted), late_entry::warning(records, Life(&causes))];
         Ok(Fit::new(
             subject,
             maximum,

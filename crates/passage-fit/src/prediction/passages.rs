@@ -12,6 +12,8 @@ use passage_law::PassageLaw;
 
 /// What a drawing needs.
 const ROUGH: Tolerance = tolerance(1e-5, 1e-12);
+/// Once a secant step is this short, it leaves an error of about that.
+const LAST_SECANT: f64 = 5e-4;
 /// The default for a level with noise, which a lattice carries.
 const WITH_NOISE: f64 = 1e-4;
 /// The rules of an uncertain rate or level are refined up to this fineness.
@@ -271,10 +273,7 @@ fn lives_in(
             _ => Estimate::UNKNOWN,
         };
         let Wanted::Within(tolerance) = wanted else {
-            return spans(1.0, 10.0 * ROUGH.relative(), 0.0)
-                .into_iter()
-                .map(|span| life(span, 0.0))
-                .collect();
+            return spans(1.0, LAST_SECANT, 0.0).into_iter().map(|span| life(span, 0.0)).collect();
         };
         let resolution = (0.01 * tolerance.relative()).clamp(1e-13, ROUGH.relative());
         let (mut fineness, mut coarse) = (1.0, spans(1.0, resolution, Remaining::ROUNDING));

@@ -11,6 +11,8 @@ const DRAWS: usize = 2048;
 const SCALE: f64 = 0.7;
 /// Weights that are worth fewer equal ones than this show a likelihood that the points have not found all of.
 const FEWEST_EFFECTIVE: f64 = 50.0;
+/// On a plateau that runs to infinity the weights grow without bound, so none counts for more than so many mean ones.
+const HEAVIEST: f64 = 20.0;
 /// The points that are left out for their small weight have less than this of the whole.
 const DROPPED: f64 = 1e-5;
 
@@ -50,6 +52,8 @@ impl RegularMaximum {
             (is_inside && weight.is_finite()).then_some((at, weight))
         };
         let mut draws: Vec<_> = (0..count).filter_map(draw).collect();
+        let total: f64 = draws.iter().map(|draw| draw.1).sum();
+        draws.iter_mut().for_each(|draw| draw.1 = (draw.1 / total).min(HEAVIEST / count as f64));
         let total: f64 = draws.iter().map(|draw| draw.1).sum();
         draws.iter_mut().for_each(|draw| draw.1 /= total);
         draws

@@ -12,7 +12,9 @@ use nalgebra::DVector;
 const PROFILE_GAIN: f64 = 0.003;
 /// Once the root is this close to its target, one more secant step ends the search.
 const ROOT_TOLERANCE: f64 = 0.01;
-const MAX_STEPS: usize = 30;
+const MAX_STEPS: usize = 40;
+/// A root that rises by more than this over a hundredth of its distance has leapt.
+const LEAP: f64 = 0.1;
 /// After so many points at which the profile could not be found, the search gives up.
 const MAX_FAILURES: usize = 5;
 /// The longest first step, in coordinates. It doubles with each step that stays inside the bound.
@@ -147,6 +149,7 @@ impl Profile<'_> {
 
         let (mut outside, mut last): (Option<ProfilePoint>, _) = (None, inside.clone());
         let (mut distance, mut failures) = (inside.distance + goal.min(stride), 0);
+        let mut doubted = f64::NAN;
         for _ in 0..MAX_STEPS {
             let share =
                 |outer: &ProfilePoint| (distance - inside.distance) / (outer.distance - inside.distance);
@@ -183,6 +186,16 @@ impl Profile<'_> {
                     break;
                 }
                 (inside, stride) = (here.clone(), 2.0 * stride);
+            }
+            // The climb to a point outside may have begun too far off. If the profile seems to leap there, it is climbed again.
+            let is_leap = |outer: &mut ProfilePoint| {
+                outer.distance != doubted
+                    && outer.distance - inside.distance < ROOT_TOLERANCE * distance
+                    && outer.root - inside.root > LEAP
+            };
+            if let Some(outer) = outside.take_if(is_leap) {
+                (distance, doubted, last) = (outer.distance, outer.distance, inside.clone());
+                continue;
             }
             distance = match &outside {
                 None => secant.min(distance + stride),

@@ -38,7 +38,10 @@ impl Records {
 }
 
 fn scale_families() -> impl Iterator<Item = Family> {
-    Family::all().filter(|family| family.name().ends_with("_jumps") && family.name() != "pareto_jumps")
+    Family::all().filter(|family| {
+        family.name().ends_with("_jumps")
+            && !["pareto_jumps", "mittag_leffler_jumps"].contains(&family.name())
+    })
 }
 
 #[test]
@@ -161,7 +164,7 @@ fn the_kaplan_meier_curve_is_that_of_the_observed_jumps() {
 fn the_true_family_ranks_first() {
     let ranking = Records::simulate(6, 20_000).in_unit(1.0).fit_all();
     assert_eq!(ranking[0].0.name(), "weibull_jumps");
-    assert!(matches!(ranking[9], (_, Err(Error::Row { .. }))), "Pareto lives are at least 1");
+    assert!(ranking.iter().all(|(family, fit)| fit.is_ok() && !family.depends_on_unit()));
 }
 
 #[test]
@@ -299,9 +302,17 @@ fn the_best_of_a_ranking_has_bounds_and_says_what_it_passed_over() {
     assert!(matches!(best.warnings(), [Warning::PassedOver { family, .. }] if family == "uniform_jumps"));
 
     let heavy = Lifetimes::new((0..60).map(|k| 60.0 / (f64::from(k) + 0.5)).collect::<Vec<_>>());
-    let best = passage_fit::Fit::best(&heavy.fit_all()).unwrap();
+    let best = passage_fit::Fit::best(&[(Family::PARETO_JUMPS, heavy.fit(&Family::PARETO_JUMPS))]).unwrap();
     assert!(best.family().depends_on_unit() && matches!(best.warnings(), [Warning::DependsOnUnit { .. }]));
 
     assert!(passage_fit::Fit::best(&[]).is_err());
     assert!(passage_fit::Fit::best(&Lifetimes::new([1.0]).with_failed([false]).fit_all()).is_err());
+}
+
+/// At α = ½ the survival function is e^u·erfc √u, with u = x/scale.
+#[test]
+fn a_mittag_leffler_fit_of_index_one_half_has_a_closed_form() {
+    let records = Lifetimes::between([0.0, 3.0], [3.0, f64::INFINITY]).with_counts([20.0, 80.0]);
+    let scale = values(&records.with_fixed("alpha", 0.5).fit(&Family::MITTAG_LEFFLER_JUMPS).unwrap())[1];
+    assert_close(xsf::erfcx((3.0 / scale).sqrt()), 0.8, 1e-7);
 }

@@ -2,6 +2,8 @@
 
 mod inspections;
 mod lifetimes;
+mod records;
+mod wear;
 
 use passage_fit::Fit;
 use rand::SeedableRng;

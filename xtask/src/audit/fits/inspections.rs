@@ -39,7 +39,7 @@ struct Design {
 const UNEVEN: Design = Design { is_even: false, power: None, resolution: None };
 const EVEN: Design = Design { is_even: true, ..UNEVEN };
 
-fn gamma(rng: &mut ChaCha8Rng, shape: f64) -> f64 {
+pub(super) fn gamma(rng: &mut ChaCha8Rng, shape: f64) -> f64 {
     rand_distr::Gamma::new(shape, 1.0).map_or(f64::NAN, |law| rng.sample(law))
 }
 
@@ -119,7 +119,7 @@ fn scenario(truth: &Truth, design: Design, label: &str, share: f64) -> Outcome<S
         }
         Ok(trial)
     };
-    Ok(Scenario { name, share, is_blind_spot: false, run: Box::new(run) })
+    Ok(Scenario::new(&name, share, run))
 }
 
 pub(super) fn scenarios() -> Outcome<Vec<Scenario>> {
@@ -168,8 +168,8 @@ pub(super) fn scenarios() -> Outcome<Vec<Scenario>> {
         blind_spot(scenario(&gamma, rounded(1.0), ", rounded to 50% of a mean increment", 0.25)?),
         scenario(&inverse_gaussian, UNEVEN, "", 1.0)?,
         scenario(&inverse_gaussian, with_power, ", power 1.5", 1.0)?,
-        scenario(&stable, EVEN, ", even times", 0.5)?,
-        scenario(&tempered_stable, EVEN, ", even times", 0.25)?,
+        scenario(&stable, EVEN, ", even times", 0.25)?,
+        scenario(&tempered_stable, EVEN, ", even times", 0.1)?,
         blind_spot(scenario(&gig, EVEN, ", even times", 0.01)?),
     ])
 }

@@ -4,7 +4,8 @@ use super::{OBSERVATIONS, Scenario, Trial, any_unit};
 use crate::{Outcome, best};
 use first_passage::{
     Family, GammaJumps, GompertzJumps, InverseGaussianJumps, InverseSubordinator, Lifetimes,
-    LogLogisticJumps, LognormalJumps, NormalJumps, ParetoJumps, Subordinator, Tolerance, WeibullJumps,
+    LogLogisticJumps, LognormalJumps, LomaxJumps, NormalJumps, ParetoJumps, Subordinator, Tolerance,
+    WeibullJumps,
 };
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
@@ -76,6 +77,12 @@ fn truths() -> Outcome<Vec<Truth>> {
             |c| vec![2.5 * c, c],
         ),
         truth(
+            Family::LOMAX_JUMPS,
+            Arc::new(LomaxJumps::new(0.3, 1.0)?),
+            |rng| (exponential(rng) / 0.3).exp_m1(),
+            |c| vec![0.3, c],
+        ),
+        truth(
             Family::PARETO_JUMPS,
             Arc::new(ParetoJumps::new(0.7)?),
             |rng| (exponential(rng) / 0.7).exp(),
@@ -135,7 +142,7 @@ fn scenario(truth: Truth, watch: Watch, label: &str) -> Outcome<Scenario> {
         }
         Ok(trial)
     };
-    Ok(Scenario { name, share: 1.0, is_blind_spot: false, run: Box::new(run) })
+    Ok(Scenario::new(&name, 0.5, run))
 }
 
 pub(super) fn scenarios() -> Outcome<Vec<Scenario>> {
