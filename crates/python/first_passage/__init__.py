@@ -34,7 +34,9 @@ from ._families import (
     UniformMixture,
     WeibullJumps,
 )
-from ._fit import Fit, Parameter, fit_degradation, fit_lifetimes
+from ._fit import Fit, Parameter
+from ._fit_results import BestReplacement, Forecast, Ranking
+from ._fitting import arrhenius, fit_all, fit_degradation, fit_lifetimes
 from ._invert import invert
 from ._jumps import Jumps
 from ._law import Counts, Law
@@ -48,6 +50,7 @@ from ._warnings import DataWarning, ToleranceWarning
 __version__: str = _core.VERSION
 
 __all__ = [
+    "BestReplacement",
     "Clock",
     "Counts",
     "DataWarning",
@@ -59,6 +62,7 @@ __all__ = [
     "Fit",
     "FixedJumps",
     "Fleet",
+    "Forecast",
     "Gamma",
     "GammaJumps",
     "Gig",
@@ -81,6 +85,7 @@ __all__ = [
     "ParetoJumps",
     "Poisson",
     "Prediction",
+    "Ranking",
     "Replacement",
     "Result",
     "Shifted",
@@ -93,7 +98,9 @@ __all__ = [
     "UniformJumps",
     "UniformMixture",
     "WeibullJumps",
+    "arrhenius",
     "availability",
+    "fit_all",
     "fit_degradation",
     "fit_lifetimes",
     "invert",

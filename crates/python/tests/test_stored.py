@@ -104,6 +104,7 @@ def test_a_changed_file_is_refused(tmp_path: Path) -> None:
         pickle.loads(stored)
 
 
+@pytest.mark.filterwarnings("ignore:the model does not fit")
 def test_later_changes_to_the_data_do_not_reach_the_pickle() -> None:
     lives = LIVES.copy()
     fit = fp.fit_lifetimes(fp.ExponentialJumps, lives)

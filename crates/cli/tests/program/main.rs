@@ -7,6 +7,7 @@ mod manual;
 mod output;
 mod plots;
 mod records;
+mod service;
 #[cfg(target_os = "linux")]
 mod terminal;
 mod transcripts;

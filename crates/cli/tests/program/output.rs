@@ -20,7 +20,7 @@ fn transcript(lines: &[&str], status: i32) -> String {
 
 #[test]
 fn help() {
-    let commands = "mean renewal-density renewals var cov corr moment increment pdf cdf sf quantile relaxation counts propagator sample invert models completions";
+    let commands = "mean renewal-density renewals var cov corr moment increment pdf cdf sf quantile relaxation counts propagator hazard expect ruin availability replace sample fit invert models completions";
     let lines: Vec<String> =
         [""].into_iter().chain(commands.split(' ')).map(|command| format!("{command} --help")).collect();
     snapshot!(transcript(&lines.iter().map(String::as_str).collect::<Vec<_>>(), 0));

@@ -182,6 +182,19 @@ mod tests {
     }
 
     #[test]
+    fn a_density_keeps_its_digits_where_a_hazard_underflows() {
+        let lives = [
+            (2.432080800226741, 18.688744427448032),
+            (1.7996404504309522, 14.97932919358066),
+            (1.8214921196850227, 17.070399531176502),
+        ];
+        let least =
+            FirstOf::new(lives.map(|(shape, scale)| WeibullJumps::new(shape, scale).unwrap())).unwrap();
+        let hazard: f64 = lives.iter().map(|(shape, scale)| (2.0 / scale).powf(*shape)).sum();
+        assert!((least.ln_tail(2.0).unwrap() + hazard).abs() < 1e-15);
+    }
+
+    #[test]
     fn lives_that_end_together_count_once() {
         let dice = |sizes: [f64; 2]| DiscreteJumps::observed(&sizes).unwrap();
         let least = FirstOf::new([dice([1.0, 2.0]), dice([2.0, 3.0]), dice([1.0, 3.0])]).unwrap();

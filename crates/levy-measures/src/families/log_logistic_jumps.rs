@@ -74,7 +74,7 @@ impl JumpLaw for LogLogistic {
     fn pdf(&self, u: f64) -> f64 {
         // The formula is the same in the odds and in their reciprocal; the lesser cannot overflow.
         let odds = u.powf(if u < 1.0 { self.shape } else { -self.shape });
-        self.shape * odds / (1.0 + odds).powi(2) / u
+        if odds.is_normal() { self.shape * odds / (1.0 + odds).powi(2) / u } else { self.ln_pdf(u).exp() }
     }
 
     fn sf(&self, u: f64) -> f64 {

@@ -94,7 +94,7 @@ fn quick_densities(shape: f64, sizes: &[f64; POINTS]) -> Option<[f64; POINTS]> {
 impl JumpLaw for Weibull {
     fn pdf(&self, u: f64) -> f64 {
         let hazard = u.powf(self.shape).min(f64::MAX);
-        hazard * (-hazard).exp() * self.shape / u
+        if hazard.is_normal() { hazard * (-hazard).exp() * self.shape / u } else { self.ln_pdf(u).exp() }
     }
 
     fn ln_pdf(&self, u: f64) -> f64 {

@@ -201,7 +201,7 @@ impl Expectation<'_> {
                 .filter(|size| *size < f64::INFINITY)
         };
         let sizes: Vec<f64> = places.iter().map(|&x| size(x).fold(f64::NEG_INFINITY, f64::max)).collect();
-        let (mut probes, mut highest) = (Vec::new(), f64::NEG_INFINITY);
+        let (mut probes, mut highest) = (Vec::<(f64, f64)>::new(), f64::NEG_INFINITY);
         let diverges = |cause| no_expectation(cause, if direction > 0.0 { f64::INFINITY } else { 0.0 });
         let is_falling = |probes: &[(f64, f64)]| {
             let apart = if probes.len() > 2 * PROBES_APART { PROBES_APART } else { 1 };
