@@ -172,6 +172,9 @@ def in_far_tails() -> Iterator[Row]:
         yield jumps.row("more_than", 4.2, 25)
         yield jumps.row("at_most", 60.2, 1)
     yield gammas(40, 1).row("renewals", 0.01)
+    # For φ = √(1 + s) − 1 and q = 2, R has the spectrum 2√v/(π(1 + v)²) at 1 + v.
+    spectrum = mp.quad(lambda v: 2 * mp.sqrt(v) / (mp.pi * (1 + v) ** 2) * mp.exp(-600 * v), [0, 0.01, 0.1, 1])
+    yield "tempered_stable(0.5, 1)", "relaxation", (600, 2), spectrum * mp.exp(-600)
     yield gammas(3, 1).row("renewal_variance", 1e-4)
     gompertz = mp.exp(-mp.mpf(0.000297) * mp.expm1((mp.mpf(12.25) - 0.09) / 1.08))
     yield "gompertz_jumps(0.000297, 1.08, shift=0.09)", "pdf", (12.25, 0), gompertz

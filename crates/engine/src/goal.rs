@@ -9,18 +9,20 @@ pub struct Goal {
     pub aim: Tolerance,
     /// Those that take a hundred times as long are tried only if this is missed.
     pub enough: Tolerance,
+    /// Whether the same transform is wanted at many times nearby, as under an integral. Its lines are then kept.
+    pub shares_lines: bool,
 }
 
 impl Goal {
     /// The goal with both tolerances changed alike.
     pub fn map(self, change: impl Fn(Tolerance) -> Tolerance) -> Self {
-        Self { aim: change(self.aim), enough: change(self.enough) }
+        Self { aim: change(self.aim), enough: change(self.enough), ..self }
     }
 }
 
 impl From<Tolerance> for Goal {
     #[inline]
     fn from(wanted: Tolerance) -> Self {
-        Self { aim: wanted, enough: wanted }
+        Self { aim: wanted, enough: wanted, shares_lines: false }
     }
 }

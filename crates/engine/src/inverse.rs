@@ -92,10 +92,16 @@ impl Engine {
         self.inverse(transform, t).to_tolerance(t, wanted)
     }
 
-    /// The inverse at one time, of a transform that is not asked for again: its lines are placed for this time alone.
+    /// The inverse at one time, of a transform that is not asked for again: its lines are placed for this time alone, unless
+    /// the goal [shares them](Goal::shares_lines).
     #[inline]
-    pub fn invert(&self, transform: &impl Transform, t: f64, wanted: impl Into<Goal>) -> Estimate {
-        self.by_rule(transform, &|| self.on_contour(transform, t), None, t, wanted.into(), Effort::Full)
+    pub fn invert<T: Transform>(&self, transform: &T, t: f64, wanted: impl Into<Goal>) -> Estimate {
+        let goal: Goal = wanted.into();
+        let kept = (goal.shares_lines && !self.is_staircase()).then(|| {
+            let key = [&transform.parameters()[..], &[octave_start(t)]].concat();
+            Rule::Line(self.keep_for(TypeId::of::<T>(), &key, Lines::default), None)
+        });
+        self.by_rule(transform, &|| self.on_contour(transform, t), kept.as_ref(), t, goal, Effort::Full)
     }
 
     /// The inverse by the first rule that the model's description allows, with what has been `kept` for that rule. The sum on

@@ -231,7 +231,12 @@ impl PassageLaw {
 
     /// [`level`](Self::level) for a `t` that is known to be sound.
     pub(crate) fn level_at(&self, t: f64) -> Level<'_> {
-        Level { parts: self.parts.get(|| Decomposition::new(&self.engine)), t }
+        Level { parts: self.parts.get(|| Decomposition::new(&self.engine)), t, is_one_of_many: false }
+    }
+
+    /// The same under an integral over the level.
+    pub(crate) fn level_among_others(&self, t: f64) -> Level<'_> {
+        Level { is_one_of_many: true, ..self.level_at(t) }
     }
 
     /// A level within the bulk of D(`x`): the y at which xφ(1/y) is 1, or half of what it can be.

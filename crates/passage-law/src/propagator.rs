@@ -126,8 +126,9 @@ fn at(
         &[
             ("saddle", &|_| through_saddle),
             ("transform", &|turn| {
-                turn.pays(is_rough)
-                    .then(|| engine.invert(&Propagator::new(engine, t, distance, diffusivity), t, wanted))
+                turn.pays(is_rough).then(|| {
+                    engine.invert(&Propagator::new(engine, t, distance, diffusivity), t, level.goal(wanted))
+                })
             }),
             ("over the passage time", &|turn| turn.pays(is_rough).then(|| mixture.mean(wanted, turn.best))),
         ],
@@ -169,7 +170,7 @@ pub(crate) fn values(level: Level, distances: &[f64], diffusivity: f64, wanted: 
     if !(engine.is_smooth() && level.t > 0.0) {
         return parallel::map(distances, 2, |&distance| at(level, distance, diffusivity, None, wanted));
     }
-    let composed = Level { parts: &Outer::Root(diffusivity).of(engine), t: level.t };
+    let composed = Level { parts: &Outer::Root(diffusivity).of(engine), ..level };
     let mut found: Vec<Estimate> =
         composed.many(Function::Density, distances, wanted).into_iter().map(|found| found * 0.5).collect();
     parallel::improve(&mut found, wanted, 64, &|row, found| {

@@ -15,6 +15,9 @@ const CROWD: usize = 24;
 /// The search steps away from the typical value by its relative spread, but by no more than this, and doubles each step.
 const LONGEST_FIRST_STEP: f64 = 0.5;
 
+/// The shares of the tolerance for the tail, at first and if that was not enough.
+const TAIL_SHARES: [f64; 2] = [0.05, 0.001];
+
 /// The least and the greatest logarithm that are tried.
 const LOG_RANGE: [f64; 2] = [-708.0, 709.0];
 
@@ -201,12 +204,37 @@ pub(crate) fn search(
     greatest: f64,
     wanted: Tolerance,
 ) -> Estimate {
+    // The last digits of a tail may take a far slower route, and count only where the law is flat.
+    let with = |share: f64| {
+        let accuracy = tolerance(0.01 * wanted.relative(), share * wanted.relative() * goal.probability);
+        search_with(
+            &|function, x| tails(function, x, accuracy),
+            goal,
+            typical,
+            relative_spread,
+            greatest,
+            wanted,
+        )
+    };
+    match with(TAIL_SHARES[0]) {
+        found if wanted.is_met_by(found) || !(found.error < found.value) => found,
+        _ => with(TAIL_SHARES[1]),
+    }
+}
+
+fn search_with(
+    tails: &dyn Fn(Function, f64) -> Estimate,
+    goal: Tail,
+    typical: f64,
+    relative_spread: f64,
+    greatest: f64,
+    wanted: Tolerance,
+) -> Estimate {
     let (function, target, sign) = (goal.function, goal.probability, goal.sign());
     // Values that say nothing cost the most, so after a few of them the search gives up.
     let useless = Cell::new(0);
     let tail = |x: f64| {
-        let accuracy = tolerance(0.01 * wanted.relative(), 0.001 * wanted.relative() * target);
-        let found = if useless.get() < 3 { tails(function, x, accuracy) } else { UNKNOWN };
+        let found = if useless.get() < 3 { tails(function, x) } else { UNKNOWN };
         useless.set(useless.get() + u32::from(!(found.error < 0.5 * found.value.max(target))));
         found
     };

@@ -5,11 +5,11 @@
 //! has come back to it for the last time at some s and then stayed below (Seal).
 
 use crate::distribution::{Function, Sums};
-use crate::integral::{Curve, Factor, Weight, add_density, cuts, for_samples, many};
+use crate::integral::{Curve, Factor, SLACK_SHARE, Weight, add_density, cuts, for_samples, many};
 use crate::variable::{ladder, sorted, speed};
 use crate::{Error, PassageLaw, default_tolerance, relaxation};
 use first_passage_numerics::{Estimate, Tolerance};
-use first_passage_toolkit::{UNKNOWN, check, share_of};
+use first_passage_toolkit::{UNKNOWN, check, share_of, tolerance};
 use passage_engine::renewal::Measure;
 use passage_engine::{SNAP, beyond_horizon, finish, parallel};
 
@@ -150,8 +150,10 @@ impl<'a> Race<'a> {
         if passage_engine::has_only_atoms(&**engine.model()) {
             return known;
         }
+        let slack = (SLACK_SHARE * wanted.allowed(known.value) / (gain * horizon)).min(f64::MAX);
+        let of_density = tolerance(accuracy.relative(), slack.max(accuracy.absolute()));
         let rate_of_return = |time: f64| {
-            law.level_at(level + premium * time).at(Function::LevelDensity, time, accuracy) * gain
+            law.level_at(level + premium * time).at(Function::LevelDensity, time, of_density) * gain
         };
         let earliest = EARLIEST * law.level_at(level).typical_passage().max(f64::EPSILON * horizon);
         let spread = std::iter::successors(Some(horizon), |time| Some(time / GROWTH))
@@ -160,7 +162,8 @@ impl<'a> Race<'a> {
         let landmarks = sorted(self.landmarks.iter().map(|y| (y - level) / gain));
         let others = spread.chain([overtaken]).chain(self.kinks.iter().map(|kink| horizon - kink));
         let offset = if self.kinks.is_empty() { 0.0 } else { level / gain };
-        let factor = Factor { at: stays_below, mirror: Some(horizon), is_monotone: true };
+        let factor =
+            Factor { at: &|time, _| stays_below(time), size: 1.0, mirror: Some(horizon), is_monotone: true };
         let weight = Weight { density: &rate_of_return, mass: &|_, _| UNKNOWN, offset };
         add_density(known, factor, weight, &cuts(0.0, horizon, horizon + offset, &landmarks, others), wanted)
     }

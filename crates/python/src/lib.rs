@@ -20,7 +20,7 @@ mod watch;
 #[pyo3::pymodule]
 mod _core {
     #[pymodule_export]
-    use crate::fit::Fit;
+    use crate::fit::{Fit, FitData};
     #[pymodule_export]
     use crate::found::format_estimate;
     #[pymodule_export]

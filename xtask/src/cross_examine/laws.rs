@@ -147,10 +147,11 @@ pub fn tail(case: &mut Case, of: Of) -> Option<()> {
         let other = best(at(&of.law(e, t)?, x, is_upper, !is_log))?;
         Ok(if is_log { has_logarithm(other, found) } else { has_logarithm(found, other) })
     });
-    if of == Of::Time && case.draw.chance(0.1) {
+    if case.draw.chance(0.1) {
         let xs: Vec<f64> = (0..140).map(|i| x * (1.0 + f64::from(i) * 1e-5)).collect();
         case.check("among other values", |e| {
-            Ok(same(value, if is_upper { e.sf_many(t, &xs) } else { e.cdf_many(t, &xs) }.or_best()?[0]))
+            let law = of.law(e, t)?;
+            Ok(same(value, if is_upper { law.sf_many(&xs) } else { law.cdf_many(&xs) }.or_best()?[0]))
         });
     }
     if of == Of::Life && t > 0.0 && x > 0.0 {
@@ -430,6 +431,13 @@ pub fn counts(case: &mut Case, start: &Start, is_poisson: bool, is_fleet: bool) 
         };
         Ok(same(found + others, ONE))
     });
+    if usual < 0.5 * TERMS as f64 && case.draw.chance(0.2) {
+        case.check("the mean of the law", |e| {
+            let mean =
+                if is_poisson { start.mean(e, t)? * rate } else { start.renewals(&Clock::of(e), &[t])? };
+            Ok(same(best(own(e)?.mean())?, mean * units as f64))
+        });
+    }
     if is_fleet && n < TERMS {
         case.check("a sum of units", |e| {
             let unit = law(&Clock::of(&e.clone().with_tolerance(first_passage::default_tolerance::LAW)))?;

@@ -24,7 +24,11 @@ fn each_option_reaches_its_statistic() {
         ("expect stable(0.5) --t 1 --function min(x^2,1e9)", 1, 2.0),
         ("relaxation drift(1) --t 0.5 --q=-1i", 3, 0.5f64.sin()),
         ("ruin exponential_jumps(1) --premium 2 --level 2", 1, 0.5 / 1f64.exp()),
-        ("availability exponential_jumps(1) --repair exponential_jumps(1) --t 1", 1, 0.5 + 0.5 * (-2f64).exp()),
+        (
+            "availability exponential_jumps(1) --repair exponential_jumps(1) --t 1",
+            1,
+            0.5 + 0.5 * (-2f64).exp(),
+        ),
         ("replace uniform_jumps(0,1) --planned-cost 1 --failure-cost 5", 0, 0.5),
         ("mean 'levy_tail(\"1/sqrt(pi*x)\")' --t 1", 1, 2.0 / PI.sqrt()),
     ] {
@@ -47,7 +51,11 @@ fn bad_input_is_named() {
         ("mean drift(1) drift(2) --t lin:1:2:30000000", "60000000 rows"),
     ] {
         let done = run(line);
-        assert!(done.status == 2 && done.output.is_empty() && done.messages.contains(cause), "{line}: {}", done.messages);
+        assert!(
+            done.status == 2 && done.output.is_empty() && done.messages.contains(cause),
+            "{line}: {}",
+            done.messages
+        );
     }
 }
 
@@ -73,6 +81,15 @@ fn rows_that_are_printed_in_parts_keep_their_inputs_and_their_misses() {
     let done = run("relaxation drift(1) --q 0,1 --t lin:0:1:1000001 --format csv --tol 1e-17");
     let last: Vec<&str> = done.output.lines().last().unwrap().split(',').collect();
     let [q, t, value] = [0, 1, 2].map(|column| last[column].parse::<f64>().unwrap());
-    assert!(done.output.lines().count() == 2_000_003 && q == 1.0 && t == 1.0 && (value - (-1f64).exp()).abs() < 1e-12);
-    assert!(done.status == 1 && done.messages.contains("of 2000002 values") && done.messages.contains("(q, t) = (1, "));
+    assert!(
+        done.output.lines().count() == 2_000_003
+            && q == 1.0
+            && t == 1.0
+            && (value - (-1f64).exp()).abs() < 1e-12
+    );
+    assert!(
+        done.status == 1
+            && done.messages.contains("of 2000002 values")
+            && done.messages.contains("(q, t) = (1, ")
+    );
 }

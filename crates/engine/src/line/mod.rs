@@ -148,7 +148,7 @@ impl Octave {
         goal: Goal,
         effort: Effort,
     ) -> Estimate {
-        let Goal { aim: wanted, enough } =
+        let Goal { aim: wanted, enough, .. } =
             goal.map(|asked| tolerance(asked.relative().max(BEST_ACCURACY), asked.absolute()));
         let (is_shared, is_full) = (self.first < self.last, effort == Effort::Full);
         let terms = self.sums.as_ref().and_then(|sums| sums.up_to(t)).unwrap_or_default();
@@ -231,7 +231,10 @@ impl Octave {
                 }),
                 ("line for one time", &for_one_time),
                 ("long line", &|turn| {
-                    (is_open(turn) && turn.pays(is_full || terms.len() > KEPT_TERMS)).then(|| long().found)
+                    // Without kinks, what a short line lacks is ripples, which end at some frequency.
+                    let is_rippled = !engine.has_delays() && !engine.may_hide_atoms();
+                    (is_open(turn) && turn.pays(is_full || is_rippled || terms.len() > KEPT_TERMS))
+                        .then(|| long().found)
                 }),
                 ("delay expansion", &|turn| is_open(turn).then(|| expansion(KEPT_TERMS + 1..=usize::MAX))?),
                 ("less damping", &with_less_damping),

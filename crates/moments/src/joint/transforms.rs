@@ -15,6 +15,8 @@ use passage_engine::{Engine, Input, Shift};
 
 /// The two passes: the exponent of a hyperbola's error, and how far a line goes beyond what U needs.
 const PASSES: [(f64, f64); 2] = [(42.0, 1.0), (48.0, 1.3)];
+/// Each order adds one to the power of the pole at 0, which takes about this much off that exponent.
+const PER_ORDER: f64 = 4.0;
 /// Each span stretches its rule by a factor of its own below this, which keeps the nodes of equal spans apart.
 const STRETCH: f64 = 1.4;
 const GOLDEN: f64 = 0.381_966_011_250_105;
@@ -37,7 +39,11 @@ fn pass(engine: &Engine, spans: &[Span], number: usize) -> Option<[f64; 3]> {
     let shift = |(place, span): (usize, &Span)| {
         let unit = span.length / STRETCH.powf((GOLDEN * (1 + place + number * spans.len()) as f64).fract());
         match span.frequency {
-            None => Shift::new(&Rule::for_sector(0.0, STRETCH, exponent), unit, span.length),
+            None => Shift::new(
+                &Rule::for_sector(0.0, STRETCH, exponent + PER_ORDER * order as f64),
+                unit,
+                span.length,
+            ),
             Some(frequency) => {
                 Shift::new(&Rule::on_line(margin * frequency * STRETCH * unit), STRETCH * unit, span.length)
             }

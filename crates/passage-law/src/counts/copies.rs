@@ -76,7 +76,7 @@ impl Copies {
         units: f64,
         wanted: Tolerance,
     ) -> Option<Self> {
-        let floor = (OUTSIDE_SHARE * wanted.absolute().min(1e-20) / units).max(LEAST);
+        let floor = (OUTSIDE_SHARE * wanted.absolute() / units).max(LEAST);
         let bound = |part: Part, n: u64| {
             let found = unit(part, n, tolerance(0.1, 0.1 * floor));
             found.value + found.error

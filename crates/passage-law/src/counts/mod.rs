@@ -24,9 +24,12 @@ use std::collections::BTreeMap;
 use std::fmt;
 use std::sync::Arc;
 use std::sync::{Mutex, PoisonError};
+use variable::Likely;
 
 /// Doubles hold every count up to this, and the next.
 const MAX_COUNT: u64 = 1_000_000_000_000_000;
+/// A distribution function is this close to a given probability about once in a thousand times.
+const ROUGH: Tolerance = tolerance(1e-4, 1e-9);
 const MAX_UNITS: u64 = 1_000_000_000;
 
 /// The law of a count N(t), for one unit or a fleet.
@@ -58,8 +61,11 @@ pub struct Counts {
     copies: u64,
     units: u64,
     total: Arc<Lazy<Option<Copies>>>,
-    /// The probabilities that expectations have asked for.
-    masses: Arc<Mutex<BTreeMap<u64, Estimate>>>,
+    /// Parts of the law of the source, by their count and tolerance.
+    known: Arc<Mutex<BTreeMap<[u64; 4], Estimate>>>,
+    /// The same law to fewer digits, which mostly tell a quantile.
+    rough: Arc<Lazy<Option<Counts>>>,
+    likely: Arc<Lazy<Likely>>,
 }
 
 /// What is counted.
@@ -118,7 +124,9 @@ impl Counts {
             copies,
             units: 1,
             total: Arc::default(),
-            masses: Arc::default(),
+            known: Arc::default(),
+            rough: Arc::default(),
+            likely: Arc::default(),
         }
     }
 
@@ -131,7 +139,7 @@ impl Counts {
             Source::Unlike(parts) => Source::Unlike(Arc::new(parts.with_units(units))),
             same => same.clone(),
         };
-        Ok(Self { source, units, total: Arc::default(), masses: Arc::default(), ..self.clone() })
+        Ok(Self { units, ..Self::new(&self.law, self.t, self.events, source, self.copies) })
     }
 
     /// P(N = n).
@@ -190,6 +198,24 @@ impl Counts {
     }
 
     fn least_count(&self, tail: Tail) -> Estimate {
+        let rough = || {
+            let law = (self.law.tolerance().relative() < ROUGH.relative())
+                .then(|| self.law.clone().with_tolerance(ROUGH))?;
+            let source = match &self.source {
+                Source::Unlike(parts) => Source::Unlike(Arc::new(parts.with_tolerance(ROUGH))),
+                same => same.clone(),
+            };
+            Some(Self { units: self.units, ..Self::new(&law, self.t, self.events, source, self.copies) })
+        };
+        let rough =
+            self.rough.get(rough).as_ref().filter(|_| tail.probability > ROUGH.absolute() / ROUGH.relative());
+        rough
+            .map(|rough| rough.search(tail))
+            .filter(|found| found.error == 0.0)
+            .unwrap_or_else(|| self.search(tail))
+    }
+
+    fn search(&self, tail: Tail) -> Estimate {
         let part = if tail.function == Function::Survival { Part::MoreThan } else { Part::AtMost };
         // Only the side of the probability counts, so a far smaller tail needs no digits of its own.
         let own = self.law.tolerance();
@@ -213,12 +239,12 @@ impl Counts {
 
     /// The mean.
     pub fn mean(&self) -> Result<Estimate, Error> {
-        self.finish(Variable::mean(self, self.law.tolerance())?)
+        self.finish(self.likely().mean(self.law.tolerance())?)
     }
 
     /// The variance.
     pub fn variance(&self) -> Result<Estimate, Error> {
-        self.finish(variance(self, self.law.tolerance())?)
+        self.finish(variance(self.likely(), self.law.tolerance())?)
     }
 
     /// 𝔼g(N). The counts whose probability together is below the absolute tolerance are left out.
@@ -232,7 +258,11 @@ impl Counts {
 
     /// [`expect`](Self::expect) for a function that gives its own error, as a formula does.
     pub fn expect_of(&self, g: &dyn Integrand) -> Result<Estimate, Error> {
-        self.finish(expectation(self, g, self.law.tolerance())?)
+        self.finish(expectation(self.likely(), g, self.law.tolerance())?)
+    }
+
+    fn likely(&self) -> &Likely {
+        self.likely.get(|| Likely::of(self))
     }
 
     fn finish(&self, found: Estimate) -> Result<Estimate, Error> {
@@ -244,7 +274,18 @@ impl Counts {
         let Self { law, t, events, .. } = self;
         match &self.source {
             Source::New => Unit { level: law.level_at(*t), events: *events }.at(part, n as f64, wanted),
-            Source::Started(start) => CountTail::once(law, &**start, *events, (part, n as f64), *t, wanted),
+            Source::Started(start) => {
+                let key = [part as u64, n, wanted.relative().to_bits(), wanted.absolute().to_bits()];
+                let known = || self.known.lock().unwrap_or_else(PoisonError::into_inner);
+                let (kept, tail) = (known().get(&key).copied(), |part, n: f64, wanted| {
+                    self.of_source(part, n as u64, wanted)
+                });
+                let found = kept.unwrap_or_else(|| {
+                    CountTail::once(law, &**start, *events, (part, n as f64), (*t, wanted), &tail)
+                });
+                known().insert(key, found);
+                found
+            }
             Source::Unlike(parts) => parts.at(part, n, wanted),
         }
     }
@@ -257,15 +298,6 @@ impl Counts {
         let unit = |part, n, wanted| self.of_source(part, n, wanted);
         let total = self.total.get(|| Copies::new(&self.law.engine, &unit, all as f64, self.law.tolerance()));
         total.as_ref().map_or(Estimate::new(0.0, 1.0), |total| total.at(part, n as f64))
-    }
-
-    /// P(N = n), for a tolerance that is the same in every call.
-    fn kept_mass(&self, n: u64, wanted: Tolerance) -> Estimate {
-        let masses = || self.masses.lock().unwrap_or_else(PoisonError::into_inner);
-        let kept = masses().get(&n).copied();
-        let found = kept.unwrap_or_else(|| self.part(Part::Exactly, n, wanted));
-        masses().insert(n, found);
-        found
     }
 
     fn many(&self, part: Part, counts: &[u64]) -> Result<Vec<Estimate>, Error> {

@@ -16,7 +16,7 @@ use first_passage_toolkit::{gauss_legendre, share_of, tolerance, within};
 use levy_measures::Sum;
 use passage_engine::atoms::{Steps, poisson_probability};
 use passage_engine::is_wholly_delayed;
-use passage_engine::{Engine, Model, SNAP, Transform, summands};
+use passage_engine::{Engine, Goal, Model, SNAP, Transform, summands};
 use std::sync::Arc;
 
 /// An error of this share is as small as the slower rules would give.
@@ -95,16 +95,17 @@ pub(super) fn invert(
     part: Part,
     n: f64,
     t: f64,
-    wanted: Tolerance,
+    goal: impl Into<Goal>,
 ) -> Estimate {
+    let wanted: Goal = goal.into();
     let run = |part, wanted| engine.invert(&Count::new(engine, events, part, n), t, wanted);
     let other = match part {
         Part::Exactly => return run(part, wanted),
         Part::AtMost => Part::MoreThan,
         Part::MoreThan => Part::AtMost,
     };
-    tail("tail of a count", First::Direct, &wanted, &|| run(part, wanted), &|| {
-        run(other, for_complement(wanted))
+    tail("tail of a count", First::Direct, &wanted.aim, &|| run(part, wanted), &|| {
+        run(other, wanted.map(for_complement))
     })
 }
 
@@ -125,7 +126,9 @@ impl Unit<'_> {
                 ("saddle", &|_| engine.is_smooth().then(|| self.through_saddle(part, n, wanted))),
                 ("on atoms", &|_| on_atoms.map(|rate| on_atoms::at(engine, rate, part, n, t, wanted))),
                 ("transform", &|_| {
-                    on_atoms.is_none().then(|| invert(engine, self.events, part, n, t, wanted))
+                    on_atoms
+                        .is_none()
+                        .then(|| invert(engine, self.events, part, n, t, self.level.goal(wanted)))
                 }),
                 ("capped", &|turn| is_poor(turn).then(|| self.capped(part, n, wanted))?),
                 ("difference of tails", &|turn| {
@@ -191,7 +194,7 @@ impl Unit<'_> {
             Events::Renewals(rate) => Outer::Jump(rate),
             Events::Poisson(rate) => Outer::PoissonWait(rate),
         };
-        let level = Level { parts: &outer.of(&self.level.parts.whole), t: self.level.t };
+        let level = Level { parts: &outer.of(&self.level.parts.whole), ..self.level };
         let at = |function, x: f64| level.at(function, x, tolerance(1e-13, 0.0));
         let above = match part {
             Part::MoreThan => return at(Function::Survival, n + 1.0),

@@ -196,6 +196,10 @@ impl Unlike {
         Self { fleet, t, units, totals: Default::default() }
     }
 
+    pub(super) fn with_tolerance(&self, wanted: Tolerance) -> Self {
+        Self::new(self.fleet.clone().with_tolerance(wanted), self.t, self.units)
+    }
+
     pub(super) fn with_units(&self, units: u64) -> Self {
         Self::new(self.fleet.clone(), self.t, units as usize)
     }

@@ -5,7 +5,7 @@ use crate::Error;
 use crate::distribution::Function;
 use crate::variable::{Atoms, Plain, Variable, expectation};
 use first_passage_numerics::{Estimate, Tolerance};
-use first_passage_toolkit::{share_of, tolerance};
+use first_passage_toolkit::{UNKNOWN, share_of, tolerance};
 use passage_engine::parallel;
 
 /// The most counts that are summed over.
@@ -15,44 +15,50 @@ const MASS_SHARE: f64 = 0.1;
 /// The counts in a tail below this are not summed.
 const LEAST_TAIL: f64 = 1e-250;
 
-impl Counts {
-    fn bound(&self, part: Part, n: u64, floor: f64) -> f64 {
-        let found = self.part(part, n, tolerance(0.1, 0.1 * floor));
-        found.value + found.error
+/// The counts outside the two tails that are below the absolute tolerance. `None` if they are too many.
+pub(super) struct Likely(Option<Atoms>);
+
+impl Likely {
+    pub(super) fn of(counts: &Counts) -> Self {
+        let floor = counts.law.tolerance().absolute().max(LEAST_TAIL);
+        let is_below_floor = |part, n| {
+            let found = counts.part(part, n, tolerance(0.1, 0.1 * floor));
+            found.value + found.error <= floor
+        };
+        let atoms = || {
+            let last = least_with(|n| is_below_floor(Part::MoreThan, n))?;
+            let first = least_with(|n| n >= last || !is_below_floor(Part::AtMost, n))?;
+            let all: Vec<u64> = (last - first < MAX_COUNTS).then(|| (first..=last).collect())?;
+            let wanted = share_of(tolerance(counts.law.tolerance().relative(), floor), MASS_SHARE);
+            let beyond = |n: u64| Estimate::new(0.0, if n == first || n == last { floor } else { 0.0 });
+            Some(parallel::map(&all, 4, |&n| (n as f64, counts.part(Part::Exactly, n, wanted) + beyond(n))))
+        };
+        Self(atoms())
     }
 }
 
-impl Variable for Counts {
-    fn at(&self, function: Function, x: f64, wanted: Tolerance) -> Estimate {
+impl Variable for Likely {
+    fn at(&self, function: Function, x: f64, _: Tolerance) -> Estimate {
+        let Some(atoms) = &self.0 else { return UNKNOWN };
+        let (below, above) = atoms.split_at(atoms.partition_point(|atom| atom.0 <= x));
         match function {
             Function::Density => Estimate::exact(0.0),
-            _ if x < 0.0 => function.when_sure(true),
-            Function::Survival => self.part(Part::MoreThan, (x as u64).min(super::MAX_COUNT), wanted),
-            _ => self.part(Part::AtMost, (x as u64).min(super::MAX_COUNT), wanted),
+            Function::Survival => above.iter().map(|atom| atom.1).sum(),
+            _ => below.iter().map(|atom| atom.1).sum(),
         }
     }
 
     fn support(&self) -> (f64, f64) {
-        (0.0, f64::INFINITY)
+        (0.0, self.0.as_ref().and_then(|atoms| atoms.last()).map_or(f64::INFINITY, |atom| atom.0))
     }
 
+    /// The greatest, so that one sum holds them all.
     fn typical(&self) -> f64 {
-        least_with(|n| self.bound(Part::MoreThan, n, 0.1) < 0.5).unwrap_or(0) as f64 + 0.5
+        self.support().1.clamp(1.0, f64::MAX)
     }
 
-    fn atoms(&self, x: f64) -> Option<Atoms> {
-        let floor = self.law.tolerance().absolute().max(LEAST_TAIL);
-        let last = least_with(|n| (n + 1) as f64 > x || self.bound(Part::MoreThan, n, floor) <= floor)?;
-        let first = least_with(|n| n >= last || self.bound(Part::AtMost, n, floor) > floor)?;
-        let counts: Vec<u64> = (last - first < MAX_COUNTS).then(|| (first..=last).collect())?;
-        let wanted = share_of(tolerance(self.law.tolerance().relative(), floor), MASS_SHARE);
-        Some(parallel::map(&counts, 4, |&n| {
-            (
-                n as f64,
-                self.kept_mass(n, wanted)
-                    + Estimate::new(0.0, if n == first || n == last { floor } else { 0.0 }),
-            )
-        }))
+    fn atoms(&self, _: f64) -> Option<Atoms> {
+        self.0.clone()
     }
 
     fn kinks(&self, _: f64) -> Vec<f64> {

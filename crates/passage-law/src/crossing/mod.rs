@@ -9,21 +9,26 @@ pub(crate) use ages::in_service;
 pub(crate) use jump_measure::JumpMeasure;
 
 use crate::distribution::Function;
-use crate::integral::Curve;
+use crate::integral::{self, Curve};
 use crate::variable::{Atoms, Sure, Variable, merged, sorted};
 use crate::{CrossingLaw, Error, PassageLaw};
 use first_passage_numerics::{Estimate, Tolerance};
 use first_passage_toolkit::tolerance;
 use jump::{CrossingJump, Side};
+use laplace_rules::octave_start;
 use passage_engine::precision::TABLE_ACCURACY;
 use passage_engine::renewal::Window;
 use passage_engine::{Lazy, SNAP, parallel};
+use std::collections::BTreeMap;
+use std::sync::{Mutex, PoisonError};
 
 /// The most pairs of a place from which a jump leaves and a size at which the Lévy measure changes.
 const MAX_PAIRS: usize = 4_000_000;
 
 /// Under an integral the tails only check the nodes. One that is the complement of the other serves while it has these digits.
 const MASS_ACCURACY: f64 = 1e-6;
+/// So many of them are kept, in about 10 MB.
+const MAX_KEPT: usize = 100_000;
 
 impl PassageLaw {
     /// The law of the overshoot D(E(t)) − t: the residual life of the part in service at `t`.
@@ -61,6 +66,7 @@ impl PassageLaw {
                 atoms: Lazy::default(),
                 kinks: Lazy::default(),
                 densities: Lazy::default(),
+                tails: Mutex::default(),
             },
         ))
     }
@@ -73,6 +79,8 @@ struct PartOfJump {
     atoms: Lazy<Option<Atoms>>,
     kinks: Lazy<Vec<f64>>,
     densities: Lazy<Curve>,
+    /// Those that integrals have asked for, by the function, the place and the tolerance.
+    tails: Mutex<BTreeMap<[u64; 4], Estimate>>,
 }
 
 impl PartOfJump {
@@ -118,11 +126,16 @@ impl Variable for PartOfJump {
 
     fn under_integral(&self, function: Function, x: f64, accuracy: Tolerance) -> Estimate {
         if function != Function::Density {
-            return self.at(
-                function,
-                x,
-                tolerance(accuracy.relative().max(MASS_ACCURACY), accuracy.absolute()),
-            );
+            let wanted = tolerance(accuracy.relative().max(MASS_ACCURACY), octave_start(accuracy.absolute()));
+            let key =
+                [function as u64, x.to_bits(), wanted.relative().to_bits(), wanted.absolute().to_bits()];
+            let tails = || self.tails.lock().unwrap_or_else(PoisonError::into_inner);
+            let kept = tails().get(&key).copied();
+            let found = kept.unwrap_or_else(|| self.at(function, x, wanted));
+            if tails().len() < MAX_KEPT {
+                tails().insert(key, found);
+            }
+            return found;
         }
         let last = self.support().1.min(self.horizon() - self.offset()).min(f64::MAX);
         let curve = || Curve::new(&self.kinks(last), self.typical(), last, tolerance(TABLE_ACCURACY, 0.0));
@@ -130,7 +143,11 @@ impl Variable for PartOfJump {
     }
 
     fn many(&self, function: Function, xs: &[f64], wanted: Tolerance) -> Vec<Estimate> {
-        parallel::map(xs, 4, |&x| self.at(function, x, wanted))
+        let kinks = |last: f64| {
+            let kinks = (self.has_density() && self.jump.jumps.atoms.is_empty()).then(|| self.kinks(last));
+            kinks.filter(|kinks| kinks.len() < xs.len() && self.jump.renewals.kinks.len() < xs.len())
+        };
+        integral::many(xs, kinks, wanted, &|x, wanted| self.at(function, x, wanted))
     }
 
     fn ln_at(&self, function: Function, x: f64, relative: f64) -> Estimate {

@@ -23,6 +23,8 @@ const ROUGH: Tolerance = tolerance(1e-3, 0.0);
 pub(crate) struct Level<'a> {
     pub(crate) parts: &'a Decomposition,
     pub(crate) t: f64,
+    /// Whether the same statistic is wanted at many levels nearby.
+    pub(crate) is_one_of_many: bool,
 }
 
 /// The relative error of a model's tail that has this value.
@@ -31,6 +33,10 @@ pub(crate) fn tail_error(value: f64) -> f64 {
 }
 
 impl Level<'_> {
+    pub(crate) fn goal(self, wanted: impl Into<Goal>) -> Goal {
+        Goal { shares_lines: self.is_one_of_many, ..wanted.into() }
+    }
+
     /// The least and the greatest value of E(t).
     pub(crate) fn support(self) -> (f64, f64) {
         let engine = &self.parts.whole;
@@ -116,7 +122,7 @@ impl Level<'_> {
             Ok(remaining) => remaining,
             Err(sure) => return sure,
         };
-        let (parts, wanted) = (self.parts, wanted.into());
+        let (parts, wanted) = (self.parts, self.goal(wanted));
         if x == 0.0
             && parts.whole.drift() == 0.0
             && let Some(rate) = self.passing_rate()
@@ -150,7 +156,7 @@ impl Level<'_> {
         probes: [f64; N],
         aim: Tolerance,
     ) -> ([Estimate; N], Goal) {
-        let (quick, mut were_tried, mut have_gained) = (Goal { aim, enough: ROUGH }, false, false);
+        let (quick, mut were_tried, mut have_gained) = (Goal { enough: ROUGH, ..aim.into() }, false, false);
         let values = probes.map(|x| match self.at(function, x, quick) {
             found if aim.is_met_by(found) => found,
             found => {

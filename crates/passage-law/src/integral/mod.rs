@@ -19,6 +19,8 @@ use piece::Piece;
 /// The share of the tolerance for the values under an integral, and for the rule.
 const SAMPLE_SHARE: f64 = 0.1;
 const RULE_SHARE: f64 = 0.25;
+/// The share of the error allowed for a sample that hardly counts, and so need not have digits of its own.
+pub(crate) const SLACK_SHARE: f64 = 0.005;
 /// Enough to close in on about twenty kinks that are not listed.
 const MAX_SPLITS: usize = 300;
 /// Each round takes the pieces whose error is at least this share of the greatest.
@@ -37,7 +39,10 @@ pub(crate) fn for_samples(wanted: Tolerance) -> Tolerance {
 /// The function g.
 #[derive(Clone, Copy)]
 pub(crate) struct Factor<'a> {
-    pub(crate) at: &'a dyn Fn(f64) -> Estimate,
+    /// Its second argument is an absolute error that would not matter.
+    pub(crate) at: &'a dyn Fn(f64, f64) -> Estimate,
+    /// Roughly a bound on |g|, or infinite. It sets how well the weight must be known where that is small.
+    pub(crate) size: f64,
     /// With a mirror t, `at` is asked for t − y, and is right-continuous in that.
     pub(crate) mirror: Option<f64>,
     /// Whether it is monotone between two cuts. Its values there then bound it.
@@ -124,11 +129,11 @@ pub(crate) fn add_mean(
         &atoms[low.map_or(0, up_to)..up_to(high)]
     };
     let at_atom = |&(y, mass): &(f64, Estimate)| match factor.mirror {
-        None => (factor.at)(y) * mass,
-        Some(t) if y == 0.0 => (factor.at)(t) * mass,
+        None => (factor.at)(y, 0.0) * mass,
+        Some(t) if y == 0.0 => (factor.at)(t, 0.0) * mass,
         // The subtraction rounds, and must not leave the factor just short of a jump.
-        Some(t) if t - y <= SNAP * (offset + t) => (factor.at)(0.0) * mass,
-        Some(t) => (factor.at)(t - y + SNAP * (offset + t)) * mass,
+        Some(t) if t - y <= SNAP * (offset + t) => (factor.at)(0.0, 0.0) * mass,
+        Some(t) => (factor.at)(t - y + SNAP * (offset + t), 0.0) * mass,
     };
     let known = known + atoms_in(low, high).iter().map(at_atom).sum::<Estimate>();
     let (least, greatest) = law.support();
@@ -136,7 +141,9 @@ pub(crate) fn add_mean(
     if !(law.has_density() && low < high) {
         return known;
     }
-    let accuracy = tolerance(for_samples(wanted).relative(), LEAST_NORMAL);
+    let slack = (SLACK_SHARE * wanted.allowed(known.value) / factor.size).min(1.0);
+    let [accuracy, of_density] = [slack, slack / (high - low)]
+        .map(|slack| tolerance(for_samples(wanted).relative(), slack.max(LEAST_NORMAL)));
     let mass = |low: f64, high: f64| {
         let at = |function, y: f64| law.under_integral(function, y, accuracy);
         let whole = match at(Function::Survival, low) {
@@ -145,7 +152,7 @@ pub(crate) fn add_mean(
         };
         whole - atoms_in(Some(low), high).iter().map(|atom| atom.1).sum::<Estimate>()
     };
-    let density = |y: f64| law.under_integral(Function::Density, y, accuracy);
+    let density = |y: f64| law.under_integral(Function::Density, y, of_density);
     let cuts = cuts(low, high, offset + mirror, &law.kinks(high), kinks);
     add_density(known, factor, Weight { density: &density, mass: &mass, offset }, &cuts, wanted)
 }

@@ -3,7 +3,7 @@
 //! The same nodes integrate h alone. If they lack some of its mass, as beside a pole, that mass counts with the value of g
 //! at the lower end, and the variation of g bounds the error.
 
-use super::{Factor, Weight};
+use super::{Factor, SLACK_SHARE, Weight};
 use first_passage_numerics::{Estimate, Monitor, Tolerance, tanh_sinh_nodes};
 use first_passage_toolkit::{UNKNOWN, between, without_nan};
 use passage_engine::SNAP;
@@ -90,7 +90,7 @@ impl Piece {
             piece.open = 0.0;
         } else if factor.is_monotone {
             let ends = [(0.0, high - low), (high - low, 0.0)]
-                .map(|place| (factor.at)(piece.argument(factor, weight, place).0));
+                .map(|place| (factor.at)(piece.argument(factor, weight, place).0, 0.0));
             let bracket = without_nan(mass * between(ends[0], ends[1]));
             piece.ends = Some(ends);
             if ends == [Estimate::exact(0.0); 2] {
@@ -228,8 +228,14 @@ impl Rule<'_> {
             (weight * (density.value + density.error) * bracket.error <= SKIPPED_SHARE * allowed)
                 .then_some(bracket)
         };
-        let factor = (density != Estimate::exact(0.0))
-            .then(|| from_neighbours().unwrap_or_else(|| (self.factor.at)(argument)));
+        let factor = (density != Estimate::exact(0.0)).then(|| {
+            from_neighbours().unwrap_or_else(|| {
+                (self.factor.at)(
+                    argument,
+                    (SLACK_SHARE * allowed / (weight * (density.value + density.error))).min(f64::MAX),
+                )
+            })
+        });
         Some(Sample { y, weight, density, factor, doubt })
     }
 

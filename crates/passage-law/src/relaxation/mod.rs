@@ -9,18 +9,23 @@ mod zeros;
 use crate::composed::pole_distance;
 use crate::counts::{Count, Events, Part, Unit};
 use crate::{Error, PassageLaw, default_tolerance};
-use first_passage_numerics::{Estimate, Tolerance};
+use first_passage_numerics::{Estimate, Tolerance, integrate};
 use first_passage_toolkit::at_most;
 use first_passage_toolkit::complex::{abs, recip};
 use first_passage_toolkit::routes::choose;
-use first_passage_toolkit::{check, tolerance, within};
+use first_passage_toolkit::{check, share_of, tolerance, within};
 use laplace_rules::contour::invert_stieltjes;
 use laplace_rules::table::stieltjes_table;
 use levy_measures::Complex64 as C;
-use passage_engine::{Engine, Envelope, Expansion, Parts, Point, PowerForm, Transform, finish, parallel};
+use passage_engine::{
+    Engine, Envelope, Expansion, JUST_BELOW, Parts, Point, PowerForm, Transform, finish, parallel,
+};
+use std::f64::consts::PI;
 
 /// From γt this large, R underflows.
 const UNDERFLOW: f64 = 746.0;
+/// The spectrum counts up to this over t beyond its start, and is used only where that is nearer than 0 is.
+const LOG_CUT: f64 = 50.0;
 /// A table costs as much as about this many single times for each sixteenfold of time.
 const TABLE_COST: f64 = 4.0;
 
@@ -109,6 +114,31 @@ fn on_shifted_contours(
     parallel::map(times, if pays { 16_384 } else { 64 }, one)
 }
 
+/// R from its spectrum, if that begins with a branch point −γ. Far out, the terms on a contour cancel by a power of γt.
+fn along_the_cut(engine: &Engine, q: f64, t: f64, wanted: Tolerance) -> Option<Estimate> {
+    let (model, decay) = (engine.model(), pole_distance(engine, q));
+    (engine.is_smooth()
+        && decay >= model.tail_decay() * JUST_BELOW
+        && (LOG_CUT..UNDERFLOW).contains(&(decay * t)))
+    .then_some(())?;
+    let error = model.exponent_error(decay) + 2.0 * f64::EPSILON;
+    let density = |beyond: f64| {
+        let exponent = model.exponent(C::new(-decay - beyond, f64::EPSILON * beyond));
+        let weight = q * (-beyond * t).exp() / (PI * (decay + beyond) * (q + exponent).norm_sqr());
+        let rounding = (f64::EPSILON * decay / beyond).min(1.0) + error * abs(exponent) / abs(q + exponent);
+        Estimate::new(exponent.im, error * abs(exponent) + 2.0 * rounding * exponent.im.abs()) * weight
+    };
+    // Without a density there, the spectrum begins with a pole.
+    Some(density(1.0 / t)).filter(|found| found.error < wanted.relative() * found.value)?;
+    let integral = integrate(
+        |point| density(point.from_start),
+        0.0,
+        LOG_CUT / t,
+        share_of(tolerance(wanted.relative(), 0.0), 0.1),
+    );
+    Some(integral * within((-decay * t).exp(), f64::EPSILON * (2.0 + decay * t)))
+}
+
 fn at_times(engine: &Engine, q: f64, times: &[f64], span: (f64, f64), wanted: Tolerance) -> Vec<Estimate> {
     let count = Count::new(engine, Events::Poisson(q), Part::Exactly, 0.0);
     if engine.is_smooth() {
@@ -164,6 +194,7 @@ fn decay(law: &PassageLaw, times: &[f64], span: (f64, f64), q: f64, wanted: Tole
             &wanted,
             &[
                 ("transform", &|_| Some(found)),
+                ("spectrum", &|_| along_the_cut(&law.engine, q, times[row], wanted)),
                 ("count of 0", &|_| Some(unit.at(Part::Exactly, 0.0, wanted))),
             ],
         )

@@ -213,7 +213,7 @@ impl Cycles<'_> {
             let add = |known, at: &dyn Fn(f64) -> Estimate| {
                 add_mean(
                     known,
-                    Factor { at, mirror: None, is_monotone: true },
+                    Factor { at: &|x, _| at(x), size: f64::INFINITY, mirror: None, is_monotone: true },
                     life,
                     (from, t),
                     [],

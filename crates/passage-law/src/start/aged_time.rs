@@ -26,7 +26,7 @@ impl AgedTime {
         let peak = (function == Function::Density).then(|| law.typical_level(x));
         let shape =
             Shape { idle: f64::from(function == Function::Distribution), delay: self.drift() * x, peak };
-        let at = |time: f64, wanted: Tolerance| law.level_at(time).at(function, x, wanted);
+        let at = |time: f64, wanted: Tolerance| law.level_among_others(time).at(function, x, wanted);
         let found = Fresh::new(&law.engine, shape, Demand::once(t, wanted), at).after(
             &**self.clock.start(),
             t,

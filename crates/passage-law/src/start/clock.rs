@@ -269,7 +269,7 @@ impl Clock {
         let one = |distance: f64, wanted| {
             let peak = Some(self.law.typical_level(0.5 * distance * distance / diffusivity));
             let at = |t: f64, wanted| {
-                propagator::values(self.law.level_at(t), &[distance], diffusivity, wanted)[0]
+                propagator::values(self.law.level_among_others(t), &[distance], diffusivity, wanted)[0]
             };
             Fresh::new(&self.law.engine, Shape { idle: 0.0, delay: 0.0, peak }, Demand::once(t, wanted), at)
                 .after(&**self.start(), t, wanted)

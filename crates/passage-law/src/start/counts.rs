@@ -29,7 +29,7 @@ impl CountTail {
             law.typical_level((later + 0.5) / rate)
         });
         let (own, shape) = (law.clone(), Shape { idle, delay: 0.0, peak });
-        let at = move |t, wanted| Unit { level: own.level_at(t), events }.at(part, later, wanted);
+        let at = move |t, wanted| Unit { level: own.level_among_others(t), events }.at(part, later, wanted);
         Self { part, fresh: (later >= 0.0).then(|| Fresh::new(&law.engine, shape, demand, at)) }
     }
 
@@ -42,14 +42,15 @@ impl CountTail {
         Estimate::new(found.value.clamp(0.0, 1.0), found.error.min(1.0))
     }
 
-    /// Any part of the law of one unit. A tail is monotone in time, and so hides nothing from the quadrature.
+    /// Any part of the law of one unit. A tail is monotone in time, and so hides nothing from the quadrature. `kept` gives a
+    /// tail that may have been computed for a neighbour.
     pub(crate) fn once(
         law: &PassageLaw,
         start: &dyn Variable,
         events: Events,
         (part, n): (Part, f64),
-        t: f64,
-        wanted: Tolerance,
+        (t, wanted): (f64, Tolerance),
+        kept: &dyn Fn(Part, f64, Tolerance) -> Estimate,
     ) -> Estimate {
         let at = |part, n: f64, wanted| {
             Self::new(law, events, part, n, Demand::once(t, wanted)).after(start, t, wanted)
@@ -58,7 +59,7 @@ impl CountTail {
             return at(if part == Part::Exactly { Part::AtMost } else { part }, n, wanted);
         }
         let difference = |_| {
-            let tail = |part, n: f64| at(part, n, share_of(wanted, DIFFERENCE_SHARE));
+            let tail = |part, n: f64| kept(part, n, share_of(wanted, DIFFERENCE_SHARE));
             let found = match tail(Part::MoreThan, n - 1.0) {
                 above if above.value < 0.5 => above - tail(Part::MoreThan, n),
                 _ => tail(Part::AtMost, n) - tail(Part::AtMost, n - 1.0),

@@ -18,9 +18,10 @@ use crate::distribution::Function;
 use crate::integral::{Curve, Factor, add_mean, for_samples, many};
 use crate::variable::{Variable, sorted};
 use first_passage_numerics::{Estimate, Tolerance};
-use first_passage_toolkit::UNKNOWN;
 use first_passage_toolkit::routes::choose;
+use first_passage_toolkit::{UNKNOWN, tolerance};
 use passage_engine::Engine;
+use passage_engine::precision::GOOD_ENOUGH;
 use passage_engine::renewal::Measure;
 
 /// From this many integrals on, a table of G takes fewer values than their nodes do.
@@ -103,10 +104,14 @@ impl<'a> Fresh<'a> {
         let idle = if self.idle == 0.0 {
             Estimate::exact(0.0)
         } else {
-            start.at(Function::Survival, t, accuracy) * self.idle
+            // A second route to this tail would cost more than the integral, and gain a digit at most.
+            let enough = tolerance(accuracy.relative().max(4.0 * GOOD_ENOUGH), accuracy.absolute());
+            start.at(Function::Survival, t, enough) * self.idle
         };
-        let with = |at: &dyn Fn(f64) -> Estimate| {
-            let factor = Factor { at, mirror: Some(t), is_monotone: self.is_monotone };
+        let with = |at: &dyn Fn(f64, f64) -> Estimate| {
+            // A statistic that is 1 while it idles is a probability.
+            let size = if self.idle == 0.0 { f64::INFINITY } else { self.idle };
+            let factor = Factor { at, size, mirror: Some(t), is_monotone: self.is_monotone };
             let kinks = kinks.iter().take_while(|&&kink| kink < t).map(|kink| t - kink);
             add_mean(idle, factor, start, (None, t), kinks, wanted)
         };
@@ -114,8 +119,12 @@ impl<'a> Fresh<'a> {
             "after a start",
             &wanted,
             &[
-                ("table", &|_| self.table.as_ref().map(|table| with(&|time| table.at(time, &self.at)))),
-                ("single values", &|_| Some(with(&|time| (self.at)(time, accuracy)))),
+                ("table", &|_| self.table.as_ref().map(|table| with(&|time, _| table.at(time, &self.at)))),
+                ("single values", &|_| {
+                    Some(with(&|time, slack| {
+                        (self.at)(time, tolerance(accuracy.relative(), accuracy.absolute().max(slack)))
+                    }))
+                }),
             ],
         )
     }

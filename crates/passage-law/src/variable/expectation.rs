@@ -30,6 +30,10 @@ const BESIDE: f64 = 1e-3;
 /// The product is held against that so many probes before. If it has fallen by less than this, it does not fall.
 const PROBES_APART: usize = 8;
 const LEAST_FALL: f64 = 1e-6;
+/// The steps in which the size of g on a block is read.
+const SIZE_PROBES: u32 = 16;
+/// The relative error of a probe's tail, unless it is to show whether the product falls.
+const ROUGH: f64 = 0.1;
 /// The order of a pole is read at these distances from it, and from this order on it has no integral.
 const POLE_DISTANCES: [f64; 2] = [1e-13, 1e-11];
 const DIVERGENT_ORDER: f64 = 0.98;
@@ -84,7 +88,9 @@ pub(crate) fn expectation(
         law.atoms(0.0).is_some_and(|atoms| atoms.first().is_some_and(|atom| atom.0 == 0.0));
     let this = Expectation { law, g, wanted, centre, has_atom_at_zero, fault: Cell::new(None) };
     this.check_poles()?;
-    let is_bounded = least > 0.0 || !(g.ln_size(RANGE.start) > g.ln_size(centre * f64::EPSILON) + BESIDE);
+    let is_bounded = least > 0.0
+        || !law.has_density()
+        || !(g.ln_size(RANGE.start) > g.ln_size(centre * f64::EPSILON) + BESIDE);
     let mut total = this.block(Estimate::exact(0.0), (None, if is_bounded { centre } else { 0.0 }))?;
     total = this.outward(total, 1.0)?;
     if is_bounded { Ok(total) } else { this.outward(total, -1.0) }
@@ -112,7 +118,7 @@ impl Expectation<'_> {
 
     /// The integral over one range, to the accuracy that the `total` so far asks for.
     fn block(&self, total: Estimate, (low, high): (Option<f64>, f64)) -> Result<Estimate, Error> {
-        let at = |x: f64| {
+        let at = |x: f64, _| {
             let found = self.g.at(x);
             if !found.value.is_finite() {
                 self.fault.set(self.fault.get().or(Some((x, found.value))));
@@ -129,7 +135,12 @@ impl Expectation<'_> {
             ),
         };
         let goal = tolerance(2.0 * SHARE * self.wanted.relative(), SHARE * self.wanted.allowed(total.value));
-        let factor = Factor { at: &at, mirror: None, is_monotone: false };
+        let start = low.unwrap_or(0.0);
+        let places =
+            (0..=SIZE_PROBES).map(|k| start + (high - start) * f64::from(k) / f64::from(SIZE_PROBES));
+        let inside = cuts.iter().copied().filter(|x| (start..=high).contains(x));
+        let size = places.chain(inside).map(|x| self.g.ln_size(x)).fold(f64::NEG_INFINITY, f64::max).exp();
+        let factor = Factor { at: &at, size, mirror: None, is_monotone: false };
         let found = add_mean(Estimate::exact(0.0), factor, self.law, (low, high), cuts, goal);
         let is_atom = |x: f64| {
             self.law.atoms(x).is_some_and(|atoms| atoms.iter().any(|atom| atom.0 == x && atom.1.value > 0.0))
@@ -143,12 +154,16 @@ impl Expectation<'_> {
 
     /// The logarithm of the mass beyond `x`, and whether that is more than a bound.
     fn ln_mass(&self, x: f64, direction: f64) -> (f64, bool) {
+        self.ln_mass_to(x, direction, ROUGH)
+    }
+
+    fn ln_mass_to(&self, x: f64, direction: f64, relative: f64) -> (f64, bool) {
         let (function, log_factor) = match (direction > 0.0, self.has_atom_at_zero) {
             (true, _) => (Function::Survival, 0.0),
             (false, false) => (Function::Distribution, 0.0),
             (false, true) => (Function::Density, x.ln()),
         };
-        match self.law.ln_at(function, x, LEAST_FALL * BESIDE) {
+        match self.law.ln_at(function, x, relative) {
             found if found.error < 1f64.max(BESIDE * found.value.abs()) => (found.value + log_factor, true),
             _ => {
                 let found = self.law.at(function, x, tolerance(0.5, 0.0));
@@ -205,10 +220,15 @@ impl Expectation<'_> {
         let diverges = |cause| no_expectation(cause, if direction > 0.0 { f64::INFINITY } else { 0.0 });
         let is_falling = |probes: &[(f64, f64)]| {
             let apart = if probes.len() > 2 * PROBES_APART { PROBES_APART } else { 1 };
+            let precise = |&(x, rough): &(f64, f64)| match self.ln_mass_to(x, direction, LEAST_FALL * BESIDE)
+            {
+                (mass, true) => rough - self.ln_mass(x, direction).0 + mass,
+                _ => f64::NAN,
+            };
             probes.last().zip(probes.iter().rev().nth(apart)).is_none_or(|(far, near)| {
-                !(far.1 > f64::NEG_INFINITY
-                    && far.1 >= near.1 - LEAST_FALL
-                    && self.g.ln_size(far.0) > self.g.ln_size(near.0) + LEAST_FALL)
+                !(far.1 > near.1 - 1.0
+                    && self.g.ln_size(far.0) > self.g.ln_size(near.0) + LEAST_FALL
+                    && precise(far) >= precise(near) - LEAST_FALL)
             })
         };
         for (index, &x) in places.iter().enumerate() {
@@ -216,13 +236,20 @@ impl Expectation<'_> {
             // Where the tail is only bounded and g is beyond the doubles, nothing can be told.
             if !is_known && sizes[index] > LOG_RANGE {
                 return match probes[..] {
-                    [.., (_, near), (_, far)] if far > near.max(LOG_RANGE) => {
+                    [.., (_, near), (x, far)]
+                        if far > near.max(LOG_RANGE) && self.ln_mass(x, direction).1 =>
+                    {
                         Err(diverges("its integral diverges, or leaves the doubles, toward"))
                     }
                     _ => Ok(probes),
                 };
             }
-            if !is_known && probes.len() > 2 * PROBES_APART && mass > -LOG_RANGE && !is_falling(&probes) {
+            if !is_known
+                && direction < 0.0
+                && probes.len() > 2 * PROBES_APART
+                && mass > -LOG_RANGE
+                && !is_falling(&probes)
+            {
                 return Err(diverges("its integral diverges toward"));
             }
             highest = highest.max(sizes[index] + mass);
@@ -237,7 +264,11 @@ impl Expectation<'_> {
                 return Ok(probes);
             }
         }
-        if is_falling(&probes) { Ok(probes) } else { Err(diverges("its integral diverges toward")) }
+        if is_falling(&probes) || direction > 0.0 && last >= self.law.support().1 {
+            Ok(probes)
+        } else {
+            Err(diverges("its integral diverges toward"))
+        }
     }
 
     /// Adds all that lies on one side of the centre.

@@ -100,6 +100,13 @@ impl Variable for Subordinator {
         self.of_passage(function, level, |function, t| self.law.level_at(t).at(function, self.x, wanted))
     }
 
+    fn under_integral(&self, function: Function, level: f64, accuracy: Tolerance) -> Estimate {
+        if function != Function::Density || level <= self.least() {
+            return self.at(function, level, accuracy);
+        }
+        self.law.level_among_others(level).at(Function::LevelDensity, self.x, accuracy)
+    }
+
     fn ln_at(&self, function: Function, level: f64, relative: f64) -> Estimate {
         if level <= self.least() {
             return logarithm(self.at(function, level, tolerance(relative, 0.0)));
