@@ -14,8 +14,8 @@ const NO_ENTRY: f64 = 1e-9;
 
 type Weighted = (Vec<f64>, f64);
 
-/// The new weights, most of which are 0.
-pub(crate) fn thin(points: &[Weighted], cells: usize) -> Vec<f64> {
+/// The new weights, most of which are 0. For each of the `rates` along the first two axes, the sum of exp(rate·x) is kept too.
+pub(crate) fn thin(points: &[Weighted], cells: usize, rates: &[[f64; 2]]) -> Vec<f64> {
     let mut weights: Vec<f64> = points.iter().map(|point| point.1).collect();
     let size = points.first().map_or(0, |point| point.0.len());
     let powers = powers(size.min(MOST_DIMENSIONS), DEGREE);
@@ -28,8 +28,13 @@ pub(crate) fn thin(points: &[Weighted], cells: usize) -> Vec<f64> {
         for block in cell.chunks(2 * powers.len()) {
             Monitor::checkpoint();
             kept.extend(block);
-            let polynomial = |row: usize, column: usize| {
+            let function = |row: usize, column: usize| {
                 let point: &Weighted = &points[kept[column]];
+                if let Some(rate) = row.checked_sub(powers.len()).map(|extra| rates[extra]) {
+                    let below_top =
+                        |k: usize| rate[k] * (point.0[k] - ranges[k].0) - 0.5 * rate[k].abs() * ranges[k].1;
+                    return (below_top(0) + below_top(1)).exp();
+                }
                 let scaled = point
                     .0
                     .iter()
@@ -37,7 +42,11 @@ pub(crate) fn thin(points: &[Weighted], cells: usize) -> Vec<f64> {
                     .map(|(x, (middle, width))| 2.0 * (x - middle) / width.max(NO_ENTRY));
                 scaled.zip(&powers[row]).map(|(x, &power)| x.powi(power)).product()
             };
-            recombine(DMatrix::from_fn(powers.len(), kept.len(), polynomial), &kept, &mut weights);
+            recombine(
+                DMatrix::from_fn(powers.len() + rates.len(), kept.len(), function),
+                &kept,
+                &mut weights,
+            );
             kept.retain(|&point| weights[point] > 0.0);
         }
     }
@@ -131,7 +140,7 @@ mod tests {
         let points: Vec<Weighted> = (0..2000)
             .map(|k| (vec![f64::from(k).sin(), f64::from(k % 3), f64::from(k).sqrt()], f64::from(1 + k % 4)))
             .collect();
-        let weights = thin(&points, 4);
+        let weights = thin(&points, 4, &[]);
         assert!(
             weights.iter().all(|&weight| weight >= 0.0)
                 && weights.iter().filter(|&&weight| weight > 0.0).count() <= 4 * 35

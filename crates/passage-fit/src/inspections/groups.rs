@@ -63,7 +63,8 @@ pub(super) fn condensed(groups: &[Group], readings: &Readings, is_closed: bool) 
     let points: Vec<_> =
         few.iter().flat_map(|group| group.rises.iter().map(|rise| place(group, rise))).collect();
     let cells = if is_closed && points.len() < FEWEST_CLOSED { points.len() } else { panels / 3 };
-    let mut weights = thin(&points, cells).into_iter();
+    // The logarithm of a density is steep in the rise, and in span²/rise.
+    let mut weights = thin(&points, cells, &[[1.0, 1.0], [1.0, -1.0]]).into_iter();
     for group in &mut few {
         group.rises.iter_mut().zip(&mut weights).for_each(|(rise, weight)| rise.weight = weight);
         group.rises.retain(|rise| rise.weight > 0.0);

@@ -160,6 +160,28 @@ impl WearLikelihood {
         (total.error < MAX_ERROR * total.value.abs().max(self.groups.len() as f64)).then_some(total)
     }
 
+    /// A start at which some rise is all but impossible costs a thousand times more than the maximum. The last coordinate of
+    /// the family thickens its lower tail as it falls, and P(D(x) ≤ y) is at most exp(1 − xφ(1/y)). Returns whether it fell far enough.
+    fn admit_small_rises(&self, start: &mut [f64]) -> bool {
+        const IMPOSSIBLE: f64 = 30.0;
+        let last = self.ranges.len() - 1;
+        let is_impossible = |wear: Wear| {
+            let Some(model) = self.subordinator(&wear) else { return false };
+            let depth = |group: &Group| {
+                let least = group.rises.first()?.x;
+                Some(self.ln_span(&wear, group).exp() * model.exponent(least.recip().into()).re)
+            };
+            self.groups.iter().filter_map(depth).any(|depth| depth > IMPOSSIBLE)
+        };
+        while is_impossible(self.wear(start)) {
+            if start[last] - 1.0 < self.limits()[last].0 {
+                return false;
+            }
+            start[last] -= 1.0;
+        }
+        true
+    }
+
     fn in_closed_form(&self, wear: &Wear, closed: Closed) -> Estimate {
         let of_group = |group: &Group| {
             let law = wear.increment(closed, self.ln_span(wear, group));
@@ -255,6 +277,14 @@ impl Likelihood for WearLikelihood {
             start.extend(self.readings.has_random_rate.then_some(moments.ln_spread));
             start.extend(self.readings.has_noise.then_some(moments.ln_noise));
             start.resize(origin.len(), 0.0);
+        }
+        if matches!(self.family.kind(), Kind::Process(_)) && self.closed().is_none() {
+            // The last start has the thickest lower tail, and stays in any case.
+            let mut others = starts.len();
+            starts.retain_mut(|start| {
+                others -= 1;
+                self.admit_small_rises(start) || others == 0
+            });
         }
         starts
     }

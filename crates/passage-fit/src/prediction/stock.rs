@@ -21,10 +21,16 @@ const MOST_CELLS: f64 = 4096.0;
 pub(super) fn gathered(fleet: &[(f64, f64)], time: f64) -> Vec<(f64, f64)> {
     const PANELS: usize = 24;
     let ends: Vec<Point> = fleet.iter().map(|&(age, units)| Point::new(age + time, units)).collect();
-    let (mut exact, mut whole) = (0.0, 0.0);
+    if ends.len() <= 2 * PANELS {
+        return fleet.to_vec();
+    }
+    // What rounding takes from one age goes to the next, which moves so that the mean stays.
+    let mut rest = Point::new(1.0, 0.0);
     let rounded = |end: Point| {
-        exact += end.weight;
-        ((end.x - time).max(0.0), f64::round(exact) - std::mem::replace(&mut whole, f64::round(exact)))
+        let units = (end.weight + rest.weight).round();
+        let ln_end = end.ln_x + rest.weight * (rest.ln_x - end.ln_x) / units.max(1.0);
+        rest = Point { weight: end.weight + rest.weight - units, ..end };
+        ((ln_end.exp() - time).max(0.0), units)
     };
     condense(&ends, PANELS).into_iter().map(rounded).filter(|group| group.1 > 0.0).collect()
 }

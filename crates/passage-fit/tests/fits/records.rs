@@ -3,7 +3,6 @@
 use crate::{Z, assert_close, rng, values};
 use passage_fit::levy_measures::WeibullJumps;
 use passage_fit::{Covariate, Error, Estimate, Family, Fit, Lifetimes, Policy, Range, Status, Warning};
-use passage_law::PassageLaw;
 use rand::RngExt;
 use rand_distr::Exp1;
 
@@ -224,7 +223,7 @@ fn far_out_the_bounds_of_survival_are_those_of_its_profile() {
 fn a_law_of_ones_own_gives_the_fit_of_the_built_in_one() {
     let parameters = [("shape", Range::Positive, 1.0), ("scale", Range::Positive, 1.0)];
     let own = Family::custom("own", &parameters, |p| WeibullJumps::new(p[0], p[1])).unwrap();
-    let stress = Covariate::new("x", (0..12).map(|row| f64::from(row % 2)).collect::<Vec<_>>()).at(3.0);
+    let stress = Covariate::new("x", (0..40).map(|row| f64::from(row % 2)).collect::<Vec<_>>()).at(3.0);
     let records = Lifetimes::new(weibull(8, 40, 2.0, 5.0)).with_covariate(stress);
     let [own, built_in] = [own, Family::WEIBULL_JUMPS].map(|family| records.fit(&family).unwrap());
     values(&own).into_iter().zip(values(&built_in)).for_each(|(a, b)| assert_close(a, b, 1e-5));
@@ -282,26 +281,42 @@ fn the_stock_averages_over_the_likelihood() {
     }
 }
 
+/// A gamma life of whole shape k is k exponential phases, so a unit that has passed j of them needs nk − j more for n failures.
 #[test]
-fn with_known_parameters_the_stock_is_the_quantile_of_the_engine() {
-    for (shape, time, units) in [(3.0, 0.2, 400), (0.6, 0.5, 3), (2.0, 4.0, 2)] {
+fn with_known_parameters_the_stock_is_an_exact_quantile() {
+    for (shape, time, units, oldest) in
+        [(3f64, 0.6, 400, 5.0), (0.5, 0.4, 30, 0.0), (2.0, 30.0, 5, 2.0), (20.0, 50.0, 100, 25.0)]
+    {
+        let fleet: Vec<(f64, f64)> =
+            (0..units).map(|unit| (oldest * f64::from(unit) / f64::from(units), 1.0)).collect();
+        let mut total = vec![1.0];
+        for &(age, _) in &fleet {
+            let phases =
+                (0..shape.ceil() as i32).map(|j| (f64::from(j), age.powi(j) / xsf::gamma(f64::from(j + 1))));
+            let reached = |n: f64| {
+                phases.clone().map(|(j, weight)| weight * xsf::gammainc(n * shape - j, time)).sum::<f64>()
+            };
+            let whole: f64 = phases.clone().map(|phase| phase.1).sum();
+            let more = (1..).map(|n| reached(f64::from(n)) / whole).take_while(|&tail| tail > 1e-12);
+            let tails: Vec<f64> = [1.0].into_iter().chain(more).chain([0.0]).collect();
+            let mut next = vec![0.0; total.len() + tails.len()];
+            for (n, pair) in tails.windows(2).enumerate() {
+                next[n..]
+                    .iter_mut()
+                    .zip(&total)
+                    .for_each(|(sum, chance)| *sum += chance * (pair[0] - pair[1]));
+            }
+            total = next;
+        }
         let records = Lifetimes::new([1.0]).with_fixed("shape", shape).with_fixed("scale", 1.0);
-        let ages: Vec<f64> = (0..units).map(|unit| f64::from(unit) / f64::from(units)).collect();
-        let law = PassageLaw::new(WeibullJumps::new(shape, 1.0).unwrap())
-            .with_tolerance(passage_fit::Tolerance::new(1e-4, 1e-7).unwrap());
-        let (counts, fleet) = (
-            law.fleet(&ages).unwrap().counts(time).unwrap(),
-            ages.iter().map(|&age| (age, 1.0)).collect::<Vec<_>>(),
-        );
-        for service in [0.3, 0.95] {
-            let found =
-                records.fit(&Family::WEIBULL_JUMPS).unwrap().forecast_for(&fleet, &[time], service).unwrap()
-                    [0];
-            let chances = counts.cdf_many(&[found.spares().unwrap() - 1, found.spares().unwrap()]).unwrap();
-            assert!(
-                chances[0].value < service + 0.003 && chances[1].value > service - 0.003,
-                "{shape} {found:?} {chances:?}"
-            );
+        let fit = records.fit(&Family::GAMMA_JUMPS).unwrap();
+        // Just below the chance of a count the stock is that count, and just above it one more.
+        let mean: f64 = total.iter().zip(0..).map(|(chance, n)| chance * f64::from(n)).sum();
+        let (count, chance) = (mean as u64 + 2, total[..=mean as usize + 2].iter().sum::<f64>());
+        for (service, spares) in [(chance - 0.003, count), (chance + 0.003, count + 1)] {
+            let found = fit.forecast_for(&fleet, &[time], service).unwrap()[0];
+            assert_eq!(found.spares(), Some(spares), "{shape} {chance}");
+            assert_close(found.replacements().estimate().value, mean, 1e-8);
         }
     }
 }
