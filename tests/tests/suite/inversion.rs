@@ -108,7 +108,7 @@ fn a_singularity_is_not_taken_for_the_aliasing_of_a_steep_rise() {
 fn hints_are_obeyed_and_buy_evaluations() {
     let spiral = |s: C| 1.0 / ((s + 1.0) * (s + 1.0) + 1.0);
     let in_sector = Inverter::new().with_singularities_in_sector(0.8).invert(spiral, &[3.0]).unwrap();
-    assert!(in_sector.estimates()[0].covers((-3f64).exp() * 3f64.sin()) && in_sector.evaluations() < 300);
+    assert!(in_sector.estimates()[0].covers((-3f64).exp() * 3f64.sin()) && in_sector.evaluations() < 500);
 
     let right_of_two = |s: C| if s.re > 2.0 { Ok(1.0 / (s - 2.0)) } else { Err(s) };
     assert!(

@@ -17,6 +17,7 @@ const SPREAD: [f64; 3] = [0.05, 0.5, 0.95];
 const HEADROOM: f64 = 1.1;
 
 type Points = Vec<(f64, f64)>;
+type Band = Vec<(f64, f64, f64)>;
 
 /// The height of a rising curve, which stays level beyond its ends.
 fn height(curve: &Points, x: f64) -> f64 {
@@ -30,7 +31,7 @@ fn height(curve: &Points, x: f64) -> f64 {
 }
 
 /// The band and the median of a unit's growth up to the level `top`, and no later than `end`.
-fn ahead(fit: &Fit, unit: Option<usize>, top: f64, end: f64) -> Option<(Vec<(f64, f64, f64)>, Points)> {
+fn ahead(fit: &Fit, unit: Option<usize>, top: f64, end: f64) -> Option<(Band, Points)> {
     let [fast, median, slow]: [Points; 3] = fit.growth(unit, top, &SPREAD).ok()?.try_into().ok()?;
     let (first, middle, last) = (slow.first()?.0, median.last()?.0, slow.last()?.0);
     let times = evenly(first, last.min(end));
