@@ -7,6 +7,7 @@ use crate::rows::{Row, canonical, is_missing};
 use crate::source::Source;
 use crate::table::{Role, Table};
 use crate::{spells, unread};
+use std::collections::HashMap;
 
 /// The columns that hold the records. With neither `age` nor `start`, the file must have only one.
 #[derive(Clone, Debug, Default)]
@@ -49,7 +50,7 @@ pub struct Lives {
     pub entries: Option<Vec<f64>>,
     /// The numbers of units.
     pub counts: Option<Vec<f64>>,
-    /// The causes, each spelled as it first occurs. That of a unit that has not failed is empty.
+    /// The causes, each in its commonest spelling. That of a unit that has not failed is empty.
     pub causes: Option<Vec<String>>,
     /// The rows, for their lines and further columns.
     pub table: Table,
@@ -229,8 +230,15 @@ fn span((lower, upper): Bounds, outcome: Option<Outcome>, has_bounds: bool) -> R
 }
 
 fn causes(table: &Table, column: usize, spans: &[(f64, f64)]) -> Result<Vec<String>, String> {
-    let marks = Marks::new(table, column);
-    let cause = |((row, &class), span): ((&Row, &usize), &(f64, f64))| match marks.classes[class].cell {
+    let (marks, mut tallies) = (Marks::new(table, column), HashMap::new());
+    let mut names: Vec<(&str, usize)> = vec![("", 0); marks.classes.len()];
+    for (cell, &class) in table.cells(column).zip(&marks.of_rows) {
+        let tally = *tallies.entry(cell).and_modify(|tally| *tally += 1).or_insert(1);
+        if tally > names[class].1 {
+            names[class] = (cell, tally);
+        }
+    }
+    let cause = |((row, &class), span): ((&Row, &usize), &(f64, f64))| match names[class].0 {
         _ if span.1.is_infinite() => Ok(String::new()),
         "" => {
             table.refuse(row, column, "this unit has failed, but has no cause; write one, such as 'unknown'")

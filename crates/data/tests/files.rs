@@ -289,6 +289,10 @@ fn causes_are_spelled_one_way() {
         lives(text, "age=t cause=why failed_when=seal").unwrap().causes.unwrap(),
         ["Seal", "", "Seal", "", ""]
     );
+    assert_eq!(
+        lives("t,why\n1,SEAL.\n2,seal\n3,seal\n", "age=t cause=why").unwrap().causes.unwrap(),
+        ["seal"; 3]
+    );
     assert!(
         refusal("t,e,why\n1,1,a\n2,1,\n", "age=t event=e cause=why")
             .contains("line 3: this unit has failed, but has no cause")

@@ -92,7 +92,7 @@ impl Data {
                 Readings::long(&source, request.column.as_deref(), time, request.unit.as_deref())?,
             ),
             None if request.has_inspection_options() || process.is_some() => {
-                let hint = "A wide file has the times in its header or its first column. For one reading a row, give --column and --time.";
+                let hint = "A wide file has the times in its header or in one column. For one reading a row, give --column and --time.";
                 Self::inspections(
                     request,
                     Readings::wide(&source, true).map_err(|message| format!("{message}\n{hint}"))?,
