@@ -14,9 +14,9 @@ use passage_engine::precision::TABLE_ACCURACY;
 use passage_engine::{Engine, Input, Shift};
 
 /// The two passes: the exponent of a hyperbola's error, and how far a line goes beyond what U needs.
-const PASSES: [(f64, f64); 2] = [(42.0, 1.0), (48.0, 1.3)];
-/// Each order adds one to the power of the pole at 0, which takes about this much off that exponent.
-const PER_ORDER: f64 = 4.0;
+const PASSES: [(f64, f64); 2] = [(36.0, 1.0), (40.0, 1.3)];
+/// A shift cancels where the next span's nodes lie inside its contour, and magnifies the noise by about this.
+const SHIFT_GAIN: f64 = 3.0;
 /// Each span stretches its rule by a factor of its own below this, which keeps the nodes of equal spans apart.
 const STRETCH: f64 = 1.4;
 const GOLDEN: f64 = 0.381_966_011_250_105;
@@ -40,7 +40,7 @@ fn pass(engine: &Engine, spans: &[Span], number: usize) -> Option<[f64; 3]> {
         let unit = span.length / STRETCH.powf((GOLDEN * (1 + place + number * spans.len()) as f64).fract());
         match span.frequency {
             None => Shift::new(
-                &Rule::for_sector(0.0, STRETCH, exponent + PER_ORDER * order as f64),
+                &Rule::for_sector(0.0, STRETCH, exponent),
                 unit,
                 span.length,
             ),
@@ -73,7 +73,7 @@ fn pass(engine: &Engine, spans: &[Span], number: usize) -> Option<[f64; 3]> {
             shift.invert(own.iter().zip(&shift.nodes).map(|(state, &node)| state[order] * recip(node)));
         let accuracy = engine.model().exponent_error(shift.nodes[0].re) + f64::EPSILON;
         (value, size) = (value + choices(order) * last.0, size + choices(order) * last.1);
-        noise += choices(order) * last.1 * accuracy * order as f64;
+        noise += choices(order) * last.1 * accuracy * order as f64 * SHIFT_GAIN.powi(place as i32);
 
         let row = |r: usize| shift.terms(own.iter().map(|state| if r == 0 { C::ONE } else { state[r] }));
         let (terms, mut sums) = (Vec::from_iter((0..=order).map(row)), vec![(C::ZERO, 0.0); order + 1]);

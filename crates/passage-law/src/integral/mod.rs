@@ -141,7 +141,7 @@ pub(crate) fn add_mean(
     if !(law.has_density() && low < high) {
         return known;
     }
-    let slack = (SLACK_SHARE * wanted.allowed(known.value) / factor.size).min(1.0);
+    let slack = (SAMPLE_SHARE *  wanted.allowed(known.value) / factor.size).min(1.0);
     let [accuracy, of_density] = [slack, slack / (high - low)]
         .map(|slack| tolerance(for_samples(wanted).relative(), slack.max(LEAST_NORMAL)));
     let mass = |low: f64, high: f64| {

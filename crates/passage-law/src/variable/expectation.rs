@@ -13,7 +13,7 @@ use passage_engine::{beyond_horizon, no_expectation};
 use std::cell::Cell;
 
 /// The ratios of the ends of the first blocks, and of all later ones.
-const FIRST_RATIOS: [f64; 3] = [2.0, 4.0, 16.0];
+const FIRST_RATIOS: [f64; 6] = [2.0, 2.0, 2.0, 4.0, 4.0, 16.0];
 const RATIO: f64 = 256.0;
 /// The ends of the blocks stay within these.
 const RANGE: std::ops::Range<f64> = 1e-300..1e300;
