@@ -93,26 +93,6 @@ pub fn find(text: &str, name: Option<&str>, decimal: Option<Decimal>) -> Result<
     let Some(name) = name else { return only_column(text, shaped, decimal) };
     // A number may be a column's position or its name, and a row that holds it may be data.
     let layout = match shaped {
-        Some(layout)
-            if is_number(name)
-                && layout.header.is_none()
-                && layout.top().cells().any(|cell| cell == name) =>
-        {
-            let counts_from =
-                |first: usize| layout.top().cells().zip(first..).all(|(cell, n)| cell == n.to_string());
-            if counts_from(1) {
-                return layout
-                    .top()
-                    .refuse("this row may be data or the numbers of the columns; give the columns names");
-            }
-            // pandas names its columns 0, 1, 2, …
-            Layout::new(
-                layout.delimiter,
-                &layout.rows,
-                layout.first_row,
-                counts_from(0) || layout.column(name).is_err(),
-            )
-        }
         // Under a single name, 1,5 is rather one number than two.
         Some(layout)
             if name == "1"
@@ -134,6 +114,26 @@ pub fn find(text: &str, name: Option<&str>, decimal: Option<Decimal>) -> Result<
                         .refuse(format!("this may be two columns or a decimal comma; {STATE_THE_MARK}"));
                 }
             }
+        }
+        Some(layout)
+            if is_number(name)
+                && layout.header.is_none()
+                && layout.top().cells().any(|cell| cell == name) =>
+        {
+            let counts_from =
+                |first: usize| layout.top().cells().zip(first..).all(|(cell, n)| cell == n.to_string());
+            if counts_from(1) {
+                return layout
+                    .top()
+                    .refuse("this row may be data or the numbers of the columns; give the columns names");
+            }
+            // pandas names its columns 0, 1, 2, …
+            Layout::new(
+                layout.delimiter,
+                &layout.rows,
+                layout.first_row,
+                counts_from(0) || layout.column(name).is_err(),
+            )
         }
         Some(layout) if is_number(name.trim()) && layout.column(name).is_ok() => layout,
         shaped => by_name(text, name).or(shaped).ok_or(NO_ROWS)?,

@@ -173,7 +173,7 @@ fn what_is_in_doubt_is_refused_with_its_line() {
         ("\"x\"\n\"1\" 120\n\"2\" 340\n", "", "name the column"),
         (&format!("{NAMED}Summa,1195\nKeskiarvo,239\n"), "hours", "line 7: 1195 is the sum"),
         (&format!("{NAMED}Total,1195\nPumps,5\n"), "hours", "line 8: this row comes after the summary"),
-        ("t\n4,2\n5,6\n", "1", "line 2: this may be two columns or a decimal comma"),
+        ("t\n4,1\n5,6\n", "1", "line 2: this may be two columns or a decimal comma"),
         ("1,2\n5,6\n", "1", "line 1: this row may be data"),
         ("120\n340\n95\n410\n230\n1195\n", "", "line 6: 1195 is the sum"),
         ("unit,hours\na,120\nb,340\nMTBF,500\n", "hours", "line 4: 'MTBF' looks like a summary"),
