@@ -149,8 +149,8 @@ pub fn integral(mut f: impl FnMut(f64) -> Estimate, start: f64, end: f64) -> Est
 /// The Rust examples of the manual run as doctests.
 #[cfg(doctest)]
 #[doc = include_str!("../../README.md")]
-#[doc = include_str!("../../docs/matlab.md")]
+#[doc = include_str!("../../docs/evidence/paper-equations.md")]
 #[doc = include_str!("../../docs/models.md")]
-#[doc = include_str!("../../docs/sampling.md")]
+#[doc = include_str!("../../docs/evidence/sampling-methods.md")]
 #[doc = include_str!("../../docs/statistics.md")]
 struct Manual;

@@ -33,21 +33,21 @@ enum Task {
         #[arg(value_name = "NAME")]
         names: Vec<String>,
     },
-    /// Hold the reported errors against independent values, and regenerate docs/accuracy.md
+    /// Hold the reported errors against independent values, and regenerate docs/evidence/accuracy.md
     Audit(Draws),
-    /// The same for overshoots, relaxation, counts and propagators, and regenerate docs/crossing-accuracy.md
+    /// The same for overshoots, relaxation, counts and propagators, and regenerate docs/evidence/crossing-accuracy.md
     AuditCrossing(Draws),
-    /// The same for general Laplace inversion, and regenerate docs/inversion-accuracy.md
+    /// The same for general Laplace inversion, and regenerate docs/evidence/inversion-accuracy.md
     AuditInversion(Draws),
-    /// The same for the inversion of formulas, and regenerate docs/formula-accuracy.md
+    /// The same for the inversion of formulas, and regenerate docs/evidence/formula-accuracy.md
     AuditFormulas(Draws),
-    /// Count how often the bounds of a fit cover the truth, and regenerate docs/fitting-accuracy.md
+    /// Count how often the bounds of a fit cover the truth, and regenerate docs/evidence/fitting-accuracy.md
     AuditFits(Draws),
-    /// Hold sampled paths against the law, and regenerate docs/sampling-accuracy.md
+    /// Hold sampled paths against the law, and regenerate docs/evidence/sampling-accuracy.md
     AuditSamplers(Draws),
-    /// Hold the routes to each number against each other and against identities, and regenerate docs/cross-examination.md
+    /// Hold the routes to each number against each other and against identities, and regenerate docs/evidence/cross-examination.md
     CrossExamine(cross_examine::Options),
-    /// Time this project beside its peers, and regenerate docs/performance.md
+    /// Time this project beside its peers, and regenerate docs/evidence/performance.md
     Bench {
         /// Leave out the peers, compare with a plain Talbot rule of our own, and only print
         #[arg(long)]

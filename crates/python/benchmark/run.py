@@ -1,4 +1,4 @@
-"""Times the installed package beside the Rust calls and the Python peers, and prints the table of docs/python.md."""
+"""Times the installed package beside Rust and its Python peers, for the tables of docs/evidence/python-methods.md."""
 
 import subprocess
 import timeit

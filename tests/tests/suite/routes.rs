@@ -104,7 +104,7 @@ fn each_route_is_right_by_itself_and_is_in_the_manual() {
         assert!(rows.any(|pair| gives_value(pair, Duration::MAX)), "{route:?} gave no value");
     }
 
-    let section = include_str!("../../../docs/architecture.md")
+    let section = include_str!("../../../docs/evidence/architecture.md")
         .split("\n## ")
         .find(|part| part.starts_with("The routes"));
     let rows = section.unwrap().lines().filter_map(|line| line.strip_prefix("| `")?.split_once("` |"));

@@ -41,7 +41,7 @@ fn publish(draws: &Draws, tally: &Tally, name: &str, page: String) -> Outcome {
     }
     // The page stands whatever the verdict, or it would show only lucky seeds.
     if draws.cases.or(draws.seed).is_none() && draws.only.is_none() {
-        write(&root().join("docs").join(name), page)?;
+        write(&root().join("docs/evidence").join(name), page)?;
     }
     tally.verdict()
 }
@@ -67,7 +67,7 @@ pub fn crossing(draws: &Draws) -> Outcome {
     let page = format!(
         "# Accuracy of overshoots, relaxation, counts and propagators\n\n`cargo xtask audit-crossing` writes this page. Each case has a tolerance of 1e-6, 1e-8, 1e-10 or 1e-12 and no absolute\n\
          tolerance, so that a tail of 1e-200 must have that many digits. Levels run from 1e-30 to 1e30 for the stable law, and up to\n\
-         300 mean jumps for the others. [Statistics](statistics.md#limits) explains the misses.\n\n{}\n{}",
+         300 mean jumps for the others. [One page](misses.md) explains the misses.\n\n{}\n{}",
         tally.summary(),
         tally::LEGEND
     );
@@ -83,7 +83,7 @@ pub fn inversion(draws: &Draws) -> Outcome {
     let page = format!(
         "# Accuracy of Laplace inversion\n\n`cargo xtask audit-inversion` writes this page.\n\n## Random transforms, as closures\n\n\
          Each has a known inverse, a time scale from 1e-9 to 1e9, and tol = atol of 1e-6, 1e-8 or 1e-10. A case is counted\n\
-         under a [blind spot](inversion.md#what-sampling-cannot-see) by what was drawn, whatever its result.\n\n{}\n{}\n{}",
+         under a [blind spot](inversion-methods.md#what-sampling-cannot-see) by what was drawn, whatever its result.\n\n{}\n{}\n{}",
         tally.summary(),
         tally::LEGEND,
         davies_martin::section()

@@ -284,7 +284,7 @@ pub fn run(draws: &Draws) -> Outcome {
         return Err(format!("{} samples do not fit the law:\n{}", alarms.len(), alarms.join("\n")).into());
     }
     let is_whole = draws.cases.or(draws.seed).is_none() && only.is_none();
-    if is_whole { write(&root().join("docs/sampling-accuracy.md"), page) } else { Ok(()) }
+    if is_whole { write(&root().join("docs/evidence/sampling-accuracy.md"), page) } else { Ok(()) }
 }
 
 #[cfg(test)]

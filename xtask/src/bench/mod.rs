@@ -205,5 +205,5 @@ pub fn run(only: Option<&str>) -> Outcome {
         sweep = sweep::section(sweep::PUBLISHED_SEED, SWEEP_CASES, 6, others[0].1)?
     );
     println!("{page}");
-    write(&root().join("docs/performance.md"), page)
+    write(&root().join("docs/evidence/performance.md"), page)
 }

@@ -157,7 +157,7 @@ pub fn run(options: &Options) -> Outcome {
     println!("{page}");
     // The page stands whatever the verdict, or it would show only lucky seeds.
     if options.seed.is_empty() && options.only.is_none() && !options.worth {
-        write(&root().join("docs/cross-examination.md"), page)?;
+        write(&root().join("docs/evidence/cross-examination.md"), page)?;
     }
     tally.verdict()
 }

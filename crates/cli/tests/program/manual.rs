@@ -14,7 +14,8 @@ fn files_in(folder: &str) -> impl Iterator<Item = PathBuf> {
 }
 
 pub fn pages() -> impl Iterator<Item = PathBuf> {
-    files_in("docs").chain(["README.md", "crates/cli/README.md"].map(|name| root().join(name)))
+    let readmes = ["README.md", "crates/cli/README.md"].map(|name| root().join(name));
+    files_in("docs").chain(files_in("docs/evidence")).chain(readmes)
 }
 
 /// A scratch folder that holds `docs/data`, as the project's root does.

@@ -1,4 +1,4 @@
-//! Runs every `console` block of the manual, and compares what it prints. `REFRESH=1` rewrites what differs.
+//! Runs every `console` block of the manual, and compares what it prints. `REFRESH=1` rewrites every output.
 //!
 //! A block holds lines that begin with `$ `, each followed by what a terminal shows. The commands are
 //! `first-passage …`, perhaps ending in `> FILE` or `| head -N`; `cat FILE`, which creates the file if it is not
@@ -94,12 +94,10 @@ fn replay(page: &str) -> (String, Vec<String>) {
             let is_output = |line: &&str| !line.starts_with("$ ") && !line.starts_with("```");
             let shown: String = std::iter::from_fn(|| lines.next_if(is_output)).collect();
             let printed = shell.run(command, &shown);
-            if agree(&shown, &printed) {
-                fresh += &shown;
-            } else {
+            if !agree(&shown, &printed) {
                 stale.push(format!("$ {command}\nshows\n{shown}but prints\n{printed}"));
-                fresh += &printed;
             }
+            fresh += &printed;
         }
     }
     assert_eq!(shell.status, 0, "the last command fails; show its status by `echo $?`");
@@ -113,7 +111,7 @@ fn the_manual_shows_what_the_program_prints() {
         let (fresh, stale) = replay(&fs::read_to_string(&path).unwrap());
         if std::env::var_os("REFRESH").is_none() {
             complaints.extend(stale.iter().map(|what| format!("{}: {what}\n", path.display())));
-        } else if !stale.is_empty() {
+        } else {
             fs::write(path, fresh).unwrap();
         }
     }

@@ -259,7 +259,7 @@ pub fn run(draws: &Draws, only: Option<&str>) -> Outcome {
         departures = table(departures::scenarios(), &bounds[4..5], Coverage::of_power)?,
     );
     if draws.cases.or(draws.seed).is_none() && only.is_none() {
-        write(&root().join("docs/fitting-accuracy.md"), page)?;
+        write(&root().join("docs/evidence/fitting-accuracy.md"), page)?;
     }
     if failed.is_empty() {
         Ok(())
