@@ -45,7 +45,7 @@ pub(super) fn warning(
     let Test { p_value, place, observed, expected } = test;
     let departure =
         format!("{place}, {observed:.0} failed{name} where the fit expects {}", rounded(expected, 3));
-    (count * p_value < SIGNIFICANCE).then(|| Warning::DoesNotFit {
+    (count * p_value < SIGNIFICANCE).then_some(Warning::DoesNotFit {
         departure,
         advice,
         p_value: count * p_value,

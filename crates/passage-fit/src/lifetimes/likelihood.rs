@@ -69,12 +69,15 @@ impl LifetimeLikelihood {
 
     pub(crate) fn causes(&self, coordinates: &[f64]) -> Vec<Cause> {
         let reference = &self.records.stresses.reference;
-        let cause = |((own, slopes), &(ln_unit, _)): ((&[f64], &[f64]), &(f64, f64))| {
+        let cause = |(own, slopes): (&[f64], &[f64]), ln_unit: f64| {
             // A law that cannot change its unit is stated where the answers hold.
             let ln_unit = if self.family.has_any_unit() { ln_unit } else { -ln_stretch(slopes, reference) };
             Cause::new(self.family.law(own), ln_unit, slopes, reference)
         };
-        self.by_cause(coordinates).zip(&self.typical).map(cause).collect()
+        self.by_cause(coordinates)
+            .zip(&self.typical)
+            .map(|(parts, typical)| cause(parts, typical.0))
+            .collect()
     }
 
     fn groups(&self) -> &[Group] {
