@@ -172,6 +172,9 @@ def in_far_tails() -> Iterator[Row]:
         yield jumps.row("more_than", 4.2, 25)
         yield jumps.row("at_most", 60.2, 1)
     yield gammas(40, 1).row("renewals", 0.01)
+    # For φ = √(1 + s) − 1 and q = 2, R has the spectrum 2√v/(π(1 + v)²) at 1 + v.
+    spectrum = mp.quad(lambda v: 2 * mp.sqrt(v) / (mp.pi * (1 + v) ** 2) * mp.exp(-600 * v), [0, 0.01, 0.1, 1])
+    yield "tempered_stable(0.5, 1)", "relaxation", (600, 2), spectrum * mp.exp(-600)
     yield gammas(3, 1).row("renewal_variance", 1e-4)
     gompertz = mp.exp(-mp.mpf(0.000297) * mp.expm1((mp.mpf(12.25) - 0.09) / 1.08))
     yield "gompertz_jumps(0.000297, 1.08, shift=0.09)", "pdf", (12.25, 0), gompertz
@@ -205,6 +208,7 @@ def in_the_bulk() -> Iterator[Row]:
     yield lattice.text, "pmf", (9000.2, 6750), ended[0] - ended[1]
     # Exponential jumps: E(t) has independent increments, and E(0) is exponential.
     yield "exponential_jumps(1)", "covariance", (3e5, 4e5), 2 * mp.mpf(3e5) + 1
+    yield "exponential_jumps(1)", "product", (2, 5), (1 + 2 * 2) + (1 + 2) * (1 + 5)
     yield "exponential_jumps(1)", "quantile", (0, 0.3), -mp.log1p(-mp.mpf(0.3))
     yield "exponential_jumps(1)", "triangle", (100, 37), 1
     # The paper's sum for a Poisson process with drift.
@@ -212,8 +216,30 @@ def in_the_bulk() -> Iterator[Row]:
     yield "poisson(1) + drift(0.5)", "mean", (3.7,), drifting
 
 
+def after_a_start() -> Iterator[Row]:
+    # A life of two exponential stages is in its first at the age a with the chance 1/(1 + a).
+    stages, t, age = "gamma_jumps(2, 1)", mp.mpf(3), mp.mpf(4)
+
+    def aged_pmf(n: int) -> Number:
+        def poisson(k: int) -> Number:
+            return mp.exp(-t) * t**k / mp.factorial(k) if k >= 0 else 0
+
+        return poisson(2 * n) + (poisson(2 * n + 1) + age * poisson(2 * n - 1)) / (1 + age)
+
+    yield stages, "aged_pmf", (3, 4, 2), aged_pmf(2)
+    yield stages, "aged_renewals", (3, 4), sum(n * aged_pmf(n) for n in range(60))
+    yield stages, "renewals_since", (3, 4), gammas(2, 1).value("renewals", 7) - gammas(2, 1).value("renewals", 4)
+    # Without memory, each renewal adds one exponential wait to the clock.
+    yield "exponential_jumps(2)", "aged_relaxation", (3, 5, 1), mp.exp(-mp.mpf(3) / 4)
+    # The stationary overshoot has the density of the tail, over the mean.
+    yield "weibull_jumps(2, 1)", "stationary_rest", (1.5,), mp.erfc(1.5)
+    for jumps in (gammas(0.5, 2), uniform(1, 2)):
+        wave = jumps.over_counts(2.2, lambda k: 1 + mp.im(mp.mpc(1.25, 2) ** -(k + 1))) - 1
+        yield jumps.text, "imaginary_part", (2.2, 0.25, 2), wave
+
+
 def main() -> None:
-    rows = [*beside_kinks(), *of_one_jump(), *in_far_tails(), *in_the_bulk()]
+    rows = [*beside_kinks(), *of_one_jump(), *in_far_tails(), *in_the_bulk(), *after_a_start()]
     lines = ["model\tquantity (~ if it may miss 1e-8)\targuments\tvalue"]
     for text, quantity, arguments, value in rows:
         digits = "inf" if value == mp.inf else mp.nstr(mp.mpf(value), 20)

@@ -19,6 +19,7 @@ use laplace_rules::octave_start;
 use laplace_rules::table::{Table, stieltjes_table_in_batches};
 use levy_measures::Complex64 as C;
 use std::any::TypeId;
+use std::f64::consts::TAU;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -38,6 +39,9 @@ const CONTOUR_TABLE_COST: usize = 3;
 const INTEGRAL_DEPTH: f64 = 1e-21;
 /// The interval from 0 holds at most so many mean jumps: each may be a ripple, and one table has room for few.
 const FIRST_RIPPLES: f64 = 64.0;
+/// While ripples last, an interval holds at most so many. Beyond so many such intervals, an octave is one.
+const RIPPLES_APART: f64 = 12.0;
+const MAX_RIPPLE_CUTS: u32 = 256;
 /// The memory of a typical [`Piecewise`].
 const TABLE_BYTES: usize = 4096;
 
@@ -88,10 +92,16 @@ impl Engine {
         self.inverse(transform, t).to_tolerance(t, wanted)
     }
 
-    /// The inverse at one time, of a transform that is not asked for again: its lines are placed for this time alone.
+    /// The inverse at one time, of a transform that is not asked for again: its lines are placed for this time alone, unless
+    /// the goal [shares them](Goal::shares_lines).
     #[inline]
-    pub fn invert(&self, transform: &impl Transform, t: f64, wanted: impl Into<Goal>) -> Estimate {
-        self.by_rule(transform, &|| self.on_contour(transform, t), None, t, wanted.into(), Effort::Full)
+    pub fn invert<T: Transform>(&self, transform: &T, t: f64, wanted: impl Into<Goal>) -> Estimate {
+        let goal: Goal = wanted.into();
+        let kept = (goal.shares_lines && !self.is_staircase()).then(|| {
+            let key = [&transform.parameters()[..], &[octave_start(t)]].concat();
+            Rule::Line(self.keep_for(TypeId::of::<T>(), &key, Lines::default), None)
+        });
+        self.by_rule(transform, &|| self.on_contour(transform, t), kept.as_ref(), t, goal, Effort::Full)
     }
 
     /// The inverse by the first rule that the model's description allows, with what has been `kept` for that rule. The sum on
@@ -145,6 +155,24 @@ impl Engine {
     /// A frequency below `most` that a rule must pass to notice the ripples of U at `t`, or 0. It is a hint, and no bound.
     pub fn bandwidth(&self, t: f64, most: f64) -> f64 {
         if self.is_smooth() { 0.0 } else { line::bandwidth(self, t, most) }
+    }
+
+    /// Times below `top` that part the ripples of U into small groups, for as long as those last.
+    fn ripple_cuts(&self, top: f64) -> impl Iterator<Item = f64> + use<> {
+        let mean_jump = self
+            .model()
+            .mean()
+            .map(|mean| (mean - self.drift()) / self.mass())
+            .filter(|size| size.is_normal());
+        let cuts = mean_jump.map(|size| {
+            // Each jump takes this share off the first harmonic.
+            let loss =
+                self.point(Input::Exponent, C::new(f64::EPSILON, TAU) / size).exponent.re / self.mass();
+            let width = octave_start(RIPPLES_APART * size);
+            (width, (-TABLE_ACCURACY.ln() * size / loss).min(top) / width)
+        });
+        let (width, count) = cuts.unwrap_or_default();
+        (1..(count as u32).min(MAX_RIPPLE_CUTS)).map(move |k| f64::from(k) * width)
     }
 
     /// Replaces each node by G there, and returns the model at the first.
@@ -218,7 +246,12 @@ impl<T: Transform> Inverse<T> {
             }
             Rule::Line(_, table) => {
                 let top = 2.0 * octave_start(self.horizon);
-                *table = Some(KinkedTable::new(&line::kinks(engine, self.horizon), first, top));
+                *table = Some(KinkedTable::new(
+                    &line::kinks(engine, self.horizon),
+                    engine.ripple_cuts(top),
+                    first,
+                    top,
+                ));
             }
             Rule::Steps(_) => {}
         }

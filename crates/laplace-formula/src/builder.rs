@@ -238,6 +238,17 @@ impl Builder {
                 let square = self.with_number(z, Power, 2.0);
                 self.call(Function::Sqrt, square)
             }
+            Meaning::Extreme(_)
+                if !arguments.iter().all(|&z| (is_real || self.facts[z].is_constant) && self.is_real(z)) =>
+            {
+                return None;
+            }
+            Meaning::Extreme(1.0) => self.push(Step::Call(Function::Max, arguments)),
+            Meaning::Extreme(_) => {
+                let negated = arguments.into_iter().map(|z| self.push(Step::Negate(z))).collect();
+                let greater = self.push(Step::Call(Function::Max, negated));
+                self.push(Step::Negate(greater))
+            }
             Meaning::Same => z,
         })
     }
@@ -258,7 +269,10 @@ impl Builder {
     fn is_always(&self, place: Place, property: fn(Wide) -> bool) -> bool {
         property(self.values[place]) && {
             let (part, scales) = (self.expression.part(place), f64::MAX_EXP / TWOS_PER_SCALE - 2);
-            let point = |k: i32| Wide::from(GENERIC) * Wide::two_to((TWOS_PER_SCALE * k).into());
+            // The greater of two has a value on the real axis alone.
+            let is_ordered = part.steps.iter().any(|step| matches!(step, Step::Call(Function::Max, _)));
+            let generic = Wide::from(if is_ordered { GENERIC.re.into() } else { GENERIC });
+            let point = |k: i32| generic * Wide::two_to((TWOS_PER_SCALE * k).into());
             (1..=scales).flat_map(|k| [k, -k]).all(|k| property(part.at(point(k))))
         }
     }

@@ -2,6 +2,7 @@
 
 use crate::axis::Axis;
 use crate::curve::{self, Reading};
+use crate::rulings::{self, Rulings};
 use crate::series::{self, Series, Stroke};
 use crate::strokes::{BAND_OPACITY, Key, MISSED, Pen};
 use crate::text::literal;
@@ -30,6 +31,7 @@ pub struct Panel {
     series: Vec<Series>,
     bands: Vec<Band>,
     names: Vec<(String, (f64, f64))>,
+    rulings: Option<Rulings>,
 }
 
 impl Panel {
@@ -41,6 +43,7 @@ impl Panel {
             series: Vec::new(),
             bands: Vec::new(),
             names: Vec::new(),
+            rulings: None,
         }
     }
 
@@ -86,6 +89,11 @@ impl Panel {
         self.line(label, Stroke::Dots, dots.into_iter().map(|dot| dot.1).collect())
     }
 
+    /// Rules both axes at these values, with these labels, in place of the ticks. Where they crowd, the earlier ones are kept.
+    pub fn ruled(self, x: Vec<(f64, String)>, y: Vec<(f64, String)>) -> Self {
+        Self { rulings: Some([x, y]), ..self }
+    }
+
     fn with_pens(&self) -> impl Iterator<Item = (&Series, Pen)> {
         let mut used = 0;
         self.series.iter().map(move |series| {
@@ -112,8 +120,10 @@ impl Panel {
     }
 
     pub(crate) fn legend(&self) -> Vec<(&str, Key)> {
-        let key = |series: &Series, pen: Pen| {
-            if series.stroke == Stroke::Dots { Key::Dot(pen.colour) } else { Key::Line(pen) }
+        let key = |series: &Series, pen: Pen| match series.stroke {
+            Stroke::Dots => Key::Dot(pen.colour),
+            Stroke::Bars => Key::Patch(pen.colour, BAND_OPACITY),
+            _ => Key::Line(pen),
         };
         let lines = self.with_pens().map(|(series, pen)| (&*series.label, key(series, pen)));
         let bands = self.with_shades().map(|(band, colour)| (&*band.label, Key::Patch(colour, BAND_OPACITY)));
@@ -129,7 +139,12 @@ impl Panel {
     /// The values that can be trusted set the scale. Errors and wild misses may widen it by as much again each way.
     fn axes(&self) -> [Axis; 2] {
         let shaded = || self.bands.iter().flat_map(|band| &band.points);
-        let xs = self.points().map(|point| point.0).chain(shaded().map(|point| point.0));
+        let bars = || self.series.iter().filter(|series| series.stroke == Stroke::Bars);
+        let sides = bars().flat_map(|own| {
+            let (ends, margin) = (own.points.first().into_iter().chain(own.points.last()), own.margin());
+            ends.flat_map(move |point| [point.0 - margin, point.0 + margin])
+        });
+        let xs = self.points().map(|point| point.0).chain(shaded().map(|point| point.0)).chain(sides);
         let readings = || self.points().map(|point| point.1);
         let is_trusted =
             |reading: &Reading| !reading.is_missed || reading.error < TRUSTED * reading.value.abs();
@@ -137,7 +152,7 @@ impl Panel {
         let core = || {
             let values =
                 readings().filter(|reading| trusts_all || is_trusted(reading)).map(Reading::known_value);
-            values.chain(shaded().flat_map(|point| [point.1, point.2]))
+            values.chain(shaded().flat_map(|point| [point.1, point.2])).chain(bars().map(|_| 0.0))
         };
         let scale = Axis::new(core(), self.logarithmic[1]);
         let is_near = |&edge: &f64| (-scale.ticks..=2.0 * scale.ticks).contains(&scale.place(edge));
@@ -178,6 +193,7 @@ impl Panel {
             .with_y_tick_format(y.labels())
             .with_force_margins_y(40.0, 55.0 + legend_height)
             .with_x_label_offset(0.0, -legend_height);
+        let layout = self.rulings.iter().fold(layout, |layout, own| rulings::ruled(layout, own, axes));
         let name = |(name, (a, b)): &(String, (f64, f64))| {
             TextAnnotation::new(name, x.place(*a), y.place(*b) + 0.015 * y.ticks).with_font_size(10)
         };

@@ -8,7 +8,9 @@ mod columns;
 mod draw;
 mod fit;
 mod found;
+mod integrand;
 mod invert;
+mod kept;
 mod law;
 mod model;
 mod process;
@@ -18,7 +20,7 @@ mod watch;
 #[pyo3::pymodule]
 mod _core {
     #[pymodule_export]
-    use crate::fit::Fit;
+    use crate::fit::{Fit, FitData};
     #[pymodule_export]
     use crate::found::format_estimate;
     #[pymodule_export]

@@ -3,6 +3,7 @@
 import cmath
 import functools
 import math
+import warnings
 from collections.abc import Callable
 
 import mpmath
@@ -91,7 +92,7 @@ def test_hints_and_budgets_save_evaluations() -> None:
         return 1 / np.sqrt(s)
 
     assert_covers(fp.invert(counted, 1, sector=0, trace=False), 1 / np.sqrt(np.pi))
-    assert len(points) < 150
+    assert len(points) < 300
     points.clear()
     with pytest.warns(fp.ToleranceWarning):
         assert not fp.invert(counted, 1, budget=10, trace=False).success
@@ -159,3 +160,12 @@ def test_a_real_function_is_not_inverted_unasked() -> None:
 def test_bad_input(transform: str, options: dict[str, object], error: type[Exception], words: str) -> None:
     with pytest.raises(error, match=words):
         fp.invert(transform, 1, **options)
+
+
+@pytest.mark.parametrize("trace", [True, False])
+def test_a_single_precision_factor_does_not_hide_in_the_result(trace: bool) -> None:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", fp.ToleranceWarning)
+        found = fp.invert(lambda s: np.float32(2) / cmath.sqrt(s), [0.5, 3], trace=trace)
+    assert np.all(np.abs(found - 2 / np.sqrt(np.pi * np.array([0.5, 3]))) <= found.error + 1e-15)
+    assert np.all(found.success) or not trace

@@ -6,6 +6,8 @@ mod fit;
 mod manual;
 mod output;
 mod plots;
+mod records;
+mod service;
 #[cfg(target_os = "linux")]
 mod terminal;
 mod transcripts;

@@ -111,6 +111,19 @@ pub(crate) fn invert_once(engine: &Engine, transform: &dyn Transform, t: f64, go
     Octave::new(engine, transform, t, t).at(engine, transform, &TermLines::transient(), t, goal, Effort::Full)
 }
 
+impl Engine {
+    /// The frequency up to which a line must go for U(`t`) to meet a tolerance, if a short one does.
+    pub fn needed_frequency(&self, t: f64, wanted: Tolerance) -> Option<f64> {
+        let (mean, known) = (
+            &crate::power::Power::MEAN,
+            Known { steps: Estimate::default(), spike: &|_| Estimate::default() },
+        );
+        let line = TIMES.contains(&t).then(|| UnexpandedLine::new(self, mean, t, t, false, 0))?;
+        let outcome = line.at(self, mean, t, known, wanted, CHEAP_NODES);
+        (wanted.is_met_by(outcome.found) && !line.is_tilted()).then_some(outcome.reach)
+    }
+}
+
 impl Octave {
     fn new(engine: &Engine, transform: &dyn Transform, first: f64, last: f64) -> Self {
         let sums = transform.expansion().and_then(|_| DelaySums::for_octave_of(engine, first));
@@ -135,7 +148,7 @@ impl Octave {
         goal: Goal,
         effort: Effort,
     ) -> Estimate {
-        let Goal { aim: wanted, enough } =
+        let Goal { aim: wanted, enough, .. } =
             goal.map(|asked| tolerance(asked.relative().max(BEST_ACCURACY), asked.absolute()));
         let (is_shared, is_full) = (self.first < self.last, effort == Effort::Full);
         let terms = self.sums.as_ref().and_then(|sums| sums.up_to(t)).unwrap_or_default();
@@ -218,7 +231,10 @@ impl Octave {
                 }),
                 ("line for one time", &for_one_time),
                 ("long line", &|turn| {
-                    (is_open(turn) && turn.pays(is_full || terms.len() > KEPT_TERMS)).then(|| long().found)
+                    // Without kinks, what a short line lacks is ripples, which end at some frequency.
+                    let is_rippled = !engine.has_delays() && !engine.may_hide_atoms();
+                    (is_open(turn) && turn.pays(is_full || is_rippled || terms.len() > KEPT_TERMS))
+                        .then(|| long().found)
                 }),
                 ("delay expansion", &|turn| is_open(turn).then(|| expansion(KEPT_TERMS + 1..=usize::MAX))?),
                 ("less damping", &with_less_damping),

@@ -9,20 +9,28 @@ mod zeros;
 use crate::composed::pole_distance;
 use crate::counts::{Count, Events, Part, Unit};
 use crate::{Error, PassageLaw, default_tolerance};
-use first_passage_numerics::{Estimate, Tolerance};
+use first_passage_numerics::{Estimate, Tolerance, integrate};
 use first_passage_toolkit::at_most;
 use first_passage_toolkit::complex::{abs, recip};
 use first_passage_toolkit::routes::choose;
-use first_passage_toolkit::{check, tolerance, within};
+use first_passage_toolkit::{check, share_of, tolerance, within};
 use laplace_rules::contour::invert_stieltjes;
 use laplace_rules::table::stieltjes_table;
 use levy_measures::Complex64 as C;
-use passage_engine::{Engine, Envelope, Expansion, Parts, Point, PowerForm, Transform, finish, parallel};
+use passage_engine::{
+    Engine, Envelope, Expansion, JUST_BELOW, Parts, Point, PowerForm, Transform, finish, parallel,
+};
+use std::f64::consts::PI;
 
 /// From γt this large, R underflows.
 const UNDERFLOW: f64 = 746.0;
+/// The spectrum counts up to this over t beyond its start, and is used only where that is nearer than 0 is.
+const LOG_CUT: f64 = 50.0;
 /// A table costs as much as about this many single times for each sixteenfold of time.
 const TABLE_COST: f64 = 4.0;
+
+/// Along a contour a transform is up to this many times as steep as between two points beside the vertex.
+const SENSITIVITY_MARGIN: f64 = 8.0;
 
 /// G = 1/(q + φ), so that R = 1 − q times its inverse. As a power, it has its steps from a recurrence.
 struct Killed(f64);
@@ -85,7 +93,11 @@ fn on_shifted_contours(
     let accuracy = |s: f64| {
         let exponent = model.exponent((s - decay).into());
         let error = model.exponent_error(s.max(decay)) + 2.0 * f64::EPSILON;
-        error * (1.0 + abs(exponent) / abs(q + exponent)) + f64::EPSILON * decay / s
+        // At a branch point the transform is far less sensitive to that than at a pole.
+        let [near, far] =
+            [1.0, 2.0].map(|height| transform(C::new(s, height * s)) * recip(C::new(s, height * s)));
+        let sensitivity = (SENSITIVITY_MARGIN * abs(near - far) / abs(near)).min(1.0);
+        error * (1.0 + abs(exponent) / abs(q + exponent)) + f64::EPSILON * decay / s * sensitivity
     };
     let (first, last) = (span.0.max(1e-300), span.1.min(UNDERFLOW / decay));
     let pays = first <= last && times.len() as f64 > TABLE_COST * (1.0 + 0.25 * (last.log2() - first.log2()));
@@ -100,6 +112,31 @@ fn on_shifted_contours(
         }
     };
     parallel::map(times, if pays { 16_384 } else { 64 }, one)
+}
+
+/// R from its spectrum, if that begins with a branch point −γ. Far out, the terms on a contour cancel by a power of γt.
+fn along_the_cut(engine: &Engine, q: f64, t: f64, wanted: Tolerance) -> Option<Estimate> {
+    let (model, decay) = (engine.model(), pole_distance(engine, q));
+    (engine.is_smooth()
+        && decay >= model.tail_decay() * JUST_BELOW
+        && (LOG_CUT..UNDERFLOW).contains(&(decay * t)))
+    .then_some(())?;
+    let error = model.exponent_error(decay) + 2.0 * f64::EPSILON;
+    let density = |beyond: f64| {
+        let exponent = model.exponent(C::new(-decay - beyond, f64::EPSILON * beyond));
+        let weight = q * (-beyond * t).exp() / (PI * (decay + beyond) * (q + exponent).norm_sqr());
+        let rounding = (f64::EPSILON * decay / beyond).min(1.0) + error * abs(exponent) / abs(q + exponent);
+        Estimate::new(exponent.im, error * abs(exponent) + 2.0 * rounding * exponent.im.abs()) * weight
+    };
+    // Without a density there, the spectrum begins with a pole.
+    Some(density(1.0 / t)).filter(|found| found.error < wanted.relative() * found.value)?;
+    let integral = integrate(
+        |point| density(point.from_start),
+        0.0,
+        LOG_CUT / t,
+        share_of(tolerance(wanted.relative(), 0.0), 0.1),
+    );
+    Some(integral * within((-decay * t).exp(), f64::EPSILON * (2.0 + decay * t)))
 }
 
 fn at_times(engine: &Engine, q: f64, times: &[f64], span: (f64, f64), wanted: Tolerance) -> Vec<Estimate> {
@@ -157,6 +194,7 @@ fn decay(law: &PassageLaw, times: &[f64], span: (f64, f64), q: f64, wanted: Tole
             &wanted,
             &[
                 ("transform", &|_| Some(found)),
+                ("spectrum", &|_| along_the_cut(&law.engine, q, times[row], wanted)),
                 ("count of 0", &|_| Some(unit.at(Part::Exactly, 0.0, wanted))),
             ],
         )

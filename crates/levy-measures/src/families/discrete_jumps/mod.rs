@@ -7,6 +7,7 @@ use crate::special::poisson_probabilities;
 use crate::subordinator::BATCH;
 use crate::{Atom, Complex64, Error, Estimate, Subordinator};
 use clusters::{Cluster, Term};
+use first_passage_toolkit::once;
 use first_passage_toolkit::{Compensated, check, within};
 use std::sync::{Arc, OnceLock};
 
@@ -139,8 +140,22 @@ impl DiscreteJumps {
     /// enters. Also if no unit fails up to the horizon, or all at risk fail before a later unit enters: the estimate
     /// would then give that unit's life no probability.
     pub fn kaplan_meier(times: &[f64], failed: &[bool], entries: Option<&[f64]>) -> Result<Self, Error> {
+        Self::kaplan_meier_with_counts(times, failed, entries, None)
+    }
+
+    /// The same, where row i stands for `counts[i]` units, which need not be a whole number.
+    ///
+    /// # Errors
+    ///
+    /// As for [`kaplan_meier`](Self::kaplan_meier), and if a count is negative or not finite.
+    pub fn kaplan_meier_with_counts(
+        times: &[f64],
+        failed: &[bool],
+        entries: Option<&[f64]>,
+        counts: Option<&[f64]>,
+    ) -> Result<Self, Error> {
         let kaplan_meier::ProductLimit { mut atoms, survival, horizon } =
-            kaplan_meier::estimate(times, failed, entries)?;
+            kaplan_meier::estimate(times, failed, entries, counts)?;
         if survival == 0.0 {
             return Self::new(atoms);
         }
@@ -158,7 +173,7 @@ impl DiscreteJumps {
         if self.atoms.len() <= BATCH {
             return term.sum(&self.atoms, s);
         }
-        self.clusters.get_or_init(|| Arc::new(Cluster::new(&self.atoms))).sum(term, &self.atoms, s)
+        once(&self.clusters, || Arc::new(Cluster::new(&self.atoms))).sum(term, &self.atoms, s)
     }
 
     /// The same at many points.
