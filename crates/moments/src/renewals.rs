@@ -128,7 +128,7 @@ impl Moments {
     /// [`renewal_variance`](Self::renewal_variance) at many times.
     pub fn renewal_variance_many(&self, times: &[f64]) -> Result<Vec<Estimate>, Error> {
         let (engine, wanted) = (&self.engine, self.tolerance_or(default_tolerance::RENEWAL_VARIANCE));
-        let (counts, variances) = (self.mean_counts(times, UTMOST)?, self.variances(times)?);
+        let (counts, variances) = (self.mean_counts(times, UTMOST)?, self.variances(times, 0.0)?);
         let (rate, one) = (within(self.model().jump_rate(), f64::EPSILON), Estimate::exact(1.0));
         let ((first, last), has_no_zeros) = (engine.span(times)?, rate.value == engine.mass());
         let (pairs, excess) = (engine.inverse(self.renewals_of_order(2)?, last), Lazy::default());

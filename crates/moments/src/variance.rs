@@ -49,10 +49,11 @@ impl Moments {
 
     /// [`variance`](Self::variance) at many times.
     pub fn variance_many(&self, times: &[f64]) -> Result<Vec<Estimate>, Error> {
-        self.finish(self.variances(times)?, DERIVED)
+        self.finish(self.variances(times, self.tolerance_or(DERIVED).relative())?, DERIVED)
     }
 
-    pub(crate) fn variances(&self, times: &[f64]) -> Result<Vec<Estimate>, Error> {
+    /// `wanted` is the relative tolerance.
+    pub(crate) fn variances(&self, times: &[f64], wanted: f64) -> Result<Vec<Estimate>, Error> {
         let (engine, span) = (&self.engine, self.engine.span(times)?);
         if engine.mass() == 0.0 {
             return Ok(vec![Estimate::exact(0.0); times.len()]);
@@ -68,12 +69,11 @@ impl Moments {
             [1.0, 2.0].map(|order| engine.inverse(Power(order), span.1).prepared_for(span.0, times.len()));
         let difference = |(mean, square): (Estimate, Estimate)| square * 2.0 - mean * mean;
         // Lines pay dearly for the last digits, so they are asked only for those that the difference keeps.
-        let (is_cheap, wanted) =
-            (engine.is_smooth() || engine.is_staircase(), self.tolerance_or(DERIVED).relative());
+        let is_cheap = engine.is_smooth() || engine.is_staircase();
         let good = if is_cheap { GOOD } else { tolerance((SHARE * wanted).max(GOOD_ENOUGH), 0.0) };
         let plain = |t: f64, each| difference((mean.to_tolerance(t, each), square.to_tolerance(t, each)));
         let each = |share: f64| tolerance(share.max(UTMOST.relative()), 0.0);
-        let first = if is_cheap { UTMOST } else { each(good.relative() / USUAL_CANCELLING) };
+        let first = if is_cheap || wanted == 0.0 { UTMOST } else { each(good.relative() / USUAL_CANCELLING) };
         let mut found: Vec<Estimate> =
             mean.many(times, first).into_iter().zip(square.many(times, first)).map(difference).collect();
         let (centred, line) = (Lazy::default(), Lazy::default());

@@ -195,6 +195,8 @@ class ObservedJumps(Subordinator):
     --------
     >>> print(f"{fp.ObservedJumps([1, 2, 3, 4], event=[1, 0, 1, 1]).tail(3.5):.3f}")
     0.375
+    >>> print(f"{fp.ObservedJumps([1, 2], count=[3, 1]).mean():.2f}")
+    1.25
     """
 
     def __init__(
@@ -204,8 +206,10 @@ class ObservedJumps(Subordinator):
         event: ArrayLike | None = None,
         censored: ArrayLike | None = None,
         entry: ArrayLike | None = None,
+        count: ArrayLike | None = None,
     ) -> None:
         times, failed = column("time", time), failures(event, censored)
         entries = None if entry is None else column("entry", entry)
-        self._arguments = {"time": times, "event": failed, "entry": entries}
-        self._model = _core.Model.observed(times, failed, entries)
+        counts = None if count is None else column("count", count)
+        self._arguments = {"time": times, "event": failed, "entry": entries, "count": counts}
+        self._model = _core.Model.observed(times, failed, entries, counts)

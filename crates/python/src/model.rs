@@ -91,12 +91,13 @@ impl Model {
         let times = times.as_slice()?;
         let failed = failed.map(|column| column.to_vec()).transpose()?;
         let entries = entries.map(|column| column.to_vec()).transpose()?;
+        let counts = counts.map(|column| column.to_vec()).transpose()?;
         watched(py, false, || {
             shared(match (failed, entries) {
-                (None, None) => DiscreteJumps::observed(times),
+                (None, None) if counts.is_none() => DiscreteJumps::observed(times),
                 (failed, entries) => {
                     let failed = failed.unwrap_or_else(|| vec![true; times.len()]);
-                    DiscreteJumps::kaplan_meier(times, &failed, entries.as_deref())
+                    DiscreteJumps::kaplan_meier_with_counts(times, &failed, entries.as_deref(), counts.as_deref())
                 }
             })
         })

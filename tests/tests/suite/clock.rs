@@ -21,7 +21,7 @@ fn expectations_and_the_aged_clock_agree_with_transforms_for_every_model() {
     every_model().into_par_iter().for_each(|(name, model)| {
         let (e, t) = (InverseSubordinator::new(model.clone()), 1.3);
         let known = |result: Result<Estimate, QuantityError>| {
-            result.unwrap_or_else(|error| panic!("{name}: {error}"))
+            result.or_best().unwrap_or_else(|error| panic!("{name}: {error}"))
         };
         let law = e.law(t).unwrap();
         assert_agree(known(law.expect_of(&read("x"))), e.mean(t).unwrap(), 1e-8, &name);

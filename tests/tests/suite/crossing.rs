@@ -201,7 +201,7 @@ fn bad_input_names_its_cause() -> Result<(), Error> {
     let hidden_atom = InverseSubordinator::new(Exponent::new(|s| 1.0 - (-s).exp())?);
     assert_eq!(hidden_atom.overshoot(2.5).err(), Some(Error::Quantity(QuantityError::UnknownTail)));
     let messages = [
-        ("q", stable.relaxation(1.0, -1.0).err()),
+        ("q", stable.relaxation(1.0, f64::NAN).err()),
         ("rate", stable.poisson_counts(1.0, 0.0).err()),
         ("diffusivity", stable.propagator(1.0, 0.0, f64::NAN).err()),
         ("units", stable.poisson_counts(1.0, 1.0)?.with_units(0).err().map(Error::from)),

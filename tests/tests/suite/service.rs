@@ -21,7 +21,7 @@ fn an_aged_part_agrees_with_a_new_one_for_every_law() {
     every_life().for_each(|(name, model)| {
         let e = InverseSubordinator::new(model);
         let known = |result: Result<Estimate, QuantityError>| {
-            result.unwrap_or_else(|error| panic!("{name}: {error}"))
+            result.or_best().unwrap_or_else(|error| panic!("{name}: {error}"))
         };
         let (age, t) = (0.4, 1.7);
         let (new, left, fleet) = (e.life(0.0).unwrap(), e.life(age).unwrap(), e.fleet(&[age]).unwrap());
@@ -46,7 +46,7 @@ fn costs_and_availability_agree_with_lives_and_renewals_for_every_law() {
     every_life().for_each(|(name, model)| {
         let (e, t) = (InverseSubordinator::new(model), 1.7);
         let known = |result: Result<Estimate, QuantityError>| {
-            result.unwrap_or_else(|error| panic!("{name}: {error}"))
+            result.or_best().unwrap_or_else(|error| panic!("{name}: {error}"))
         };
         let [by_age, in_blocks] =
             [Policy::Age, Policy::Block].map(|policy| e.replacement(policy, 1.0, 6.0, 0.0).unwrap());

@@ -66,7 +66,7 @@ fn ages_come_from_a_file_and_each_result_has_a_plot() {
     for (line, label) in [
         ("counts fixed_jumps(10) --t 5 --n 0:1:3 --age-file ages.csv --age-column age", "<rect"),
         ("hazard weibull_jumps(2,1) --of life --x 0.1:0.1:2 --log-axes y", "hazard"),
-        ("availability exponential_jumps(1) --repair fixed_jumps(0.1) --t 0:0.5:3", "availability"),
+        ("availability exponential_jumps(1) --repair fixed_jumps(0.1) --t 0:0.5:3", "works"),
         ("replace weibull_jumps(2,1) --planned-cost 1 --failure-cost 5", "failure"),
         ("ruin exponential_jumps(1) --premium 2 --level 0:1:5", "ruin"),
     ] {

@@ -287,6 +287,10 @@ impl Summand<'_> {
         let [first, second] = [0, 1].map(|k| (abs(at_bounds[k]) / abs(at_bounds[k + 1])).ln());
         let may_peak = (transform.is_density() || transform.is_entire()) && !(second < POWER_LIKE * first);
         let peak = if may_peak { rise.max(1.0).min(SPIKES.exp()) } else { 1.0 };
+        // A term with both signs may vanish at a real point by chance, but not beside it too.
+        let bounds: Vec<f64> = line.bounds.parts.iter().zip(at_bounds).map(later).collect();
+        let (real, beside) = bounds.split_at(bounds.len() / 2);
+        let least_bound = real.iter().zip(beside).map(|(a, b)| a.max(*b)).fold(f64::INFINITY, f64::min);
         let band = Grid::band(level);
         let depths = points().skip(band.start).take(band.len()).map(|point| envelope.depth(point));
         let spectrum = Spectrum::of(engine, Scope::Undelayed, grid.damping, grid.node(band.start).im);
@@ -301,7 +305,7 @@ impl Summand<'_> {
             ),
             aliasing: 2.0
                 * peak
-                * line.bounds.parts.iter().zip(at_bounds).map(later).fold(f64::INFINITY, f64::min),
+                * least_bound,
             amplification: amplification(
                 envelope,
                 &spectrum,

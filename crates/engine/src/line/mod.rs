@@ -112,15 +112,15 @@ pub(crate) fn invert_once(engine: &Engine, transform: &dyn Transform, t: f64, go
 }
 
 impl Engine {
-    /// The frequency up to which a line must go for U(`t`) to meet a tolerance, if a short one does.
-    pub fn needed_frequency(&self, t: f64, wanted: Tolerance) -> Option<f64> {
+    /// The frequency up to which a line must go for U(`t`) to meet a tolerance, if a short one does, and its relative error then.
+    pub fn needed_frequency(&self, t: f64, wanted: Tolerance) -> Option<[f64; 2]> {
         let (mean, known) = (
             &crate::power::Power::MEAN,
             Known { steps: Estimate::default(), spike: &|_| Estimate::default() },
         );
         let line = TIMES.contains(&t).then(|| UnexpandedLine::new(self, mean, t, t, false, 0))?;
         let outcome = line.at(self, mean, t, known, wanted, CHEAP_NODES);
-        (wanted.is_met_by(outcome.found) && !line.is_tilted()).then_some(outcome.reach)
+        (wanted.is_met_by(outcome.found) && !line.is_tilted()).then_some([outcome.reach, outcome.found.error / outcome.found.value])
     }
 }
 

@@ -20,7 +20,7 @@ const ALIAS_GAPS: [f64; 3] = [1.0, 3.0, 9.0];
 /// The line for one octave of the time since a term's start.
 pub(super) struct SplitLine {
     pub(super) grid: Grid,
-    /// At the real points that bound the aliases.
+    /// At the real points that bound the aliases, and then beside each of them.
     pub(super) bounds: Splits,
     levels: [Lazy<Splits>; LEVELS],
 }
@@ -31,8 +31,8 @@ impl SplitLine {
         engine.keep(&[top, tilt], || {
             let abscissa = delays.abscissa(engine) + tilt;
             let grid = Grid::for_octave(top, abscissa);
-            let bounds =
-                Splits::at(engine, delays, &ALIAS_GAPS.map(|gap| (abscissa + gap / grid.period).into()));
+            let points = [0.0, 1.0].map(|height| ALIAS_GAPS.map(|gap| abscissa + C::new(gap, height) / grid.period));
+            let bounds = Splits::at(engine, delays, points.as_flattened());
             Self { grid, bounds, levels: Default::default() }
         })
     }

@@ -4,6 +4,7 @@
 //! to the next, let A_r be the measure of point r + 1 if the earlier points lie before the span, and B_r the same if they may also
 //! lie in it. With w_r choices of a factor for point r, B_r = A_r + w_r·B_(r−1)/φ. The next span's A_r follows by a [`Shift`].
 
+use std::cell::Cell;
 use super::Request;
 use first_passage_numerics::{Estimate, Monitor, Tolerance};
 use first_passage_toolkit::complex::recip;
@@ -21,7 +22,7 @@ const SHIFT_GAIN: f64 = 3.0;
 const STRETCH: f64 = 1.4;
 const GOLDEN: f64 = 0.381_966_011_250_105;
 /// The share of the tolerance, over the order, for the frequencies that the lines leave out.
-const UNSEEN_SHARE: f64 = 0.1;
+const UNSEEN_SHARE: f64 = 0.002;
 /// The most pairs of nodes in a pass, times the order. They take about half a second.
 const MAX_WORK: f64 = 2e8;
 
@@ -101,12 +102,14 @@ pub(super) fn joint_moment(
     wanted: Tolerance,
 ) -> Option<Estimate> {
     let order: usize = powers.iter().sum();
-    let unseen = (UNSEEN_SHARE * wanted.relative() / order as f64).max(TABLE_ACCURACY);
+    let (aim, unseen) = (tolerance((UNSEEN_SHARE * wanted.relative() / order as f64).max(TABLE_ACCURACY), 0.0), Cell::new(0.0));
     let span = |(place, &end): (usize, &f64)| {
         let starts = || [0.0].iter().chain(&times[..place]);
         let length = starts().next_back().map(|start| end - start).filter(|length| length.is_normal())?;
         let needed = |most: f64, start: &f64| {
-            Some(engine.needed_frequency(end - start, tolerance(unseen, 0.0))?.max(most))
+            let [frequency, error] = engine.needed_frequency(end - start, aim)?;
+            unseen.set(error.max(unseen.get()));
+            Some(frequency.max(most))
         };
         let frequency = if engine.is_smooth() { None } else { Some(starts().try_fold(0.0, needed)?) };
         frequency.is_none_or(|frequency| frequency * length < MAX_WORK.sqrt()).then_some(())?;
@@ -114,7 +117,7 @@ pub(super) fn joint_moment(
     };
     let spans: Vec<Span> = times.iter().enumerate().map(span).collect::<Option<_>>()?;
     let (fine, coarse) = (pass(engine, &spans, 1)?, pass(engine, &spans, 0)?);
-    let known = if engine.is_smooth() { 0.0 } else { order as f64 * unseen * fine[0].abs() };
+    let known = order as f64 * unseen.get() * fine[0].abs();
     let error = error_of_pair((fine[0] - coarse[0]).abs(), 0.0, fine[1] + coarse[1], fine[2] + coarse[2]);
     Some(without_nan(Estimate::new(fine[0], error + known)))
 }

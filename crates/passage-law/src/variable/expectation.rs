@@ -235,14 +235,10 @@ impl Expectation<'_> {
             let (mass, is_known) = self.ln_mass(x, direction);
             // Where the tail is only bounded and g is beyond the doubles, nothing can be told.
             if !is_known && sizes[index] > LOG_RANGE {
-                return match probes[..] {
-                    [.., (_, near), (x, far)]
-                        if far > near.max(LOG_RANGE) && self.ln_mass(x, direction).1 =>
-                    {
-                        Err(diverges("its integral diverges, or leaves the doubles, toward"))
-                    }
-                    _ => Ok(probes),
-                };
+                return Ok(probes);
+            }
+            if is_known && sizes[index] + mass > 2.0 * LOG_RANGE {
+                return Err(diverges("its integral diverges, or leaves the doubles, toward"));
             }
             if !is_known
                 && direction < 0.0
