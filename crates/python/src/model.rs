@@ -87,6 +87,7 @@ impl Model {
         times: PyReadonlyArray1<f64>,
         failed: Option<PyReadonlyArray1<bool>>,
         entries: Option<PyReadonlyArray1<f64>>,
+        counts: Option<PyReadonlyArray1<f64>>,
     ) -> PyResult<Self> {
         let times = times.as_slice()?;
         let failed = failed.map(|column| column.to_vec()).transpose()?;
@@ -97,7 +98,12 @@ impl Model {
                 (None, None) if counts.is_none() => DiscreteJumps::observed(times),
                 (failed, entries) => {
                     let failed = failed.unwrap_or_else(|| vec![true; times.len()]);
-                    DiscreteJumps::kaplan_meier_with_counts(times, &failed, entries.as_deref(), counts.as_deref())
+                    DiscreteJumps::kaplan_meier_with_counts(
+                        times,
+                        &failed,
+                        entries.as_deref(),
+                        counts.as_deref(),
+                    )
                 }
             })
         })

@@ -303,9 +303,7 @@ impl Summand<'_> {
                 &values,
                 &errors,
             ),
-            aliasing: 2.0
-                * peak
-                * least_bound,
+            aliasing: 2.0 * peak * least_bound,
             amplification: amplification(
                 envelope,
                 &spectrum,

@@ -120,7 +120,8 @@ impl Engine {
         );
         let line = TIMES.contains(&t).then(|| UnexpandedLine::new(self, mean, t, t, false, 0))?;
         let outcome = line.at(self, mean, t, known, wanted, CHEAP_NODES);
-        (wanted.is_met_by(outcome.found) && !line.is_tilted()).then_some([outcome.reach, outcome.found.error / outcome.found.value])
+        (wanted.is_met_by(outcome.found) && !line.is_tilted())
+            .then_some([outcome.reach, outcome.found.error / outcome.found.value])
     }
 }
 

@@ -31,7 +31,8 @@ impl SplitLine {
         engine.keep(&[top, tilt], || {
             let abscissa = delays.abscissa(engine) + tilt;
             let grid = Grid::for_octave(top, abscissa);
-            let points = [0.0, 1.0].map(|height| ALIAS_GAPS.map(|gap| abscissa + C::new(gap, height) / grid.period));
+            let points =
+                [0.0, 1.0].map(|height| ALIAS_GAPS.map(|gap| abscissa + C::new(gap, height) / grid.period));
             let bounds = Splits::at(engine, delays, points.as_flattened());
             Self { grid, bounds, levels: Default::default() }
         })

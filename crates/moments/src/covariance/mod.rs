@@ -105,7 +105,11 @@ impl Moments {
                 scale: correlate.then(|| Estimate::exact(1.0) / variance.sqrt()),
             }),
         };
-        self.variances(times, self.tolerance_or(DERIVED).relative())?.into_iter().zip(times).map(marginal).collect()
+        self.variances(times, self.tolerance_or(DERIVED).relative())?
+            .into_iter()
+            .zip(times)
+            .map(marginal)
+            .collect()
     }
 
     fn against(&self, s: f64, times: &[f64], correlate: bool) -> Result<Vec<Estimate>, Error> {

@@ -4,7 +4,6 @@
 //! to the next, let A_r be the measure of point r + 1 if the earlier points lie before the span, and B_r the same if they may also
 //! lie in it. With w_r choices of a factor for point r, B_r = A_r + w_r·B_(r−1)/φ. The next span's A_r follows by a [`Shift`].
 
-use std::cell::Cell;
 use super::Request;
 use first_passage_numerics::{Estimate, Monitor, Tolerance};
 use first_passage_toolkit::complex::recip;
@@ -13,6 +12,7 @@ use laplace_rules::contour::{Rule, error_of_pair};
 use levy_measures::Complex64 as C;
 use passage_engine::precision::TABLE_ACCURACY;
 use passage_engine::{Engine, Input, Shift};
+use std::cell::Cell;
 
 /// The two passes: the exponent of a hyperbola's error, and how far a line goes beyond what U needs.
 const PASSES: [(f64, f64); 2] = [(36.0, 1.0), (40.0, 1.3)];
@@ -40,11 +40,7 @@ fn pass(engine: &Engine, spans: &[Span], number: usize) -> Option<[f64; 3]> {
     let shift = |(place, span): (usize, &Span)| {
         let unit = span.length / STRETCH.powf((GOLDEN * (1 + place + number * spans.len()) as f64).fract());
         match span.frequency {
-            None => Shift::new(
-                &Rule::for_sector(0.0, STRETCH, exponent),
-                unit,
-                span.length,
-            ),
+            None => Shift::new(&Rule::for_sector(0.0, STRETCH, exponent), unit, span.length),
             Some(frequency) => {
                 Shift::new(&Rule::on_line(margin * frequency * STRETCH * unit), STRETCH * unit, span.length)
             }
@@ -102,7 +98,10 @@ pub(super) fn joint_moment(
     wanted: Tolerance,
 ) -> Option<Estimate> {
     let order: usize = powers.iter().sum();
-    let (aim, unseen) = (tolerance((UNSEEN_SHARE * wanted.relative() / order as f64).max(TABLE_ACCURACY), 0.0), Cell::new(0.0));
+    let (aim, unseen) = (
+        tolerance((UNSEEN_SHARE * wanted.relative() / order as f64).max(TABLE_ACCURACY), 0.0),
+        Cell::new(0.0),
+    );
     let span = |(place, &end): (usize, &f64)| {
         let starts = || [0.0].iter().chain(&times[..place]);
         let length = starts().next_back().map(|start| end - start).filter(|length| length.is_normal())?;

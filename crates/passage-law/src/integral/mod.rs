@@ -141,10 +141,17 @@ pub(crate) fn add_mean(
     if !(law.has_density() && low < high) {
         return known;
     }
-    let slack = (SAMPLE_SHARE *  wanted.allowed(known.value) / factor.size).min(1.0);
+    let slack = (SAMPLE_SHARE * wanted.allowed(known.value) / factor.size).min(1.0);
     let [accuracy, of_density] = [slack, slack / (high - low)]
         .map(|slack| tolerance(for_samples(wanted).relative(), slack.max(LEAST_NORMAL)));
+    // The tails are ill-conditioned on a pole of the density, which begins at a kink. Just before it they are not.
+    let own = law.kinks(high);
+    let before = |y: f64| match own.binary_search_by(|kink| kink.total_cmp(&y)) {
+        Ok(_) if low < y && y < high && offset > 0.0 => (y - 0.5 * SAME_CUT * (offset + y)).max(low),
+        _ => y,
+    };
     let mass = |low: f64, high: f64| {
+        let (low, high) = (before(low), before(high));
         let at = |function, y: f64| law.under_integral(function, y, accuracy);
         let whole = match at(Function::Survival, low) {
             above if above.value < 0.5 => above - at(Function::Survival, high),
@@ -153,6 +160,6 @@ pub(crate) fn add_mean(
         whole - atoms_in(Some(low), high).iter().map(|atom| atom.1).sum::<Estimate>()
     };
     let density = |y: f64| law.under_integral(Function::Density, y, of_density);
-    let cuts = cuts(low, high, offset + mirror, &law.kinks(high), kinks);
+    let cuts = cuts(low, high, offset + mirror, &own, kinks);
     add_density(known, factor, Weight { density: &density, mass: &mass, offset }, &cuts, wanted)
 }

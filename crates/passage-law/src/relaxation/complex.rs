@@ -187,6 +187,8 @@ pub(super) fn parts(
         (q.re >= 0.0 && !engine.is_smooth())
             .then(|| engine.inverse(Oscillation { q, part }, span.1).prepared_for(span.0, times.len()))
     });
+    // Only a model's description rules out a resonance far up the line.
+    let is_described = engine.model().detail(1.0).is_some();
     let one = |&t: &f64| {
         let smooth =
             if t == 0.0 { Some(at_zero(engine, q)) } else { contours.as_ref().map(|contours| contours(t)) };
@@ -210,7 +212,7 @@ pub(super) fn parts(
                 &wanted,
                 &[
                     ("contours", &|_| smooth.map(|found| found[part])),
-                    ("transform", &|_| lines[part].as_ref().map(|inverse| inverse.to_tolerance(t, wanted))),
+                    ("transform", &|turn| lines[part].as_ref().filter(|_| turn.pays(is_described)).map(|inverse| inverse.to_tolerance(t, wanted))),
                     ("over the passage time", &|turn| {
                         turn.pays(
                             !(turn.best.error
