@@ -4,7 +4,7 @@ use crate::search::{Maximum, Profiles, rim};
 use crate::subject::Subject;
 use crate::{Error, Family, Range, Status, Warning};
 use first_passage_numerics::{Estimate, Tolerance};
-use first_passage_toolkit::check;
+use first_passage_toolkit::{check, once};
 use std::fmt;
 use std::sync::OnceLock;
 
@@ -156,7 +156,7 @@ impl Fit {
 
     /// The parameters. The first call finds their bounds, which can cost more than the fit did.
     pub fn parameters(&self) -> &[Parameter] {
-        kept(&self.parameters, || self.find_parameters()).as_slice()
+        once(&self.parameters, || self.find_parameters()).as_slice()
     }
 
     /// The parameter of this name.
@@ -200,11 +200,11 @@ impl Fit {
                 points.iter().map(|point| self.subject.model(&point.0).ok()).collect::<Option<_>>()?;
             Some(Rim { models, region: (!is_walked).then(|| Region::new(&radii, size)) })
         };
-        kept(&self.rim, find).as_ref()
+        once(&self.rim, find).as_ref()
     }
 
     pub(crate) fn profiles(&self) -> Option<&Profiles> {
-        kept(&self.profiles, || Some(self.maximum.peak.as_ref()?.profiles(self.normal_quantile()))).as_ref()
+        once(&self.profiles, || Some(self.maximum.peak.as_ref()?.profiles(self.normal_quantile()))).as_ref()
     }
 
     fn find_parameters(&self) -> Vec<Parameter> {
@@ -223,14 +223,6 @@ impl Fit {
         };
         self.subject.parameters.iter().enumerate().map(parameter).collect()
     }
-}
-
-/// `get_or_init` with no lock held during the work, which may call back into a user's code.
-fn kept<T>(cell: &OnceLock<T>, work: impl FnOnce() -> T) -> &T {
-    cell.get().unwrap_or_else(|| {
-        let found = work();
-        cell.get_or_init(|| found)
-    })
 }
 
 impl fmt::Debug for Fit {

@@ -16,7 +16,7 @@ from ._families import FAMILIES, PARAMETER_NAMES
 from ._fit_results import BestReplacement, Forecast, Table
 from ._result import Prediction, Result, reported
 from ._stored import Call, Stored
-from ._subordinator import Subordinator
+from ._subordinator import FirstOf, Subordinator
 from ._warnings import DataWarning, ToleranceWarning, warn
 
 if TYPE_CHECKING:
@@ -311,11 +311,7 @@ class Fit(Table, Stored):
         if "level" not in self._arguments:
             width = count + len(self._arguments["covariates"] or ())
             lives = [make(values[first : first + count]) for first in range(0, len(values), width)]
-            if len(lives) == 1:
-                return (lives[0],)
-            from . import FirstOf
-
-            return (FirstOf(*lives),)
+            return (lives[0] if len(lives) == 1 else FirstOf(*lives),)
         has_multiple = not isinstance(family, str) or self.family not in ("gamma", "inverse_gaussian")
         own, rest = values[has_multiple : has_multiple + count], values[has_multiple + count :]
         extras = rest[: self._arguments["power_time"] + self._arguments["random_rate"]]

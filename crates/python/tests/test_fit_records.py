@@ -46,6 +46,7 @@ def test_causes_covariates_and_known_parameters() -> None:
         assert shape.fixed and shape.lower is None and scale.value == pytest.approx(sum(LIVES**2) / 50)
     assert list(fit.parameters) == ["1.shape", "1.scale", "2.shape", "2.scale"]
     assert fit.quantile(0.5).value == pytest.approx(np.log(2) * sum(LIVES**2) / 100)
+    assert fit.model.mean() == pytest.approx(sum(LIVES**2) / 100)
     heat = pd.DataFrame({"heat": fp.arrhenius([60, 90] * 75)})
     fit = fp.fit_lifetimes(fp.ExponentialJumps, LIVES**2, covariates=heat, at={"heat": fp.arrhenius(90)})
     assert fit.model.mean() == pytest.approx(np.mean(LIVES[1::2] ** 2))

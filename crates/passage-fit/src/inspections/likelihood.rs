@@ -161,7 +161,8 @@ impl WearLikelihood {
     }
 
     /// A start at which some rise is all but impossible costs a thousand times more than the maximum. The last coordinate of
-    /// the family thickens its lower tail as it falls, and P(D(x) ≤ y) is at most exp(1 − xφ(1/y)). Returns whether it fell far enough.
+    /// the family thickens its lower tail as it falls, and P(D(x) ≤ y) is at most exp(1 − xφ(1/y)). Returns whether it fell
+    /// far enough.
     fn admit_small_rises(&self, start: &mut [f64]) -> bool {
         const IMPOSSIBLE: f64 = 30.0;
         let last = self.ranges.len() - 1;

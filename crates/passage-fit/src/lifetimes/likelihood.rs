@@ -10,8 +10,8 @@ use crate::family::{Family, Kind};
 use crate::sample::{self, Point, TERM_ROUNDING};
 use crate::search::{Likelihood, WIDE};
 use first_passage_numerics::{Estimate, Monitor};
-use first_passage_toolkit::within;
-use std::sync::{Arc, LazyLock};
+use first_passage_toolkit::{once, within};
+use std::sync::{Arc, OnceLock};
 
 /// The coordinates of each cause follow each other: those of its law, and then the slopes of the covariates.
 #[derive(Clone)]
@@ -125,7 +125,8 @@ fn of_interval(causes: &[Cause], stress: &[f64], interval: &Interval) -> Estimat
 /// The share of the failures in an interval that are due to its cause c: ∫h_c·S over ∫h·S, by the tanh-sinh rule, which
 /// takes a pole at age 0 in its stride. The error is the square of that of every other node.
 fn ln_share(causes: &[Cause], stress: &[f64], interval: &Interval) -> Estimate {
-    static RULE: LazyLock<Vec<(f64, f64)>> = LazyLock::new(|| {
+    static RULE: OnceLock<Vec<(f64, f64)>> = OnceLock::new();
+    let rule = once(&RULE, || {
         let node = |v: f64| {
             let y = std::f64::consts::PI * v.sinh();
             (xsf::expit(y), (v.cosh().ln() + xsf::log_expit(y) + xsf::log_expit(-y)))
@@ -137,7 +138,7 @@ fn ln_share(causes: &[Cause], stress: &[f64], interval: &Interval) -> Estimate {
     let at_start: f64 = laws().map(|(law, scale)| law.exposure(scale.of(interval.lower))).sum();
     // For the even and the odd nodes, the sums of this cause and of all.
     let mut sums = [[0.0; 2]; 2];
-    for (k, (share, ln_weight)) in RULE.iter().enumerate() {
+    for (k, (share, ln_weight)) in rule.iter().enumerate() {
         let age = Point::new(interval.lower.x + share * (interval.upper.x - interval.lower.x), 1.0);
         let (mut exposure, mut rates) = (-at_start, [0.0; 2]);
         for (cause, (law, scale)) in laws().enumerate() {
@@ -153,7 +154,7 @@ fn ln_share(causes: &[Cause], stress: &[f64], interval: &Interval) -> Estimate {
     }
     let [even, odd] = sums;
     let (fine, coarse) = (((even[0] + odd[0]) / (even[1] + odd[1])).ln(), (even[0] / even[1]).ln());
-    Estimate::new(fine, (fine - coarse).powi(2) + RULE.len() as f64 * TERM_ROUNDING)
+    Estimate::new(fine, (fine - coarse).powi(2) + rule.len() as f64 * TERM_ROUNDING)
 }
 
 impl Likelihood for LifetimeLikelihood {

@@ -40,8 +40,8 @@ struct ProfilePoint {
 #[derive(Clone)]
 pub(crate) struct Profiles {
     pub(crate) parameters: Vec<(f64, [f64; 2])>,
-    /// The last point inside the region, or on its rim, on the way to each bound. A profile can follow a lower ridge than another did, and
-    /// then goes on from one of these that lies beyond its bound.
+    /// The last point inside the region, or on its rim, on the way to each bound. A profile can follow a lower ridge than
+    /// another did, and then goes on from one of these that lies beyond its bound.
     witnesses: Vec<Witness>,
 }
 

@@ -5,7 +5,7 @@ mod lifetimes;
 mod records;
 mod wear;
 
-use passage_fit::Fit;
+use passage_fit::{Fit, Warning};
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
@@ -23,6 +23,14 @@ fn assert_close(found: f64, truth: f64, tolerance: f64) {
 
 fn values(fit: &Fit) -> Vec<f64> {
     fit.parameters().iter().map(|parameter| parameter.value()).collect()
+}
+
+/// The warning that it does not fit.
+fn departure(fit: &Fit) -> Option<String> {
+    fit.warnings()
+        .iter()
+        .find(|warning| matches!(warning, Warning::DoesNotFit { .. }))
+        .map(ToString::to_string)
 }
 
 #[track_caller]

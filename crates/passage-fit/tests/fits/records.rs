@@ -1,8 +1,8 @@
 //! Intervals, causes, covariates, known parameters, and what a fit says of its records.
 
-use crate::{Z, assert_close, rng, values};
+use crate::{Z, assert_close, departure, rng, values};
 use passage_fit::levy_measures::WeibullJumps;
-use passage_fit::{Covariate, Error, Estimate, Family, Fit, Lifetimes, Policy, Range, Status, Warning};
+use passage_fit::{Covariate, Error, Estimate, Family, Lifetimes, Policy, Range, Status};
 use rand::RngExt;
 use rand_distr::Exp1;
 
@@ -11,13 +11,6 @@ const GOES_ON: f64 = f64::INFINITY;
 fn weibull(seed: u64, count: usize, shape: f64, scale: f64) -> Vec<f64> {
     let mut rng = rng(seed);
     (0..count).map(|_| scale * rng.sample::<f64, _>(Exp1).powf(shape.recip())).collect()
-}
-
-fn departure(fit: &Fit) -> Option<String> {
-    fit.warnings()
-        .iter()
-        .find(|warning| matches!(warning, Warning::DoesNotFit { .. }))
-        .map(ToString::to_string)
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! Units that differ, readings with noise, and stresses.
 
-use crate::{assert_close, rng, values};
-use passage_fit::{Covariate, Error, Family, Fit, Inspections, Status, Warning};
+use crate::{assert_close, departure, rng, values};
+use passage_fit::{Covariate, Error, Family, Inspections, Status};
 use rand::RngExt;
 use rand_distr::{Gamma, StandardNormal};
 
@@ -25,13 +25,6 @@ fn simulate(seed: u64, units: usize, power: f64, spread: f64, noise: f64) -> (Ve
 fn readings((times, levels): &(Vec<f64>, Vec<f64>)) -> Inspections {
     let units: Vec<usize> = (0..times.len()).map(|row| row / READINGS).collect();
     Inspections::new(times.clone(), levels.clone()).with_units(units).with_start_at_zero(true)
-}
-
-fn departure(fit: &Fit) -> Option<String> {
-    fit.warnings()
-        .iter()
-        .find(|warning| matches!(warning, Warning::DoesNotFit { .. }))
-        .map(ToString::to_string)
 }
 
 /// Lawless and Crowder's likelihood, and their F law of a level.
