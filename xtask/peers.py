@@ -8,7 +8,8 @@ Prints "name, seconds a point, worst error", separated by tabs.
 
 import sys
 import timeit
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable
+from typing import Any
 
 import mpmath
 import nilt
@@ -25,7 +26,7 @@ def read_curve(block: str) -> Curve:
     return [(float(t), float(value)) for t, value in map(str.split, block.strip().splitlines())]
 
 
-def report(name: str, run: Callable[[], Sequence[float]], truth: Curve, floor: float = 0.0) -> None:
+def report(name: str, run: Callable[[], Iterable[Any]], truth: Curve, floor: float = 0.0) -> None:
     seconds = min(timeit.repeat(run, number=1, repeat=7))
     worst = max(abs(float(found) - value) / max(value, floor) for found, (_, value) in zip(run(), truth, strict=True))
     print(name, seconds / len(truth), worst, sep="\t")
@@ -55,7 +56,9 @@ def main() -> None:
     grid = np.array([t for t, _ in relaxation])
     report("pymittagleffler", lambda: mittag_leffler(-(grid**0.7), 0.7, 1.0).real, relaxation)
     report("pymittagleffler", lambda: mittag_leffler(1j * grid**0.7, 0.7, 1.0).real, oscillation, floor=1.0)
-    report("relife", lambda: [AgeReplacementPolicy(Weibull(shape=2.0, rate=1.0)).compute_optimal_ar(cf=5.0, cp=1.0)], age)
+    report(
+        "relife", lambda: [AgeReplacementPolicy(Weibull(shape=2.0, rate=1.0)).compute_optimal_ar(cf=5.0, cp=1.0)], age
+    )
 
 
 if __name__ == "__main__":

@@ -10,7 +10,7 @@ use passage_engine::{SNAP, parallel};
 use std::cell::Cell;
 
 /// From this many probabilities on, the tails are tabulated.
-const CROWD: usize = 24;
+pub(crate) const CROWD: usize = 24;
 
 /// The search steps away from the typical value by its relative spread, but by no more than this, and doubles each step.
 const LONGEST_FIRST_STEP: f64 = 0.5;

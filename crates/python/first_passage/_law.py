@@ -129,7 +129,13 @@ class Distribution(Stored):
         return np.broadcast_shapes(*map(np.shape, self._parameters.values()))
 
     def _evaluate(self, function: str, name: str, points: ArrayLike) -> Result:
-        return evaluate(self._core, function, (f"{name} " if name in self._parameters else name, *self._parameters), points, *self._parameters.values())
+        return evaluate(
+            self._core,
+            function,
+            (f"{name} " if name in self._parameters else name, *self._parameters),
+            points,
+            *self._parameters.values(),
+        )
 
     def _at(self, function: str, x: ArrayLike, below: float, above: float) -> Result:
         """The function, whose exact values are `below` before the support and `above` at infinity."""

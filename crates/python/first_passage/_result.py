@@ -71,7 +71,9 @@ class Result(Stored, NDArrayOperatorsMixin):
 
     def to_pandas(self) -> Any:  # noqa: ANN401
         """A ``pandas.DataFrame`` with a row for each value, and its attributes as the columns."""
-        return importlib.import_module("pandas").DataFrame({name: np.ravel(getattr(self, name)) for name in self._FIELDS})
+        return importlib.import_module("pandas").DataFrame(
+            {name: np.ravel(getattr(self, name)) for name in self._FIELDS}
+        )
 
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
         return np.array(self.value, dtype) if copy else np.asarray(self.value, dtype)

@@ -102,7 +102,7 @@ MANY = np.linspace(1, 1000, 2_000_000)
 # Each would take minutes.
 ENDLESS = {
     "law": lambda: fp.InverseSubordinator(fp.Gig(1, 1, 1)).law(5).ppf(MANY / 1001),
-    "overshoot": lambda: fp.InverseSubordinator(fp.Gig(1, 1, 1)).overshoot(5).ppf(MANY / 1001),
+    "overshoot": lambda: fp.InverseSubordinator(fp.Gig(1, 1, 1)).overshoot(MANY).ppf(0.5),
     "counts": lambda: fp.InverseSubordinator(fp.WeibullJumps(2, 1)).counts(MANY, units=10**6).ppf(0.9),
     "levels": lambda: fp.InverseSubordinator(fp.Gig(1, 1, 1)).law(MANY).ppf(0.5),
     "matrix": lambda: fp.InverseSubordinator(fp.WeibullJumps(9, 1)).covariance_matrix(MANY[::1000]),

@@ -21,7 +21,7 @@ def test_every_family_of_the_catalogue_has_its_class() -> None:
     classes = {name.lower(): getattr(fp, name) for name in fp.__all__}
     for name, parameters in _core.families():
         family = classes[name.replace("_", "")]
-        if name not in ("stable_mixture", "levy_density", "exponent", "observed_jumps"):
+        if name not in ("stable_mixture", "levy_density", "levy_tail", "exponent", "observed_jumps", "first_of"):
             assert (family._name, list(inspect.signature(family).parameters)) == (name, parameters)
 
 

@@ -96,7 +96,11 @@ def test_expectations(trace: bool) -> None:
 
 @pytest.mark.parametrize(
     ("ours", "theirs"),
-    [(STABLE.law(2), stats.halfnorm(scale=2)), (EXPONENTIAL.overshoot(3), stats.expon(scale=2)), (EXPONENTIAL.counts(9), stats.poisson(4.5))],
+    [
+        (STABLE.law(2), stats.halfnorm(scale=2)),
+        (EXPONENTIAL.overshoot(3), stats.expon(scale=2)),
+        (EXPONENTIAL.counts(9), stats.poisson(4.5)),
+    ],
 )
 def test_laws_have_the_methods_of_scipy(ours: fp.Law, theirs: stats.rv_continuous) -> None:
     for name in "mean", "var", "std", "median":

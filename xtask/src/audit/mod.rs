@@ -94,7 +94,7 @@ pub fn inversion(draws: &Draws) -> Outcome {
 pub fn formulas(draws: &Draws) -> Outcome {
     let tally = Tally::run(
         &chosen(draws, &formulas::KINDS)?,
-        draws.cases.unwrap_or(11_200),
+        draws.cases.unwrap_or(13_900),
         draws.seed.unwrap_or(8100),
     )?;
     let page = format!(

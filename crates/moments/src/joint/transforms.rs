@@ -17,7 +17,7 @@ use std::cell::Cell;
 /// The two passes: the exponent of a hyperbola's error, and how far a line goes beyond what U needs.
 const PASSES: [(f64, f64); 2] = [(36.0, 1.0), (40.0, 1.3)];
 /// A shift cancels where the next span's nodes lie inside its contour, and magnifies the noise by about this.
-const SHIFT_GAIN: f64 = 3.0;
+const SHIFT_GAIN: f64 = 5.0;
 /// Each span stretches its rule by a factor of its own below this, which keeps the nodes of equal spans apart.
 const STRETCH: f64 = 1.4;
 const GOLDEN: f64 = 0.381_966_011_250_105;

@@ -11,7 +11,7 @@ pub(crate) use jump_measure::JumpMeasure;
 use crate::distribution::Function;
 use crate::integral::{self, Curve};
 use crate::variable::{Atoms, Sure, Variable, merged, sorted};
-use crate::{CrossingLaw, Error, PassageLaw};
+use crate::{CrossingLaw, Error, PassageLaw, quantile};
 use first_passage_numerics::{Estimate, Tolerance};
 use first_passage_toolkit::tolerance;
 use jump::{CrossingJump, Side};
@@ -155,6 +155,10 @@ impl Variable for PartOfJump {
     }
 
     fn quantiles(&self, probabilities: &[f64], wanted: Tolerance) -> Vec<Estimate> {
+        let is_plain = self.jump.jumps.atoms.is_empty() && self.jump.jumps.breaks.is_empty();
+        if is_plain && probabilities.len() >= quantile::CROWD && probabilities.iter().all(|&p| p < 1.0) {
+            return quantile::of_law(self, probabilities, wanted);
+        }
         parallel::map(probabilities, 1, |&p| self.jump.quantile(self.side, p, wanted))
     }
 

@@ -279,17 +279,17 @@ impl Rule<'_> {
         };
         let beside = |level: Estimate| {
             let (sum, truncation) = self.above_level(stride, level.value);
-            if lack == 0.0 {
+            if lack == 0.0 && level.value == 0.0 {
                 return (sum, truncation, 0.0);
             }
             let spread =
                 factors().map(|found| (found.value - level.value).abs() + found.error).reduce(f64::max);
             let base = if level.value == 0.0 { Estimate::exact(0.0) } else { self.piece.mass * level.value };
-            (sum + base, truncation, lack * spread.unwrap_or(f64::INFINITY))
+            (sum + base, truncation, if lack > 0.0 { lack * spread.unwrap_or(f64::INFINITY) } else { 0.0 })
         };
         let plain = beside(Estimate::exact(0.0));
         let error = |found: &(Estimate, f64, f64)| (found.0.error + found.1 + found.2).min(f64::INFINITY);
-        match factors().next().filter(|_| lack > 0.0).map(beside) {
+        match factors().next().filter(|_| lack > 0.0 || SMOOTH_RATIO * seen.error > self.piece.mass.error).map(beside) {
             Some(corrected) if error(&corrected) < error(&plain) => corrected,
             _ if plain.0.value.is_finite() => plain,
             _ => (UNKNOWN, 0.0, 0.0),

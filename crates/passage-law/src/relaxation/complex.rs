@@ -212,7 +212,12 @@ pub(super) fn parts(
                 &wanted,
                 &[
                     ("contours", &|_| smooth.map(|found| found[part])),
-                    ("transform", &|turn| lines[part].as_ref().filter(|_| turn.pays(is_described)).map(|inverse| inverse.to_tolerance(t, wanted))),
+                    ("transform", &|turn| {
+                        lines[part]
+                            .as_ref()
+                            .filter(|_| turn.pays(is_described))
+                            .map(|inverse| inverse.to_tolerance(t, wanted))
+                    }),
                     ("over the passage time", &|turn| {
                         turn.pays(
                             !(turn.best.error
