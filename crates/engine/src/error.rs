@@ -77,7 +77,9 @@ pub enum Error {
     )]
     NoLife,
     /// No part lives to the age that was given.
-    #[error("age = {age:?} is beyond the longest life: no jump of the model exceeds it")]
+    #[error(
+        "age = {age:?} is beyond the longest life: no jump of the model exceeds it; a part that is overdue is replaced at once, so give it the age 0"
+    )]
     #[non_exhaustive]
     BeyondLongestLife {
         /// That age.

@@ -156,4 +156,4 @@ def _tabulated(law: Any, low: float, high: float) -> _core.Model:  # noqa: ANN40
             return value
         return 0.0 if law.cdf(x) < BELOW_ROUNDING or _survival(law, x) < BELOW_ROUNDING else value
 
-    return _core.Model.from_law(density, low, high, quantiles.tolist(), _survival(law, quantiles).tolist())
+    return _core.Model.from_law(density, low, high, quantiles.tolist(), np.asarray(_survival(law, quantiles)).tolist())

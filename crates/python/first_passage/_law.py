@@ -217,7 +217,10 @@ class Law(Distribution):
         return np.array(places), reported(found, (len(places),))
 
     def atom(self) -> Result:
-        """The atom that a drift mu gives: at 0 for an overshoot or undershoot, and at t/mu for the passage time."""
+        """The atom that a drift mu gives: at 0 for an overshoot or undershoot, and at t/mu for the passage time.
+
+        Without a drift it is 0. `atoms` lists all.
+        """
         return self._evaluate("atom", "x", 0)
 
 

@@ -51,6 +51,21 @@ fn means_that_exist_and_means_that_do_not() {
     assert_agree(law.expect(|x| x.powf(2.5)).unwrap(), moment(2.5), 1e-8, "a fractional one");
     let peak = formula(1e-6 * (-0.25f64).exp()) * Estimate::new(1.0, 1e-12);
     assert_agree(law.expect_of(&read("exp(-((x-1)/1e-6)^2)")).unwrap(), peak, 1e-8, "a narrow peak");
+    let window = formula(xsf::erfc(1.5) - xsf::erfc(1.7));
+    assert_agree(
+        law.expect(|x| f64::from(3.0 < x && x < 3.4)).unwrap(),
+        window,
+        1e-8,
+        "a window between the probes",
+    );
+    // The integral of |x − 1|^−½ over (0, 2) is 4.
+    let pole = of("uniform_jumps", &[0.0, 2.0])
+        .life(0.0)
+        .unwrap()
+        .expect_of(&read("abs(x-1)^-0.5"))
+        .or_best()
+        .unwrap();
+    assert!(pole.covers(2.0) && pole.error < 1e-6, "{pole}");
     for text in ["1/x", "exp(x^2)", "1/(x-1)^2", "sqrt(x-1)"] {
         assert!(matches!(law.expect_of(&read(text)), Err(QuantityError::NoExpectation { .. })), "{text}");
     }
@@ -79,6 +94,10 @@ fn the_law_of_d_has_its_atom_its_far_tail_and_its_stop_loss_premium() {
         "a light one",
     );
     assert_eq!(stable.mean().unwrap().value, f64::INFINITY);
+    let variance =
+        |family, parameters| of(family, parameters).subordinator_law(3.0).unwrap().variance().unwrap();
+    assert_agree(variance("lognormal_jumps", &[0.0, 1.5]), formula(3.0 * 4.5f64.exp()), 1e-8, "the variance");
+    assert_eq!(variance("pareto_jumps", &[1.5]).value, f64::INFINITY);
 }
 
 #[test]

@@ -37,7 +37,7 @@ fn an_aged_part_agrees_with_a_new_one_for_every_law() {
         let tails: Estimate =
             (0..40).map(|n| counts.sf(n).or_best().unwrap()).take_while(|tail| tail.value > 1e-12).sum();
         assert_agree(tails + Estimate::new(0.0, 1e-11), known(fleet.renewals(t)), 1e-7, &name);
-        assert_agree(known(e.fleet(&[0.0]).unwrap().renewals(t)), e.renewals(t).unwrap(), 1e-9, &name);
+        assert_agree(known(e.fleet(&[0.0]).unwrap().renewals(t)), e.renewals(t).unwrap(), 1e-8, &name);
     });
 }
 

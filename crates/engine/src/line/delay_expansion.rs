@@ -290,7 +290,19 @@ impl Summand<'_> {
         // A term with both signs may vanish at a real point by chance, but not beside it too.
         let bounds: Vec<f64> = line.bounds.parts.iter().zip(at_bounds).map(later).collect();
         let (real, beside) = bounds.split_at(bounds.len() / 2);
-        let least_bound = real.iter().zip(beside).map(|(a, b)| a.max(*b)).fold(f64::INFINITY, f64::min);
+        let uncancelled = |((real, beside), lost): ((&f64, &f64), &Vec<f64>)| {
+            beside.max(
+                real * self
+                    .term
+                    .counts
+                    .iter()
+                    .map(|&(delay, count)| f64::from(count) * lost[delay])
+                    .sum::<f64>()
+                    .exp(),
+            )
+        };
+        let least_bound =
+            real.iter().zip(beside).zip(&line.cancelled).map(uncancelled).fold(f64::INFINITY, f64::min);
         let band = Grid::band(level);
         let depths = points().skip(band.start).take(band.len()).map(|point| envelope.depth(point));
         let spectrum = Spectrum::of(engine, Scope::Undelayed, grid.damping, grid.node(band.start).im);

@@ -22,6 +22,8 @@ pub(super) struct SplitLine {
     pub(super) grid: Grid,
     /// At the real points that bound the aliases, and then beside each of them.
     pub(super) bounds: Splits,
+    /// At each of the real ones, for each delay: the logarithm of what Gⱼ has lost where its atom and the rest cancel.
+    pub(super) cancelled: Vec<Vec<f64>>,
     levels: [Lazy<Splits>; LEVELS],
 }
 
@@ -34,7 +36,13 @@ impl SplitLine {
             let points =
                 [0.0, 1.0].map(|height| ALIAS_GAPS.map(|gap| abscissa + C::new(gap, height) / grid.period));
             let bounds = Splits::at(engine, delays, points.as_flattened());
-            Self { grid, bounds, levels: Default::default() }
+            let (atoms, mut cancelled) = (delays.atoms(engine), Vec::new());
+            delays.for_parts(engine, &points[0], |_, _, parts| {
+                let lost =
+                    |(part, &atom): (&C, &f64)| ((atom + (part - atom).norm()) / part.norm()).ln().max(0.0);
+                cancelled.push(parts.iter().zip(&atoms).map(lost).collect());
+            });
+            Self { grid, bounds, cancelled, levels: Default::default() }
         })
     }
 

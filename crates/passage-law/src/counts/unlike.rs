@@ -38,6 +38,8 @@ pub(crate) struct Unlike {
 #[derive(Clone)]
 struct Law {
     first: u64,
+    /// Whether no smaller count can occur.
+    is_least: bool,
     masses: Vec<f64>,
     /// The error of P(N > n) at each count.
     errors: Vec<f64>,
@@ -82,6 +84,7 @@ impl Law {
         let rounding = self.rounding + other.rounding + f64::EPSILON * (0.5 + 0.5 * terms.sqrt());
         Some(Self {
             first: self.first + other.first,
+            is_least: self.is_least && other.is_least,
             masses,
             errors,
             outside: self.outside + other.outside,
@@ -100,6 +103,7 @@ impl Law {
             count
         };
         let low = dropped(&mut self.masses.iter().zip(&self.errors));
+        self.is_least &= self.masses.iter().zip(&self.errors).take(low).all(|entry| entry == (&0.0, &0.0));
         let high = self.masses.len() - dropped(&mut self.masses.iter().zip(&self.errors).skip(low + 1).rev());
         for entries in [&mut self.masses, &mut self.errors] {
             entries.truncate(high);
@@ -130,8 +134,14 @@ impl Law {
         let bound = |found: Estimate| found.value + found.error;
         let first = least_with(|n| n > MAX_COUNTS || bound(tail(Part::AtMost, n)) > floor)?;
         let outside = first.checked_sub(1).map_or(0.0, |n| bound(tail(Part::AtMost, n)));
-        let mut law =
-            Self { first, masses: Vec::new(), errors: Vec::new(), outside, rounding: 2.0 * f64::EPSILON };
+        let mut law = Self {
+            first,
+            is_least: outside == 0.0,
+            masses: Vec::new(),
+            errors: Vec::new(),
+            outside,
+            rounding: 2.0 * f64::EPSILON,
+        };
         // The smaller tail before each count, and whether that is the lower one.
         let (mut before, mut is_lower) = (0.0, true);
         for n in first..MAX_COUNTS {
@@ -178,7 +188,10 @@ impl Total {
     }
 
     fn at(&self, part: Part, n: u64) -> Estimate {
-        let Law { first, masses, errors, outside, rounding } = &self.law;
+        let Law { first, is_least, masses, errors, outside, rounding } = &self.law;
+        if n < *first && *is_least {
+            return Estimate::exact(f64::from(part == Part::MoreThan));
+        }
         let (value, error) = match (n.checked_sub(*first).map(|index| index as usize), part) {
             (None, _) => (f64::from(part == Part::MoreThan), 0.0),
             (Some(index), _) if index >= masses.len() => (f64::from(part == Part::AtMost), 0.0),

@@ -153,6 +153,11 @@ pub(crate) fn add_mean(
     let mass = |low: f64, high: f64| {
         let (low, high) = (before(low), before(high));
         let at = |function, y: f64| law.under_integral(function, y, accuracy);
+        // Much of a law may lie within rounding of its least value.
+        if low == least && least > 0.0 {
+            return at(Function::Distribution, high)
+                - atoms_in(None, high).iter().map(|atom| atom.1).sum::<Estimate>();
+        }
         let whole = match at(Function::Survival, low) {
             above if above.value < 0.5 => above - at(Function::Survival, high),
             _ => at(Function::Distribution, high) - at(Function::Distribution, low),

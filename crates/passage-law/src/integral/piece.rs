@@ -289,7 +289,11 @@ impl Rule<'_> {
         };
         let plain = beside(Estimate::exact(0.0));
         let error = |found: &(Estimate, f64, f64)| (found.0.error + found.1 + found.2).min(f64::INFINITY);
-        match factors().next().filter(|_| lack > 0.0 || SMOOTH_RATIO * seen.error > self.piece.mass.error).map(beside) {
+        match factors()
+            .next()
+            .filter(|_| lack > 0.0 || SMOOTH_RATIO * seen.error > self.piece.mass.error)
+            .map(beside)
+        {
             Some(corrected) if error(&corrected) < error(&plain) => corrected,
             _ if plain.0.value.is_finite() => plain,
             _ => (UNKNOWN, 0.0, 0.0),
@@ -354,7 +358,26 @@ impl Rule<'_> {
                 f64::EPSILON * (scale + end) * sample.term(level).abs() / sample.weight
             }
         };
-        beyond(first, second)
+        // The nodes keep clear of a cut, and so lack part of a pole of g there. Its order shows a little further in.
+        let of_pole = |end: f64, inward: Vec<&&Sample>| {
+            let mut samples = inward.into_iter();
+            let nearest = samples
+                .next()
+                .filter(|_| end > 0.0 && !self.factor.is_monotone && self.factor.mirror.is_none())?;
+            let clearance = (nearest.y - end).abs();
+            let inner = samples.find(|sample| (sample.y - end).abs() > clearance / SMOOTH_RATIO)?;
+            let order = (nearest.factor?.value / inner.factor?.value).abs().ln()
+                / ((inner.y - end).abs() / clearance).ln();
+            (order > 0.0).then(|| {
+                2.0 * clearance * nearest.term(0.0).abs() / nearest.weight * order / (1.0 - order).max(0.0)
+            })
+        };
+        let poles = [
+            of_pole(self.piece.low, samples.iter().collect()),
+            of_pole(self.piece.high, samples.iter().rev().collect()),
+        ];
+        poles.into_iter().flatten().filter(|lack| lack.is_finite()).sum::<f64>()
+            + beyond(first, second)
             + beyond(last, before)
             + of_cut(self.piece.low, first)
             + of_cut(self.piece.high, last)

@@ -30,8 +30,8 @@ const BESIDE: f64 = 1e-3;
 /// The product is held against that so many probes before. If it has fallen by less than this, it does not fall.
 const PROBES_APART: usize = 8;
 const LEAST_FALL: f64 = 1e-6;
-/// The steps in which the size of g on a block is read.
-const SIZE_PROBES: u32 = 16;
+/// So many blocks on either side are searched for what lies between the probes.
+const SEARCHED_BLOCKS: usize = 9;
 /// The relative error of a probe's tail, unless it is to show whether the product falls.
 const ROUGH: f64 = 0.1;
 /// The order of a pole is read at these distances from it, and from this order on it has no integral.
@@ -116,6 +116,24 @@ impl Expectation<'_> {
         Ok(())
     }
 
+    /// The logarithm of the greatest |g| that samples show between two places.
+    fn ln_largest(&self, low: f64, high: f64) -> f64 {
+        let landmarks = self.g.landmarks();
+        let inside = landmarks.unwrap_or_default().iter().copied().filter(|x| (low..=high).contains(x));
+        let places = sampling::places(low, high, landmarks.is_some()).chain(inside);
+        places.map(|x| self.g.ln_size(x)).fold(f64::NEG_INFINITY, f64::max)
+    }
+
+    /// For each of the first blocks, the most that a function of which nothing is known adds there.
+    fn hidden(&self, ends: &[f64], direction: f64) -> Vec<f64> {
+        let blocks = ends.windows(2).take(if self.g.landmarks().is_none() { SEARCHED_BLOCKS } else { 0 });
+        let masses = blocks.map(|ends| (ends, self.ln_mass(ends[0], direction)));
+        let most = |(ends, mass): (&[f64], (f64, bool))| {
+            mass.0 + self.ln_largest(ends[0].min(ends[1]), ends[0].max(ends[1]))
+        };
+        masses.take_while(|(_, mass)| mass.1 && mass.0 > -LOG_RANGE).map(most).map(f64::exp).collect()
+    }
+
     /// The integral over one range, to the accuracy that the `total` so far asks for.
     fn block(&self, total: Estimate, (low, high): (Option<f64>, f64)) -> Result<Estimate, Error> {
         let at = |x: f64, _| {
@@ -135,11 +153,7 @@ impl Expectation<'_> {
             ),
         };
         let goal = tolerance(2.0 * SHARE * self.wanted.relative(), SHARE * self.wanted.allowed(total.value));
-        let start = low.unwrap_or(0.0);
-        let places =
-            (0..=SIZE_PROBES).map(|k| start + (high - start) * f64::from(k) / f64::from(SIZE_PROBES));
-        let inside = cuts.iter().copied().filter(|x| (start..=high).contains(x));
-        let size = places.chain(inside).map(|x| self.g.ln_size(x)).fold(f64::NEG_INFINITY, f64::max).exp();
+        let size = self.ln_largest(low.unwrap_or(0.0), high).exp();
         let factor = Factor { at: &at, size, mirror: None, is_monotone: false };
         let found = add_mean(Estimate::exact(0.0), factor, self.law, (low, high), cuts, goal);
         let is_atom = |x: f64| {
@@ -279,10 +293,13 @@ impl Expectation<'_> {
             );
             MARGIN * later.map(|probe| probe.1.exp()).sum::<f64>()
         };
-        let (mut blocks, mut near) = (Vec::new(), self.centre);
+        let (mut blocks, mut near, hidden) = (Vec::new(), self.centre, self.hidden(&ends, direction));
         for &far in &ends[1..] {
             let allowed = SHARE * self.wanted.allowed(total.value);
-            if !blocks.is_empty() && beyond(near) <= allowed {
+            if !blocks.is_empty()
+                && beyond(near) <= allowed
+                && hidden.iter().skip(blocks.len()).all(|&most| most <= allowed)
+            {
                 return Ok(total + Estimate::new(0.0, beyond(near)));
             }
             // A density that has underflowed is harmless only under a small g.

@@ -200,6 +200,9 @@ pub(crate) fn variance(law: &dyn Variable, wanted: Tolerance) -> Result<Estimate
     if !(mean.value + mean.error).is_finite() {
         return Ok(if mean.error == 0.0 { mean } else { UNKNOWN });
     }
+    if let Some(found) = law.variance().filter(|&found| wanted.is_met_by(found)) {
+        return Ok(found);
+    }
     match expectation(law, &Plain(|x: f64| (x - mean.value).powi(2)), wanted) {
         Ok(found) if law.support().0 == law.support().1 && found.value == 0.0 => Ok(Estimate::exact(0.0)),
         Ok(found) => Ok(found + Estimate::new(0.0, mean.error.powi(2))),

@@ -83,6 +83,11 @@ pub(crate) trait Variable: Send + Sync {
 
     fn mean(&self, wanted: Tolerance) -> Result<Estimate, Error>;
 
+    /// The variance, if the law has a formula for it.
+    fn variance(&self) -> Option<Estimate> {
+        None
+    }
+
     /// The atom that a drift gives.
     fn atom_of_drift(&self) -> Estimate {
         Estimate::exact(0.0)

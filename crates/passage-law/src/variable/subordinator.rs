@@ -7,13 +7,18 @@ use crate::tails::{exponential, logarithm};
 use crate::{Error, PassageLaw};
 use first_passage_numerics::{Estimate, Tolerance};
 use first_passage_toolkit::routes::overlap;
-use first_passage_toolkit::{check, tolerance, within};
+use first_passage_toolkit::{between, check, tolerance, within};
 use passage_engine::{SNAP, beyond_horizon};
 
 /// The limit of the density at its lower end is read at these shares of a typical level.
 const NEAR_ZERO: [f64; 2] = [1e-200, 1e-100];
 /// A density whose logarithm is this far below 0 there has the limit 0.
 const LOG_RANGE: f64 = 690.0;
+
+/// The second derivative of φ is read at these arguments, times a typical level. A bounded one grows between them by
+/// a factor of 2 at most.
+const TINY_ARGUMENTS: [f64; 2] = [1e-80, 1e-40];
+const UNBOUNDED: f64 = 2.5;
 
 struct Subordinator {
     law: PassageLaw,
@@ -146,6 +151,23 @@ impl Variable for Subordinator {
         }
         let speed = speed(&**self.law.engine.model());
         Ok(if speed.value == f64::INFINITY { speed } else { speed * self.x })
+    }
+
+    /// x times −φ″ at 0, if that has settled there or grows as a power.
+    fn variance(&self) -> Option<Estimate> {
+        let [near, far] = TINY_ARGUMENTS.map(|share| {
+            let lambda = share / self.typical();
+            let terms = self.law.engine.model().taylor_coefficients(lambda, 3);
+            terms
+                .get(2)
+                .filter(|term| term.value.is_normal())
+                .map(|&term| term / Estimate::exact(lambda) / Estimate::exact(lambda))
+        });
+        match [near?, far?] {
+            [near, far] if overlap(near, far) => Some(between(near, far) * (2.0 * self.x)),
+            [near, far] => (near.value - near.error > UNBOUNDED * (far.value + far.error))
+                .then_some(Estimate::exact(f64::INFINITY)),
+        }
     }
 
     fn atom_of_drift(&self) -> Estimate {
