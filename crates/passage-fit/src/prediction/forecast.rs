@@ -29,7 +29,8 @@ impl Forecast {
     }
 
     /// The least stock that suffices with the chance asked for. That chance is averaged over the likelihood, with a flat
-    /// prior on each real parameter and on the logarithm of each positive one.
+    /// prior on each real parameter and on the logarithm of each positive one. With few failures, and a time that reaches far
+    /// beyond the ages in the records, it suffices less often than that.
     ///
     /// It is `None` if the fit is not regular, if the likelihood reaches too far to be averaged over, or if the time may
     /// span many hundreds of lives.

@@ -61,13 +61,13 @@ pub(super) fn scenarios() -> Vec<Scenario> {
         lives("a fifth of 500 units are weak, and the rest never fail", 500, false, weak_share),
         lives("the same, at ten inspections", 500, true, weak_share),
         lives("a bathtub hazard, 100 units", 100, false, bathtub),
-        lives("lognormal lives, 100 units", 100, false, lognormal).slight(),
+        lives("lognormal lives, 100 units", 100, false, lognormal).blind_spot(),
         lives("lognormal lives, 500 units", 500, false, lognormal),
         Scenario::new("lives at the middle of three stresses are 1.7 times too long, 120 units", 0.25, bent),
-        curved("wear with the power 1.2", power(1.2)).slight(),
+        curved("wear with the power 1.2", power(1.2)).blind_spot(),
         curved("wear with the power 1.5", power(1.5)),
         curved("wear with the power 1.5 and a random rate", Design { spread: Some(0.3), ..power(1.5) }),
         curved("wear with the power 1.5 and noise", Design { noise: Some(1.0), ..power(1.5) }),
-        Scenario::new("lognormal increments", 0.25, heavy).slight(),
+        Scenario::new("lognormal increments", 0.25, heavy).blind_spot(),
     ]
 }

@@ -160,16 +160,15 @@ pub(super) fn scenarios() -> Outcome<Vec<Scenario>> {
     };
     let (with_power, rounded) =
         (Design { power: Some(1.5), ..UNEVEN }, |step| Design { resolution: Some(step), ..UNEVEN });
-    let blind_spot = |scenario| Scenario { is_blind_spot: true, ..scenario };
     Ok(vec![
         scenario(&gamma, UNEVEN, "", 1.0)?,
         scenario(&gamma, with_power, ", power 1.5", 1.0)?,
         scenario(&gamma, rounded(0.1), ", rounded to 5% of a mean increment", 1.0)?,
-        blind_spot(scenario(&gamma, rounded(1.0), ", rounded to 50% of a mean increment", 0.25)?),
+        scenario(&gamma, rounded(1.0), ", rounded to 50% of a mean increment", 0.25)?.blind_spot(),
         scenario(&inverse_gaussian, UNEVEN, "", 1.0)?,
         scenario(&inverse_gaussian, with_power, ", power 1.5", 1.0)?,
         scenario(&stable, EVEN, ", even times", 0.25)?,
         scenario(&tempered_stable, EVEN, ", even times", 0.1)?,
-        blind_spot(scenario(&gig, EVEN, ", even times", 0.01)?),
+        scenario(&gig, EVEN, ", even times", 0.01)?.blind_spot(),
     ])
 }

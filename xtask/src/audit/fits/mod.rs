@@ -42,8 +42,7 @@ impl Scenario {
         Self { name: name.to_owned(), share, is_blind_spot: false, run: Box::new(run) }
     }
 
-    /// A departure that these data are too few to show each time.
-    fn slight(self) -> Self {
+    fn blind_spot(self) -> Self {
         Self { is_blind_spot: true, ..self }
     }
 }

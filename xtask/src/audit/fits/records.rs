@@ -185,7 +185,8 @@ pub(super) fn stocks() -> Vec<Scenario> {
         ("stock: 500 units, about 15 failures, for 0.5", 500, 0.3, 0.5),
         ("stock: 60 units, about 20 failures, for 3", 60, 1.2, 3.0),
     ];
-    designs.map(stock).into()
+    let [many, few, long] = designs.map(stock);
+    vec![many, few.blind_spot(), long]
 }
 
 /// Replacement by age at the costs 1 and 5. The best age T has h(T)∫S − F(T) = 1/4, and then the cost rate is 4h(T).
