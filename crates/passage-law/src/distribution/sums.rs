@@ -31,7 +31,7 @@ impl Sums {
         let sums = AtomSums::of(engine, level);
         let end = sums.position_of(level);
         (end <= sums.reach() && sums.direct_work(end) <= MAX_WORK)
-            .then(|| Self { sums: Some((sums, end)), others })
+            .then_some(Self { sums: Some((sums, end)), others })
     }
 
     fn no_other_jump(&self, x: f64) -> Estimate {

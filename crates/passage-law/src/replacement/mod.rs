@@ -10,10 +10,13 @@ use crate::integral::{Factor, add_mean};
 use crate::variable::{Life, Variable, speed};
 use crate::{Error, PassageLaw, default_tolerance};
 use first_passage_numerics::{Estimate, Tolerance};
-use first_passage_toolkit::{check, share_of, within};
+use first_passage_toolkit::{check, gauss_legendre, routes::overlap, share_of, within};
 use passage_engine::renewal::{Measure, Window};
 use passage_engine::{Input, beyond_horizon, finish, parallel};
 use std::fmt;
+
+/// The nodes of the coarser rule, for a step up to each ratio of its ends.
+const SHORT_STEPS: [(f64, usize); 3] = [(1.01, 2), (1.1, 4), (2.0, 8)];
 
 /// When a part that still works is replaced.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -209,6 +212,8 @@ impl Cycles<'_> {
                 Estimate::exact(0.0),
                 Estimate::exact(1.0),
             )
+        } else if let Some([failures, ended, unfailed]) = from.and_then(|from| self.short_step(from, t)) {
+            (earlier.failures + failures, earlier.ended + ended, unfailed)
         } else {
             let add = |known, at: &dyn Fn(f64) -> Estimate| {
                 add_mean(
@@ -233,6 +238,29 @@ impl Cycles<'_> {
         };
         let cost = costs.worth(t) * unfailed * costs.planned_cost + failures * costs.failure_cost;
         Cycle { t, failures, ended, cost, time: ended + costs.duration(t) * unfailed }
+    }
+
+    /// What the lives that end between two near ages add to A and to B, and the share that is left. Two Gauss rules serve if they
+    /// agree, and find all the mass.
+    fn short_step(&self, from: f64, to: f64) -> Option<[Estimate; 3]> {
+        let (life, costs) = (&self.costs.life, self.costs);
+        let &(_, nodes) = SHORT_STEPS.iter().find(|step| from < to && to <= step.0 * from)?;
+        life.jumps().break_within(from.midpoint(to), to - from).is_none().then_some(())?;
+        let at = |function, x: f64| life.under_integral(function, x, self.accuracy);
+        let rule = |nodes: usize| {
+            let add = |sums: [Estimate; 3], &(u, weight): &(f64, f64)| {
+                let x = from + 0.5 * (to - from) * (1.0 + u);
+                let mass = at(Function::Density, x) * (0.5 * (to - from) * weight);
+                [sums[0] + mass, sums[1] + mass * costs.worth(x), sums[2] + mass * costs.duration(x)]
+            };
+            gauss_legendre(nodes).iter().fold([Estimate::default(); 3], add)
+        };
+        let (coarse, fine, unfailed) = (rule(nodes), rule(2 * nodes), at(Function::Survival, to));
+        let [mass, failures, ended] =
+            [0, 1, 2].map(|k| fine[k] + Estimate::new(0.0, (fine[k].value - coarse[k].value).abs()));
+        let is_whole = overlap(mass, at(Function::Survival, from) - unfailed);
+        (is_whole && [failures, ended].into_iter().all(|part| self.accuracy.is_met_by(part)))
+            .then_some([failures, ended, unfailed])
     }
 
     /// What one more failure adds to the cost of a cycle.
