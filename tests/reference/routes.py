@@ -172,6 +172,10 @@ def in_far_tails() -> Iterator[Row]:
         yield jumps.row("more_than", 4.2, 25)
         yield jumps.row("at_most", 60.2, 1)
     yield gammas(40, 1).row("renewals", 0.01)
+    yield gammas(40, 1).text, "mean_count", (0.01,), gammas(40, 1).value("renewals", 0.01)
+    # The kernel peaks far beyond the bulk of E(t), or far before it.
+    yield gammas(3, 1).row("poisson_pmf", 2.2, 0.01, 30)
+    yield gammas(3, 1).row("relaxation", 2.2, 3e14)
     # For φ = √(1 + s) − 1 and q = 2, R has the spectrum 2√v/(π(1 + v)²) at 1 + v.
     spectrum = mp.quad(lambda v: 2 * mp.sqrt(v) / (mp.pi * (1 + v) ** 2) * mp.exp(-600 * v), [0, 0.01, 0.1, 1])
     yield "tempered_stable(0.5, 1)", "relaxation", (600, 2), spectrum * mp.exp(-600)
@@ -198,6 +202,9 @@ def in_the_bulk() -> Iterator[Row]:
         yield jumps.row("propagator", 2.2, 1.5)
         yield jumps.row("poisson_pmf", 2.2, 2, 3)
         yield jumps.row("increment", 2.2, 2.3)
+    flat = uniform(1, 2)
+    yield flat.text, "sf_of_many", (5.2, 30), flat.value("sf", 5.2, 30)
+    yield flat.text, "quantile_of_many", (5.2, 0.3), mp.findroot(lambda x: flat.value("cdf", 5.2, x) - mp.mpf(0.3), 3)
     yield gammas(3, 1).row("mean", 0)
     yield fixed(1).row("renewal_variance", 2.5)
     yield two_sizes.row("sf", 600, 250)
@@ -220,15 +227,24 @@ def after_a_start() -> Iterator[Row]:
     # A life of two exponential stages is in its first at the age a with the chance 1/(1 + a).
     stages, t, age = "gamma_jumps(2, 1)", mp.mpf(3), mp.mpf(4)
 
-    def aged_pmf(n: int) -> Number:
+    def aged_pmf(n: int, first: Number = 1 / (1 + age)) -> Number:
         def poisson(k: int) -> Number:
             return mp.exp(-t) * t**k / mp.factorial(k) if k >= 0 else 0
 
-        return poisson(2 * n) + (poisson(2 * n + 1) + age * poisson(2 * n - 1)) / (1 + age)
+        return poisson(2 * n) + first * poisson(2 * n + 1) + (1 - first) * poisson(2 * n - 1)
 
     yield stages, "aged_pmf", (3, 4, 2), aged_pmf(2)
     yield stages, "aged_renewals", (3, 4), sum(n * aged_pmf(n) for n in range(60))
     yield stages, "renewals_since", (3, 4), gammas(2, 1).value("renewals", 7) - gammas(2, 1).value("renewals", 4)
+    # At the time S it is there with the chance (1 + exp(−2S))/2. The clock has one wait for each later renewal.
+    since = [aged_pmf(n, (1 + mp.exp(-8)) / 2) for n in range(60)]
+    yield stages, "more_than_since", (3, 4, 2), sum(since[3:])
+    yield stages, "aged_relaxation", (3, 4, 0.5), sum(chance / mp.mpf(1.5) ** n for n, chance in enumerate(since))
+    below = sum(chance * gamma_cdf(n, 2) for n, chance in enumerate(since))
+    yield stages, "aged_cdf", (3, 4, 2), below
+    yield stages, "aged_sf_of_many", (3, 4, 2), 1 - below
+    survival = sum(chance * mp.gammainc(n, 3000, mp.inf, regularized=True) for n, chance in enumerate(since) if n)
+    yield stages, "~aged_sf", (3, 4, 3000), survival
     # Without memory, each renewal adds one exponential wait to the clock.
     yield "exponential_jumps(2)", "aged_relaxation", (3, 5, 1), mp.exp(-mp.mpf(3) / 4)
     # The stationary overshoot has the density of the tail, over the mean.

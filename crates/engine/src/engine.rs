@@ -97,6 +97,11 @@ impl Engine {
         engine
     }
 
+    /// An engine for the same model, in which one object can [keep](Self::keep) values that depend on more than the model.
+    pub fn store(&self) -> Self {
+        self.derived(Arc::clone(self.model()))
+    }
+
     fn owned_by(owner: Weak<Shared>, model: Model) -> Self {
         Self(Arc::new(Shared {
             model,

@@ -5,7 +5,7 @@
 //! atoms, or vertical lines.
 
 use crate::atoms::{self, Steps};
-use crate::kinked_table::KinkedTable;
+use crate::kinked_table::{self, KinkedTable};
 use crate::line::{self, Effort, Lines};
 use crate::power::Power;
 use crate::precision::TABLE_ACCURACY;
@@ -19,7 +19,6 @@ use laplace_rules::octave_start;
 use laplace_rules::table::{Table, stieltjes_table_in_batches};
 use levy_measures::Complex64 as C;
 use std::any::TypeId;
-use std::f64::consts::TAU;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -31,17 +30,15 @@ const TABLE_NODES: usize = 48;
 const SOUND_PIECE: f64 = 100.0 * TABLE_ACCURACY;
 /// A piece of U that is off by this share has missed a step.
 const UNRESOLVED: f64 = 1e-6;
-/// From this many times on, a table is quicker than summing a line for each.
+/// From this many times on, a table is quicker than summing a line for each: in all, and within one interval of the table.
 const LINE_TABLE_PAYS: usize = 20_000;
+const CROWD: usize = 64;
+/// The share of the tolerance for a table that serves only a crowd.
+const CROWD_SHARE: f64 = 0.2;
 /// A table on contours costs as much as one single time for each octave, and this many more.
 const CONTOUR_TABLE_COST: usize = 3;
 /// Integrals from 0 need a table on contours down to this share of their length. Tables on lines grade themselves.
 const INTEGRAL_DEPTH: f64 = 1e-21;
-/// The interval from 0 holds at most so many mean jumps: each may be a ripple, and one table has room for few.
-const FIRST_RIPPLES: f64 = 64.0;
-/// While ripples last, an interval holds at most so many. Beyond so many such intervals, an octave is one.
-const RIPPLES_APART: f64 = 12.0;
-const MAX_RIPPLE_CUTS: u32 = 256;
 /// The memory of a typical [`Piecewise`].
 const TABLE_BYTES: usize = 4096;
 
@@ -51,6 +48,8 @@ pub struct Inverse<T> {
     transform: T,
     horizon: f64,
     rule: Rule,
+    /// The relative accuracy of a table on lines.
+    accuracy: f64,
 }
 
 enum Rule {
@@ -69,7 +68,7 @@ impl Engine {
         } else {
             Rule::Line(self.keep_for(TypeId::of::<T>(), &transform.parameters(), Lines::default), None)
         };
-        Inverse { engine: self.clone(), transform, horizon, rule }
+        Inverse { engine: self.clone(), transform, horizon, rule, accuracy: TABLE_ACCURACY }
     }
 
     /// The inverse at each time, which [`span`](Self::span) has checked, by whatever it takes to meet the tolerance.
@@ -80,7 +79,7 @@ impl Engine {
         span: (f64, f64),
         wanted: Tolerance,
     ) -> Vec<Estimate> {
-        self.inverse(transform, span.1).prepared_for(span.0, times.len()).many(times, wanted)
+        self.inverse(transform, span.1).prepared_at(times, span.0, wanted).many(times, wanted)
     }
 
     /// [`invert_many`](Self::invert_many) at one time. On a contour it allocates nothing.
@@ -101,7 +100,8 @@ impl Engine {
             let key = [&transform.parameters()[..], &[octave_start(t)]].concat();
             Rule::Line(self.keep_for(TypeId::of::<T>(), &key, Lines::default), None)
         });
-        self.by_rule(transform, &|| self.on_contour(transform, t), kept.as_ref(), t, goal, Effort::Full)
+        let effort = if goal.shares_lines { Effort::Shared } else { Effort::Full };
+        self.by_rule(transform, &|| self.on_contour(transform, t), kept.as_ref(), t, goal, effort)
     }
 
     /// The inverse by the first rule that the model's description allows, with what has been `kept` for that rule. The sum on
@@ -155,24 +155,6 @@ impl Engine {
     /// A frequency below `most` that a rule must pass to notice the ripples of U at `t`, or 0. It is a hint, and no bound.
     pub fn bandwidth(&self, t: f64, most: f64) -> f64 {
         if self.is_smooth() { 0.0 } else { line::bandwidth(self, t, most) }
-    }
-
-    /// Times below `top` that part the ripples of U into small groups, for as long as those last.
-    fn ripple_cuts(&self, top: f64) -> impl Iterator<Item = f64> + use<> {
-        let mean_jump = self
-            .model()
-            .mean()
-            .map(|mean| (mean - self.drift()) / self.mass())
-            .filter(|size| size.is_normal());
-        let cuts = mean_jump.map(|size| {
-            // Each jump takes this share off the first harmonic.
-            let loss =
-                self.point(Input::Exponent, C::new(f64::EPSILON, TAU) / size).exponent.re / self.mass();
-            let width = octave_start(RIPPLES_APART * size);
-            (width, (-TABLE_ACCURACY.ln() * size / loss).min(top) / width)
-        });
-        let (width, count) = cuts.unwrap_or_default();
-        (1..(count as u32).min(MAX_RIPPLE_CUTS)).map(move |k| f64::from(k) * width)
     }
 
     /// Replaces each node by G there, and returns the model at the first.
@@ -245,13 +227,7 @@ impl<T: Transform> Inverse<T> {
                 *table = Some(stieltjes_table_in_batches(sample, accuracy, first, self.horizon));
             }
             Rule::Line(_, table) => {
-                let top = 2.0 * octave_start(self.horizon);
-                *table = Some(KinkedTable::new(
-                    &line::kinks(engine, self.horizon),
-                    engine.ripple_cuts(top),
-                    first,
-                    top,
-                ));
+                *table = Some(KinkedTable::new(engine, first, self.horizon));
             }
             Rule::Steps(_) => {}
         }
@@ -263,10 +239,8 @@ impl<T: Transform> Inverse<T> {
         if matches!(self.rule, Rule::Contour(_)) {
             return self.tabulated(INTEGRAL_DEPTH * first);
         }
-        let mean_jump =
-            self.engine.model().mean().map(|mean| (mean - self.engine.drift()) / self.engine.mass());
-        let rippled = mean_jump.filter(|&size| size > 0.0).map_or(first, |size| FIRST_RIPPLES * size);
-        self.tabulated(0.5 * first.min(rippled))
+        let first = 0.5 * first.min(kinked_table::longest_first_interval(&self.engine));
+        self.tabulated(first)
     }
 
     /// The same, tabulated if that pays for `count` times from `first` on.
@@ -280,6 +254,20 @@ impl<T: Transform> Inverse<T> {
         // A table breaks only at the kinks that polynomials feel, and a fainter one may still hold a pole.
         let has_spikes = || self.transform.is_density() && line::may_have_spikes(&self.engine);
         if count > least && !has_spikes() { self.tabulated(first) } else { self }
+    }
+
+    /// The same for these `times`. On lines, the intervals in which they crowd are tabulated, and only as well as is `wanted`.
+    pub fn prepared_at(self, times: &[f64], first: f64, wanted: Tolerance) -> Self {
+        let is_plain = matches!(self.rule, Rule::Line(..)) && !self.transform.is_density();
+        if !(is_plain && (CROWD..LINE_TABLE_PAYS).contains(&times.len())) {
+            return self.prepared_for(first, times.len());
+        }
+        let accuracy = (CROWD_SHARE * wanted.relative()).clamp(TABLE_ACCURACY, SOUND_PIECE);
+        let mut this = Self { accuracy, ..self }.tabulated(first);
+        if let Rule::Line(_, Some(table)) = &mut this.rule {
+            table.leave_out_sparse(times, CROWD);
+        }
+        this
     }
 
     /// The table, if the inverse is on contours and has one.
@@ -313,12 +301,12 @@ impl<T: Transform> Inverse<T> {
         let rate = 1.0 / octave_start(t);
         let typical = || transform.value(&self.engine.real_point(transform.input(), rate)).re.abs();
         let size = if is_plain || !rate.is_finite() { 0.0 } else { typical() };
-        tolerance(TABLE_ACCURACY, if size.is_finite() { TABLE_ACCURACY * size } else { 0.0 })
+        tolerance(self.accuracy, if size.is_finite() { TABLE_ACCURACY * size } else { 0.0 })
     }
 
     /// The table of one interval between kinks. That of a density takes its pieces from U, so that it misses no peak.
     fn tabulate(&self, start: f64, end: f64) -> Arc<Piecewise> {
-        let key = [&self.transform.parameters()[..], &[start, end]].concat();
+        let key = [&self.transform.parameters()[..], &[start, end, self.accuracy]].concat();
         self.engine.keep_for(TypeId::of::<T>(), &key, || {
             let wanted = self.table_tolerance(end);
             let sample = |t| self.direct(t, wanted, Effort::Shared);
@@ -390,6 +378,9 @@ impl<T: Transform> Inverse<T> {
             return direct();
         };
         let tabulated = within_range(&self.transform, tabulated);
+        if wanted.is_met_by(tabulated) && !examination::is_running() {
+            return tabulated;
+        }
         choose("many times", &wanted, &[("table", &|_| Some(tabulated)), ("one time", &|_| Some(direct()))])
     }
 

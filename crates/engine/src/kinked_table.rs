@@ -3,36 +3,82 @@
 //! Between two kinks the inverse is analytic, so Chebyshev pieces converge geometrically. Within an octave it keeps its order
 //! of magnitude, so they have relative accuracy. The inverse is right-continuous, and a time on a kink belongs after it.
 
-use crate::SNAP;
 use crate::memo::Lazy;
+use crate::precision::TABLE_ACCURACY;
+use crate::{Engine, Input, SNAP, line};
 use first_passage_numerics::{Estimate, Piecewise};
 use laplace_rules::octave_start;
+use levy_measures::Complex64 as C;
+use std::f64::consts::TAU;
 use std::sync::Arc;
 
 /// A power of two this close to a kink is no break: the sliver between them would be too short to tabulate.
 const SLIVER: f64 = 1e-6;
+/// The interval from 0 holds at most so many mean jumps: each may be a ripple, and one table has room for few.
+const FIRST_RIPPLES: f64 = 64.0;
+/// While ripples last, an interval holds at most so many. Beyond so many such intervals, an octave is one.
+const RIPPLES_APART: f64 = 12.0;
+const MAX_RIPPLE_CUTS: u32 = 256;
 
 /// Each interval is filled when first needed.
 pub(crate) struct KinkedTable {
     breaks: Vec<f64>,
-    intervals: Vec<Lazy<Arc<Piecewise>>>,
+    /// `None` for one that is left out.
+    intervals: Vec<Option<Lazy<Arc<Piecewise>>>>,
+}
+
+fn mean_jump(engine: &Engine) -> Option<f64> {
+    Some((engine.model().mean()? - engine.drift()) / engine.mass()).filter(|size| size.is_normal())
+}
+
+pub(crate) fn longest_first_interval(engine: &Engine) -> f64 {
+    mean_jump(engine).map_or(f64::INFINITY, |size| FIRST_RIPPLES * size)
+}
+
+/// Times below `top` that part the ripples of U into small groups, for as long as those last.
+fn ripple_cuts(engine: &Engine, top: f64) -> impl Iterator<Item = f64> {
+    let cuts = mean_jump(engine).map(|size| {
+        // Each jump takes this share off the first harmonic.
+        let loss =
+            engine.point(Input::Exponent, C::new(f64::EPSILON, TAU) / size).exponent.re / engine.mass();
+        let width = octave_start(RIPPLES_APART * size);
+        (width, (-TABLE_ACCURACY.ln() * size / loss).min(top) / width)
+    });
+    let (width, count) = cuts.unwrap_or_default();
+    (1..(count as u32).min(MAX_RIPPLE_CUTS)).map(move |k| f64::from(k) * width)
 }
 
 impl KinkedTable {
-    /// Covers 0 to the power of two `top`, with relative accuracy from `first` on. It also breaks at the `cuts`.
-    pub(crate) fn new(kinks: &[f64], cuts: impl Iterator<Item = f64>, first: f64, top: f64) -> Self {
+    /// Covers 0 to the end of the octave of `horizon`, with relative accuracy from `first` on.
+    pub(crate) fn new(engine: &Engine, first: f64, horizon: f64) -> Self {
+        let (kinks, top) = (line::kinks(engine, horizon), 2.0 * octave_start(horizon));
         let is_clear = |t: &f64| {
             let next = kinks.partition_point(|&kink| kink < t * (1.0 - SLIVER));
             kinks.get(next).is_none_or(|&kink| kink > t * (1.0 + SLIVER))
         };
         let powers = std::iter::successors(Some(octave_start(first)), |t| Some(2.0 * t))
             .take_while(|&t| t <= top && t.is_finite())
-            .chain(cuts)
+            .chain(ripple_cuts(engine, top))
             .filter(is_clear);
         let mut breaks: Vec<f64> = [0.0].into_iter().chain(powers).chain(kinks.iter().copied()).collect();
         breaks.sort_by(f64::total_cmp);
         breaks.dedup();
-        Self { intervals: breaks[1..].iter().map(|_| Lazy::default()).collect(), breaks }
+        Self { intervals: breaks[1..].iter().map(|_| Some(Lazy::default())).collect(), breaks }
+    }
+
+    /// Keeps only the intervals that hold so many of the `times`.
+    pub(crate) fn leave_out_sparse(&mut self, times: &[f64], least: usize) {
+        let mut counts = vec![0; self.breaks.len()];
+        times.iter().filter_map(|&t| self.interval_of(t)).for_each(|index| counts[index] += 1);
+        self.intervals
+            .iter_mut()
+            .zip(counts)
+            .filter(|(_, count)| *count < least)
+            .for_each(|(interval, _)| *interval = None);
+    }
+
+    fn interval_of(&self, t: f64) -> Option<usize> {
+        self.breaks.partition_point(|&start| start <= t * (1.0 + SNAP)).checked_sub(1)
     }
 
     /// The ends of all pieces strictly between two times.
@@ -42,7 +88,7 @@ impl KinkedTable {
         to: f64,
         tabulate: impl Fn(f64, f64) -> Arc<Piecewise>,
     ) -> Vec<f64> {
-        let first = self.breaks.partition_point(|&start| start <= from * (1.0 + SNAP)).saturating_sub(1);
+        let first = self.interval_of(from).unwrap_or(0);
         let mut all = Vec::new();
         for (ends, interval) in self
             .breaks
@@ -52,7 +98,9 @@ impl KinkedTable {
             .take_while(|pair| pair.0[0] * (1.0 + SNAP) < to)
         {
             all.push(ends[0]);
-            all.extend(interval.get(|| tabulate(ends[0], ends[1])).breaks());
+            all.extend(
+                interval.iter().flat_map(|interval| interval.get(|| tabulate(ends[0], ends[1])).breaks()),
+            );
         }
         all.retain(|&end| end > from && end < to);
         all
@@ -65,8 +113,8 @@ impl KinkedTable {
 
     /// `None` from the last break on.
     pub(crate) fn at(&self, t: f64, tabulate: impl FnOnce(f64, f64) -> Arc<Piecewise>) -> Option<Estimate> {
-        let index = self.breaks.partition_point(|&start| start <= t * (1.0 + SNAP)).checked_sub(1)?;
-        let interval = self.intervals.get(index)?;
+        let index = self.interval_of(t)?;
+        let interval = self.intervals.get(index)?.as_ref()?;
         let (start, end) = (self.breaks[index], self.breaks[index + 1]);
         Some(interval.get(|| tabulate(start, end)).at(if t <= start * (1.0 + SNAP) { start } else { t }))
     }

@@ -31,7 +31,7 @@ pub use line::is_wholly_delayed;
 pub use memo::Lazy;
 pub use point::{Input, LEAST_TRANSFORM, Point};
 pub use shift::{Shift, Terms};
-pub use transform::{Envelope, Expansion, LOG_FLOOR, Parts, PowerForm, Transform};
+pub use transform::{Envelope, Expansion, LOG_FLOOR, Parts, PowerForm, Products, Transform};
 
 /// A time this close to a jump, relative to its size, is on it: jumps of 0.1 reach 0.3.
 pub const SNAP: f64 = 6.0 * f64::EPSILON;

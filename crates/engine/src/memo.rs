@@ -3,8 +3,8 @@
 //! Everything kept is a function of its key alone, so a result has the same bits whether it was kept or not.
 
 use first_passage_numerics::Monitor;
+use rustc_hash::FxHashMap;
 use std::any::{Any, TypeId};
-use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use std::time::Duration;
@@ -93,7 +93,7 @@ type Key = (TypeId, TypeId, [u64; 8]);
 /// Values by their keys, with a count of the bytes that have been charged to it.
 #[derive(Default)]
 pub(crate) struct Memo {
-    entries: Mutex<BTreeMap<Key, Arc<dyn Any + Send + Sync>>>,
+    entries: Mutex<FxHashMap<Key, Arc<dyn Any + Send + Sync>>>,
     bytes: AtomicUsize,
 }
 

@@ -1,10 +1,10 @@
 //! U_p, whose transform is 1/(sφ^p). U₁ is U, and 𝔼E(t)^p = Γ(1 + p)U_p(t).
 
 use crate::transform::log_magnitude;
-use crate::{Engine, Envelope, Expansion, Parts, Point, PowerForm, Transform};
+use crate::{Engine, Envelope, Expansion, Parts, Point, PowerForm, Products, Transform};
 use first_passage_numerics::Estimate;
 use first_passage_toolkit::complex::{ln, powf, recip};
-use first_passage_toolkit::{vector, within};
+use first_passage_toolkit::within;
 use levy_measures::Complex64 as C;
 
 /// A point far out, whose square a formula can still take.
@@ -84,16 +84,8 @@ impl Transform for Power {
 
 /// The binomial series: cₙ = (p)ₙφ₀^(−p−n).
 impl Expansion for Power {
-    fn term(&self, jumps: f64, parts: &Parts, log_product: C) -> C {
-        (log_product - (self.0 + jumps) * parts.log_undelayed).exp()
-    }
-
-    fn terms(&self, jumps: f64, parts: &[Parts], log_products: &mut [C]) {
-        log_products
-            .iter_mut()
-            .zip(parts)
-            .for_each(|(log, parts)| *log -= (self.0 + jumps) * parts.log_undelayed);
-        vector::exp(log_products);
+    fn multiply(&self, jumps: f64, parts: &[Parts], terms: &mut Products) {
+        terms.times_exp(parts.iter().map(|parts| -(self.0 + jumps) * parts.log_undelayed));
     }
 
     fn log_coefficient(&self, jumps: f64) -> f64 {

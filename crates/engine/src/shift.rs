@@ -3,6 +3,7 @@
 //! If f has the transform F, then f(g + ·) has the inverse at g of (F(s) − F(λ))/(λ − s), as a function of λ. That has no pole at
 //! λ = s, so one rule for the time g serves every s, also left of the imaginary axis.
 
+use first_passage_toolkit::vector::WIDTH;
 use laplace_rules::contour::Rule;
 use levy_measures::Complex64 as C;
 
@@ -16,17 +17,72 @@ pub struct Shift {
     /// The inverse is the real part of the sum of F times these.
     weights: Vec<C>,
     unit: f64,
+    /// The nodes in that unit.
+    lanes: Vec<[Lanes; 2]>,
 }
 
 /// The terms of one transform, as the coefficients of 1 and of s over (λ − s)(λ̄ − s).
-pub struct Terms(Vec<[f64; 2]>);
+pub struct Terms(Vec<[Lanes; 2]>);
+
+type Lanes = [f64; WIDTH];
+
+/// Pairs of numbers side by side. The last block is filled up with the `rest`.
+fn in_lanes(pairs: impl Iterator<Item = [f64; 2]>, rest: [f64; 2]) -> Vec<[Lanes; 2]> {
+    let block =
+        |pairs: &[[f64; 2]]| [0, 1].map(|i| std::array::from_fn(|lane| pairs.get(lane).unwrap_or(&rest)[i]));
+    Vec::from_iter(pairs).chunks(WIDTH).map(block).collect()
+}
+
+/// The sum of each row. Inlined, it keeps the loop that feeds it from being vectorised.
+#[inline(never)]
+fn folded(rows: &[Lanes; 5]) -> [f64; 5] {
+    rows.map(|x| ((x[0] + x[4]) + (x[2] + x[6])) + ((x[1] + x[5]) + (x[3] + x[7])))
+}
+
+/// For each transform, the sum of its terms at `s`, and their size.
+#[multiversion::multiversion(targets("x86_64+avx2+avx512f+avx512dq+avx512vl", "x86_64+avx2"))]
+fn add_over_distance(nodes: &[[Lanes; 2]], s: C, transforms: &[Terms], sums: &mut [(C, f64)]) {
+    /// The blocks of nodes whose distances are kept at once.
+    const BLOCKS: usize = 16;
+    let (modulus, mut inverses) = (s.l1_norm(), [[[0.0; WIDTH]; 3]; BLOCKS]);
+    for (chunk, nodes) in nodes.chunks(BLOCKS).enumerate() {
+        for (inverse, [re, im]) in inverses.iter_mut().zip(nodes) {
+            for lane in 0..WIDTH {
+                let product = (C::new(re[lane], im[lane]) - s) * (C::new(re[lane], -im[lane]) - s);
+                let found = product.conj() * product.norm_sqr().recip();
+                (inverse[0][lane], inverse[1][lane], inverse[2][lane]) =
+                    (found.re, found.im, found.l1_norm());
+            }
+        }
+        for (Terms(terms), (sum, size)) in transforms.iter().zip(&mut *sums) {
+            let mut totals = [[0.0; WIDTH]; 5];
+            for ([constant, linear], [re, im, norm]) in
+                terms[chunk * BLOCKS..].iter().zip(&inverses[..nodes.len()])
+            {
+                for lane in 0..WIDTH {
+                    totals[0][lane] += constant[lane] * re[lane];
+                    totals[1][lane] += constant[lane] * im[lane];
+                    totals[2][lane] += linear[lane] * re[lane];
+                    totals[3][lane] += linear[lane] * im[lane];
+                    totals[4][lane] += (constant[lane].abs() + modulus * linear[lane].abs()) * norm[lane];
+                }
+            }
+            let [a, b, c, d, own] = folded(&totals);
+            (*sum, *size) = (*sum + (C::new(a, b) - s * C::new(c, d)), *size + own);
+        }
+    }
+}
 
 impl Shift {
     /// At the time `g`, by a `rule` whose times are in this `unit`.
     pub fn new(rule: &Rule, unit: f64, g: f64) -> Self {
         let nodes: Vec<C> = rule.nodes.iter().map(|node| node / unit).collect();
         let weights = nodes.iter().zip(&rule.weights).map(|(node, weight)| weight * node * (node * g).exp());
-        Self { weights: weights.collect(), nodes, unit }
+        let lanes = in_lanes(
+            nodes.iter().map(|node| [node.re * unit, node.im * unit]),
+            [nodes[0].re * unit, nodes[0].im * unit],
+        );
+        Self { weights: weights.collect(), nodes, unit, lanes }
     }
 
     /// The inverse of the transform with these `values` at the nodes, and the size of its terms.
@@ -41,32 +97,14 @@ impl Shift {
             let term = value * weight * self.unit;
             [(term * (node * self.unit).conj()).re, term.re]
         };
-        Terms(values.into_iter().zip(&self.weights).zip(&self.nodes).map(term).collect())
+        Terms(in_lanes(values.into_iter().zip(&self.weights).zip(&self.nodes).map(term), [0.0; 2]))
     }
 
     /// For each transform F, the inverse of F(λ)/(λ − `s`) by the rule, and the size of its terms.
     pub fn over_distance(&self, s: C, transforms: &[Terms], sums: &mut [(C, f64)]) {
-        /// The nodes whose distances are kept at once.
-        const BLOCK: usize = 32;
-        let (s, mut inverses) = (s * self.unit, [C::ZERO; BLOCK]);
-        let modulus = s.l1_norm();
-        sums.fill((C::ZERO, if modulus < FARTHEST { 0.0 } else { f64::INFINITY }));
-        for (block, nodes) in self.nodes.chunks(BLOCK).enumerate() {
-            for (inverse, node) in inverses.iter_mut().zip(nodes) {
-                let product = (node * self.unit - s) * (node.conj() * self.unit - s);
-                *inverse = product.conj() * product.norm_sqr().recip();
-            }
-            for (Terms(terms), (sum, size)) in transforms.iter().zip(&mut *sums) {
-                let mut both = [C::ZERO; 2];
-                for ([constant, linear], inverse) in
-                    terms[block * BLOCK..].iter().zip(&inverses[..nodes.len()])
-                {
-                    both = [both[0] + constant * inverse, both[1] + linear * inverse];
-                    *size += (constant.abs() + modulus * linear.abs()) * inverse.l1_norm();
-                }
-                *sum += both[0] - s * both[1];
-            }
-        }
+        let s = s * self.unit;
+        sums.fill((C::ZERO, if s.l1_norm() < FARTHEST { 0.0 } else { f64::INFINITY }));
+        add_over_distance(&self.lanes, s, transforms, sums);
     }
 }
 

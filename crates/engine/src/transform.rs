@@ -6,6 +6,7 @@
 use crate::{Engine, Input, LEAST_TRANSFORM, Point};
 use first_passage_numerics::Estimate;
 use first_passage_toolkit::complex::abs;
+use first_passage_toolkit::vector;
 use levy_measures::Complex64 as C;
 use std::any::Any;
 
@@ -120,6 +121,11 @@ pub trait Transform: Any + Send + Sync {
         points.iter().map(|point| self.value(point) * scale).collect()
     }
 
+    /// The [`accuracy`](Self::accuracy) at each point. It is here so that each transform gets a loop of its own.
+    fn accuracies(&self, points: &[Point], exponent_error: f64) -> Vec<f64> {
+        points.iter().map(|point| self.accuracy(point, exponent_error)).collect()
+    }
+
     /// For a real point, a number L such that the inverse is at most about e^(L + st) at every t. For a monotone inverse
     /// that is Chernoff's bound, with L = ln G.
     fn log_size(&self, point: &Point) -> f64 {
@@ -182,17 +188,39 @@ pub struct Parts {
     pub log_undelayed: C,
 }
 
-/// Taylor's series G(φ₀ − Δ) = G(φ₀) + Σ cₙΔⁿ/n!, where cₙ is the n-th derivative of G in −φ.
-pub trait Expansion {
-    /// cₙ·e^`log_product` for n = `jumps` ≥ 1, without the constant that [`log_coefficient`](Self::log_coefficient) gives.
-    fn term(&self, jumps: f64, parts: &Parts, log_product: C) -> C;
+/// Numbers factor·e^log, whose exponentials are taken together at the end.
+pub struct Products<'a> {
+    pub(crate) logs: &'a mut [C],
+    pub(crate) factors: Vec<C>,
+}
 
-    /// Replaces each `log_product` by its term. Overriding this buys speed.
-    fn terms(&self, jumps: f64, parts: &[Parts], log_products: &mut [C]) {
-        log_products.iter_mut().zip(parts).for_each(|(log, parts)| *log = self.term(jumps, parts, *log));
+impl Products<'_> {
+    /// Multiplies each by the exponential of its own of these `logs`.
+    pub fn times_exp(&mut self, logs: impl IntoIterator<Item = C>) {
+        self.logs.iter_mut().zip(logs).for_each(|(log, more)| *log += more);
     }
 
-    /// The logarithm of a constant factor of cₙ. The engine adds it to `log_product`.
+    /// Multiplies each by its own of these `factors`.
+    pub fn times(&mut self, factors: impl IntoIterator<Item = C>) {
+        self.factors.iter_mut().zip(factors).for_each(|(factor, more)| *factor *= more);
+    }
+
+    /// Leaves the numbers in place of their `logs`.
+    pub(crate) fn evaluate(self) {
+        vector::exp(self.logs);
+        for (value, factor) in self.logs.iter_mut().zip(self.factors) {
+            *value = if factor == C::ZERO { factor } else { *value * factor };
+        }
+    }
+}
+
+/// Taylor's series G(φ₀ − Δ) = G(φ₀) + Σ cₙΔⁿ/n!, where cₙ is the n-th derivative of G in −φ.
+pub trait Expansion {
+    /// Multiplies each of the `terms` by cₙ at its point, for n = `jumps` ≥ 1, without the constant that
+    /// [`log_coefficient`](Self::log_coefficient) gives.
+    fn multiply(&self, jumps: f64, parts: &[Parts], terms: &mut Products);
+
+    /// The logarithm of a constant factor of cₙ. The engine adds it.
     fn log_coefficient(&self, _jumps: f64) -> f64 {
         0.0
     }

@@ -78,7 +78,7 @@ impl Moments {
         wanted: Tolerance,
     ) -> Result<Vec<Estimate>, Error> {
         let (first, last) = self.engine.span(times)?;
-        let inverse = self.engine.inverse(transform, last).prepared_for(first, times.len());
+        let inverse = self.engine.inverse(transform, last).prepared_at(times, first, wanted);
         if self.method == Method::Auto {
             let mut results = vec![Estimate::default(); times.len()];
             return Ok(if inverse.fill(times, wanted, &mut results) {

@@ -11,7 +11,7 @@ use first_passage_toolkit::{share_of, tolerance, within};
 use levy_measures::Complex64 as C;
 use passage_engine::precision::UTMOST;
 use passage_engine::renewal::{Centred, JumpsError, Power};
-use passage_engine::{Engine, Envelope, Expansion, Input, Parts, Point, PowerForm, Transform};
+use passage_engine::{Engine, Envelope, Expansion, Input, Parts, Point, PowerForm, Products, Transform};
 use passage_engine::{Lazy, parallel};
 
 /// Below this mean count, its variance is found from the pairs: the general formula cancels while N(t) is mostly 0.
@@ -71,14 +71,13 @@ impl Transform for Renewals {
 
 /// From f/φ = m/φ − 1.
 impl Expansion for Renewals {
-    fn term(&self, jumps: f64, parts: &Parts, log_product: C) -> C {
-        let (mass, of_power) = (self.jumps.mass, Power(self.order.into()).term(jumps, parts, log_product));
-        let factor = if self.order == 1 {
-            C::ONE
-        } else {
-            ((jumps - 1.0) * mass + 2.0 * parts.undelayed.input) / (jumps + 1.0)
-        };
-        mass * of_power * factor
+    fn multiply(&self, jumps: f64, parts: &[Parts], terms: &mut Products) {
+        let mass = self.jumps.mass;
+        Power(self.order.into()).multiply(jumps, parts, terms);
+        terms.times(parts.iter().map(|parts| match self.order {
+            1 => mass.into(),
+            _ => ((jumps - 1.0) * mass + 2.0 * parts.undelayed.input) * (mass / (jumps + 1.0)),
+        }));
     }
 
     fn log_coefficient(&self, jumps: f64) -> f64 {

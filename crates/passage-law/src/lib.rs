@@ -7,7 +7,6 @@ mod crossing;
 mod distribution;
 mod integral;
 mod law;
-mod mixture;
 mod paths;
 mod propagator;
 mod quantile;

@@ -2,14 +2,17 @@
 
 use crate::composed::Outer;
 use crate::distribution::{Function, Level};
-use crate::mixture::Mixture;
+use crate::variable::Kernel;
 use crate::{Error, PassageLaw};
 use first_passage_numerics::{Estimate, Tolerance};
 use first_passage_toolkit::complex::sqrt;
 use first_passage_toolkit::routes::choose;
+use first_passage_toolkit::vector::{self, Exp};
 use first_passage_toolkit::{check, within};
 use levy_measures::Complex64 as C;
-use passage_engine::{Engine, Envelope, Expansion, Input, Parts, Point, Transform, finish, parallel};
+use passage_engine::{
+    Engine, Envelope, Expansion, Input, Parts, Point, Products, Transform, finish, parallel,
+};
 use std::f64::consts::{E, LN_2, PI, SQRT_2};
 
 /// With infinitely many jumps, ripples are taken to come only where |φ| is below this many times φ(1/t).
@@ -38,11 +41,6 @@ impl Propagator {
     fn root(&self, point: &Point) -> C {
         sqrt(point.exponent / self.diffusivity)
     }
-
-    fn scaled(&self, point: &Point, log_scale: f64) -> C {
-        let root = self.root(point);
-        0.5 * root * (-self.distance * root - log_scale).exp()
-    }
 }
 
 impl Transform for Propagator {
@@ -51,11 +49,14 @@ impl Transform for Propagator {
     }
 
     fn value(&self, point: &Point) -> C {
-        self.scaled(point, 0.0)
+        let root = self.root(point);
+        0.5 * root * (-self.distance * root).exp()
     }
 
     fn scaled_values(&self, points: &[Point], log_scale: f64) -> Vec<C> {
-        points.iter().map(|point| self.scaled(point, log_scale)).collect()
+        let roots = Vec::from_iter(points.iter().map(|point| self.root(point)));
+        let decays = vector::mapped(&Exp, roots.iter().map(|root| -self.distance * root - log_scale));
+        roots.into_iter().zip(decays).map(|(root, decay)| 0.5 * root * decay).collect()
     }
 
     /// The heat kernel at x is below a multiple of the mass that it has beyond x, which grows with time.
@@ -91,15 +92,21 @@ impl Transform for Propagator {
 
 /// cₙ = G·n!·φ^−n·(bₙ − bₙ₋₁), where the bₙ are Bessel polynomials of z = |x|ψ.
 impl Expansion for Propagator {
-    fn term(&self, jumps: f64, parts: &Parts, log_product: C) -> C {
-        let root = (0.5 * parts.log_undelayed).exp() / self.diffusivity.sqrt();
-        let z = self.distance * root;
-        let (mut earlier, mut current) = (C::ONE, 0.5 * (1.0 + z));
-        for n in (2..=jumps as u32).map(f64::from) {
-            (earlier, current) =
-                (current, (1.0 - 0.5 / n) * current + z * z * earlier / (4.0 * n * (n - 1.0)));
-        }
-        0.5 * root * (log_product - z - jumps * parts.log_undelayed).exp() * (current - earlier)
+    fn multiply(&self, jumps: f64, parts: &[Parts], terms: &mut Products) {
+        let roots = vector::mapped(&Exp, parts.iter().map(|parts| 0.5 * parts.log_undelayed));
+        let roots = || roots.iter().map(|root| root / self.diffusivity.sqrt());
+        terms.times_exp(
+            roots().zip(parts).map(|(root, parts)| -self.distance * root - jumps * parts.log_undelayed),
+        );
+        terms.times(roots().map(|root| {
+            let z = self.distance * root;
+            let (mut earlier, mut current) = (C::ONE, 0.5 * (1.0 + z));
+            for n in (2..=jumps as u32).map(f64::from) {
+                (earlier, current) =
+                    (current, (1.0 - 0.5 / n) * current + z * z * earlier / (4.0 * n * (n - 1.0)));
+            }
+            0.5 * root * (current - earlier)
+        }));
     }
 
     fn log_coefficient(&self, jumps: f64) -> f64 {
@@ -116,9 +123,12 @@ fn at(
     wanted: Tolerance,
 ) -> Estimate {
     let (engine, t) = (&level.parts.whole, level.t);
-    let log_kernel =
-        |u: f64| -0.25 * distance * distance / (diffusivity * u) - 0.5 * (4.0 * PI * diffusivity * u).ln();
-    let mixture = Mixture { level, log_kernel, mode: 0.5 * distance * distance / diffusivity, rounding: 0.0 };
+    // The motion that has not begun is an atom, and is left out.
+    let log_kernel = |u: f64| match u {
+        0.0 => f64::NEG_INFINITY,
+        _ => -0.25 * distance * distance / (diffusivity * u) - 0.5 * (4.0 * PI * diffusivity * u).ln(),
+    };
+    let kernel = Kernel { log: log_kernel, mode: [0.5 * distance * distance / diffusivity], rounding: 0.0 };
     let is_rough = through_saddle.is_none();
     choose(
         "propagator",
@@ -130,7 +140,9 @@ fn at(
                     engine.invert(&Propagator::new(engine, t, distance, diffusivity), t, level.goal(wanted))
                 })
             }),
-            ("over the passage time", &|turn| turn.pays(is_rough).then(|| mixture.mean(wanted, turn.best))),
+            ("over the passage time", &|turn| {
+                turn.pays(is_rough).then(|| level.mean_of(&kernel, wanted, turn.best))?
+            }),
         ],
     )
 }

@@ -1,6 +1,6 @@
 //! Quantiles, by a search in ln x on the logarithm of the smaller tail.
 
-use crate::distribution::{Function, Level, Tables};
+use crate::distribution::{Function, Level};
 use crate::integral::{Curve, for_samples};
 use crate::variable::{Variable, sorted};
 use first_passage_numerics::{Estimate, OutOfRange, Tolerance};
@@ -165,33 +165,54 @@ pub(crate) fn of_tails<V: Variable + ?Sized>(
     }
 }
 
-/// The quantiles of E(t).
+/// The quantiles of E(t). In a crowd, each search begins where the three before it point.
 pub(crate) fn quantiles(level: Level, probabilities: &[f64], wanted: Tolerance) -> Vec<Estimate> {
     let tables = (probabilities.len() >= CROWD).then(|| level.tables()).flatten();
-    let one = |&p: &f64| {
+    let (waits, (least, greatest)) = (tables.and_then(|_| level.waits(wanted)), level.support());
+    let usual = (level.typical_passage(), level.relative_spread());
+    let one = |p: f64, (typical, spread): (f64, f64)| {
+        if p == 0.0 || p == 1.0 || least == greatest {
+            let end = if p == 0.0 { least } else { greatest };
+            return if end.is_finite() && end > 0.0 {
+                within(end, f64::EPSILON)
+            } else {
+                Estimate::exact(end)
+            };
+        }
+        let with = |quick: &dyn Fn(Function, f64) -> Option<Estimate>| {
+            let tail = |function, x: f64, accuracy| {
+                quick(function, x).unwrap_or_else(|| level.at(function, x, accuracy))
+            };
+            search(tail, Tail::below(p), typical, spread, greatest, wanted)
+        };
         choose(
             "quantile",
             &wanted,
             &[
-                ("table", &|_| tables.map(|tables| quantile(level, p, wanted, Some(tables)))),
-                ("single values", &|_| Some(quantile(level, p, wanted, None))),
+                ("waits", &|_| waits.as_ref().map(|waits| with(&|function, x| waits.at(function, x)))),
+                ("table", &|_| tables.map(|tables| with(&|function, x| tables.at(function, x, wanted)))),
+                ("single values", &|_| Some(with(&|_, _| None))),
             ],
         )
     };
-    parallel::map(probabilities, if tables.is_some() { 16 } else { 1 }, one)
-}
-
-fn quantile(level: Level, p: f64, wanted: Tolerance, tables: Option<Tables>) -> Estimate {
-    let (least, greatest) = level.support();
-    if p == 0.0 || p == 1.0 || least == greatest {
-        let end = if p == 0.0 { least } else { greatest };
-        return if end.is_finite() && end > 0.0 { within(end, f64::EPSILON) } else { Estimate::exact(end) };
-    }
-    let tail = |function, x: f64, accuracy| {
-        let tabulated = tables.and_then(|tables| tables.at(function, x, wanted));
-        tabulated.unwrap_or_else(|| level.at(function, x, accuracy))
+    let run = |probabilities: &&[f64]| {
+        let mut found: Vec<Estimate> = Vec::new();
+        for &p in *probabilities {
+            let guess = |[a, b, c]: &[Estimate; 3]| {
+                let (step, bend) = (c.value / b.value, (c.value / b.value) / (b.value / a.value));
+                (c.value * step * bend, 0.5 * bend.ln().abs())
+            };
+            let step = found.last_chunk().map(guess);
+            found.push(one(
+                p,
+                step.filter(|step| step.0.is_normal() && step.1.is_normal() && step.1 < usual.1)
+                    .unwrap_or(usual),
+            ));
+        }
+        found
     };
-    search(tail, Tail::below(p), level.typical_passage(), level.relative_spread(), greatest, wanted)
+    parallel::map(&Vec::from_iter(probabilities.chunks(if tables.is_some() { CROWD } else { 1 })), 1, run)
+        .concat()
 }
 
 /// A quantile of a positive variable with these `tails`, for 0 < p < 1. Its error is a bracket at whose ends the

@@ -7,7 +7,7 @@ use num_complex::Complex64 as C;
 /// A squared norm between these has lost no digits to underflow, and neither has its reciprocal.
 const MODERATE: [f64; 2] = [1e-290, 1e290];
 /// Below this exponent, e^x rounds to 0.
-const UNDERFLOW_EXPONENT: f64 = -745.0;
+pub(crate) const UNDERFLOW_EXPONENT: f64 = -745.0;
 /// Below this, z²/6 is lost in the rounding of 1.
 const LINEAR_BELOW: f64 = 1e-9;
 

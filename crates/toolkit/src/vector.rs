@@ -53,6 +53,12 @@ fn squared_modulus(z: C) -> f64 {
     if (squared > 1e-290) & (squared < 1e290) { squared } else { f64::NAN }
 }
 
+/// The phase of e^z. Where that underflows, a phase beyond the range of [`real::turn`] does no harm.
+#[inline(always)]
+fn felt_phase(z: C) -> f64 {
+    if z.re < complex::UNDERFLOW_EXPONENT - 1.0 { 0.0 * z.im } else { z.im }
+}
+
 impl Functions for Quick {
     const IS_QUICK: bool = true;
 
@@ -84,13 +90,13 @@ impl Functions for Quick {
 
     #[inline(always)]
     fn exp(z: C) -> C {
-        let turn = real::turn(z.im);
+        let turn = real::turn(felt_phase(z));
         real::exp(z.re) * C::new(turn.cos, turn.sin)
     }
 
     #[inline(always)]
     fn exp_m1(z: C) -> C {
-        let (turn, modulus) = (real::turn(z.im), real::exp(z.re));
+        let (turn, modulus) = (real::turn(felt_phase(z)), real::exp(z.re));
         C::new(real::exp_m1(z.re) - modulus * turn.versine, modulus * turn.sin)
     }
 
@@ -215,6 +221,24 @@ impl Formula for Ln {
     fn at<F: Functions>(&self, z: C) -> C {
         F::ln(z)
     }
+}
+
+/// ln(1 + z).
+#[derive(Debug)]
+pub struct Ln1p;
+
+impl Formula for Ln1p {
+    #[inline(always)]
+    fn at<F: Functions>(&self, z: C) -> C {
+        F::ln_1p(z)
+    }
+}
+
+/// The formula at each of the `points`.
+pub fn mapped(formula: &impl Formula, points: impl IntoIterator<Item = C>) -> Vec<C> {
+    let mut values = Vec::from_iter(points);
+    apply(formula, &mut values);
+    values
 }
 
 /// Replaces each z by e^z.

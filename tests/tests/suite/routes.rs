@@ -9,14 +9,16 @@ use std::time::Duration;
 
 type Route = (&'static str, &'static str);
 
-/// A row is asked alone, and at the head of a crowd of this size, which for a smooth model goes through the tables.
+/// A row of a smooth model, or one `_of_many`, is asked at the head of a crowd of this size, which goes through the tables.
 const CROWD: u32 = 80;
 
 fn answer(e: &InverseSubordinator, quantity: &str, a: &[f64]) -> Result<Estimate, Error> {
+    let (quantity, is_crowded) = match quantity.strip_suffix("_of_many") {
+        Some(quantity) => (quantity, true),
+        None => (quantity, e.model().analyticity() == Analyticity::OffNegativeAxis),
+    };
     let crowd = |x: f64| {
-        (0..if e.model().analyticity() == Analyticity::OffNegativeAxis { CROWD } else { 1 })
-            .map(|i| x * (1.0 + 1e-4 * f64::from(i)))
-            .collect::<Vec<_>>()
+        (0..if is_crowded { CROWD } else { 1 }).map(|i| x * (1.0 + 1e-4 * f64::from(i))).collect::<Vec<_>>()
     };
     let (t, counts) = (a[0], || e.renewal_counts(a[0]));
     Ok(match quantity {
@@ -43,12 +45,16 @@ fn answer(e: &InverseSubordinator, quantity: &str, a: &[f64]) -> Result<Estimate
         "relaxation" => e.relaxation(t, a[1])?,
         "propagator" => e.propagator(t, a[1], 1.0)?,
         "pmf" => counts()?.pmf(a[1] as u64)?,
+        "mean_count" => counts()?.mean()?,
         "at_most" => counts()?.cdf(a[1] as u64)?,
         "more_than" => counts()?.sf(a[1] as u64)?,
         "fleet_more_than" => counts()?.with_units(a[1] as u64)?.sf(a[2] as u64)?,
         "poisson_pmf" => e.poisson_counts(t, a[1])?.pmf(a[2] as u64)?,
         "product" => e.joint_moment(a, &vec![1; a.len()])?,
         "aged_relaxation" => e.since(a[1])?.relaxation(t, a[2])?,
+        "aged_sf" => e.since(a[1])?.law(t)?.sf_many(&crowd(a[2]))?[0],
+        "aged_cdf" => e.since(a[1])?.law(t)?.cdf(a[2])?,
+        "more_than_since" => e.since(a[1])?.renewal_counts(t)?.sf(a[2] as u64)?,
         "aged_renewals" => e.fleet(&[a[1]])?.renewals_many(&[t, 0.9 * t, 0.8 * t])?[0],
         "aged_pmf" => e.fleet(&[a[1]])?.counts(t)?.pmf(a[2] as u64)?,
         "renewals_since" => e.since(a[1])?.renewals(t)?,

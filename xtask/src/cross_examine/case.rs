@@ -116,7 +116,10 @@ impl Case {
     fn stage<T>(&mut self, name: &'static str, plan: Plan, work: impl FnOnce(&Self) -> T) -> Option<T> {
         let (outcome, mut record) =
             examine(plan, || catch_unwind(AssertUnwindSafe(|| within_time(self.limit, || work(self)))));
-        let conflict = std::mem::take(&mut record.conflicts).first().map(ToString::to_string);
+        let conflict = std::mem::take(&mut record.conflicts).first().map(|conflict| match plan {
+            Plan::Without(choice, route) => format!("{conflict}, without {choice}: {route}"),
+            _ => conflict.to_string(),
+        });
         self.findings
             .conflicts
             .extend(conflict.filter(|conflict| !self.findings.conflicts.contains(conflict)));

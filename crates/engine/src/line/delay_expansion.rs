@@ -15,7 +15,7 @@ use super::splits::Splits;
 use crate::LOG_FLOOR;
 use crate::memo::{ByOctave, Lazy};
 use crate::precision::GOOD_ENOUGH;
-use crate::{Engine, Envelope, Input, Parts, SNAP, Transform};
+use crate::{Engine, Envelope, Input, Parts, Products, SNAP, Transform};
 use first_passage_numerics::{Estimate, Monitor, Tolerance};
 use first_passage_toolkit::complex::abs;
 use first_passage_toolkit::routes::choose;
@@ -74,15 +74,15 @@ impl TermLines {
         Self { is_transient: true, ..Self::default() }
     }
 
-    /// The sum at `t` of the `terms` from the index `first` on.
+    /// The sum at `t` of the `terms` from the index `first` on, on lines of at most so many `levels`.
     pub(super) fn sum(
         &self,
         engine: &Engine,
         transform: &dyn Transform,
-        terms: &[Term],
-        first: usize,
+        (terms, first): (&[Term], usize),
         t: f64,
         wanted: Tolerance,
+        levels: usize,
     ) -> Estimate {
         let delays = self.delays.get(|| Delays::of(engine));
         let (mut total, mut largest) = (Estimate::exact(0.0), 0.0f64);
@@ -98,7 +98,7 @@ impl TermLines {
             } else if elapsed < 0.0 {
                 Estimate::exact(0.0)
             } else {
-                self.on_line(&summand, index, elapsed, tolerance(0.25 * wanted.relative(), allowed))
+                self.on_line(&summand, index, elapsed, tolerance(0.25 * wanted.relative(), allowed), levels)
             };
             total += found;
             largest = largest.max(found.value.abs());
@@ -112,7 +112,7 @@ impl TermLines {
         total
     }
 
-    fn on_line(&self, summand: &Summand, index: usize, t: f64, wanted: Tolerance) -> Estimate {
+    fn on_line(&self, summand: &Summand, index: usize, t: f64, wanted: Tolerance, levels: usize) -> Estimate {
         let Summand { engine, delays, .. } = *summand;
         let line = self.lines.get(t, |top| TermLine {
             shared: SplitLine::of(engine, delays, top, 0.0),
@@ -130,7 +130,7 @@ impl TermLines {
         let through_saddle = |_| {
             let top = f64::from_bits(((t.to_bits() >> 49) + 1) << 49);
             let line = SplitLine::of(engine, delays, top, summand.tilt(top)?);
-            Some(refined(line.grid, t, wanted, |level| summand.sum(&line, level).at(t)))
+            Some(refined(line.grid, t, wanted, levels, |level| summand.sum(&line, level).at(t)))
         };
         let is_enough =
             |found: Estimate| wanted.is_met_by(found) || found.error <= GOOD_ENOUGH * found.value.abs();
@@ -138,7 +138,7 @@ impl TermLines {
             "term of the expansion",
             &is_enough,
             &[
-                ("line of the octave", &|_| Some(refined(line.shared.grid, t, wanted, kept))),
+                ("line of the octave", &|_| Some(refined(line.shared.grid, t, wanted, levels, kept))),
                 ("tilted line", &through_saddle),
             ],
         )
@@ -160,6 +160,7 @@ fn refined(
     grid: Grid,
     t: f64,
     wanted: Tolerance,
+    levels: usize,
     at_level: impl Fn(usize) -> (Partial, Option<f64>),
 ) -> Estimate {
     let factor = std::cell::Cell::new(None);
@@ -172,7 +173,7 @@ fn refined(
         factor.get().map_or(f64::INFINITY, |factor| (factor - 1.0) * partial.truncation)
     };
     // Level 0 would serve only the top of an octave.
-    refine(grid.first_level(t).max(1)..=LEVELS - 1, wanted, noted, unseen).0
+    refine(grid.first_level(t).max(1)..=levels - 1, wanted, noted, unseen).0
 }
 
 impl Summand<'_> {
@@ -210,12 +211,16 @@ impl Summand<'_> {
             }
         }
         let Some(expansion) = transform.expansion().filter(|_| jumps > 0.0) else {
-            return values.extend(parts.iter().map(|parts| transform.value(&parts.undelayed)));
+            return values.extend(
+                transform.scaled_values(&Vec::from_iter(parts.iter().map(|parts| parts.undelayed)), 0.0),
+            );
         };
         let first = values.len();
         values.resize(first + parts.len(), (self.log_coefficient() - self.term.log_factorials()).into());
         splits.add_log_products(self.term, &mut values[first..]);
-        expansion.terms(jumps, &parts, &mut values[first..]);
+        let mut terms = Products { logs: &mut values[first..], factors: vec![C::ONE; parts.len()] };
+        expansion.multiply(jumps, &parts, &mut terms);
+        terms.evaluate();
     }
 
     pub(super) fn values(&self, splits: &Splits) -> Vec<C> {
@@ -250,7 +255,11 @@ impl Summand<'_> {
             + self.term.log_factorials()
             + self.log_coefficient().abs()
             + jumps * (3.0 + line.bounds.parts[2].log_undelayed.l1_norm());
-        let accuracy = of_transform * (1.0 + jumps) + f64::EPSILON * logarithms;
+        let cancelled = |&(delay, count): &(usize, u32)| {
+            f64::from(count) * (exponent_error * line.cancellation[delay]).ln_1p()
+        };
+        let of_parts = self.term.counts.iter().map(cancelled).sum::<f64>().exp_m1();
+        let accuracy = of_transform * (1.0 + jumps) + of_parts + f64::EPSILON * logarithms;
         let mut values = Vec::with_capacity(Grid::count(level));
         levels().for_each(|splits| self.append_values(splits, &mut values));
         let mut errors = vec![accuracy; values.len()];

@@ -98,6 +98,26 @@ impl Delays {
         }
     }
 
+    /// For each delay, by how many times more than 1 the parts that the model lists there exceed their sum at `s`.
+    pub(super) fn cancellation(&self, engine: &Engine, s: C) -> Vec<f64> {
+        let (mut parts, mut sums) =
+            (vec![C::ZERO; self.places.len()], vec![(C::ZERO, 0.0); self.sizes.len()]);
+        if parts.len() > sums.len() {
+            engine.model().split_exponent(s, &mut parts);
+        }
+        parts
+            .iter()
+            .zip(&self.places)
+            .for_each(|(&part, &place)| sums[place] = (sums[place].0 + part, sums[place].1 + abs(part)));
+        sums.into_iter()
+            .map(
+                |(sum, size)| {
+                    if size > 0.0 { (size / abs(sum) - 1.0).clamp(0.0, 1.0 / f64::EPSILON) } else { 0.0 }
+                },
+            )
+            .collect()
+    }
+
     /// The rate of the atom at each delay.
     pub(super) fn atoms(&self, engine: &Engine) -> Vec<f64> {
         let mut atoms = vec![0.0; self.sizes.len()];

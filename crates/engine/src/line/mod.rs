@@ -38,8 +38,9 @@ use delay_expansion::{KEPT_TERMS, TermLines};
 use delay_sums::DelaySums;
 use first_passage_numerics::Estimate;
 use first_passage_numerics::Tolerance;
-use first_passage_toolkit::routes::{Turn, choose};
+use first_passage_toolkit::routes::{Turn, choose, is_known};
 use first_passage_toolkit::{UNKNOWN, tolerance};
+use split_line::LEVELS;
 use std::cell::OnceCell;
 use std::ops::RangeInclusive;
 use std::sync::Arc;
@@ -51,8 +52,9 @@ const MAX_NODES: usize = 786_432;
 const CHEAP_NODES: usize = 24_576;
 /// The nodes that any model may have, and that a steep function gets on the line of its octave.
 const FEW_NODES: usize = 1536;
-/// Up to this many terms, the expansion comes first.
+/// Up to this many terms, the expansion comes first, on lines of so many levels.
 const FEW_TERMS: usize = 8;
+const FEW_LEVELS: usize = 4;
 /// The usual line does no better, so a stricter tolerance only wastes time there.
 const BEST_ACCURACY: f64 = 5e-13;
 /// A quarter of the damping gains one or two digits, for four times the nodes.
@@ -153,15 +155,15 @@ impl Octave {
             goal.map(|asked| tolerance(asked.relative().max(BEST_ACCURACY), asked.absolute()));
         let (is_shared, is_full) = (self.first < self.last, effort == Effort::Full);
         let terms = self.sums.as_ref().and_then(|sums| sums.up_to(t)).unwrap_or_default();
-        let expansion = |counts: RangeInclusive<usize>| {
-            counts.contains(&terms.len()).then(|| term_lines.sum(engine, transform, terms, 0, t, wanted))
+        let from = |first: usize, levels: usize| {
+            term_lines.sum(engine, transform, (terms, first), t, wanted, levels)
         };
+        let expansion =
+            |counts: RangeInclusive<usize>, levels| counts.contains(&terms.len()).then(|| from(0, levels));
         let has_spikes = transform.is_density() || transform.is_entire();
         let spike = |frequency: f64| {
             let first = if has_spikes { spikes::first_young(terms, t, frequency) } else { terms.len() };
-            let found =
-                (first < terms.len()).then(|| term_lines.sum(engine, transform, terms, first, t, wanted));
-            found.unwrap_or_default()
+            if first < terms.len() { from(first, LEVELS) } else { Estimate::default() }
         };
         let (line, steps) = (|| &self.line(engine, transform).0, || self.line(engine, transform).1.as_ref());
         let place = |first, last, octaves| {
@@ -202,7 +204,10 @@ impl Octave {
         let is_open = |turn: Turn| is_cut_short(turn) && is_poor(turn);
         // A steep function spans too many decades in one octave to keep its relative accuracy there.
         let for_one_time = |turn: Turn| {
-            let own = (is_shared && turn.pays(is_full || line().is_tilted())).then(|| place(t, t, 0))?;
+            // A spike that leaves the first line nothing does so on any other.
+            let is_hopeless = || is_known(turn.best) && !is_known(short().found) && transform.is_density();
+            let own = (is_shared && turn.pays((is_full || line().is_tilted()) && !is_hopeless()))
+                .then(|| place(t, t, 0))?;
             turn.pays(own.is_tilted() || line().is_tilted()).then(|| on(&own, wanted, CHEAP_NODES).found)
         };
         // A caller who asks for the utmost takes what the usual line gives, but a centred transform is its last resort.
@@ -219,7 +224,11 @@ impl Octave {
             "lines",
             &utmost,
             &[
-                ("delay expansion", &|_| expansion(1..=FEW_TERMS)),
+                ("Chernoff's bound", &|turn| {
+                    let is_valid = !transform.is_density() && transform.range().0 == 0.0;
+                    (is_valid && turn.pays(goal.shares_lines)).then(|| line().bound(t))
+                }),
+                ("delay expansion", &|_| expansion(1..=FEW_TERMS, FEW_LEVELS)),
                 ("pole", &|_| {
                     transform
                         .is_density()
@@ -228,7 +237,8 @@ impl Octave {
                 }),
                 ("short line", &|_| Some(short().found)),
                 ("delay expansion", &|turn| {
-                    (is_cut_short(turn) || is_poor(turn)).then(|| expansion(FEW_TERMS + 1..=KEPT_TERMS))?
+                    let least = if is_poor(turn) { 1 } else { FEW_TERMS + 1 };
+                    (is_cut_short(turn) || is_poor(turn)).then(|| expansion(least..=KEPT_TERMS, LEVELS))?
                 }),
                 ("line for one time", &for_one_time),
                 ("long line", &|turn| {
@@ -237,7 +247,9 @@ impl Octave {
                     (is_open(turn) && turn.pays(is_full || is_rippled || terms.len() > KEPT_TERMS))
                         .then(|| long().found)
                 }),
-                ("delay expansion", &|turn| is_open(turn).then(|| expansion(KEPT_TERMS + 1..=usize::MAX))?),
+                ("delay expansion", &|turn| {
+                    is_open(turn).then(|| expansion(KEPT_TERMS + 1..=usize::MAX, LEVELS))?
+                }),
                 ("less damping", &with_less_damping),
             ],
         )

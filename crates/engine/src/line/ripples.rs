@@ -24,7 +24,9 @@ use super::spectrum::Spectrum;
 use crate::memo::Lazy;
 use crate::{Engine, Envelope, Input, Transform};
 use first_passage_numerics::Monitor;
+use first_passage_toolkit::vector::WIDTH;
 use laplace_rules::line::{Grid, Partial};
+use laplace_rules::octave_start;
 use levy_measures::Complex64 as C;
 
 /// The shifts σ that are tried are the multiples of 1/t, up to this many. A ripple that has decayed so far is dead.
@@ -61,6 +63,12 @@ const MAX_WORK: usize = 20_000_000;
 const CHERNOFF_POINTS: [f64; 2] = [4.0, 64.0];
 /// A scan ends where φ comes within this share of its margin, since its strides shrink with that distance.
 const LEAST_ROOM: f64 = 0.25;
+/// A scan asks for several points at once, this share of its last stride apart.
+const GUESSED_SHARE: f64 = 0.8;
+/// A longer line is cheaper than a scan of more steps than this for each of its nodes. A scan gives up at once if it would
+/// take so many even with strides that are this much longer.
+const STEPS_PER_NODE: usize = 4;
+const HOPED_GROWTH: f64 = 2.0;
 
 /// One transform on one line, for the times from `first` to `last`.
 #[derive(Clone, Copy)]
@@ -168,6 +176,14 @@ impl Setting<'_> {
         envelope.depth(&self.engine.point(envelope.input(), C::new(self.placement.grid.damping, frequency)))
     }
 
+    fn depths_at(self, frequencies: &[f64]) -> impl Iterator<Item = f64> + use<> {
+        let envelope = self.transform.envelope();
+        let nodes = Vec::from_iter(
+            frequencies.iter().map(|&frequency| C::new(self.placement.grid.damping, frequency)),
+        );
+        self.engine.points(envelope.input(), &nodes).into_iter().map(move |point| envelope.depth(&point))
+    }
+
     pub(super) fn max_steps(self) -> usize {
         MAX_STEPS.min(MAX_WORK / self.engine.cost())
     }
@@ -178,7 +194,7 @@ impl Setting<'_> {
             Envelope::Pole { .. } => return false,
             envelope => passage_time(envelope, 0.0, f64::INFINITY),
         };
-        let rate = 1.0 / laplace_rules::octave_start(self.last);
+        let rate = 1.0 / octave_start(self.last);
         x > 0.0
             && x * self.engine.real_point(Input::Exponent, rate).exponent.re < QUICK_SHARE * rate * self.last
             && !self.spectrum(self.placement.grid.reach(0)).is_described()
@@ -201,7 +217,7 @@ impl Setting<'_> {
     fn longest_passage(self) -> f64 {
         let Envelope::Pole { shift, order, .. } = self.transform.envelope() else { return f64::INFINITY };
         let through = |share: f64| {
-            let s = share / laplace_rules::octave_start(self.last);
+            let s = share / octave_start(self.last);
             (UNLIKELY + 2.0 * order + s * self.last)
                 / (self.engine.real_point(Input::Exponent, s).exponent.re + shift)
         };
@@ -242,6 +258,7 @@ pub(super) fn amplification(
 /// What is known of the frequencies beyond one level.
 pub(super) struct Beyond {
     frequency: f64,
+    nodes: usize,
     band_depth: f64,
     amplification: Option<f64>,
     is_typical: bool,
@@ -257,6 +274,7 @@ impl Beyond {
         let spectrum = setting.spectrum(grid.node(Grid::band(level).start).im);
         Self {
             frequency: grid.reach(level),
+            nodes: Grid::count(level),
             band_depth,
             amplification: amplification(
                 envelope,
@@ -302,7 +320,8 @@ impl Beyond {
             let margin = |depth: f64| gap(&setting.spectrum(self.frequency), MAX_AMPLIFICATION, depth);
             margin(self.band_depth - margin(self.band_depth))
         });
-        let (mut frequency, mut steps) = (self.frequency, 0);
+        let (mut frequency, mut steps, budget) =
+            (self.frequency, 0, setting.max_steps().min(STEPS_PER_NODE * self.nodes));
         loop {
             let spectrum = setting.spectrum(frequency);
             let (floor, slope) = (spectrum.floor(envelope), spectrum.slope());
@@ -323,14 +342,24 @@ impl Beyond {
             if floor >= least {
                 return Decay::NOTHING;
             }
-            let end = 2.0 * frequency;
+            let (end, mut stride) = (2.0 * frequency, 0.0);
             while frequency < end {
-                let room = setting.depth_at(frequency) - least;
-                steps += 1;
-                if !(room > least_room) || steps > setting.max_steps() {
-                    return strength.decay(floor);
+                // The points after the first are a guess, and serve for as long as the strides from them join up.
+                let guesses =
+                    (0..if stride > 0.0 { WIDTH } else { 1 }).map(|k| frequency + k as f64 * stride);
+                let guesses = Vec::from_iter(guesses.take_while(|&guess| guess < end));
+                for (&guess, depth) in guesses.iter().zip(setting.depths_at(&guesses)) {
+                    if guess > frequency {
+                        break;
+                    }
+                    steps += 1;
+                    stride = GUESSED_SHARE * (depth - least) / slope;
+                    let ahead = (end - frequency) / (HOPED_GROWTH * stride);
+                    if !(depth - least > least_room) || steps as f64 + ahead > budget as f64 {
+                        return strength.decay(floor);
+                    }
+                    frequency = end.min(frequency.max(guess + (depth - least) / slope));
                 }
-                frequency = end.min(frequency + room / slope);
             }
         }
     }

@@ -24,6 +24,8 @@ pub(super) struct SplitLine {
     pub(super) bounds: Splits,
     /// At each of the real ones, for each delay: the logarithm of what Gⱼ has lost where its atom and the rest cancel.
     pub(super) cancelled: Vec<Vec<f64>>,
+    /// For each delay, the [cancellation](Delays::cancellation) where the terms on the line are greatest.
+    pub(super) cancellation: Vec<f64>,
     levels: [Lazy<Splits>; LEVELS],
 }
 
@@ -42,7 +44,13 @@ impl SplitLine {
                     |(part, &atom): (&C, &f64)| ((atom + (part - atom).norm()) / part.norm()).ln().max(0.0);
                 cancelled.push(parts.iter().zip(&atoms).map(lost).collect());
             });
-            Self { grid, bounds, cancelled, levels: Default::default() }
+            Self {
+                grid,
+                bounds,
+                cancelled,
+                cancellation: delays.cancellation(engine, grid.damping * C::new(1.0, 2.0)),
+                levels: Default::default(),
+            }
         })
     }
 

@@ -5,15 +5,15 @@
 //! line gets the difference, which has no jumps.
 
 use super::delays::Delays;
-use super::placement::Placement;
+use super::placement::{Placement, SPIKES};
 use super::ripples::{Beyond, Setting};
-use super::{gaps, nodes};
+use super::{gaps, may_have_spikes, nodes};
 use crate::memo::Lazy;
 use crate::{Engine, Point, Transform};
 use first_passage_numerics::{Estimate, Tolerance};
 use first_passage_toolkit::at_most;
-use first_passage_toolkit::complex::exp_m1;
 use first_passage_toolkit::routes::Evidence;
+use first_passage_toolkit::vector::{self, Exp, ExpM1};
 use laplace_rules::line::{Grid, Partial, WindowedSum, refine};
 use levy_measures::Complex64 as C;
 use std::ops::Range;
@@ -100,6 +100,11 @@ impl UnexpandedLine {
         self.placement.is_tilted
     }
 
+    /// Chernoff's bound on an inverse that is no density, with room for one that is not monotone.
+    pub(super) fn bound(&self, t: f64) -> Estimate {
+        at_most((self.placement.log_bound(t) + SPIKES).exp())
+    }
+
     /// The inverse at `t`, with the `steps` that were taken out put back.
     pub(super) fn at(
         &self,
@@ -183,6 +188,14 @@ impl UnexpandedLine {
         let mut last = None;
         let noted = |index: usize| at_level(index).inspect(|partial| last = Some((index, partial.rounding)));
         let (found, rounding_dominates) = refine(first..=LEVELS - 1, wanted, noted, unseen);
+        // Beside a pole of a density, the band understates the error of a line that has not found one digit.
+        let is_blind =
+            !rounding_dominates && !wanted.is_met_by(found) && 2.0 * found.error > found.value.abs();
+        let found = if is_blind && transform.is_density() && may_have_spikes(engine) {
+            Estimate::new(found.value, f64::INFINITY)
+        } else {
+            found
+        };
         let reach = last.map_or(0.0, |(index, _)| grid.reach(index));
         // A line ends at a few times its rounding. For the last resort, that factor is worth twice the nodes.
         let is_worth_more = |&(_, rounding): &(usize, f64)| {
@@ -223,7 +236,6 @@ impl UnexpandedLine {
         let (grid, log_scale) = (self.placement.grid, self.placement.log_scale());
         let (exponent_error, tilt_error) =
             (engine.exponent_error(grid.damping.abs()), self.placement.tilt_error(self.last));
-        let accuracy = |point: &Point| transform.accuracy(point, exponent_error) + tilt_error;
         let (envelope, band, mut band_depth) = (transform.envelope(), Grid::band(level), f64::INFINITY);
         let count = segments.iter().map(Range::len).sum();
         let (mut values, mut errors) = (Vec::with_capacity(count), Vec::with_capacity(count));
@@ -237,12 +249,14 @@ impl UnexpandedLine {
                 band_depth = depths.map(|point| envelope.depth(point)).fold(band_depth, f64::min);
                 let start = values.len();
                 values.extend(transform.scaled_values(points, log_scale));
-                errors.extend(points.iter().map(accuracy));
+                errors.extend(
+                    transform.accuracies(points, exponent_error).into_iter().map(|own| own + tilt_error),
+                );
                 let Some(killing) = self.killing else { continue };
-                for ((point, value), error) in
-                    points.iter().zip(&mut values[start..]).zip(&mut errors[start..])
+                let steps = transform.scaled_values(&killed_atoms(engine, killing, points), log_scale);
+                for ((steps, value), error) in
+                    steps.into_iter().zip(&mut values[start..]).zip(&mut errors[start..])
                 {
-                    let steps = transform.value(&killed_atoms(engine, killing, point.s)) * (-log_scale).exp();
                     (*value, *error) = difference(*value, steps, *error);
                 }
             }
@@ -252,7 +266,8 @@ impl UnexpandedLine {
                 nodes.for_each(|(value, node)| *value *= gaps::mask(segment, level, edge, node));
             }
         }
-        let shared = accuracy(&engine.real_point(transform.input(), grid.damping));
+        let shared = transform.accuracy(&engine.real_point(transform.input(), grid.damping), exponent_error)
+            + tilt_error;
         let sum = WindowedSum::of_runs(grid, level, segments, shared, &values, &errors);
         // A line for one time is not kept.
         engine.charge(if self.first < self.last { sum.bytes() } else { 0 });
@@ -268,12 +283,20 @@ fn difference(value: C, steps: C, accuracy: f64) -> (C, f64) {
     (rest, if error > 0.0 { error / rest.l1_norm() } else { 0.0 })
 }
 
-/// The model at `s` if its jumps other than the atoms, which come at the rate `killing`, were infinite.
-fn killed_atoms(engine: &Engine, killing: f64, s: C) -> Point {
-    let mut point = Point { s, exponent: killing.into(), input: C::ZERO };
+/// The model at the same `points` if its jumps other than the atoms, which come at the rate `killing`, were infinite.
+fn killed_atoms(engine: &Engine, killing: f64, points: &[Point]) -> Vec<Point> {
+    let mut killed = Vec::from_iter(points.iter().map(|&Point { s, .. }| Point {
+        s,
+        exponent: killing.into(),
+        input: C::ZERO,
+    }));
     for atom in engine.atoms() {
-        point.exponent -= atom.rate() * exp_m1(-atom.size() * s);
-        point.input += atom.rate() * (-atom.size() * s).exp();
+        let delays = || points.iter().map(|point| -atom.size() * point.s);
+        let both = vector::mapped(&ExpM1, delays()).into_iter().zip(vector::mapped(&Exp, delays()));
+        for (point, (excess, factor)) in killed.iter_mut().zip(both) {
+            point.exponent -= atom.rate() * excess;
+            point.input += atom.rate() * factor;
+        }
     }
-    point
+    killed
 }

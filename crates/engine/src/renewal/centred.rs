@@ -4,7 +4,7 @@
 //! covariances and overshoots would lose in proportion to t.
 
 use super::Power;
-use crate::{Engine, Envelope, Expansion, Input, Parts, Point, Transform};
+use crate::{Engine, Envelope, Expansion, Input, Parts, Point, Products, Transform};
 use first_passage_numerics::Estimate;
 use first_passage_toolkit::complex::recip;
 use first_passage_toolkit::within;
@@ -100,17 +100,15 @@ impl Transform for Centred {
 
 /// What is taken off has no delay, so the later terms are those of the powers.
 impl Expansion for Centred {
-    fn term(&self, jumps: f64, parts: &Parts, log_product: C) -> C {
-        let (s, of_mean) = (parts.undelayed.s, Power::MEAN.term(jumps, parts, log_product));
-        match self.order {
-            _ if self.is_density => s * of_mean,
-            1.0 => of_mean,
-            _ => {
-                of_mean
-                    * ((jumps + 1.0) * recip(parts.undelayed.exponent)
-                        + (self.linear - 2.0) * recip(self.mean * s))
-            }
-        }
+    fn multiply(&self, jumps: f64, parts: &[Parts], terms: &mut Products) {
+        Power::MEAN.multiply(jumps, parts, terms);
+        terms.times(parts.iter().map(
+            |Parts { undelayed: Point { s, exponent, .. }, .. }| match self.order {
+                _ if self.is_density => *s,
+                1.0 => C::ONE,
+                _ => (jumps + 1.0) * recip(*exponent) + (self.linear - 2.0) * recip(self.mean * s),
+            },
+        ));
     }
 
     fn log_coefficient(&self, jumps: f64) -> f64 {

@@ -1,7 +1,7 @@
 //! U′, atoms apart, whose transform is 1/φ less its limit at ∞.
 
 use super::Power;
-use crate::{Engine, Envelope, Expansion, Input, Parts, Point, PowerForm, Transform};
+use crate::{Engine, Envelope, Expansion, Input, Parts, Point, PowerForm, Products, Transform};
 use first_passage_numerics::Estimate;
 use first_passage_toolkit::complex::recip;
 use first_passage_toolkit::{UNKNOWN, within};
@@ -112,8 +112,9 @@ impl Transform for Density {
 }
 
 impl Expansion for Density {
-    fn term(&self, jumps: f64, parts: &Parts, log_product: C) -> C {
-        parts.undelayed.s * Power::MEAN.term(jumps, parts, log_product)
+    fn multiply(&self, jumps: f64, parts: &[Parts], terms: &mut Products) {
+        Power::MEAN.multiply(jumps, parts, terms);
+        terms.times(parts.iter().map(|parts| parts.undelayed.s));
     }
 
     fn log_coefficient(&self, jumps: f64) -> f64 {

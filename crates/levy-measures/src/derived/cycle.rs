@@ -5,8 +5,10 @@ use crate::shifted::detail_of_all_jumps;
 use crate::{Atom, Complex64 as C, DiscreteJumps, Error, Shifted, Subordinator, Sum};
 use std::collections::BTreeMap;
 
-/// The atoms of a detail within this ratio of sizes are one.
-const MERGED_RATIO: f64 = 1.05;
+/// The atoms of a detail whose sizes differ only in so many last bits, which is by 3% to 6%, are one.
+const MERGED_BITS: u32 = 48;
+/// A transform below this leaves the exponent its digits, and spares a second value of the model.
+const SAFE_TRANSFORM: f64 = 0.5;
 
 /// That model, term by term, for two compound Poisson models without drift.
 ///
@@ -68,6 +70,12 @@ impl Jump {
         (self.has_only_atoms && zeros.rate() == 0.0).then_some(only.size())
     }
 
+    fn at_rate_one(&self, points: &[C], function: fn(&Model, &[C], &mut [C])) -> Vec<C> {
+        let mut values = vec![C::ZERO; points.len()];
+        function(&self.model, points, &mut values);
+        values.into_iter().map(|value| value / self.rate).collect()
+    }
+
     /// The delays, after a 0 if some jumps precede them.
     fn starts(&self) -> impl Iterator<Item = f64> {
         self.is_undelayed.then_some(0.0).into_iter().chain(self.delays.iter().copied())
@@ -76,9 +84,13 @@ impl Jump {
     /// φ₀ at rate 1, and the transform of the jumps behind each of the [`starts`](Self::starts).
     fn split(&self, s: C) -> (C, Vec<C>) {
         let mut parts = vec![C::ZERO; self.delays.len()];
-        let undelayed = self.model.split_exponent(s, &mut parts) / self.rate;
         let own = self.delays.is_empty().then(|| self.model.jump_transform(s)).flatten();
-        let first = own.map_or(1.0 - undelayed, |own| own / self.rate + self.atoms[0].rate());
+        let own = own.map(|own| own / self.rate + self.atoms[0].rate());
+        let undelayed = match own {
+            Some(own) if own.l1_norm() < SAFE_TRANSFORM => 1.0 - own,
+            _ => self.model.split_exponent(s, &mut parts) / self.rate,
+        };
+        let first = own.unwrap_or(1.0 - undelayed);
         (
             undelayed,
             self.is_undelayed
@@ -117,6 +129,14 @@ impl Subordinator for Convolution {
         a + b * (1.0 - a)
     }
 
+    fn exponents(&self, points: &[C], values: &mut [C]) {
+        let [first, second] = self.each(|jump| jump.at_rate_one(points, Subordinator::exponents));
+        values
+            .iter_mut()
+            .zip(first.into_iter().zip(second))
+            .for_each(|(value, (a, b))| *value = a + b * (1.0 - a));
+    }
+
     fn exponent_error(&self, modulus: f64) -> f64 {
         self.each(|jump| 2.0 * (jump.model.exponent_error(modulus) + f64::EPSILON)).iter().sum()
     }
@@ -142,6 +162,12 @@ impl Subordinator for Convolution {
         self.each(|jump| Some(jump.model.mean()? / jump.rate)).into_iter().sum()
     }
 
+    /// Only where no jump has ended yet.
+    fn tail(&self, x: f64) -> Option<f64> {
+        let least: f64 = self.each(|jump| jump.starts().fold(f64::INFINITY, f64::min)).iter().sum();
+        (x < least).then(|| self.total_mass())
+    }
+
     fn atoms(&self) -> Vec<Atom> {
         let mut atoms = sums(&self.0[0].atoms, &self.0[1].atoms);
         atoms.retain(|atom| atom.size() > 0.0 && atom.rate() > 0.0);
@@ -152,6 +178,13 @@ impl Subordinator for Convolution {
         let [a, b] = self.each(|jump| Some(jump.model.jump_transform(s)? / jump.rate));
         let [zeros, other_zeros] = self.each(|jump| jump.atoms[0].rate());
         Some(a? * (b? + other_zeros) + zeros * b?)
+    }
+
+    fn jump_transforms(&self, points: &[C], values: &mut [C]) {
+        let [first, second] = self.each(|jump| jump.at_rate_one(points, Subordinator::jump_transforms));
+        let [zeros, other_zeros] = self.each(|jump| jump.atoms[0].rate());
+        let both = first.into_iter().zip(second).map(|(a, b)| a * (b + other_zeros) + zeros * b);
+        values.iter_mut().zip(both).for_each(|(value, both)| *value = both);
     }
 
     fn delays(&self) -> Vec<f64> {
@@ -175,14 +208,19 @@ impl Subordinator for Convolution {
     /// A pair of parts spreads over sizes that other pairs share, so it counts at both ends of its range.
     fn detail(&self, frequency: f64) -> Option<Vec<Atom>> {
         let [first, second] = self.each(|jump| jump.detail(frequency));
-        let (first, second, mut rates) = (first?, second?, BTreeMap::<i32, f64>::new());
+        let (first, second, mut rates) = (first?, second?, BTreeMap::<u64, f64>::new());
         for ((least, a), (other_least, b)) in first.iter().flat_map(|a| second.iter().map(move |b| (a, b))) {
             for size in [least + other_least, a.size() + b.size()] {
-                let step = size.max(1.0 / frequency).log(MERGED_RATIO).ceil();
-                *rates.entry(step as i32).or_default() += a.rate() * b.rate();
+                *rates.entry(size.max(1.0 / frequency).to_bits() >> MERGED_BITS).or_default() +=
+                    a.rate() * b.rate();
             }
         }
-        Some(rates.into_iter().map(|(step, rate)| Atom::new(MERGED_RATIO.powi(step), rate)).collect())
+        Some(
+            rates
+                .into_iter()
+                .map(|(step, rate)| Atom::new(f64::from_bits((step + 1) << MERGED_BITS), rate))
+                .collect(),
+        )
     }
 
     fn modulation(&self) -> f64 {

@@ -6,9 +6,9 @@ use crate::tabulated::OctaveTable;
 use crate::{Analyticity, Complex64, Error, Estimate, Growth, JumpLaw, Subordinator};
 use first_passage_numerics::{Point, integrate};
 use first_passage_toolkit::complex::{powf, recip};
-use first_passage_toolkit::tolerance;
+use first_passage_toolkit::{once, tolerance};
 use std::f64::consts::PI;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 /// Up to this u^α the power series cancels by less than two bits, and its terms halve.
 const SERIES_REACH: f64 = 0.5;
@@ -47,7 +47,11 @@ pub struct MittagLefflerJumps {
     scale: f64,
     /// Of the tail, and of u times the density.
     tables: Arc<[OctaveTable; 2]>,
+    series: Arc<[OnceLock<Series>; 2]>,
 }
+
+/// For each k from 1 on: 1/Γ in the series at 0, and Γ and the sine in the one at ∞.
+type Series = Vec<[f64; 3]>;
 
 impl MittagLefflerJumps {
     #[doc(hidden)]
@@ -66,7 +70,7 @@ impl MittagLefflerJumps {
     /// Unless 0.05 ≤ `alpha` ≤ 1, and `scale` is finite and positive.
     pub fn new(alpha: f64, scale: f64) -> Result<Self, Error> {
         let [alpha, scale] = Self::ENTRY.check([alpha, scale])?;
-        Ok(Self { alpha, scale, tables: Arc::default() })
+        Ok(Self { alpha, scale, tables: Arc::default(), series: Arc::default() })
     }
 
     /// The index α.
@@ -98,11 +102,21 @@ impl MittagLefflerJumps {
         self.tables[usize::from(is_density)].look_up(u, 1.0, mixed).unwrap_or_else(|| mixed(u)).ln()
     }
 
+    fn series(&self, is_density: bool) -> &Series {
+        let term = |k: f64| {
+            // The signs alternate with those of sin παk, which leaves the sine of the supplement.
+            let sine = if k == 1.0 { self.sine(1.0, 0.0) } else { (PI * k * (1.0 - self.alpha)).sin() };
+            let order = self.alpha * k;
+            [xsf::rgamma(order + f64::from(!is_density)), xsf::gamma(order + f64::from(is_density)), sine]
+        };
+        once(&self.series[usize::from(is_density)], || (1..=MAX_TERMS).map(f64::from).map(term).collect())
+    }
+
     /// The distribution function, or u times the density, over `power` = u^α.
     fn near_zero(&self, power: f64, is_density: bool) -> f64 {
         let (mut sum, mut factor) = (0.0, 1.0);
-        for k in (1..=MAX_TERMS).map(f64::from) {
-            let term = factor * xsf::rgamma(self.alpha * k + f64::from(!is_density));
+        for [coefficient, ..] in self.series(is_density) {
+            let term = factor * coefficient;
             (sum, factor) = (sum + term, -power * factor);
             if term.abs() < BELOW_ROUNDING * sum {
                 break;
@@ -119,13 +133,12 @@ impl MittagLefflerJumps {
     /// The function times `power`, if the asymptotic series reaches rounding.
     fn near_infinity(&self, power: f64, is_density: bool) -> Option<f64> {
         let (mut sum, mut factor) = (0.0, 1.0 / PI);
-        for k in (1..=MAX_TERMS).map(f64::from) {
-            let size = factor * xsf::gamma(self.alpha * k + f64::from(is_density));
+        for [_, gamma, sine] in self.series(is_density) {
+            let size = factor * gamma;
             if size < BELOW_ROUNDING * sum {
                 return Some(sum);
             }
-            // The signs alternate with those of sin παk, which leaves the sine of the supplement.
-            sum += size * if k == 1.0 { self.sine(1.0, 0.0) } else { (PI * k * (1.0 - self.alpha)).sin() };
+            sum += size * sine;
             factor /= power;
         }
         None

@@ -31,6 +31,8 @@ use first_passage_toolkit::vector::{Formula, Functions};
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Stable {
     alpha: f64,
+    /// Π(1, ∞).
+    unit_tail: f64,
 }
 
 impl Stable {
@@ -50,7 +52,7 @@ impl Stable {
     /// Unless 0 < `alpha` < 1.
     pub fn new(alpha: f64) -> Result<Self, Error> {
         let [alpha] = Self::ENTRY.check([alpha])?;
-        Ok(Self { alpha })
+        Ok(Self { alpha, unit_tail: xsf::rgamma(1.0 - alpha) })
     }
 
     /// The index α.
@@ -83,7 +85,7 @@ impl Subordinator for Stable {
     }
 
     fn tail(&self, x: f64) -> Option<f64> {
-        Some(x.powf(-self.alpha) * xsf::rgamma(1.0 - self.alpha))
+        Some(x.powf(-self.alpha) * self.unit_tail)
     }
 
     fn ln_levy_density(&self, x: f64) -> Option<f64> {

@@ -35,6 +35,8 @@ pub struct TemperedStable {
     alpha: f64,
     theta: f64,
     theta_power: f64,
+    /// 1/Γ(1 − α).
+    unit_tail: f64,
     /// E_(1+α), of which the tail is made.
     integral: ExponentialIntegral,
 }
@@ -60,6 +62,7 @@ impl TemperedStable {
             alpha,
             theta,
             theta_power: theta.powf(alpha),
+            unit_tail: xsf::rgamma(1.0 - alpha),
             integral: ExponentialIntegral::new(alpha, 1.0),
         })
     }
@@ -118,21 +121,19 @@ impl Subordinator for TemperedStable {
     }
 
     fn levy_density(&self, x: f64) -> Option<f64> {
-        Some(self.alpha * x.powf(-self.alpha) / x * (-self.theta * x).exp() * xsf::rgamma(1.0 - self.alpha))
+        Some(self.alpha * x.powf(-self.alpha) / x * (-self.theta * x).exp() * self.unit_tail)
     }
 
     fn tail(&self, x: f64) -> Option<f64> {
-        Some(
-            self.tempering(x) * x.powf(-self.alpha) * xsf::rgamma(1.0 - self.alpha) * (-self.theta * x).exp(),
-        )
+        Some(self.tempering(x) * x.powf(-self.alpha) * self.unit_tail * (-self.theta * x).exp())
     }
 
     fn ln_levy_density(&self, x: f64) -> Option<f64> {
-        Some((self.alpha * xsf::rgamma(1.0 - self.alpha)).ln() - (1.0 + self.alpha) * x.ln() - self.theta * x)
+        Some((self.alpha * self.unit_tail).ln() - (1.0 + self.alpha) * x.ln() - self.theta * x)
     }
 
     fn ln_tail(&self, x: f64) -> Option<f64> {
-        Some((self.tempering(x) * xsf::rgamma(1.0 - self.alpha)).ln() - self.alpha * x.ln() - self.theta * x)
+        Some((self.tempering(x) * self.unit_tail).ln() - self.alpha * x.ln() - self.theta * x)
     }
 
     fn taylor_coefficients(&self, lambda: f64, count: usize) -> Vec<Estimate> {

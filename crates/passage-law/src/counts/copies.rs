@@ -102,7 +102,7 @@ impl Copies {
             logs: masses.iter().map(|mass| mass.value.ln()).collect(),
             masses,
             outside: 2.0 * units * (below + trimmed + bound(Part::MoreThan, last)),
-            store: engine.derived(engine.model().clone()),
+            store: engine.store(),
         })
     }
 

@@ -13,17 +13,15 @@ pub(crate) use unlike::Unlike;
 
 use crate::distribution::Function;
 use crate::quantile::{self, Tail};
-use crate::start::CountTail;
+use crate::start::{CountTail, Demand};
 use crate::variable::{Sampled, Variable, expectation, variance};
-use crate::{Error, PassageLaw};
+use crate::{Clock, Error, PassageLaw};
 use copies::Copies;
 use first_passage_numerics::{Estimate, Integrand, Tolerance};
 use first_passage_toolkit::{UNKNOWN, between, check, tolerance};
-use passage_engine::{Lazy, finish, parallel};
-use std::collections::BTreeMap;
+use passage_engine::{Engine, Lazy, finish, parallel};
 use std::fmt;
 use std::sync::Arc;
-use std::sync::{Mutex, PoisonError};
 use variable::Likely;
 
 /// Doubles hold every count up to this, and the next.
@@ -62,7 +60,7 @@ pub struct Counts {
     units: u64,
     total: Arc<Lazy<Option<Copies>>>,
     /// Parts of the law of the source, by their count and tolerance.
-    known: Arc<Mutex<BTreeMap<[u64; 4], Estimate>>>,
+    known: Engine,
     /// The same law to fewer digits, which mostly tell a quantile.
     rough: Arc<Lazy<Option<Counts>>>,
     likely: Arc<Lazy<Likely>>,
@@ -74,7 +72,16 @@ pub(crate) enum Source {
     New,
     /// One process whose first jump has this law.
     Started(Arc<dyn Variable>),
+    Aged(Clock),
     Unlike(Arc<Unlike>),
+}
+
+/// P(N = `n`) for n > 0, from the smaller of the two kinds of `tail`.
+pub(crate) fn exactly(n: f64, tail: impl Fn(Part, f64) -> Estimate) -> Estimate {
+    match tail(Part::MoreThan, n - 1.0) {
+        above if above.value < 0.5 => above - tail(Part::MoreThan, n),
+        _ => tail(Part::AtMost, n) - tail(Part::AtMost, n - 1.0),
+    }
 }
 
 /// The least count for which a condition holds that then goes on holding.
@@ -124,7 +131,7 @@ impl Counts {
             copies,
             units: 1,
             total: Arc::default(),
-            known: Arc::default(),
+            known: law.engine.store(),
             rough: Arc::default(),
             likely: Arc::default(),
         }
@@ -272,25 +279,23 @@ impl Counts {
     /// One part of the law of the source.
     fn of_source(&self, part: Part, n: u64, wanted: Tolerance) -> Estimate {
         let Self { law, t, events, .. } = self;
-        match &self.source {
-            Source::New => Unit { level: law.level_at(*t), events: *events }.at(part, n as f64, wanted),
+        let at = |part, n: f64, wanted| match &self.source {
+            Source::New => Unit { level: law.level_at(*t), events: *events }.at(part, n, wanted),
             Source::Started(start) => {
-                let key = [part as u64, n, wanted.relative().to_bits(), wanted.absolute().to_bits()];
-                let known = || self.known.lock().unwrap_or_else(PoisonError::into_inner);
-                let (kept, tail) = (known().get(&key).copied(), |part, n: f64, wanted| {
-                    self.of_source(part, n as u64, wanted)
-                });
-                let found = kept.unwrap_or_else(|| {
-                    CountTail::once(law, &**start, *events, (part, n as f64), (*t, wanted), &tail)
-                });
-                known().insert(key, found);
-                found
+                CountTail::new(law, *events, part, n, Demand::once(*t, wanted)).after(&**start, *t, wanted)
             }
-            Source::Unlike(parts) => parts.at(part, n, wanted),
+            Source::Aged(clock) => clock.count(*events, (part, n), *t, wanted),
+            Source::Unlike(parts) => parts.at(part, n as u64, wanted),
+        };
+        if matches!(self.source, Source::New | Source::Unlike(_)) {
+            return at(part, n as f64, wanted);
         }
+        let key = [f64::from(part as u8), n as f64, wanted.relative(), wanted.absolute()];
+        let kept = |part, n: f64, wanted| self.of_source(part, n as u64, wanted);
+        *self.known.keep(&key, || CountTail::once((part, n as f64), wanted, &at, &kept))
     }
 
-    fn part(&self, part: Part, n: u64, wanted: Tolerance) -> Estimate {
+    pub(crate) fn part(&self, part: Part, n: u64, wanted: Tolerance) -> Estimate {
         let all = self.units * self.copies;
         if all == 1 || matches!(self.source, Source::Unlike(_)) {
             return self.of_source(part, n, wanted);

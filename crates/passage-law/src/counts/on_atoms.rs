@@ -4,7 +4,7 @@
 //! engine's FFT. Off a lattice, the tails lie between those for the sizes rounded down and rounded up.
 
 use super::unit::invert;
-use super::{Events, Part};
+use super::{Events, Part, exactly};
 use first_passage_numerics::{Estimate, Monitor, Tolerance};
 use first_passage_toolkit::at_most;
 use first_passage_toolkit::routes::choose;
@@ -136,10 +136,7 @@ fn between_rounded_sizes(
     };
     match part {
         Part::Exactly if n == 0.0 => tail(Part::AtMost, n),
-        Part::Exactly => match tail(Part::MoreThan, n - 1.0) {
-            above if above.value < 0.5 => above - tail(Part::MoreThan, n),
-            _ => tail(Part::AtMost, n) - tail(Part::AtMost, n - 1.0),
-        },
+        Part::Exactly => exactly(n, tail),
         _ => tail(part, n),
     }
 }

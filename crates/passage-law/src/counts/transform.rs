@@ -2,12 +2,13 @@
 
 use crate::composed::pole_distance;
 use first_passage_numerics::Estimate;
-use first_passage_toolkit::complex::{abs, exp_m1, ln, ln_1p, recip};
+use first_passage_toolkit::complex::{abs, exp_m1, recip};
+use first_passage_toolkit::vector::{self, Exp, Ln, Ln1p, real};
 use first_passage_toolkit::within;
 use levy_measures::Complex64 as C;
 use passage_engine::LEAST_TRANSFORM;
 use passage_engine::renewal::JumpsError;
-use passage_engine::{Engine, Envelope, Expansion, Input, Parts, Point, Transform};
+use passage_engine::{Engine, Envelope, Expansion, Input, Parts, Point, Products, Transform};
 use std::f64::consts::{LN_2, PI};
 
 /// Stands for the logarithm of 0, so that its multiple by 0 is 0.
@@ -23,6 +24,18 @@ pub(crate) enum Events {
     Renewals(f64),
     /// A Poisson process on the clock E: r = rate/(rate + φ).
     Poisson(f64),
+}
+
+impl Events {
+    pub(crate) fn rate(self) -> f64 {
+        let (Self::Renewals(rate) | Self::Poisson(rate)) = self;
+        rate
+    }
+
+    /// What a count of `n` leaves for after a start, which ends with a renewal.
+    pub(crate) fn after_start(self, n: f64) -> f64 {
+        if matches!(self, Self::Renewals(_)) { n - 1.0 } else { n }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -85,31 +98,29 @@ impl Count {
         (point.input + self.zeros(rate)) / rate
     }
 
-    fn log_wait(&self, point: &Point) -> C {
-        match self.events {
-            Events::Poisson(rate) => -ln_1p(point.exponent / rate),
-            Events::Renewals(rate) if point.exponent.l1_norm() < 0.5 * rate => ln_1p(-point.exponent / rate),
-            Events::Renewals(rate) => match self.of_jump(point, rate) {
-                C::ZERO => LOG_ZERO.into(),
-                transform => ln(transform),
-            },
+    /// ln r at each point.
+    fn log_waits<'a>(&self, points: impl Iterator<Item = &'a Point> + Clone) -> Vec<C> {
+        let rate = self.events.rate();
+        if matches!(self.events, Events::Poisson(_)) {
+            return vector::mapped(&Ln1p, points.map(|point| point.exponent / rate))
+                .iter()
+                .map(|log| -log)
+                .collect();
         }
-    }
-
-    fn scaled(&self, point: &Point, log_scale: f64) -> C {
-        let log = self.power() * self.log_wait(point);
-        match self.part {
-            Part::Exactly => (log - log_scale).exp() * self.complement(point),
-            Part::MoreThan => (log - log_scale).exp(),
-            Part::AtMost if log.l1_norm() < 1.0 => -exp_m1(log) * (-log_scale).exp(),
-            Part::AtMost => (-log_scale).exp() - (log - log_scale).exp(),
-        }
+        let is_near_one = |point: &&Point| point.exponent.l1_norm() < 0.5 * rate;
+        let mut near =
+            vector::mapped(&Ln1p, points.clone().filter(is_near_one).map(|point| -point.exponent / rate))
+                .into_iter();
+        let far = points.clone().filter(|point| !is_near_one(point)).map(|point| self.of_jump(point, rate));
+        let mut far = vector::mapped(&Ln, far).into_iter();
+        let logs = points.filter_map(|point| if is_near_one(&point) { near.next() } else { far.next() });
+        logs.map(|log| if log.re == f64::NEG_INFINITY { LOG_ZERO.into() } else { log }).collect()
     }
 }
 
 impl Transform for Count {
     fn parameters(&self) -> [f64; 4] {
-        let (Events::Renewals(rate) | Events::Poisson(rate)) = self.events;
+        let rate = self.events.rate();
         [f64::from(self.jumps.is_some()), rate, f64::from(self.part as u8), self.n]
     }
 
@@ -119,12 +130,25 @@ impl Transform for Count {
 
     #[inline]
     fn value(&self, point: &Point) -> C {
-        if self.power() == 0.0 { self.complement(point) } else { self.scaled(point, 0.0) }
+        if self.power() == 0.0 { self.complement(point) } else { self.scaled_values(&[*point], 0.0)[0] }
     }
 
     fn scaled_values(&self, points: &[Point], log_scale: f64) -> Vec<C> {
-        let scaled = |point| if log_scale == 0.0 { self.value(point) } else { self.scaled(point, log_scale) };
-        points.iter().map(scaled).collect()
+        let (power, unit) = (self.power(), (-log_scale).exp());
+        if power == 0.0 {
+            return points.iter().map(|point| self.complement(point) * unit).collect();
+        }
+        let logs = self.log_waits(points.iter());
+        let mut values = vector::mapped(&Exp, logs.iter().map(|log| power * log - log_scale));
+        for ((value, point), log) in values.iter_mut().zip(points).zip(logs) {
+            match self.part {
+                Part::Exactly => *value *= self.complement(point),
+                Part::MoreThan => {}
+                Part::AtMost if power * log.l1_norm() < 1.0 => *value = -exp_m1(power * log) * unit,
+                Part::AtMost => *value = unit - *value,
+            }
+        }
+        values
     }
 
     #[inline]
@@ -141,17 +165,21 @@ impl Transform for Count {
         if self.power() == 0.0 {
             return of_complement;
         }
-        let (Events::Renewals(rate) | Events::Poisson(rate)) = self.events;
+        let rate = self.events.rate();
+        let ln = |x: f64| real::ln_with_excess(x.clamp(LEAST_TRANSFORM, 1.0 / LEAST_TRANSFORM), x - 1.0);
         let log_modulus = || match self.events {
-            Events::Renewals(_) => abs(self.of_jump(point, rate)).max(LEAST_TRANSFORM).ln(),
-            Events::Poisson(_) => -(abs(rate + point.exponent) / rate).ln(),
+            Events::Renewals(_) => ln(abs(self.of_jump(point, rate))),
+            Events::Poisson(_) => -ln(abs(rate + point.exponent) / rate),
         };
         // The size of ln r, and how much of 1 − r^(n+1) has an error.
         let (log, share) = match self.part {
             _ if size < 0.5 * rate && self.part != Part::AtMost => (2.0 * size / rate, 1.0),
             Part::AtMost => {
                 let log = log_modulus();
-                (log.abs() + (2.0 * size / rate).min(PI), (2.0 + self.power() * log).min(0.0).exp())
+                (
+                    log.abs() + (2.0 * size / rate).min(PI),
+                    real::decay_bound((-2.0 - self.power() * log).max(0.0)),
+                )
             }
             _ => (log_modulus().abs() + PI, 1.0),
         };
@@ -161,7 +189,7 @@ impl Transform for Count {
 
     /// P(N = n) is at most P(N ≥ n), which rises with t, and P(N ≤ n), which falls.
     fn log_size(&self, point: &Point) -> f64 {
-        let log = self.log_wait(point).re;
+        let log = self.log_waits([point].into_iter())[0].re;
         // Left of 0, r exceeds 1 until the model overflows or the pole is passed.
         if log.is_nan() || point.s.re < 0.0 && !(log >= 0.0 && self.complement(point).re <= 0.0) {
             return f64::NAN;
@@ -226,22 +254,20 @@ impl Transform for Count {
 
 /// The coefficient is that of r^(n+1). P(N = n) has the difference of the terms for rⁿ and r^(n+1).
 impl Expansion for Count {
-    fn term(&self, jumps: f64, parts: &Parts, log_product: C) -> C {
-        let (point, k) = (&parts.undelayed, self.n + 1.0);
-        let sign = if self.part == Part::AtMost { -1.0 } else { 1.0 };
-        let power = |power: f64| (log_product + power * self.log_wait(point)).exp();
-        match (self.events, self.part) {
-            (Events::Poisson(_), Part::Exactly) => {
-                power(self.n + jumps) * self.complement_less(point, jumps, self.n + jumps)
-            }
-            (Events::Poisson(_), _) => sign * power(k + jumps),
-            (Events::Renewals(_), _) if jumps > k => C::ZERO,
-            (Events::Renewals(_), Part::Exactly) if jumps == k => -log_product.exp(),
-            (Events::Renewals(_), Part::Exactly) => {
-                power(self.n - jumps) * self.complement_less(point, jumps, k)
-            }
-            (Events::Renewals(_), _) => sign * power(k - jumps),
-        }
+    fn multiply(&self, jumps: f64, parts: &[Parts], terms: &mut Products) {
+        let (k, points) = (self.n + 1.0, || parts.iter().map(|parts| &parts.undelayed));
+        let (power, whole) = match (self.events, self.part) {
+            (Events::Poisson(_), Part::Exactly) => (self.n + jumps, Some(self.n + jumps)),
+            (Events::Poisson(_), _) => (k + jumps, None),
+            (Events::Renewals(_), _) if jumps > k => return terms.times(points().map(|_| C::ZERO)),
+            (Events::Renewals(_), Part::Exactly) if jumps < k => (self.n - jumps, Some(k)),
+            (Events::Renewals(_), _) => (k - jumps, None),
+        };
+        terms.times_exp(self.log_waits(points()).into_iter().map(|log| power * log));
+        let sign = if self.part == Part::MoreThan { C::ONE } else { -C::ONE };
+        terms.times(
+            points().map(|point| whole.map_or(sign, |whole| self.complement_less(point, jumps, whole))),
+        );
     }
 
     fn log_coefficient(&self, jumps: f64) -> f64 {

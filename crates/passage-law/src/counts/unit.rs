@@ -7,8 +7,8 @@ use super::{Count, Events, Part, on_atoms};
 use crate::composed::Outer;
 use crate::distribution::tail_error;
 use crate::distribution::{CAP, Capped, Function, LARGE_ORDER, Level, TAIL_ERROR};
-use crate::mixture::Mixture;
 use crate::tails::{First, for_complement, tail};
+use crate::variable::Kernel;
 use first_passage_numerics::{Estimate, Tolerance};
 use first_passage_toolkit::at_most;
 use first_passage_toolkit::routes::{Turn, choose};
@@ -276,6 +276,7 @@ impl Unit<'_> {
             let allowed = wanted.allowed(sum.value.max(known.value - known.error)) / MAX_RENEWALS;
             sum += renewals.at(Part::Exactly, k, tolerance(0.25 * wanted.relative(), allowed / kernel.value))
                 * kernel;
+            (!(sum.error > known.error)).then_some(())?;
             // As a function of the waits, the kernel falls once it has begun to.
             let next = events_in_waits(n, rate, k + 2.0, jump_rate).value;
             let highest =
@@ -301,13 +302,7 @@ impl Unit<'_> {
             };
             if value > 0.0 { value.ln() } else { far.min(-745.0) }
         };
-        let mode = match part {
-            Part::Exactly => n / rate,
-            Part::AtMost => 0.0,
-            // Beyond this the kernel is 1 to rounding.
-            Part::MoreThan => (n + 40.0 + 9.0 * n.sqrt()) / rate,
-        };
         let rounding = KERNEL_ROUNDINGS[0] * n.sqrt() + KERNEL_ROUNDINGS[1] * n.min(LARGE_ORDER);
-        Some(Mixture { level: self.level, log_kernel, mode, rounding }.mean(wanted, known))
+        self.level.mean_of(&Kernel { log: log_kernel, mode: [n.max(1.0) / rate], rounding }, wanted, known)
     }
 }

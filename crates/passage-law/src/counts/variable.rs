@@ -5,7 +5,7 @@ use crate::Error;
 use crate::distribution::Function;
 use crate::variable::{Atoms, Plain, Variable, expectation};
 use first_passage_numerics::{Estimate, Tolerance};
-use first_passage_toolkit::{UNKNOWN, share_of, tolerance};
+use first_passage_toolkit::{UNKNOWN, at_most, share_of, tolerance};
 use passage_engine::parallel;
 
 /// The most counts that are summed over.
@@ -21,8 +21,9 @@ pub(super) struct Likely(Option<Atoms>);
 impl Likely {
     pub(super) fn of(counts: &Counts) -> Self {
         let floor = counts.law.tolerance().absolute().max(LEAST_TAIL);
+        let tail = |part, n| counts.part(part, n, tolerance(0.1, 0.1 * floor));
         let is_below_floor = |part, n| {
-            let found = counts.part(part, n, tolerance(0.1, 0.1 * floor));
+            let found = tail(part, n);
             found.value + found.error <= floor
         };
         let atoms = || {
@@ -30,8 +31,18 @@ impl Likely {
             let first = least_with(|n| n >= last || !is_below_floor(Part::AtMost, n))?;
             let all: Vec<u64> = (last - first < MAX_COUNTS).then(|| (first..=last).collect())?;
             let wanted = share_of(tolerance(counts.law.tolerance().relative(), floor), MASS_SHARE);
-            let beyond = |n: u64| Estimate::new(0.0, if n == first || n == last { floor } else { 0.0 });
-            Some(parallel::map(&all, 4, |&n| (n as f64, counts.part(Part::Exactly, n, wanted) + beyond(n))))
+            let mut atoms = parallel::map(&all, 4, |&n| (n as f64, counts.part(Part::Exactly, n, wanted)));
+            // Each tail that is left out counts as an error at the next count.
+            let mut beyond = |place: usize, part, n: u64, next: f64| {
+                let found = tail(part, n);
+                atoms.splice(
+                    place..place,
+                    (found != Estimate::exact(0.0)).then(|| (next, at_most(found.value + found.error))),
+                );
+            };
+            beyond(all.len(), Part::MoreThan, last, last as f64 + 1.0);
+            first.checked_sub(1).into_iter().for_each(|n| beyond(0, Part::AtMost, n, n as f64));
+            Some(atoms)
         };
         Self(atoms())
     }

@@ -271,8 +271,10 @@ impl Integral<'_> {
         let by_range = |_| {
             // Only a kernel that is nearly constant is worth more than the table of U.
             let is_flat = range?.error <= LOST_SHARE * range?.value;
-            let mean = |y| if is_flat { self.precise_mean(y) } else { self.renewals.mean.at(y) };
-            let mass = self.renewal_mass(mean, old.position, young.position);
+            let mut mass = self.renewal_mass(|y| self.renewals.mean.at(y), old.position, young.position);
+            if is_flat && range?.value * mass.error > allowed {
+                mass = self.renewal_mass(|y| self.precise_mean(y), old.position, young.position);
+            }
             Some(range? * mass * within(1.0, 2.0 * f64::EPSILON * self.t / length))
         };
         let found = choose(
@@ -377,7 +379,8 @@ impl Integral<'_> {
             let density = |p: Point| self.renewals.density.at(inside(young, old, p.x));
             let found =
                 integrate(density, old.position, young.position, tolerance(TABLE_ACCURACY, 0.1 * mass.error));
-            let is_sharp = found.error <= 10.0 * mass.error.max(TABLE_ACCURACY * mass.value);
+            let is_sharp = mass.error < f64::INFINITY
+                && found.error <= 10.0 * mass.error.max(TABLE_ACCURACY * mass.value);
             (is_sharp && overlap(found, mass)).then(|| self.piece(young, old, allowed, None))
         };
         choose(

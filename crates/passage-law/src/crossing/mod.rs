@@ -18,17 +18,13 @@ use jump::{CrossingJump, Side};
 use laplace_rules::octave_start;
 use passage_engine::precision::TABLE_ACCURACY;
 use passage_engine::renewal::Window;
-use passage_engine::{Lazy, SNAP, parallel};
-use std::collections::BTreeMap;
-use std::sync::{Mutex, PoisonError};
+use passage_engine::{Engine, Lazy, SNAP, parallel};
 
 /// The most pairs of a place from which a jump leaves and a size at which the Lévy measure changes.
 const MAX_PAIRS: usize = 4_000_000;
 
 /// Under an integral the tails only check the nodes. One that is the complement of the other serves while it has these digits.
 const MASS_ACCURACY: f64 = 1e-6;
-/// So many of them are kept, in about 10 MB.
-const MAX_KEPT: usize = 100_000;
 
 impl PassageLaw {
     /// The law of the overshoot D(E(t)) − t: the residual life of the part in service at `t`.
@@ -66,7 +62,7 @@ impl PassageLaw {
                 atoms: Lazy::default(),
                 kinks: Lazy::default(),
                 densities: Lazy::default(),
-                tails: Mutex::default(),
+                tails: self.engine.store(),
             },
         ))
     }
@@ -80,7 +76,7 @@ struct PartOfJump {
     kinks: Lazy<Vec<f64>>,
     densities: Lazy<Curve>,
     /// Those that integrals have asked for, by the function, the place and the tolerance.
-    tails: Mutex<BTreeMap<[u64; 4], Estimate>>,
+    tails: Engine,
 }
 
 impl PartOfJump {
@@ -127,15 +123,8 @@ impl Variable for PartOfJump {
     fn under_integral(&self, function: Function, x: f64, accuracy: Tolerance) -> Estimate {
         if function != Function::Density {
             let wanted = tolerance(accuracy.relative().max(MASS_ACCURACY), octave_start(accuracy.absolute()));
-            let key =
-                [function as u64, x.to_bits(), wanted.relative().to_bits(), wanted.absolute().to_bits()];
-            let tails = || self.tails.lock().unwrap_or_else(PoisonError::into_inner);
-            let kept = tails().get(&key).copied();
-            let found = kept.unwrap_or_else(|| self.at(function, x, wanted));
-            if tails().len() < MAX_KEPT {
-                tails().insert(key, found);
-            }
-            return found;
+            let key = [f64::from(function as u8), x, wanted.relative(), wanted.absolute()];
+            return *self.tails.keep(&key, || self.at(function, x, wanted));
         }
         let last = self.support().1.min(self.horizon() - self.offset()).min(f64::MAX);
         let curve = || Curve::new(&self.kinks(last), self.typical(), last, tolerance(TABLE_ACCURACY, 0.0));

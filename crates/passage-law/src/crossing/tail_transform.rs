@@ -2,7 +2,7 @@
 
 use first_passage_numerics::Estimate;
 use levy_measures::Complex64 as C;
-use passage_engine::{Engine, Envelope, Expansion, Parts, Point, Transform};
+use passage_engine::{Engine, Envelope, Expansion, Parts, Point, Products, Transform};
 
 /// The drift's share of φ grows along a contour, by up to this factor while the terms matter.
 const DRIFT_GROWTH: f64 = 4.0;
@@ -68,11 +68,11 @@ impl Transform for FromExponent {
 }
 
 impl Expansion for FromExponent {
-    fn term(&self, jumps: f64, parts: &Parts, log_product: C) -> C {
-        match jumps {
-            1.0 if self.is_density => parts.undelayed.s * log_product.exp(),
-            1.0 => -log_product.exp(),
+    fn multiply(&self, jumps: f64, parts: &[Parts], terms: &mut Products) {
+        terms.times(parts.iter().map(|parts| match jumps {
+            1.0 if self.is_density => parts.undelayed.s,
+            1.0 => -C::ONE,
             _ => C::ZERO,
-        }
+        }));
     }
 }

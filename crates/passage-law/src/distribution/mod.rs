@@ -13,14 +13,15 @@ mod shortfall;
 mod sums;
 mod table;
 mod transform;
+mod waits;
 
 pub(crate) use large_jumps::{CAP, Capped, TAIL_ERROR};
 pub(crate) use level::{Level, tail_error};
 pub(crate) use parts::Decomposition;
 pub(crate) use saddle::after_start;
 pub(crate) use sums::Sums;
-pub(crate) use table::Tables;
 pub(crate) use transform::Function;
+pub(crate) use waits::Waits;
 
 /// The relative error of a model's tail or density for each unit of its logarithm, which takes a few operations.
 pub(crate) const LOGARITHM_ERROR: f64 = 8.0 * f64::EPSILON;

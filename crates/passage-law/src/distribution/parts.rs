@@ -5,6 +5,7 @@ use passage_engine::{Engine, Model, has_only_atoms, summands};
 use std::sync::Arc;
 
 /// Each part has an engine of its own.
+#[derive(Clone)]
 pub(crate) struct Decomposition {
     pub(crate) whole: Engine,
     /// The drift of the summands that have no other jumps than atoms.

@@ -6,7 +6,7 @@ use first_passage_numerics::{Estimate, Tolerance};
 use first_passage_toolkit::complex::recip;
 use first_passage_toolkit::{UNKNOWN, within};
 use levy_measures::Complex64 as C;
-use passage_engine::{Engine, Envelope, Expansion, Parts, Point, Transform};
+use passage_engine::{Engine, Envelope, Expansion, Parts, Point, Products, Transform};
 
 /// In units of the `level`.
 struct Shortfall {
@@ -56,8 +56,9 @@ impl Transform for Shortfall {
 }
 
 impl Expansion for Shortfall {
-    fn term(&self, jumps: f64, parts: &Parts, log_product: C) -> C {
-        self.law.term(jumps, parts, log_product) * recip(parts.undelayed.s * self.level)
+    fn multiply(&self, jumps: f64, parts: &[Parts], terms: &mut Products) {
+        self.law.multiply(jumps, parts, terms);
+        terms.times(parts.iter().map(|parts| recip(parts.undelayed.s * self.level)));
     }
 
     fn log_coefficient(&self, jumps: f64) -> f64 {

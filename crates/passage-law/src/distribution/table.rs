@@ -3,7 +3,8 @@
 //! Without a drift, or for a smooth model, the law is analytic in x. A table covers one octave of x. Where the law is much
 //! narrower, or underflows within it, the octave is cut into eight, and each of those once more.
 
-use super::{Function, Level};
+use super::{Function, Level, Waits};
+use crate::counts::{Events, Part, Unit};
 use crate::tails::logarithm;
 use first_passage_numerics::{Estimate, Piecewise, Tolerance};
 use first_passage_toolkit::routes::choose;
@@ -12,7 +13,7 @@ use passage_engine::parallel;
 use passage_engine::precision::TABLE_ACCURACY;
 
 /// A cell with more points than this is tabulated: a table takes about as many values.
-const CROWD: usize = 64;
+const CROWD: usize = 40;
 /// The bits of a double that are free within an octave, an eighth of it and a sixty-fourth.
 const CELL_BITS: [u32; 3] = [52, 49, 46];
 /// A cell is at most this many standard deviations wide. Far tails cost ten times the bulk, and few ask for them.
@@ -72,18 +73,32 @@ impl<'a> Level<'a> {
         })
     }
 
+    /// E(t) is one wait more than the renewals.
+    pub(crate) fn waits(self, wanted: Tolerance) -> Option<Waits<'a>> {
+        let unit = Unit { level: self, events: Events::Renewals(self.parts.whole.model().jump_rate()) };
+        let law = move |part, waits: f64, wanted| match waits {
+            0.0 => Estimate::exact(f64::from(part == Part::MoreThan)),
+            _ => unit.at(part, waits - 1.0, wanted),
+        };
+        Waits::new(&self.parts.whole, self.typical_passage(), wanted, law).filter(|_| self.t > 0.0)
+    }
+
     pub(crate) fn many(self, function: Function, xs: &[f64], wanted: Tolerance) -> Vec<Estimate> {
         let tables = (xs.len() > CROWD).then(|| self.tables()).flatten();
+        let waits = tables.and_then(|_| self.waits(wanted));
         let bits = tables.map_or(u64::BITS - 1, |tables| tables.cell_bits[0]);
         let (cell, mut counts) = (|x: f64| (x.to_bits() >> bits) as usize, vec![0; 1 << (u64::BITS - bits)]);
         xs.iter().for_each(|&x| counts[cell(x)] += 1);
         let one = |&x: &f64| {
-            let tabulated =
-                tables.filter(|_| counts[cell(x)] > CROWD).and_then(|tables| tables.at(function, x, wanted));
+            let tabulated = |_| tables.filter(|_| counts[cell(x)] > CROWD)?.at(function, x, wanted);
             choose(
                 "many values",
                 &wanted,
-                &[("table", &|_| tabulated), ("one value", &|_| Some(self.at(function, x, wanted)))],
+                &[
+                    ("waits", &|_| waits.as_ref()?.at(function, x)),
+                    ("table", &tabulated),
+                    ("one value", &|_| Some(self.at(function, x, wanted))),
+                ],
             )
         };
         parallel::map(xs, (xs.len() / 64).clamp(4, 4096), one)

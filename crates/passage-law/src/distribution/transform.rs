@@ -2,13 +2,13 @@
 
 use crate::tails::exponential;
 use first_passage_numerics::Estimate;
-use first_passage_toolkit::complex::exp_m1;
-use first_passage_toolkit::vector;
+use first_passage_toolkit::vector::real::decay_bound;
+use first_passage_toolkit::vector::{self, Exp, ExpM1};
 use laplace_rules::octave_start;
 use levy_measures::Complex64 as C;
 use passage_engine::LEAST_TRANSFORM;
 use passage_engine::renewal::JumpsError;
-use passage_engine::{Engine, Envelope, Expansion, Input, Parts, Point, Transform};
+use passage_engine::{Engine, Envelope, Expansion, Input, Parts, Point, Products, Transform};
 
 /// Beyond so many effective jumps, the difference that counts them is rounding.
 const MAX_JUMPS: f64 = 1e12;
@@ -83,24 +83,6 @@ impl Law {
         let jumps = JumpsError::of(engine).filter(|_| function == Function::LevelDensity);
         Self { function, x, drift, jumps, limit: engine.exponent_limit(), frequency, rate, log_unit: 0.0 }
     }
-
-    /// G·e^−`log_scale`, given e^(−xφ − `log_scale`).
-    #[inline]
-    fn scaled(&self, Point { s, exponent, input }: &Point, survival: C, log_scale: f64) -> C {
-        match self.function {
-            Function::Survival | Function::AtOrBelow => survival,
-            Function::Distribution if self.x * exponent.l1_norm() < 1.0 => {
-                -exp_m1(-self.x * exponent) * (-log_scale).exp()
-            }
-            Function::Distribution => (if log_scale == 0.0 { 1.0 } else { (-log_scale).exp() }) - survival,
-            Function::Density => (exponent + self.drift * s) * survival,
-            // The atom of D(x) at 0 is taken off, so that its rounding does not drown the density.
-            Function::LevelDensity if self.jumps.is_some() && self.x * input.l1_norm() < 1.0 => {
-                s * exp_m1(self.x * input) * (-self.x * self.limit - log_scale).exp()
-            }
-            Function::LevelDensity => s * (survival - (-self.x * self.limit - log_scale).exp()),
-        }
-    }
 }
 
 impl Transform for Law {
@@ -113,17 +95,38 @@ impl Transform for Law {
     }
 
     fn value(&self, point: &Point) -> C {
-        self.scaled(point, (-self.x * point.exponent - self.log_unit).exp(), self.log_unit)
+        self.scaled_values(&[*point], 0.0)[0]
     }
 
     fn scaled_values(&self, points: &[Point], log_scale: f64) -> Vec<C> {
-        let log_scale = log_scale + self.log_unit;
-        let mut values: Vec<C> = points.iter().map(|point| -self.x * point.exponent - log_scale).collect();
-        vector::exp(&mut values);
-        values
-            .iter_mut()
-            .zip(points)
-            .for_each(|(value, point)| *value = self.scaled(point, *value, log_scale));
+        let (x, log_scale) = (self.x, log_scale + self.log_unit);
+        let mut values = vector::mapped(&Exp, points.iter().map(|point| -x * point.exponent - log_scale));
+        // A constant is taken off: 1, or the atom of D(x) at 0. Where little is left, that is the constant times e^z − 1.
+        let mut take_off = |log_constant: f64, z: &dyn Fn(&Point) -> C| {
+            let (constant, zs) = ((log_constant - log_scale).exp(), Vec::from_iter(points.iter().map(z)));
+            let mut excesses =
+                vector::mapped(&ExpM1, zs.iter().copied().filter(|z| z.l1_norm() < 1.0)).into_iter();
+            for (value, z) in values.iter_mut().zip(zs) {
+                let excess = (z.l1_norm() < 1.0).then(|| excesses.next()).flatten();
+                *value = excess.map_or(*value - constant, |excess| excess * constant);
+            }
+        };
+        match self.function {
+            Function::Distribution => take_off(0.0, &|point| -x * point.exponent),
+            Function::LevelDensity if self.jumps.is_some() => {
+                take_off(-x * self.limit, &|point| x * point.input)
+            }
+            Function::LevelDensity => take_off(-x * self.limit, &|_| C::ONE),
+            _ => {}
+        }
+        for (value, Point { s, exponent, .. }) in values.iter_mut().zip(points) {
+            match self.function {
+                Function::Survival | Function::AtOrBelow => {}
+                Function::Distribution => *value = -*value,
+                Function::Density => *value *= exponent + self.drift * s,
+                Function::LevelDensity => *value *= s,
+            }
+        }
         values
     }
 
@@ -132,7 +135,7 @@ impl Transform for Law {
         let size = self.x * point.exponent.l1_norm();
         // Of 1 − e^(−xφ), only the second term has an error.
         let share = if self.function == Function::Distribution && self.x * point.exponent.re > 2.0 {
-            (2.0 - self.x * point.exponent.re).exp()
+            decay_bound(self.x * point.exponent.re - 2.0)
         } else {
             1.0
         };
@@ -199,15 +202,16 @@ impl Transform for Law {
 
 /// cₙ = xⁿe^(−xφ₀) for the survival function.
 impl Expansion for Law {
-    fn term(&self, jumps: f64, parts: &Parts, log_product: C) -> C {
-        let Point { s, exponent, .. } = parts.undelayed;
-        let survival = (log_product - self.x * exponent).exp();
-        match self.function {
-            Function::Survival | Function::AtOrBelow => survival,
-            Function::Distribution => -survival,
-            Function::Density => (exponent + self.drift * s - jumps / self.x) * survival,
-            Function::LevelDensity => s * survival,
-        }
+    fn multiply(&self, jumps: f64, parts: &[Parts], terms: &mut Products) {
+        terms.times_exp(parts.iter().map(|parts| -self.x * parts.undelayed.exponent));
+        terms.times(parts.iter().map(
+            |&Parts { undelayed: Point { s, exponent, .. }, .. }| match self.function {
+                Function::Survival | Function::AtOrBelow => C::ONE,
+                Function::Distribution => -C::ONE,
+                Function::Density => exponent + self.drift * s - jumps / self.x,
+                Function::LevelDensity => s,
+            },
+        ));
     }
 
     fn log_coefficient(&self, jumps: f64) -> f64 {

@@ -97,15 +97,26 @@ pub(crate) fn add_density(
         if open <= allowed.max(RULE_SHARE * total.error) || splits >= MAX_SPLITS || !total.error.is_finite() {
             return without_nan(total + Estimate::new(0.0, open));
         }
-        let each = allowed / pieces.len() as f64;
+        let count = pieces.len() as f64;
         let least = ROUND_SHARE * pieces.iter().fold(0.0, |most, piece| piece.open.max(most));
         let (worst, rest): (Vec<Piece>, _) = pieces.into_iter().partition(|piece| piece.open >= least);
         pieces = rest;
-        for piece in worst {
+        // A piece without a bound is taken in the order of its likely size, so that the small ones can be done roughly.
+        let mut worst = Vec::from_iter(worst.into_iter().map(|piece| {
+            (if open.is_finite() || count == 1.0 { 0.0 } else { piece.likely_size(factor, weight) }, piece)
+        }));
+        worst.sort_by(|a, b| b.0.total_cmp(&a.0));
+        let mut sum = known.value;
+        for (_, piece) in worst {
+            let each = if open.is_finite() { allowed } else { RULE_SHARE * wanted.allowed(sum) } / count;
             let goal = tolerance(RULE_SHARE * RULE_SHARE * wanted.relative(), each);
             match piece.halves(factor, weight) {
                 Some(halves) => (_, splits) = (pieces.extend(halves), splits + 1),
-                None => pieces.push(piece.integrated(factor, weight, goal)),
+                None => {
+                    let done = piece.integrated(factor, weight, goal);
+                    sum += if done.open < done.found.value.abs() { done.found.value } else { 0.0 };
+                    pieces.push(done);
+                }
             }
         }
     }

@@ -7,6 +7,7 @@ use super::{Factor, SLACK_SHARE, Weight};
 use first_passage_numerics::{Estimate, Monitor, Tolerance, tanh_sinh_nodes};
 use first_passage_toolkit::{UNKNOWN, between, without_nan};
 use passage_engine::SNAP;
+use passage_engine::precision::LEAST_MASS;
 
 /// The strides through the table of nodes: of the first level that is summed, and of the first that may be believed.
 const FIRST_STRIDE: usize = 8;
@@ -100,6 +101,12 @@ impl Piece {
             }
         }
         piece
+    }
+
+    /// Its mass times g in its middle, however poorly that is known.
+    pub(super) fn likely_size(&self, factor: Factor, weight: Weight) -> f64 {
+        let half = 0.5 * (self.high - self.low);
+        (self.mass.value * (factor.at)(self.argument(factor, weight, (half, half)).0, f64::MAX).value).abs()
     }
 
     /// The distances of a node from both ends, kept clear of them.
@@ -322,7 +329,9 @@ impl Rule<'_> {
                 + a.doubt.min(spacing) * (second.value - first.value).abs() * density
         };
         let of_nodes: f64 = samples.clone().zip(samples.skip(1)).map(moved).sum();
-        let floor = of_samples + of_nodes + 8.0 * f64::EPSILON * size + self.at_ends(level);
+        let is_exact = self.at_stride(stride).all(|sample| sample.factor() == Estimate::exact(0.0));
+        let of_underflow = if is_exact { 0.0 } else { LEAST_MASS };
+        let floor = of_samples + of_nodes + 8.0 * f64::EPSILON * size + of_underflow + self.at_ends(level);
 
         let (change, earlier) = ((value - coarse).abs(), (coarse - coarsest).abs());
         // Digits at best double from level to level, so a smaller change is an accident.
@@ -363,7 +372,7 @@ impl Rule<'_> {
             let mut samples = inward.into_iter();
             let nearest = samples
                 .next()
-                .filter(|_| end > 0.0 && !self.factor.is_monotone && self.factor.mirror.is_none())?;
+                .filter(|_| end > 0.0 && !self.factor.is_monotone && self.factor.mirror != Some(end))?;
             let clearance = (nearest.y - end).abs();
             let inner = samples.find(|sample| (sample.y - end).abs() > clearance / SMOOTH_RATIO)?;
             let order = (nearest.factor?.value / inner.factor?.value).abs().ln()

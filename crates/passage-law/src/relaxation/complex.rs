@@ -7,12 +7,13 @@ use super::zeros::{Pole, poles};
 use crate::PassageLaw;
 use crate::variable::expectation;
 use first_passage_numerics::{Estimate, Integrand, Tolerance};
-use first_passage_toolkit::complex::{abs, ln, recip};
+use first_passage_toolkit::complex::{abs, recip};
 use first_passage_toolkit::routes::choose;
+use first_passage_toolkit::vector::{self, Exp, Ln};
 use first_passage_toolkit::{UNKNOWN, share_of, within};
 use laplace_rules::table::checked_table;
 use levy_measures::Complex64 as C;
-use passage_engine::{Engine, Envelope, Expansion, Parts, Point, Transform, parallel};
+use passage_engine::{Engine, Envelope, Expansion, Parts, Point, Products, Transform, parallel};
 
 /// One part of G, for Re q ≥ 0.
 struct Oscillation {
@@ -26,7 +27,7 @@ fn part_of([own, mirrored]: [C; 2], part: usize) -> C {
 }
 
 impl Oscillation {
-    fn both(&self, of: impl Fn(C) -> C) -> [C; 2] {
+    fn both<T>(&self, of: impl Fn(C) -> T) -> [T; 2] {
         [self.q, self.q.conj()].map(of)
     }
 }
@@ -75,11 +76,18 @@ impl Transform for Oscillation {
 }
 
 impl Expansion for Oscillation {
-    fn term(&self, jumps: f64, parts: &Parts, log_product: C) -> C {
-        part_of(
-            self.both(|q| -q * (log_product - (jumps + 1.0) * ln(q + parts.undelayed.exponent)).exp()),
-            self.part,
-        )
+    fn multiply(&self, jumps: f64, parts: &[Parts], terms: &mut Products) {
+        let [own, mirrored] =
+            self.both(|q| vector::mapped(&Ln, parts.iter().map(|parts| q + parts.undelayed.exponent)));
+        // The greater of the two moduli is taken out.
+        let least = || own.iter().zip(&mirrored).map(|(a, b)| a.re.min(b.re));
+        terms.times_exp(least().map(|log| (-(jumps + 1.0) * log).into()));
+        let [own, mirrored] = [&own, &mirrored].map(|logs| {
+            vector::mapped(&Exp, logs.iter().zip(least()).map(|(log, least)| (jumps + 1.0) * (least - log)))
+        });
+        terms.times(
+            own.into_iter().zip(mirrored).map(|(a, b)| -part_of([self.q * a, self.q.conj() * b], self.part)),
+        );
     }
 
     fn log_coefficient(&self, jumps: f64) -> f64 {

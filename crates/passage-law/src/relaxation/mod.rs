@@ -13,12 +13,13 @@ use first_passage_numerics::{Estimate, Tolerance, integrate};
 use first_passage_toolkit::at_most;
 use first_passage_toolkit::complex::{abs, recip};
 use first_passage_toolkit::routes::choose;
+use first_passage_toolkit::vector::{self, Ln};
 use first_passage_toolkit::{check, share_of, tolerance, within};
 use laplace_rules::contour::invert_stieltjes;
 use laplace_rules::table::stieltjes_table;
 use levy_measures::Complex64 as C;
 use passage_engine::{
-    Engine, Envelope, Expansion, JUST_BELOW, Parts, Point, PowerForm, Transform, finish, parallel,
+    Engine, Envelope, Expansion, JUST_BELOW, Parts, Point, PowerForm, Products, Transform, finish, parallel,
 };
 use std::f64::consts::PI;
 
@@ -66,8 +67,9 @@ impl Transform for Killed {
 }
 
 impl Expansion for Killed {
-    fn term(&self, jumps: f64, parts: &Parts, log_product: C) -> C {
-        (log_product - (jumps + 1.0) * (self.0 + parts.undelayed.exponent).ln()).exp()
+    fn multiply(&self, jumps: f64, parts: &[Parts], terms: &mut Products) {
+        let logs = vector::mapped(&Ln, parts.iter().map(|parts| self.0 + parts.undelayed.exponent));
+        terms.times_exp(logs.into_iter().map(|log| -(jumps + 1.0) * log));
     }
 
     fn log_coefficient(&self, jumps: f64) -> f64 {

@@ -2,14 +2,18 @@
 
 use super::{Clock, Demand, Fresh, Shape};
 use crate::Error;
-use crate::distribution::{Function, Sums, after_start};
+use crate::distribution::{Function, Sums, Waits, after_start};
 use crate::integral::for_samples;
-use crate::tails::{First, tail};
-use crate::variable::{Atoms, Variable, merged, sorted};
+use crate::tails::{First, for_complement, tail};
+use crate::variable::{Atoms, Variable, merged, sorted, tabulated};
 use first_passage_numerics::{Estimate, Tolerance};
 use first_passage_toolkit::routes::choose;
 use first_passage_toolkit::{UNKNOWN, tolerance, without_nan};
+use passage_engine::parallel;
 use passage_engine::precision::TABLE_ACCURACY;
+
+/// From this many values on, the law of the count takes fewer integrals than they do.
+const WAITS_PAY: usize = 16;
 
 pub(super) struct AgedTime {
     pub(super) clock: Clock,
@@ -21,15 +25,39 @@ impl AgedTime {
         self.clock.law.engine.drift()
     }
 
-    fn over_start(&self, function: Function, x: f64, wanted: Tolerance) -> Estimate {
-        let (law, t) = (&self.clock.law, self.t);
+    /// A function of the law of the new clock at `x`, by its level.
+    fn fresh(&self, function: Function, x: f64, demand: Demand) -> Fresh<'static> {
+        let law = &self.clock.law;
         let peak = (function == Function::Density).then(|| law.typical_level(x));
         let shape =
             Shape { idle: f64::from(function == Function::Distribution), delay: self.drift() * x, peak };
-        let at = |time: f64, wanted: Tolerance| law.level_among_others(time).at(function, x, wanted);
-        let found = Fresh::new(&law.engine, shape, Demand::once(t, wanted), at).after(
+        let own = law.clone();
+        Fresh::new(&law.engine, shape, demand, move |t, wanted| {
+            own.level_among_others(t).at(function, x, wanted)
+        })
+    }
+
+    /// The kernel of a tail is the density, which would lack the atoms that a drift makes.
+    fn over_renewals(&self, function: Function, x: f64, wanted: Tolerance) -> Option<Estimate> {
+        let (clock, other) = (&self.clock, function.complement().filter(|_| self.drift() == 0.0)?);
+        let at = |function, wanted| {
+            let lower = |level, wanted| clock.law.level_at(level).at(Function::Distribution, x, wanted);
+            let kernel = |demand| self.fresh(Function::Density, x, demand);
+            clock
+                .tail_over_renewals((self.t, function == Function::Survival), &kernel, &lower, wanted)
+                .unwrap_or(UNKNOWN)
+        };
+        // The renewals up to S meet the kernel only at levels from t on, which takes fewer lines.
+        let first = if function == Function::Survival { First::Complement } else { First::Direct };
+        Some(tail("tail of the law", first, &wanted, &|| at(function, wanted), &|| {
+            at(other, for_complement(wanted))
+        }))
+    }
+
+    fn over_start(&self, function: Function, x: f64, wanted: Tolerance) -> Estimate {
+        let found = self.fresh(function, x, Demand::once(self.t, wanted)).after(
             &**self.clock.start(),
-            t,
+            self.t,
             wanted,
         );
         if function == Function::Density {
@@ -76,11 +104,27 @@ impl Variable for AgedTime {
             &wanted,
             &[
                 ("transform", &by_transform),
+                ("over the renewals", &|_| self.over_renewals(function, x, wanted)),
                 ("over the start", &|_| Some(self.over_start(function, x, wanted))),
             ],
         );
         let most = if function == Function::Density { f64::INFINITY } else { 1.0 };
         Estimate::new(found.value.clamp(0.0, most), found.error.min(most))
+    }
+
+    /// The clock is as many waits as it has renewals.
+    fn many(&self, function: Function, xs: &[f64], wanted: Tolerance) -> Vec<Estimate> {
+        let counts =
+            (xs.len() >= WAITS_PAY && self.t > 0.0).then(|| self.clock.renewal_counts(self.t).ok()).flatten();
+        let waits = counts.and_then(|counts| {
+            let law = move |part, waits: f64, wanted| counts.part(part, waits as u64, wanted);
+            Waits::new(&self.clock.law.engine, self.typical(), wanted, law)
+        });
+        let Some(waits) = waits else { return tabulated(self, function, xs, wanted) };
+        parallel::map(xs, (xs.len() / 64).clamp(4, 4096), |&x| {
+            let one = |_| Some(self.at(function, x, wanted));
+            choose("many values", &wanted, &[("waits", &|_| waits.at(function, x)), ("one value", &one)])
+        })
     }
 
     fn support(&self) -> (f64, f64) {

@@ -2,14 +2,15 @@
 
 use super::aged_time::AgedTime;
 use super::counts::moment_of_renewals;
-use super::{Demand, Fresh, Head, Shape};
-use crate::counts::{Events, Source};
-use crate::integral::many;
-use crate::variable::{Sure, Variable, speed, stationary};
+use super::renewals::Renewals;
+use super::{Demand, Fresh, Head, Shape, TABLE_PAYS};
+use crate::counts::{Events, Part, Source, Unit};
+use crate::integral::{for_samples, many};
+use crate::variable::{Sure, Variable, sorted, speed, stationary};
 use crate::{Counts, CrossingLaw, Error, PassageLaw, default_tolerance, propagator, relaxation};
 use first_passage_numerics::{Estimate, Tolerance};
 use first_passage_toolkit::routes::choose;
-use first_passage_toolkit::{check, tolerance, within};
+use first_passage_toolkit::{check, examination, tolerance, within};
 use levy_measures::Complex64;
 use passage_engine::precision::GOOD_ENOUGH;
 use passage_engine::renewal::{Measure, Power, Window};
@@ -17,6 +18,8 @@ use passage_engine::{Lazy, finish, parallel};
 use std::fmt;
 use std::sync::Arc;
 
+/// Up to this ratio of S to t, the levels from t to S + t span few octaves.
+const FEW_OCTAVES: f64 = 7.0;
 /// What the two moments are asked for whose difference is a variance.
 pub(super) const FOR_VARIANCE: Tolerance = tolerance(GOOD_ENOUGH, 1e-20);
 
@@ -113,22 +116,24 @@ impl Clock {
             let (end, precise) = (s + t, tolerance(0.1 * wanted.relative() * t / (s + t), 0.0));
             // The end of a short window far out has lost digits, which its length has not.
             let is_exact = end - s == t || engine.is_staircase();
-            let difference = || {
-                let at = |time: f64| mean.to_tolerance(time, precise);
-                let moved = if is_exact {
-                    0.0
-                } else {
-                    (at(end * (1.0 + 1e-6)) - at(end)).value.abs() * 1e6 * f64::EPSILON
-                };
-                at(end) - at_start + Estimate::new(0.0, moved)
+            let at_end = mean.to_tolerance(end, precise);
+            let slope_times_end = match is_exact {
+                true => 0.0,
+                // U is then concave.
+                false if engine.is_smooth() => at_end.value,
+                false => (mean.to_tolerance(end * (1.0 + 1e-6), precise) - at_end).value.abs() * 1e6,
             };
+            let difference = at_end - at_start + Estimate::new(0.0, f64::EPSILON * slope_times_end);
+            if t > 0.0 && wanted.is_met_by(difference) && !examination::is_running() {
+                return Estimate::new(difference.value.max(0.0), difference.error);
+            }
             let window = Window { start: s, end, length: t, closed: [false, true] };
             let measure = || measure.get(|| Measure::new(engine, s + demand.span.0, s + last));
             let integral = |_| Some(measure().integrate(|_, _| Estimate::exact(1.0), window, &[]));
             let found = choose(
                 "increment",
                 &wanted,
-                &[("difference", &|_| Some(difference())), ("mass of dU", &integral)],
+                &[("difference", &|_| Some(difference)), ("mass of dU", &integral)],
             );
             if t == 0.0 { Estimate::exact(0.0) } else { Estimate::new(found.value.max(0.0), found.error) }
         };
@@ -198,7 +203,7 @@ impl Clock {
     }
 
     fn counts(&self, t: f64, events: Events) -> Result<Counts, Error> {
-        Ok(Counts::new(&self.law, self.level(t)?, events, Source::Started(Arc::clone(self.start())), 1))
+        Ok(Counts::new(&self.law, self.level(t)?, events, Source::Aged(self.clone()), 1))
     }
 
     /// The mean of exp(−`q` times the clock), for a real `q`.
@@ -230,31 +235,96 @@ impl Clock {
     }
 
     fn part_of_relaxation(&self, times: &[f64], q: Complex64, part: usize, demand: Demand) -> Vec<Estimate> {
+        let (engine, since) = (&self.law.engine, self.since);
         // An oscillation has no one peak, and is not narrow.
         let shape = Shape { idle: f64::from(part == 0), delay: 0.0, peak: (q.im != 0.0).then_some(0.0) };
-        let at = |t: f64, wanted| relaxation::parts(&self.law, &[t], (t, t), q, wanted)[0][part];
-        let head = self.head.as_ref().filter(|_| q.im == 0.0 && q.re > 0.0 && part == 0);
-        let table = head.and_then(|head| head.relaxation(&self.law.engine, q.re, demand.span));
-        let mut found =
-            Vec::from_iter(times.iter().map(|&t| table.as_ref().map_or(Estimate::UNKNOWN, |table| table(t))));
-        let is_open = |&row: &usize| {
-            !demand.wanted.is_met_by(found[row]) || first_passage_toolkit::examination::is_running()
-        };
-        let (rows, open): (Vec<usize>, Vec<f64>) =
-            (0..times.len()).filter(is_open).map(|row| (row, times[row])).unzip();
-        if !rows.is_empty() {
-            let fresh = Fresh::new(&self.law.engine, shape, Demand { integrals: rows.len(), ..demand }, at);
-            for (row, later) in rows.into_iter().zip(fresh.after_many(&**self.start(), &open, demand.wanted))
+        let parts =
+            |t: f64, wanted| match q.im == 0.0 && q.re > 0.0 && !engine.is_smooth() && !engine.is_staircase()
             {
-                let first = table.as_ref().map(|_| found[row]);
-                found[row] = choose(
-                    "aged clock",
-                    &demand.wanted,
-                    &[("transform", &|_| first), ("over the start", &|_| Some(later))],
-                );
-            }
+                true => {
+                    let count = Unit { level: self.law.level_among_others(t), events: Events::Poisson(q.re) };
+                    [count.at(Part::Exactly, 0.0, wanted), Estimate::exact(0.0)]
+                }
+                false => relaxation::parts(&self.law, &[t], (t, t), q, wanted)[0],
+            };
+        let head = self.head.as_ref().filter(|_| q.im == 0.0 && q.re > 0.0 && part == 0);
+        let table = head.and_then(|head| head.relaxation(engine, q.re, demand.span));
+        let is_met = |found: &Estimate| demand.wanted.is_met_by(*found) && !examination::is_running();
+        if let Some(found) = table
+            .as_ref()
+            .map(|table| Vec::from_iter(times.iter().map(|&t| table(t))))
+            .filter(|found| found.iter().all(is_met))
+        {
+            return found;
         }
-        found
+        // The kernel is −q times the relaxation.
+        let (earlier, over_start) = (Lazy::default(), Lazy::default());
+        let earlier = || {
+            let kernel = move |t: f64, wanted| {
+                let parts = parts(t, wanted);
+                parts[part] * q.re + parts[1 - part] * if part == 0 { -q.im } else { q.im }
+            };
+            let demand = Demand { span: (demand.span.0, since + demand.span.1), ..demand };
+            earlier
+                .get(|| {
+                    Some((
+                        Renewals::new(engine, since, None)?,
+                        Fresh::new(engine, Shape { idle: 0.0, ..shape }, demand, kernel),
+                    ))
+                })
+                .as_ref()
+        };
+        let over_start =
+            || over_start.get(|| Fresh::new(engine, shape, demand, move |t, wanted| parts(t, wanted)[part]));
+        let at = |t: f64, wanted| {
+            let over_renewals = |_| {
+                let (renewals, kernel) = earlier()?;
+                Some(renewals.add(
+                    &|level| parts(level, for_samples(wanted))[part],
+                    kernel,
+                    since + t,
+                    wanted,
+                ))
+            };
+            choose(
+                "aged clock",
+                &wanted,
+                &[
+                    ("transform", &|_| table.as_ref().map(|table| table(t))),
+                    ("over the renewals", &over_renewals),
+                    ("over the start", &|_| Some(over_start().after(&**self.start(), t, wanted))),
+                ],
+            )
+        };
+        let kinks = |last: f64| match since.is_finite() && !engine.is_staircase() {
+            true => {
+                Some(sorted(engine.kinks(since + last)?.into_iter().flat_map(|kink| [kink, kink - since])))
+            }
+            false => over_start().kinks_after(&**self.start(), last),
+        };
+        many(times, kinks, demand.wanted, &at)
+    }
+
+    /// The upper or the lower tail of a count or of the clock at `t`, from its `kernel` and the `lower_tail` for the new clock.
+    pub(super) fn tail_over_renewals(
+        &self,
+        (t, is_upper): (f64, bool),
+        kernel: &dyn Fn(Demand) -> Fresh<'static>,
+        lower_tail: &dyn Fn(f64, Tolerance) -> Estimate,
+        wanted: Tolerance,
+    ) -> Option<Estimate> {
+        let level = Some(self.since + t).filter(|level| level.is_finite() && t > 0.0)?;
+        let renewals = Renewals::new(&self.law.engine, self.since, is_upper.then_some(level))?;
+        let known =
+            |level: f64| if is_upper { Estimate::exact(0.0) } else { lower_tail(level, for_samples(wanted)) };
+        // Over a few octaves, a table of the kernel takes fewer values than the nodes do.
+        let integrals = if !is_upper && self.since <= FEW_OCTAVES * t { TABLE_PAYS } else { 1 };
+        Some(renewals.add(
+            &known,
+            &kernel(Demand { span: (2.0 * t, level), integrals, wanted }),
+            level,
+            wanted,
+        ))
     }
 
     /// The density at `x` of a Brownian motion on the clock. It has not moved while the clock stands, and that atom is left out.

@@ -1,17 +1,17 @@
 //! Counts after a start. The start ends with a renewal, and no Poisson event comes before it.
 
-use super::{Demand, Fresh, Shape};
+use super::{Clock, Demand, Fresh, Shape};
 use crate::PassageLaw;
-use crate::counts::{Events, Part, Unit};
+use crate::counts::{Events, Part, Unit, exactly};
 use crate::distribution::Function;
 use crate::variable::Variable;
 use first_passage_numerics::{Estimate, Tolerance};
 use first_passage_toolkit::routes::choose;
-use first_passage_toolkit::{share_of, within};
+use first_passage_toolkit::{share_of, tolerance, within};
 use passage_engine::renewal::Power;
 
-/// The share of the tolerance for two tails whose difference is wanted.
-const DIFFERENCE_SHARE: f64 = 0.02;
+/// The shares of the tolerance for two tails whose difference is wanted: at first, and if that cancels.
+const DIFFERENCE_SHARES: [f64; 2] = [0.2, 0.01];
 
 /// P(N ≤ n) or P(N > n), for any start.
 pub(crate) struct CountTail {
@@ -20,17 +20,73 @@ pub(crate) struct CountTail {
     fresh: Option<Fresh<'static>>,
 }
 
+/// A `factor` times a part of the law of a new count, by its level. Before the start it is 1 if it `is_sure` then.
+fn fresh_count(
+    law: &PassageLaw,
+    events: Events,
+    (part, n): (Part, f64),
+    factor: f64,
+    is_sure: bool,
+    demand: Demand,
+) -> Fresh<'static> {
+    let peak = (part == Part::Exactly).then(|| law.typical_level((n + 0.5) / events.rate()));
+    let (own, shape) = (law.clone(), Shape { idle: f64::from(is_sure), delay: 0.0, peak });
+    let at = move |t, wanted: Tolerance| {
+        let wanted = tolerance(wanted.relative(), wanted.absolute() / factor);
+        Unit { level: own.level_among_others(t), events }.at(part, n, wanted) * factor
+    };
+    Fresh::new(&law.engine, shape, demand, at)
+}
+
+impl Clock {
+    /// A part of the law of a count by `t`, from one integral. The kernel of both tails is the rate times P(N = n).
+    pub(crate) fn count(
+        &self,
+        events: Events,
+        (part, n): (Part, f64),
+        t: f64,
+        wanted: Tolerance,
+    ) -> Estimate {
+        let (law, later) = (&self.law, events.after_start(n));
+        let lower =
+            |level, wanted| Unit { level: law.level_at(level), events }.at(Part::AtMost, later, wanted);
+        let kernel = |demand| fresh_count(law, events, (Part::Exactly, n), events.rate(), false, demand);
+        let over_renewals = |_| {
+            (part != Part::Exactly && later >= 0.0)
+                .then(|| self.tail_over_renewals((t, part == Part::MoreThan), &kernel, &lower, wanted))?
+        };
+        let over_start = |_| {
+            Some(CountTail::new(law, events, part, n, Demand::once(t, wanted)).after(
+                &**self.start(),
+                t,
+                wanted,
+            ))
+        };
+        let found = choose(
+            "aged clock",
+            &wanted,
+            &[("over the renewals", &over_renewals), ("over the start", &over_start)],
+        );
+        Estimate::new(found.value.clamp(0.0, 1.0), found.error.min(1.0))
+    }
+}
+
 impl CountTail {
     pub(crate) fn new(law: &PassageLaw, events: Events, part: Part, n: f64, demand: Demand) -> Self {
-        let later = if matches!(events, Events::Renewals(_)) { n - 1.0 } else { n };
-        let idle = f64::from(part == Part::AtMost || part == Part::Exactly && n == 0.0);
-        let peak = (part == Part::Exactly).then(|| {
-            let (Events::Renewals(rate) | Events::Poisson(rate)) = events;
-            law.typical_level((later + 0.5) / rate)
-        });
-        let (own, shape) = (law.clone(), Shape { idle, delay: 0.0, peak });
-        let at = move |t, wanted| Unit { level: own.level_among_others(t), events }.at(part, later, wanted);
-        Self { part, fresh: (later >= 0.0).then(|| Fresh::new(&law.engine, shape, demand, at)) }
+        let later = events.after_start(n);
+        Self {
+            part,
+            fresh: (later >= 0.0).then(|| {
+                fresh_count(
+                    law,
+                    events,
+                    (part, later),
+                    1.0,
+                    part == Part::AtMost || part == Part::Exactly && n == 0.0,
+                    demand,
+                )
+            }),
+        }
     }
 
     pub(crate) fn after(&self, start: &dyn Variable, t: f64, wanted: Tolerance) -> Estimate {
@@ -42,34 +98,30 @@ impl CountTail {
         Estimate::new(found.value.clamp(0.0, 1.0), found.error.min(1.0))
     }
 
-    /// Any part of the law of one unit. A tail is monotone in time, and so hides nothing from the quadrature. `kept` gives a
-    /// tail that may have been computed for a neighbour.
+    /// Any part of the law of one unit, given each `at` one integral. A tail is the safer under a quadrature, and may have been `kept` for
+    /// a neighbour.
     pub(crate) fn once(
-        law: &PassageLaw,
-        start: &dyn Variable,
-        events: Events,
         (part, n): (Part, f64),
-        (t, wanted): (f64, Tolerance),
+        wanted: Tolerance,
+        at: &dyn Fn(Part, f64, Tolerance) -> Estimate,
         kept: &dyn Fn(Part, f64, Tolerance) -> Estimate,
     ) -> Estimate {
-        let at = |part, n: f64, wanted| {
-            Self::new(law, events, part, n, Demand::once(t, wanted)).after(start, t, wanted)
-        };
         if part != Part::Exactly || n == 0.0 {
             return at(if part == Part::Exactly { Part::AtMost } else { part }, n, wanted);
         }
-        let difference = |_| {
-            let tail = |part, n: f64| kept(part, n, share_of(wanted, DIFFERENCE_SHARE));
-            let found = match tail(Part::MoreThan, n - 1.0) {
-                above if above.value < 0.5 => above - tail(Part::MoreThan, n),
-                _ => tail(Part::AtMost, n) - tail(Part::AtMost, n - 1.0),
-            };
+        let difference = |share: f64| {
+            let tail = |part, n: f64| kept(part, n, share_of(wanted, share));
+            let found = exactly(n, tail);
             Some(Estimate::new(found.value.max(0.0), found.error))
         };
         choose(
             "count after a start",
             &wanted,
-            &[("difference of tails", &difference), ("integral", &|_| Some(at(part, n, wanted)))],
+            &[
+                ("difference of tails", &|_| difference(DIFFERENCE_SHARES[0])),
+                ("difference of tails", &|_| difference(DIFFERENCE_SHARES[1])),
+                ("integral", &|_| Some(at(part, n, wanted))),
+            ],
         )
     }
 }

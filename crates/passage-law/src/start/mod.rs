@@ -7,6 +7,7 @@ mod aged_time;
 mod clock;
 mod counts;
 mod fleet;
+mod renewals;
 mod transform;
 
 pub use clock::Clock;
@@ -98,9 +99,6 @@ impl<'a> Fresh<'a> {
     /// The statistic at `t` after this `start`.
     pub(crate) fn after(&self, start: &dyn Variable, t: f64, wanted: Tolerance) -> Estimate {
         let accuracy = for_samples(wanted);
-        let Some(kinks) = self.kinks.as_deref().or((!start.has_density()).then_some(&[])) else {
-            return UNKNOWN;
-        };
         let idle = if self.idle == 0.0 {
             Estimate::exact(0.0)
         } else {
@@ -108,12 +106,28 @@ impl<'a> Fresh<'a> {
             let enough = tolerance(accuracy.relative().max(4.0 * GOOD_ENOUGH), accuracy.absolute());
             start.at(Function::Survival, t, enough) * self.idle
         };
+        self.add(idle, start, (None, t), t, wanted)
+    }
+
+    /// `known`, and the integral of G(`t` − y) against a `start` over a `range` of y.
+    fn add(
+        &self,
+        known: Estimate,
+        start: &dyn Variable,
+        range: (Option<f64>, f64),
+        t: f64,
+        wanted: Tolerance,
+    ) -> Estimate {
+        let accuracy = for_samples(wanted);
+        let Some(kinks) = self.kinks.as_deref().or((!start.has_density()).then_some(&[])) else {
+            return UNKNOWN;
+        };
         let with = |at: &dyn Fn(f64, f64) -> Estimate| {
             // A statistic that is 1 while it idles is a probability.
             let size = if self.idle == 0.0 { f64::INFINITY } else { self.idle };
             let factor = Factor { at, size, mirror: Some(t), is_monotone: self.is_monotone };
             let kinks = kinks.iter().take_while(|&&kink| kink < t).map(|kink| t - kink);
-            add_mean(idle, factor, start, (None, t), kinks, wanted)
+            add_mean(known, factor, start, range, kinks, wanted)
         };
         choose(
             "after a start",
@@ -129,15 +143,14 @@ impl<'a> Fresh<'a> {
         )
     }
 
-    /// The same at many times.
+    /// [`after`](Self::after) at many times.
     pub(crate) fn after_many(&self, start: &dyn Variable, times: &[f64], wanted: Tolerance) -> Vec<Estimate> {
-        let kinks = |last: f64| {
-            let own = sorted(
-                start.kinks(last).into_iter().chain(start.atoms(last)?.into_iter().map(|atom| atom.0)),
-            );
-            self.sums_with(&own, 1.0)
-        };
-        many(times, kinks, wanted, &|t, wanted| self.after(start, t, wanted))
+        many(times, |last| self.kinks_after(start, last), wanted, &|t, wanted| self.after(start, t, wanted))
+    }
+
+    fn kinks_after(&self, start: &dyn Variable, last: f64) -> Option<Vec<f64>> {
+        let atoms = start.atoms(last)?.into_iter().map(|atom| atom.0);
+        self.sums_with(&sorted(start.kinks(last).into_iter().chain(atoms)), 1.0)
     }
 
     /// The `places`, and each moved by every kink of G in this `direction`, unless those are too many.

@@ -23,6 +23,8 @@ const LOG_RANGE: f64 = 680.0;
 const LOG_UNSEEN: f64 = -60.0;
 /// What lies beyond a probe is at most this many times its product, unless the tail all but matches the growth of g.
 const MARGIN: f64 = 100.0;
+/// How closely the peak of the product is located, in ln x. That of a power 1,000 has this width.
+const PEAK_RESOLUTION: f64 = 0.03;
 /// The share of the tolerance for each block, and for all that lies beyond the last.
 const SHARE: f64 = 0.1;
 /// A probe also takes g this share further out, where it may only just have left 0.
@@ -281,10 +283,26 @@ impl Expectation<'_> {
         }
     }
 
+    /// Under a steep g, the product peaks between two probes, and far above both. The first block is never left out.
+    fn with_peak(&self, mut probes: Vec<(f64, f64)>, direction: f64) -> Vec<(f64, f64)> {
+        let top = (0..probes.len()).rev().max_by(|&a, &b| probes[a].1.total_cmp(&probes[b].1));
+        let Some(top) = top.filter(|&top| top > 0) else { return probes };
+        let [a, b] = [top - 1, (top + 1).min(probes.len() - 1)].map(|index| probes[index].0);
+        if (self.g.ln_size(b) - self.g.ln_size(a)).abs() > MARGIN.ln() {
+            let product = |x: f64| self.g.ln_size(x) + self.ln_mass(x, direction).0;
+            let x =
+                search::minimum(|v| -product(v.exp()), a.min(b).ln(), a.max(b).ln(), PEAK_RESOLUTION).exp();
+            if let Some(peak) = Some(product(x)).filter(|&peak| peak > probes[top].1 && peak.is_finite()) {
+                probes.insert(top + usize::from(direction * (x - probes[top].0) > 0.0), (x, peak));
+            }
+        }
+        probes
+    }
+
     /// Adds all that lies on one side of the centre.
     fn outward(&self, mut total: Estimate, direction: f64) -> Result<Estimate, Error> {
         let ends = self.ends(direction);
-        let probes = self.probes(&ends, direction)?;
+        let probes = self.with_peak(self.probes(&ends, direction)?, direction);
         let beyond = |x: f64| {
             let later = probes.iter().skip(
                 probes

@@ -13,6 +13,7 @@ pub(crate) use expectation::{Plain, Sampled, expectation};
 pub use law::CrossingLaw;
 pub(crate) use law::variance;
 pub(crate) use life::Life;
+pub(crate) use passage_time::Kernel;
 pub(crate) use stationary::{ladder, speed, stationary};
 pub(crate) use sure::Sure;
 
@@ -60,11 +61,7 @@ pub(crate) trait Variable: Send + Sync {
     }
 
     fn many(&self, function: Function, xs: &[f64], wanted: Tolerance) -> Vec<Estimate> {
-        let kinks = |last: f64| {
-            let atoms = self.atoms(last)?.into_iter().map(|atom| atom.0);
-            self.has_density().then(|| sorted(self.kinks(last).into_iter().chain(atoms)))
-        };
-        integral::many(xs, kinks, wanted, &|x, wanted| self.at(function, x, wanted))
+        tabulated(self, function, xs, wanted)
     }
 
     /// The logarithm. `relative` is the relative error wanted of the value.
@@ -92,6 +89,20 @@ pub(crate) trait Variable: Send + Sync {
     fn atom_of_drift(&self) -> Estimate {
         Estimate::exact(0.0)
     }
+}
+
+/// A function of a law at many `xs`, from tables where they crowd.
+pub(crate) fn tabulated<V: Variable + ?Sized>(
+    law: &V,
+    function: Function,
+    xs: &[f64],
+    wanted: Tolerance,
+) -> Vec<Estimate> {
+    let kinks = |last: f64| {
+        let atoms = law.atoms(last)?.into_iter().map(|atom| atom.0);
+        law.has_density().then(|| sorted(law.kinks(last).into_iter().chain(atoms)))
+    };
+    integral::many(xs, kinks, wanted, &|x, wanted| law.at(function, x, wanted))
 }
 
 /// The positive ones among some places, ascending, each once.

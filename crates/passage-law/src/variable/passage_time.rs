@@ -1,15 +1,68 @@
 //! E(t).
 
-use super::{Atoms, CrossingLaw, Variable, merged, sorted};
-use crate::distribution::{Function, Level, Sums};
+use super::{Atoms, CrossingLaw, Variable, expectation, merged, sorted};
+use crate::distribution::{Decomposition, Function, Level, Sums};
+use crate::integral::for_samples;
 use crate::{Error, PassageLaw, quantile};
-use first_passage_numerics::{Estimate, Tolerance};
-use passage_engine::SNAP;
+use first_passage_numerics::{Estimate, Integrand, Tolerance};
+use first_passage_toolkit::{share_of, tolerance, within};
 use passage_engine::renewal::Power;
+use passage_engine::{Goal, SNAP};
 
-pub(super) struct PassageTime {
-    law: PassageLaw,
+/// Toward 0 each node of an integral has an octave to itself, from this far below the typical value on.
+const BULK: f64 = 16.0;
+
+struct PassageTime {
+    parts: Decomposition,
     t: f64,
+}
+
+/// A function k ≥ 0 with one peak, by its logarithm.
+pub(crate) struct Kernel<F> {
+    pub(crate) log: F,
+    /// Where k is greatest, or begins to fall.
+    pub(crate) mode: [f64; 1],
+    /// How many times ε its logarithm rounds beyond that of its value.
+    pub(crate) rounding: f64,
+}
+
+impl<F: Fn(f64) -> f64> Integrand for Kernel<F> {
+    fn at(&self, x: f64) -> Estimate {
+        let log = (self.log)(x);
+        within(log.exp(), f64::EPSILON * (4.0 + self.rounding + 2.0 * log.abs().min(800.0)))
+    }
+
+    fn ln_size(&self, x: f64) -> f64 {
+        (self.log)(x)
+    }
+
+    fn landmarks(&self) -> Option<&[f64]> {
+        Some(&self.mode)
+    }
+}
+
+/// The least gain in accuracy that is worth an integral over the law.
+const GAIN: f64 = 10.0;
+
+impl Level<'_> {
+    pub(crate) fn passage_time(self) -> impl Variable + use<> {
+        PassageTime { parts: self.parts.clone(), t: self.t }
+    }
+
+    /// 𝔼k(E(t)). It takes hundreds of inversions, and is no more accurate than the density. So it is left out if what is
+    /// `known` is as good as that.
+    pub(crate) fn mean_of(
+        self,
+        kernel: &Kernel<impl Fn(f64) -> f64>,
+        wanted: Tolerance,
+        known: Estimate,
+    ) -> Option<Estimate> {
+        let likely = self.typical_passage().min(0.5 * self.support().1);
+        let (law, place) = (self.passage_time(), kernel.mode[0].clamp(f64::EPSILON * likely, likely));
+        let density = law.under_integral(Function::Density, place, for_samples(wanted));
+        (!(GAIN * density.error * known.value.abs() > density.value * known.error)).then_some(())?;
+        expectation(&law, kernel, share_of(wanted, 0.5)).ok()
+    }
 }
 
 impl PassageLaw {
@@ -19,13 +72,13 @@ impl PassageLaw {
     }
 
     pub(crate) fn passage_time(&self, t: f64) -> impl Variable + use<> {
-        PassageTime { law: self.clone(), t }
+        self.level_at(t).passage_time()
     }
 }
 
 impl PassageTime {
     fn level(&self) -> Level<'_> {
-        self.law.level_at(self.t)
+        Level { parts: &self.parts, t: self.t, is_one_of_many: false }
     }
 }
 
@@ -44,7 +97,7 @@ impl Variable for PassageTime {
 
     /// The drift carries D over the level from a sum of atoms, if no other jump has come.
     fn atoms(&self, _: f64) -> Option<Atoms> {
-        let (engine, greatest) = (&self.law.engine, self.support().1);
+        let (engine, greatest) = (&self.parts.whole, self.support().1);
         if greatest == 0.0 {
             return Some(vec![(0.0, Estimate::exact(1.0))]);
         }
@@ -61,7 +114,7 @@ impl Variable for PassageTime {
     }
 
     fn kinks(&self, _: f64) -> Vec<f64> {
-        let engine = &self.law.engine;
+        let engine = &self.parts.whole;
         if engine.drift() == 0.0 {
             return Vec::new();
         }
@@ -69,17 +122,34 @@ impl Variable for PassageTime {
     }
 
     fn has_density(&self) -> bool {
-        self.law.engine.mass() > 0.0
+        self.parts.whole.mass() > 0.0
     }
 
     fn offset(&self) -> f64 {
         // Beside its atoms and kinks the law is a function of t − μx.
         let greatest = self.support().1;
-        if greatest.is_finite() && !self.law.engine.atoms().is_empty() { greatest } else { 0.0 }
+        if greatest.is_finite() && !self.parts.whole.atoms().is_empty() { greatest } else { 0.0 }
     }
 
     fn many(&self, function: Function, xs: &[f64], wanted: Tolerance) -> Vec<Estimate> {
         self.level().many(function, xs, wanted)
+    }
+
+    /// The nodes of an integral crowd, so a table pays where there is one.
+    fn under_integral(&self, function: Function, x: f64, accuracy: Tolerance) -> Estimate {
+        let level = self.level();
+        // The saddle point is as good as the slow methods, but for nearly a drift. Hundreds of those would take minutes.
+        if self.parts.whole.is_smooth() {
+            return level.at(function, x, Goal { enough: tolerance(f64::MAX, f64::MAX), ..accuracy.into() });
+        }
+        let is_bulk = function == Function::Density && x * BULK > self.typical();
+        let tabulated = level
+            .tables()
+            .filter(|_| is_bulk)
+            .and_then(|tables| tables.at(function, x, tolerance(100.0 * accuracy.relative(), 0.0)));
+        tabulated
+            .filter(|&found| accuracy.is_met_by(found))
+            .unwrap_or_else(|| level.at(function, x, accuracy))
     }
 
     fn ln_at(&self, function: Function, x: f64, relative: f64) -> Estimate {
@@ -91,7 +161,7 @@ impl Variable for PassageTime {
     }
 
     fn mean(&self, wanted: Tolerance) -> Result<Estimate, Error> {
-        Ok(self.law.engine.invert_kept(Power::MEAN, self.t, wanted))
+        Ok(self.parts.whole.invert_kept(Power::MEAN, self.t, wanted))
     }
 
     fn atom_of_drift(&self) -> Estimate {

@@ -91,6 +91,12 @@ pub fn exp_m1(x: f64) -> f64 {
     (power - 1.0) + power * excess
 }
 
+/// An upper bound on e^−x for x ≥ 0, which is close while that is not small, and costs far less.
+#[inline(always)]
+pub fn decay_bound(x: f64) -> f64 {
+    (1.0 + x / 16.0).recip().powi(16)
+}
+
 /// The whole n and the m in x = 2ⁿm with √½ ≤ m < √2, for a normal x > 0.
 #[inline(always)]
 fn octave(x: f64) -> (f64, f64) {

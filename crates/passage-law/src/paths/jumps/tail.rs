@@ -9,7 +9,7 @@ use first_passage_numerics::{Estimate, Monitor};
 use first_passage_toolkit::complex::recip;
 use first_passage_toolkit::tolerance;
 use levy_measures::{Atom, Complex64 as C};
-use passage_engine::{Engine, Envelope, Expansion, Model, Parts, Point, Transform};
+use passage_engine::{Engine, Envelope, Expansion, Model, Parts, Point, Products, Transform};
 use std::sync::Arc;
 
 /// Smaller jumps of a finite measure get this size. Lines serve down to it.
@@ -79,12 +79,9 @@ impl Transform for IntegratedTail {
 
 impl Expansion for IntegratedTail {
     /// The series ends with its first term.
-    fn term(&self, jumps: f64, parts: &Parts, log_product: C) -> C {
-        if jumps > 1.0 {
-            C::ZERO
-        } else {
-            self.value(&Point { exponent: -log_product.exp(), ..parts.undelayed })
-        }
+    fn multiply(&self, jumps: f64, parts: &[Parts], terms: &mut Products) {
+        let exponent = if jumps > 1.0 { C::ZERO } else { -C::ONE };
+        terms.times(parts.iter().map(|parts| self.value(&Point { exponent, ..parts.undelayed })));
     }
 }
 
