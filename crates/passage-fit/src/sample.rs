@@ -54,6 +54,14 @@ pub(crate) fn weighted_sum<F: Fn(Point) -> f64>(points: &[Point], term: F) -> Es
     Estimate::new(sum.value(), TERM_ROUNDING * size)
 }
 
+/// Adds the term of each point to its sum.
+#[multiversion::multiversion(targets("x86_64+avx2+avx512f+avx512dq+avx512vl", "x86_64+avx2"))]
+pub(crate) fn add_terms<F: Fn(Point) -> f64>(points: &[Point], sums: &mut [f64], term: F) {
+    for (sum, &point) in sums.iter_mut().zip(points) {
+        *sum += term(point);
+    }
+}
+
 #[inline(always)]
 fn pairwise_sum(terms: [f64; BLOCK]) -> f64 {
     let eight: [f64; 8] = std::array::from_fn(|k| terms[k] + terms[k + 8]);
@@ -83,22 +91,25 @@ pub(crate) fn condense(points: &[Point], panels: usize) -> Vec<Point> {
     if points.len() <= 2 * panels {
         return points.to_vec();
     }
-    let positive = || points.iter().filter(|point| point.x > 0.0);
-    let (least, greatest) = positive().fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), point| {
-        (point.ln_x.min(low), point.ln_x.max(high))
-    });
-    let width = ((greatest - least) / panels as f64).max(f64::MIN_POSITIVE);
-    let mut sums = vec![[0.0; 4]; panels];
-    for point in positive() {
-        let position = (point.ln_x - least) / width;
-        let panel = (position as usize).min(panels - 1);
-        let (offset, mut term) = (position - panel as f64, point.weight);
-        for sum in &mut sums[panel] {
-            *sum += term;
-            term *= offset;
+    let (mut least, mut greatest, mut zeros) = (f64::INFINITY, f64::NEG_INFINITY, 0.0);
+    for point in points {
+        if point.x == 0.0 {
+            zeros += point.weight;
+        } else if !(least..=greatest).contains(&point.ln_x) {
+            (least, greatest) = (least.min(point.ln_x), greatest.max(point.ln_x));
         }
     }
-    let zeros: f64 = points.iter().filter(|point| point.x == 0.0).map(|point| point.weight).sum();
+    let width = ((greatest - least) / panels as f64).max(f64::MIN_POSITIVE);
+    let (mut sums, density) = (vec![[0.0; 4]; panels], width.recip());
+    for point in points.iter().filter(|point| point.x > 0.0) {
+        let position = (point.ln_x - least) * density;
+        let panel = (position as i32).min(panels as i32 - 1);
+        let offset = position - f64::from(panel);
+        let (square, sums) = (offset * offset, &mut sums[panel as usize]);
+        sums.iter_mut()
+            .zip([1.0, offset, square, square * offset])
+            .for_each(|(sum, power)| *sum += point.weight * power);
+    }
     let mut nodes = vec![Point::new(0.0, zeros)];
     for (panel, sums) in sums.into_iter().enumerate() {
         for (offset, weight) in gauss_rule(sums) {

@@ -8,7 +8,7 @@ pub(crate) const LN_SQRT_TAU: f64 = 0.918_938_533_204_672_8;
 /// The gamma law of a given shape and mean.
 pub(crate) struct GammaLaw {
     pub(crate) shape: f64,
-    ln_mean: f64,
+    pub(crate) ln_mean: f64,
     /// a ln a − a − ln Γ(a), for the shape a.
     ln_constant: f64,
 }
@@ -36,10 +36,6 @@ impl GammaLaw {
 
     pub(crate) fn ln_cdf(&self, ln_x: f64) -> f64 {
         xsf::log_gammainc(self.shape, self.shape * (ln_x - self.ln_mean).exp())
-    }
-
-    pub(crate) fn survival(&self, x: f64) -> f64 {
-        xsf::gammaincc(self.shape, self.shape * x * (-self.ln_mean).exp())
     }
 
     pub(crate) fn ln_survival(&self, ln_x: f64) -> f64 {

@@ -70,7 +70,9 @@ fn normal_scores(likelihood: &WearLikelihood, wear: &Wear) -> Option<Vec<(Step, 
         let (ln_span, is_tie) = (wear.ln_span(step, &unit.stress), step.rise == 0.0);
         let level = if is_tie { wear.resolution } else { Some(step.rise) };
         let below = match (likelihood.family.closed(), level) {
-            (Some(closed), Some(level)) => 1.0 - wear.increment(closed, ln_span).survival(level / wear.unit),
+            (Some(closed), Some(level)) => {
+                1.0 - wear.increment(closed, ln_span).survivals()(level / wear.unit)
+            }
             (_, Some(level)) => {
                 model.as_ref()?.1.subordinator_cdf_many(ln_span.exp(), &[level]).or_best().ok()?[0].value
             }

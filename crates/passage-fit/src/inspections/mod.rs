@@ -1,6 +1,7 @@
 //! Readings of a level that only grows, such as wear or the length of a crack.
 
 mod checks;
+mod graded;
 mod groups;
 mod lack_of_fit;
 mod likelihood;

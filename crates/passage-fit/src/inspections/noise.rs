@@ -4,20 +4,17 @@
 //! and may be negative: they are such that they integrate any function that is smooth on the scale of the lattice. That is
 //! all that later readings ask of them, and it lets an increment have a pole at 0, or be narrower than the lattice.
 
+use super::graded::{Graded, Node, STENCIL, stencil};
 use super::peak::Peak;
 use super::processes::Closed;
 use super::rate::{Prior, step_for};
 use super::readings::Unit;
 use super::wear::Wear;
 use crate::special::LN_SQRT_TAU;
-use first_passage_toolkit::vector::real::exp;
+use first_passage_toolkit::vector::{WIDTH, real::exp};
 use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 
-/// A mass between the points of the lattice is shared among so many of them, by Lagrange's weights.
-const STENCIL: usize = 8;
-/// The first of them lies so many points below it.
-const BELOW: i64 = STENCIL as i64 / 2 - 1;
 /// A window reaches so many standard deviations of the noise beyond the likely levels.
 const REACH: f64 = 6.5;
 /// The points in a standard deviation of a level that is known as well as the readings allow, at a fineness of 1.
@@ -44,61 +41,6 @@ impl Masses {
     }
 }
 
-/// The first of the points around a place, and Lagrange's weights of them all.
-fn stencil(place: f64) -> (i64, [f64; STENCIL]) {
-    /// 1/Π(k − j), over the j that are not k.
-    const DIVISORS: [f64; STENCIL] = [
-        -1.0 / 5040.0,
-        1.0 / 720.0,
-        -1.0 / 240.0,
-        1.0 / 144.0,
-        -1.0 / 144.0,
-        1.0 / 240.0,
-        -1.0 / 720.0,
-        1.0 / 5040.0,
-    ];
-    let floor = place.floor();
-    let (x, mut weights, mut products) = (place - floor + BELOW as f64, DIVISORS, [1.0; 2]);
-    for k in 0..STENCIL {
-        let back = STENCIL - 1 - k;
-        weights[k] *= products[0];
-        weights[back] *= products[1];
-        products = [products[0] * (x - k as f64), products[1] * (x - back as f64)];
-    }
-    (floor as i64 - BELOW, weights)
-}
-
-/// The nodes y = ln(1 + e^(n·step))/step of a rule on the positive numbers. Far out they lie 1 apart, and toward 0 they
-/// shrink by the factor e^step.
-#[derive(Clone, Copy)]
-pub(super) struct Graded {
-    step: f64,
-}
-
-impl Graded {
-    /// One that resolves a law of this shape, which is mean²/variance, to about 1e-9.
-    pub(super) fn for_shape(shape: f64) -> Self {
-        Self { step: (4.0 + 2.0 * shape).sqrt().recip() }
-    }
-
-    /// The node, and the logarithm of its weight.
-    pub(super) fn node(self, n: i64) -> (f64, f64) {
-        /// Beyond this, e^−v is below rounding.
-        const LINEAR: f64 = 36.0;
-        let v = n as f64 * self.step;
-        if v > LINEAR {
-            return (n as f64, 0.0);
-        }
-        let excess = (-v.abs()).exp().ln_1p();
-        ((v.max(0.0) + excess) / self.step, v.min(0.0) - excess)
-    }
-
-    /// The number of the last node that is not above y.
-    pub(super) fn number(self, y: f64) -> i64 {
-        (y + xsf::log1mexp(-y * self.step) / self.step).floor() as i64
-    }
-}
-
 /// The law of a rise, in spacings, on the points from `low` to `high`. With it comes the logarithm of its scale.
 fn rise(closed: Closed, ln_mean: f64, ln_shape: f64, low: i64, high: i64) -> Option<(Masses, f64)> {
     /// Rises that are this much less likely than the likeliest in the range are left out.
@@ -110,23 +52,20 @@ fn rise(closed: Closed, ln_mean: f64, ln_shape: f64, low: i64, high: i64) -> Opt
     let (least, greatest) = (low as f64 - margin, high as f64 + margin);
     let tiny = if closed == Closed::Gamma { TINY * (mean / shape).min(1.0) } else { f64::MIN_POSITIVE };
     let range = rule.number(least.max(tiny))..=rule.number(greatest.max(tiny));
-    let mut places = Vec::with_capacity(256);
+    let ln_density = law.ln_densities();
     let peak = Peak::new(rule.number(mean), range.clone(), DEPTH, |n| {
-        let (y, ln_weight) = rule.node(n);
-        places.push((n, y));
-        law.ln_density(y.ln()) + ln_weight
+        let Node { y, ln_y, ln_weight, .. } = rule.node(n);
+        ln_density(y, ln_y) + ln_weight
     })?;
-    let ends =
-        places.iter().fold((f64::INFINITY, 0.0), |ends, place| (place.1.min(ends.0), place.1.max(ends.1)));
-    let first = ends.0 as i64 - BELOW;
-    let mut values = vec![0.0; (ends.1 as i64 - BELOW - first) as usize + STENCIL];
-    let mut places = places.into_iter();
+    let numbers = || peak.nodes.iter().map(|node| node.0);
+    let [first, last] = [numbers().min()?, numbers().max()?].map(|n| rule.node(n).first);
+    let mut values = vec![0.0; (last - first) as usize + STENCIL];
     for (n, mut weight) in peak.nodes {
         if n == *range.start() && least < tiny && closed == Closed::Gamma {
             // The nodes that are smaller still have the weights of a geometric series.
             weight /= -(-shape * rule.step).exp_m1();
         }
-        let (start, shares) = stencil(places.find(|place| place.0 == n)?.1);
+        let Node { first: start, shares, .. } = rule.node(n);
         values[(start - first) as usize..]
             .iter_mut()
             .zip(shares)
@@ -199,14 +138,8 @@ impl<'a> Filter<'a> {
         };
         // Weighs the masses by a reading, and scales them to a sum of 1.
         let read = |masses: &mut Masses, seen: f64| {
-            weigh(
-                &mut masses.values,
-                (masses.first as f64 * spacing - seen) / self.noise,
-                spacing / self.noise,
-            );
-            let total: f64 = masses.values.iter().sum();
-            let factor = total.recip();
-            masses.values.iter_mut().for_each(|mass| *mass *= factor);
+            let start = (masses.first as f64 * spacing - seen) / self.noise;
+            let total = weigh(&mut masses.values, start, spacing / self.noise);
             (total > 0.0).then(|| total.ln() - self.noise.ln() - LN_SQRT_TAU)
         };
         let (mut masses, mut height) = (Masses { first: 0, values: vec![1.0] }, 0.0);
@@ -292,23 +225,47 @@ impl<'a> Filter<'a> {
     }
 }
 
-/// Multiplies the masses by exp(−z²/2), for z in steps of `stride` from `start`.
+/// Multiplies the masses by exp(−z²/2), for z in steps of `stride` from `start`, and divides them by their sum, which it returns.
 #[multiversion::multiversion(targets("x86_64+avx2+avx512f+avx512dq+avx512vl", "x86_64+avx2"))]
-fn weigh(masses: &mut [f64], start: f64, stride: f64) {
+fn weigh(masses: &mut [f64], start: f64, stride: f64) -> f64 {
     for (k, mass) in masses.iter_mut().enumerate() {
         *mass *= exp(-0.5 * (start + f64::from(k as i32) * stride).powi(2));
     }
+    let (blocks, rest) = masses.as_chunks::<WIDTH>();
+    let lanes =
+        blocks.iter().fold([0.0; WIDTH], |sums, block| std::array::from_fn(|lane| sums[lane] + block[lane]));
+    let total = lanes.iter().sum::<f64>() + rest.iter().sum::<f64>();
+    let factor = total.recip();
+    masses.iter_mut().for_each(|mass| *mass *= factor);
+    total
 }
 
-/// Adds the law of the sum of a level and a rise, at the points of `sum`.
+/// Writes the law of the sum of a level and a rise, at the points of `sum`.
 #[multiversion::multiversion(targets("x86_64+avx2+avx512f+avx512dq+avx512vl", "x86_64+avx2"))]
 fn convolve(level: &Masses, rise: &Masses, sum: &mut Masses) {
-    let (short, long) = if level.values.len() < rise.values.len() { (level, rise) } else { (rise, level) };
-    for (shift, mass) in (short.first..).zip(&short.values) {
-        let offset = long.first + shift - sum.first;
-        let targets = sum.values.get_mut(offset.max(0) as usize..).unwrap_or_default();
-        let sources = long.values.get((-offset).max(0) as usize..).unwrap_or_default();
-        targets.iter_mut().zip(sources).for_each(|(target, source)| *target += mass * source);
+    /// The sums that are formed at once.
+    const BLOCK: usize = 2 * WIDTH;
+    // Point k of the sum takes the rise k + last − j from the mass j of the level, and `rises` begins with the least of those.
+    let (last, least) = (level.values.len() - 1, sum.first - level.last());
+    let mut rises = vec![0.0; last + sum.values.len().next_multiple_of(BLOCK)];
+    let sources = rise.values.get((least - rise.first).max(0) as usize..).unwrap_or_default();
+    let offset = ((rise.first - least).max(0) as usize).min(rises.len());
+    let reach = offset..rises.len().min(offset + sources.len());
+    rises[reach.clone()].copy_from_slice(&sources[..reach.len()]);
+    for (number, targets) in sum.values.chunks_mut(BLOCK).enumerate() {
+        let (start, mut block) = (number * BLOCK, [0.0; BLOCK]);
+        for shift in reach.start.saturating_sub(start + BLOCK)..reach.end.saturating_sub(start).min(last + 1)
+        {
+            let (mass, Some(window)) =
+                (level.values[last - shift], rises[start + shift..].first_chunk::<BLOCK>())
+            else {
+                break;
+            };
+            for lane in 0..BLOCK {
+                block[lane] += mass * window[lane];
+            }
+        }
+        targets.copy_from_slice(&block[..targets.len()]);
     }
 }
 

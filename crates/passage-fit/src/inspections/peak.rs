@@ -1,11 +1,19 @@
 //! The trapezoidal rule for a function with one peak, in logarithms.
 
+use first_passage_toolkit::vector::real::exp;
 use std::ops::RangeInclusive;
 
 /// Nodes by their number, and their weights as shares of e^`ln_scale`.
 pub(super) struct Peak {
     pub(super) nodes: Vec<(i64, f64)>,
     pub(super) ln_scale: f64,
+}
+
+#[multiversion::multiversion(targets("x86_64+avx2+avx512f+avx512dq+avx512vl", "x86_64+avx2"))]
+fn exponentials(nodes: &mut [(i64, f64)], ln_scale: f64) {
+    for node in nodes {
+        node.1 = exp(node.1 - ln_scale);
+    }
 }
 
 impl Peak {
@@ -20,11 +28,11 @@ impl Peak {
         /// Only parameters that are far from any maximum need more.
         const MOST_NODES: usize = 20_000;
         let start = start.max(*range.start()).min(*range.end());
-        let (mut nodes, mut top) = (Vec::with_capacity(64), f64::NEG_INFINITY);
+        let (mut nodes, mut top) = (Vec::with_capacity(256), f64::NEG_INFINITY);
         for (mut node, direction) in [(start, -1), (start + 1, 1)] {
             while range.contains(&node) {
                 let found = ln_weight(node);
-                top = top.max(found);
+                top = if found > top { found } else { top };
                 if !(found > top - depth) {
                     break;
                 }
@@ -35,7 +43,7 @@ impl Peak {
                 node += direction;
             }
         }
-        nodes.iter_mut().for_each(|node| node.1 = (node.1 - top).exp());
+        exponentials(&mut nodes, top);
         top.is_finite().then_some(Self { nodes, ln_scale: top })
     }
 

@@ -6,6 +6,7 @@
 
 use crate::search::WIDE;
 use crate::special::{GammaLaw, LN_SQRT_TAU, inverse_gaussian};
+use first_passage_toolkit::vector::real::exp;
 use levy_measures::entry::Entry;
 use levy_measures::{Gamma, Gig, InverseGaussian, JumpLaw, Stable, TemperedStable, UniformMixture};
 
@@ -59,15 +60,51 @@ impl Increment {
         }
     }
 
-    /// The chance of a greater rise, to an absolute error near rounding.
-    pub(crate) fn survival(&self, level: f64) -> f64 {
-        match *self {
-            Self::Gamma(ref law) => law.survival(level),
-            Self::InverseGaussian { ln_mean, ln_shape } => {
-                let (scale, ratio) = ((0.5 * ln_shape.exp() / level).sqrt(), level / ln_mean.exp());
-                let (near, far) = (scale * (ratio - 1.0), scale * (ratio + 1.0));
-                0.5 * (xsf::erfc(near) - xsf::erfcx(far) * (-near * near).exp())
+    /// The same for many levels, each with its logarithm. It takes no exponential, and loses as many roundings as the shape is large.
+    pub(crate) fn ln_densities(&self) -> impl Fn(f64, f64) -> f64 {
+        let (is_gamma, ln_mean, shape) = self.mean_and_shape();
+        let (at_mean, inverse_mean) = (self.ln_density(ln_mean), (-ln_mean).exp());
+        move |level, ln_level| {
+            let (ratio, ln_ratio) = (level * inverse_mean, ln_level - ln_mean);
+            at_mean
+                - if is_gamma {
+                    shape * (ratio - 1.0 - ln_ratio) + ln_ratio
+                } else {
+                    0.5 * shape * (ratio - 1.0).powi(2) / ratio + 1.5 * ln_ratio
+                }
+        }
+    }
+
+    /// The chance of a greater rise than any level, to an absolute error near rounding.
+    pub(crate) fn survivals(&self) -> impl Fn(f64) -> f64 {
+        /// Beyond this, e^−z² is below rounding.
+        const SURE: f64 = 6.2;
+        let (is_gamma, ln_mean, shape) = self.mean_and_shape();
+        let inverse_mean = (-ln_mean).exp();
+        move |level| {
+            let ratio = level * inverse_mean;
+            if is_gamma {
+                return xsf::gammaincc(shape, shape * ratio);
             }
+            let scale = (0.5 * shape / ratio).sqrt();
+            let (near, far) = (scale * (ratio - 1.0), scale * (ratio + 1.0));
+            if near.abs() > SURE {
+                return f64::from(near < 0.0);
+            }
+            let half = 0.5 * exp(-near * near);
+            if near > 0.0 {
+                half * (xsf::erfcx(near) - xsf::erfcx(far))
+            } else {
+                1.0 - half * (xsf::erfcx(-near) + xsf::erfcx(far))
+            }
+        }
+    }
+
+    /// Whether it is a gamma law, the logarithm of its mean, and mean²/variance.
+    fn mean_and_shape(&self) -> (bool, f64, f64) {
+        match *self {
+            Self::Gamma(ref law) => (true, law.ln_mean, law.shape),
+            Self::InverseGaussian { ln_mean, ln_shape } => (false, ln_mean, (ln_shape - ln_mean).exp()),
         }
     }
 

@@ -2,7 +2,8 @@
 //!
 //! A unit passes the threshold once D has risen by the *distance* Z·(threshold − level). The readings give that a law.
 
-use super::noise::{Filter, Graded, Level};
+use super::graded::{Graded, Node};
+use super::noise::{Filter, Level};
 use super::processes::Closed;
 use super::rate::{Prior, Rate, step_for};
 use super::readings::Unit;
@@ -83,8 +84,9 @@ impl<'a> Remaining<'a> {
             _ if ln_span == f64::NEG_INFINITY => self.passed,
             Distances::Points(ref points) => {
                 let rise = self.wear.increment(self.closed, ln_span);
+                let survival = rise.survivals();
                 self.passed
-                    + points.iter().map(|&(distance, weight)| weight * rise.survival(distance)).sum::<f64>()
+                    + points.iter().map(|&(distance, weight)| weight * survival(distance)).sum::<f64>()
             }
             Distances::Gamma(shape, mean) => {
                 let odds = (self.wear.own[1] - self.wear.own[0]).exp() * mean / shape;
@@ -153,8 +155,8 @@ fn below(top: f64, level: &Level, sharpness: f64, fineness: f64) -> impl Iterato
     let nearest = farthest - level.masses.values.len() as f64 - 2.0 * MARGIN;
     let [first, last] = [nearest, farthest].map(|distance| rule.number((distance / stride).max(NEAREST)));
     (first..=last).map(move |n| {
-        let (node, ln_weight) = rule.node(n);
-        let distance = stride * node;
+        let Node { y, ln_weight, .. } = rule.node(n);
+        let distance = stride * y;
         (
             level.ln_z.exp() * level.spacing * distance,
             stride * ln_weight.exp() * level.masses.density(top - distance),

@@ -159,6 +159,16 @@ fn move_between_ties(edges: &mut [f64], ages: &Ages) {
     }
 }
 
+/// For each age, the number of `edges` below it.
+#[multiversion::multiversion(targets("x86_64+avx2+avx512f+avx512dq+avx512vl", "x86_64+avx2"))]
+fn cells_of(ages: &[Point], edges: &[f64]) -> Vec<u64> {
+    let (ages, mut cells) = (Vec::from_iter(ages.iter().map(|age| age.x)), vec![0; ages.len()]);
+    for edge in edges {
+        cells.iter_mut().zip(&ages).for_each(|(cell, age)| *cell += u64::from(edge < age));
+    }
+    cells
+}
+
 struct Cells {
     /// Those whose age is known.
     failures: Vec<f64>,
@@ -181,20 +191,25 @@ impl Cells {
         let starts: Vec<f64> =
             [0.0].iter().chain(edges).map(|&age| life.exposure(Point::new(age, 1.0))).collect();
         let mut leaving = vec![0.0; starts.len()];
-        let mut leave = |age: &Point, sign: f64| {
-            let k = cell(age.x);
-            self.outlived[first + k] += sign * age.weight * (life.exposure(*age) - starts[k]);
-            leaving[k] += sign * age.weight;
-        };
-        ages.exits().for_each(|age| leave(age, 1.0));
-        ages.entries.iter().for_each(|age| leave(age, -1.0));
+        let lower_ends = Vec::from_iter(ages.intervals.iter().map(|interval| interval.lower));
+        for (list, sign, failed) in [
+            (&ages.failures[0], 1.0, 1.0),
+            (&ages.survivals, 1.0, 0.0),
+            (&lower_ends, 1.0, 0.0),
+            (&ages.entries, -1.0, 0.0),
+        ] {
+            for ((age, exposure), k) in list.iter().zip(life.exposures(list)).zip(cells_of(list, edges)) {
+                self.outlived[first + k as usize] += sign * age.weight * (exposure - starts[k as usize]);
+                leaving[k as usize] += sign * age.weight;
+                self.failures[first + k as usize] += failed * age.weight;
+            }
+        }
         let mut beyond = 0.0;
         for k in (0..edges.len()).rev() {
             beyond += leaving[k + 1];
             self.outlived[first + k] +=
                 if beyond == 0.0 { 0.0 } else { beyond * (starts[k + 1] - starts[k]) };
         }
-        ages.failures[0].iter().for_each(|age| self.failures[first + cell(age.x)] += age.weight);
         for interval in &ages.intervals {
             let (from, to) = (cell(interval.lower.x), cell(interval.upper.x));
             let stops =

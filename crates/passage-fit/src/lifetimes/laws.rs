@@ -7,7 +7,7 @@
 //! Most laws are stated here again, and not taken from their models. In these coordinates each costs one exponential of
 //! the stored ln x, and holds far beyond the ranges of the model, where a search must go to find a boundary.
 
-use crate::sample::{Point, weighted_sum};
+use crate::sample::{Point, add_terms, weighted_sum};
 use crate::search::WIDE;
 use crate::special::{GammaLaw, LN_SQRT_TAU, inverse_gaussian};
 use first_passage_numerics::Estimate;
@@ -52,6 +52,20 @@ pub(crate) trait Law: Sync {
             #[inline(always)]
             |point| self.ln_density(scale.of(point)) + scale.ln_factor,
         )
+    }
+
+    /// Adds the exposure at each point to its sum.
+    fn add_exposures(&self, points: &[Point], scale: Scale, sums: &mut [f64]) {
+        let common = self.common_term();
+        add_terms(
+            points,
+            sums,
+            #[inline(always)]
+            |point| {
+                let found = -self.ln_survival(scale.of(point));
+                if point.x == 0.0 { common } else { found }
+            },
+        );
     }
 
     /// Σ weight·ln S.

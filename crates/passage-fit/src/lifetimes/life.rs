@@ -48,6 +48,13 @@ impl Life<'_> {
         self.0.iter().map(|cause| cause.law.exposure(cause.reference.of(age))).sum()
     }
 
+    /// [`exposure`](Self::exposure) at many ages.
+    pub(crate) fn exposures(self, ages: &[Point]) -> Vec<f64> {
+        let mut sums = vec![0.0; ages.len()];
+        self.0.iter().for_each(|cause| cause.law.add_exposures(ages, cause.reference, &mut sums));
+        sums
+    }
+
     /// The age at which the cumulative hazard reaches `hazard`, or NaN if doubles do not hold it.
     pub(crate) fn age_at(self, hazard: f64) -> f64 {
         /// Steps that double cross the logarithms of all doubles.

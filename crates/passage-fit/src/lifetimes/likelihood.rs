@@ -225,7 +225,7 @@ impl Likelihood for LifetimeLikelihood {
     fn condensed(&self) -> Option<Arc<dyn Likelihood>> {
         let size = |groups: &[Group]| groups.iter().map(|group| group.ages.len()).sum::<usize>();
         // The error of condensing is about rows/panels⁴, so this keeps it small and level.
-        let panels = (16.0 * (size(self.groups()) as f64).powf(0.25)) as usize;
+        let panels = (12.0 * (size(self.groups()) as f64).powf(0.25)) as usize;
         let group =
             |Group { stress, ages }: &Group| Group { stress: stress.clone(), ages: ages.condensed(panels) };
         let groups: Vec<Group> = self.groups().iter().map(group).collect();
