@@ -77,7 +77,7 @@ pub fn crossing(draws: &Draws) -> Outcome {
 pub fn inversion(draws: &Draws) -> Outcome {
     let tally = Tally::run(
         &chosen(draws, &transforms::KINDS)?,
-        draws.cases.unwrap_or(12_000),
+        draws.cases.unwrap_or(13_700),
         draws.seed.unwrap_or(3000),
     )?;
     let page = format!(
@@ -120,7 +120,7 @@ mod tests {
 
     #[test]
     fn a_quick_share_of_the_transforms_is_covered_and_mostly_met() {
-        let tally = Tally::run(&transforms::KINDS, 400, 1).unwrap();
+        let tally = Tally::run(&transforms::KINDS, 455, 1).unwrap();
         tally.verdict().unwrap();
         assert!(tally.share_met() > 0.85, "{}", tally.summary());
     }

@@ -22,6 +22,8 @@ const WIDE: usize = 2;
 const SMOOTH: f64 = 1e-13;
 /// A jump leaves a misfit of about a tenth of itself, and one of this share of the transform is a cut.
 const MISFIT_TO_JUMP: f64 = 10.0;
+/// Over a whole contour, jumps that make a misfit act like a noise of about this many times that.
+const FAINT_JUMPS: f64 = 4.0;
 const GREATEST_SHARE: f64 = 0.01;
 
 /// Bounds on the error of the values. Both are 0 for a function that shows none.
@@ -51,7 +53,7 @@ impl Bias {
             let (size, peak) = match roughness(&mut fit, power.into())? {
                 Roughness::Jump { size, peak } => (size, peak),
                 // Cancellation grows toward 0, until its roundings stand apart like jumps.
-                Roughness::Noise if count == 0 => break,
+                Roughness::Noise(_) if count == 0 && power < 0 => break,
                 _ => continue,
             };
             bias = Self { absolute: bias.absolute.max(size), relative: bias.relative.max(size / peak) };
@@ -66,23 +68,30 @@ impl Bias {
 
 /// The relative error of a function that has no cut on the ray, so that one jump shows it. A smooth one costs a few wide panels.
 pub(crate) fn own_error(evaluator: &mut Evaluator, origin: f64, top: f64, span: f64) -> Result<f64, Failure> {
+    let mut unresolved = 0f64;
     for low in powers(span).step_by(WIDE).rev().map(f64::from) {
         let mut fit = |low, high| on_ray(evaluator, origin, top, low, high);
-        if fit(low, low + WIDE as f64)?.is_none_or(|panel| panel.misfit <= SMOOTH * panel.peak) {
+        let share = fit(low, low + WIDE as f64)?.map_or(0.0, |panel| panel.misfit / panel.peak);
+        // Jumps that are too faint to find, or too dense, count where the hyperbolas lie.
+        let is_on_contours = low >= 0.0;
+        if !(share > SMOOTH) {
+            unresolved = unresolved.max(if is_on_contours { FAINT_JUMPS * share } else { 0.0 });
             continue;
         }
         for power in (0..WIDE).rev() {
             match roughness(&mut fit, low + power as f64)? {
                 Roughness::Jump { .. } => {
                     evaluator.has_bias = true;
-                    return Ok(Bias::measure(evaluator, origin, top, span)?.unwrap_or_default().relative);
+                    let bias = Bias::measure(evaluator, origin, top, span)?.unwrap_or_default();
+                    return Ok(bias.relative.max(unresolved));
                 }
-                Roughness::Noise => return Ok(0.0),
+                Roughness::Noise(share) if is_on_contours => unresolved = unresolved.max(FAINT_JUMPS * share),
+                Roughness::Noise(_) => return Ok(unresolved),
                 Roughness::None => {}
             }
         }
     }
-    Ok(0.0)
+    Ok(unresolved)
 }
 
 fn powers(span: f64) -> std::ops::Range<i32> {
@@ -109,7 +118,8 @@ enum Roughness {
         size: f64,
         peak: f64,
     },
-    Noise,
+    /// Its share of the transform.
+    Noise(f64),
     None,
 }
 
@@ -140,6 +150,6 @@ fn roughness(
     Ok(match is_alone {
         _ if is_clean(&panel) || jump > GREATEST_SHARE * panel.peak => Roughness::None,
         true => Roughness::Jump { size: jump * 2f64.powi(crowded - 2).max(1.0), peak: panel.peak },
-        false => Roughness::Noise,
+        false => Roughness::Noise(panel.misfit / panel.peak),
     })
 }

@@ -1,5 +1,6 @@
 //! Random sums of transforms with known inverses, given to the inverter as closures.
 
+mod inexact;
 mod pairs;
 
 use super::Kind;
@@ -14,7 +15,7 @@ type Source = fn(&mut Draw) -> Pair;
 
 const ALL: &[Source] = &[unstable_pole, stable_pole, branch];
 
-pub const KINDS: [Kind; 11] = [
+pub const KINDS: [Kind; 13] = [
     ("no hints: poles on the left, ωt up to 1e4, faint ones too", 5, |draw| {
         PLAIN.case(draw, &[stable_pole])
     }),
@@ -40,6 +41,8 @@ pub const KINDS: [Kind; 11] = [
     ("delays stated: poles and branch points", 2, |draw| {
         Mixture { states_delays: true, ..DELAYED }.case(draw, ALL)
     }),
+    ("no hints: an iteration, a series or few digits", 2, |draw| inexact::case(draw, false)),
+    ("sector stated: an iteration, a series or few digits", 2, |draw| inexact::case(draw, true)),
 ];
 
 /// Cases are moved to these rows by what was drawn, before the result is known.
