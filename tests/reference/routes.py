@@ -249,6 +249,7 @@ def after_a_start() -> Iterator[Row]:
     yield "exponential_jumps(2)", "aged_relaxation", (3, 5, 1), mp.exp(-mp.mpf(3) / 4)
     # The stationary overshoot has the density of the tail, over the mean.
     yield "weibull_jumps(2, 1)", "stationary_rest", (1.5,), mp.erfc(1.5)
+    yield uniform(1, 2).row("relaxation", 5.2, -0.25)
     for jumps in (gammas(0.5, 2), uniform(1, 2)):
         wave = jumps.over_counts(2.2, lambda k: 1 + mp.im(mp.mpc(1.25, 2) ** -(k + 1))) - 1
         yield jumps.text, "imaginary_part", (2.2, 0.25, 2), wave

@@ -189,3 +189,19 @@ fn waiting_times_as_physicists_give_them() {
     // The next term is 1.5γ/ln t, or 0.4%.
     assert!((asymptote / leading - 1.0).abs() < 5e-3 && (asymptote / mean - 1.0).abs() < 5e-3, "{asymptote}");
 }
+
+#[test]
+fn the_error_of_an_aged_density_holds_the_pole_of_a_drift() {
+    let sum = first_passage_formula::build_model("gamma(2, 1) + drift(1) + 0.1*weibull_jumps(2, 1)").unwrap();
+    let law = InverseSubordinator::new(sum.subordinator).since(3.0).unwrap().law(1.0).unwrap();
+    let slope = (law.cdf(0.05001).unwrap() - law.cdf(0.04999).unwrap()).value / 2e-5;
+    let found = law.pdf_many(&[0.05]).or_best().unwrap()[0];
+    assert!(found.covers(slope) && found.error < 0.05, "{found}, {slope}");
+}
+
+#[test]
+fn a_mean_counts_what_lies_below_the_doubles() {
+    let total = of("gamma", &[1.0, 1.0]).subordinator_law(0.01).unwrap();
+    let found = total.expect(|x: f64| x.powf(0.1)).unwrap();
+    assert_agree(found, formula(xsf::gamma(0.11) / xsf::gamma(0.01)), 1e-8, "a gamma variate");
+}

@@ -7,7 +7,7 @@ use super::{Factor, SLACK_SHARE, Weight};
 use first_passage_numerics::{Estimate, Monitor, Tolerance, tanh_sinh_nodes};
 use first_passage_toolkit::{UNKNOWN, between, without_nan};
 use passage_engine::SNAP;
-use passage_engine::precision::LEAST_MASS;
+use passage_engine::precision::{LEAST_MASS, LEAST_NORMAL};
 
 /// The strides through the table of nodes: of the first level that is summed, and of the first that may be believed.
 const FIRST_STRIDE: usize = 8;
@@ -49,7 +49,8 @@ struct Sample {
     density: Estimate,
     /// `None` where the density is exactly 0.
     factor: Option<Estimate>,
-    /// The rounding of the argument of g.
+    /// The argument of g, and its rounding.
+    argument: f64,
     doubt: f64,
 }
 
@@ -222,8 +223,10 @@ impl Rule<'_> {
         (near >= f64::MIN_POSITIVE).then_some(())?;
         let node = if place < centre { (near, width - near) } else { (width - near, near) };
         let y = piece.place(piece.clear(self.weight.offset, node, false));
-        // A node on a pole counts as lacking mass.
-        let density = Some((self.weight.density)(y)).filter(|found| found.value.is_finite())?;
+        // A node on a pole counts as lacking mass, and so does one too near 0 for the density to be known.
+        let is_known =
+            |found: &Estimate| found.value.is_finite() && (found.error.is_finite() || y >= LEAST_NORMAL);
+        let density = Some((self.weight.density)(y)).filter(is_known)?;
         let (argument, doubt) = piece.argument(self.factor, self.weight, node);
         let from_neighbours = || {
             let [low, high] = piece.ends?;
@@ -243,7 +246,7 @@ impl Rule<'_> {
                 )
             })
         });
-        Some(Sample { y, weight, density, factor, doubt })
+        Some(Sample { y, weight, density, factor, argument, doubt })
     }
 
     /// Goes nearer to an end for as long as the terms, or the masses, matter there.
@@ -373,19 +376,27 @@ impl Rule<'_> {
             let nearest = samples
                 .next()
                 .filter(|_| end > 0.0 && !self.factor.is_monotone && self.factor.mirror != Some(end))?;
-            let clearance = (nearest.y - end).abs();
-            let inner = samples.find(|sample| (sample.y - end).abs() > clearance / SMOOTH_RATIO)?;
-            let order = (nearest.factor?.value / inner.factor?.value).abs().ln()
-                / ((inner.y - end).abs() / clearance).ln();
-            (order > 0.0).then(|| {
-                2.0 * clearance * nearest.term(0.0).abs() / nearest.weight * order / (1.0 - order).max(0.0)
+            let pole = self.factor.mirror.map_or(end, |t| t - end);
+            let distance = |sample: &Sample| (sample.argument - pole).abs();
+            let clearance = distance(nearest);
+            let mut further = samples.filter(|sample| distance(sample) > 2.0 * clearance);
+            let is_far = |sample: &&&Sample| distance(sample) > clearance / SMOOTH_RATIO;
+            let inner = further.clone().find(is_far).or(further.next_back())?;
+            let span = (distance(inner) / clearance).ln();
+            let order = (nearest.factor?.value / inner.factor?.value).abs().ln() / span;
+            // A density that vanishes there tempers the pole. What rises faster than any integrable pole is none.
+            let order = order + ((nearest.density.value / inner.density.value).ln() / span).min(0.0);
+            let doubt = 2.0 * f64::EPSILON * (scale + end) / clearance / span;
+            (order > 0.0 && order - doubt < 1.0).then(|| {
+                let height = nearest.term(0.0).abs() / nearest.weight;
+                2.0 * clearance * height * order / (1.0 - order - doubt).max(0.0)
             })
         };
         let poles = [
             of_pole(self.piece.low, samples.iter().collect()),
             of_pole(self.piece.high, samples.iter().rev().collect()),
         ];
-        poles.into_iter().flatten().filter(|lack| lack.is_finite()).sum::<f64>()
+        poles.into_iter().flatten().filter(|lack| !lack.is_nan()).sum::<f64>()
             + beyond(first, second)
             + beyond(last, before)
             + of_cut(self.piece.low, first)

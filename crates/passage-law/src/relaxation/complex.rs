@@ -1,16 +1,17 @@
 //! Relaxation at a complex or negative q, as its real and its imaginary part.
 //!
 //! For a smooth model the poles are taken out of G = φ/(q + φ), which leaves it analytic off the negative axis. For any other,
-//! a line serves while no pole lies right of 0, and the law of E(t) serves always.
+//! a line serves while no pole lies right of 0, the count of renewals while it is small, and the law of E(t) always.
 
 use super::zeros::{Pole, poles};
 use crate::PassageLaw;
+use crate::counts::{Events, Part, Unit};
 use crate::variable::expectation;
 use first_passage_numerics::{Estimate, Integrand, Tolerance};
 use first_passage_toolkit::complex::{abs, recip};
 use first_passage_toolkit::routes::choose;
 use first_passage_toolkit::vector::{self, Exp, Ln};
-use first_passage_toolkit::{UNKNOWN, share_of, within};
+use first_passage_toolkit::{UNKNOWN, at_most, share_of, tolerance, within};
 use laplace_rules::table::checked_table;
 use levy_measures::Complex64 as C;
 use passage_engine::{Engine, Envelope, Expansion, Parts, Point, Products, Transform, parallel};
@@ -130,6 +131,38 @@ impl Integrand for Wave {
     }
 }
 
+/// A compound Poisson clock is N + 1 waits, each of which gives the factor ρ. So R = ρ + (ρ − 1)·Σ P(N ≥ n)ρⁿ over n ≥ 1.
+fn over_renewals(law: &PassageLaw, t: f64, (q, part): (C, usize), wanted: Tolerance) -> Option<Estimate> {
+    /// With more, the terms of an oscillation cancel, and those of a growth are slow.
+    const MAX_RENEWALS: u32 = 256;
+    let (engine, level) = (&law.engine, law.level_among_others(t));
+    let rate = Some(engine.model().jump_rate())
+        .filter(|&rate| rate == engine.exponent_limit() && rate.is_finite())?;
+    (4.0 * rate * level.typical_passage() < f64::from(MAX_RENEWALS)).then_some(())?;
+    let (ratio, unit) = (rate * recip(rate + q), Unit { level, events: Events::Renewals(rate) });
+    let rounding = (engine.model().exponent_error(f64::INFINITY) + 4.0 * f64::EPSILON) * (1.0 + abs(ratio));
+    let (step, mut power, mut size) = (-q * recip(rate + q), C::ONE, 1.0);
+    let mut sum = at_zero(engine, q)[part];
+    for n in (1..=MAX_RENEWALS).map(f64::from) {
+        power *= ratio;
+        let (term, allowed) = (step * power, wanted.allowed(sum.value) / f64::from(MAX_RENEWALS));
+        let tail = unit.at(
+            Part::MoreThan,
+            n - 1.0,
+            tolerance(0.1 * wanted.relative(), (allowed / abs(term)).min(1.0)),
+        );
+        sum += tail * Estimate::new([term.re, term.im][part], (n + 1.0) * rounding * abs(term));
+        // P(N ≥ m + n) ≤ P(N ≥ m)·P(N ≥ n), so each later block of n terms is at most this share of the one before.
+        let share = (tail.value + tail.error) * abs(power);
+        size += share;
+        let rest = abs(step) * size * share / (1.0 - share);
+        if share < 0.5 && rest <= (4.0 * allowed).max(f64::EPSILON * size) {
+            return Some(sum + at_most(rest));
+        }
+    }
+    None
+}
+
 /// Both parts for a smooth model, as a function of a time within the `span`.
 fn on_contours(
     engine: &Engine,
@@ -226,6 +259,7 @@ pub(super) fn parts(
                             .filter(|_| turn.pays(is_described))
                             .map(|inverse| inverse.to_tolerance(t, wanted))
                     }),
+                    ("over the renewals", &|_| over_renewals(law, t, (q, part), wanted)),
                     ("over the passage time", &|turn| {
                         turn.pays(
                             !(turn.best.error
