@@ -214,7 +214,7 @@ pub fn is_open(cell: &str) -> bool {
 /// The (lower, upper] of a row. Its mark overrides its bounds.
 fn span((lower, upper): Bounds, outcome: Option<Outcome>, has_bounds: bool) -> Result<(f64, f64), String> {
     let (Some(first), Some(last)) = (lower.or(upper), upper.or(lower)) else {
-        return Err("both bounds are empty".to_owned());
+        return Err("both bounds are empty; remove the row if it is a total".to_owned());
     };
     match (outcome, upper) {
         (Some(Outcome::Working), _) | (None, None) => Ok((first, f64::INFINITY)),

@@ -54,12 +54,16 @@ struct Search<'a> {
 /// Takes the summaries of the main column out of the data.
 pub fn skip(table: &mut Table, role: Role) -> Result<(), String> {
     let mark = table.decimal_mark(table.column);
-    let value = |cell| numbers::number(cell, mark).unwrap_or(f64::NAN);
-    let values = table.cells(table.column).map(value).collect();
-    let mut search = Search { table, role, mark, values, found: vec![None; table.rows.len()] };
-    if table.names().len() > 1 {
-        search.totals();
-        search.footer();
+    let mut search = Search { table, role, mark, values: Vec::new(), found: vec![None; table.rows.len()] };
+    // A spreadsheet leaves 3400+ out of a sum, and a person does not.
+    let has_plus = table.cells(table.column).any(|cell| cell.ends_with('+'));
+    for marks in [&[][..], &['+', ' ']].into_iter().take(1 + usize::from(has_plus)) {
+        let value = |cell: &str| numbers::number(cell.trim_end_matches(marks), mark).unwrap_or(f64::NAN);
+        search.values = table.cells(table.column).map(value).collect();
+        if table.names().len() > 1 {
+            search.totals();
+            search.footer();
+        }
     }
     search.doubts()?;
     let mut found = search.found;
@@ -91,8 +95,14 @@ impl Search<'_> {
             if self.is_total(index) {
                 let values = self.observed(if index == 0 { 1..self.values.len() } else { group..index });
                 let is_bare = self.values[index].is_nan() && !is_date(row.cell(self.table.column));
-                let holds = self.is_among(index, &statistics(values)[..2]);
-                (self.found[index], group) = ((holds || is_bare).then(|| shown(row.cell(0))), index + 1);
+                // Under dates, the total is the number of rows.
+                let count =
+                    if values.is_empty() && index > group { (index - group) as f64 } else { f64::NAN };
+                if is_bare || self.is_among(index, &[count]) || self.is_among(index, &statistics(values)[..2])
+                {
+                    self.found[index] = Some(shown(row.cell(0)));
+                }
+                group = index + 1;
             }
         }
     }

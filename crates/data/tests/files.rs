@@ -99,6 +99,16 @@ fn summaries_are_skipped_and_named() {
 }
 
 #[test]
+fn a_total_may_count_the_units_that_still_work() {
+    let records = NAMED.replace("410", "410+");
+    for total in [",1195", ",785", "Total,1195", "Total hours,785"] {
+        assert_eq!(waits(&format!("{records}{total}\n"), "hours").unwrap().lower, WAITS, "{total}");
+    }
+    let dated = "unit,from,to\na,2020-01-01,2020-01-31\nb,2020-02-01,2020-02-21\nTotal,2,\n";
+    assert_eq!(spans(dated, "start=from end=to"), [(30.0, 30.0), (20.0, 20.0)]);
+}
+
+#[test]
 fn observations_that_resemble_summaries_are_kept() {
     let files = [
         NAMED.replace("c,", "Max,"),

@@ -38,6 +38,8 @@ pub(crate) struct Rim {
     pub(crate) models: Vec<FittedModel>,
     /// How to interpolate between them. Without it, they follow each other closely round a region of two parameters.
     pub(crate) region: Option<Region>,
+    /// For each arm of the region, the model at its end. Where that is wide, also the rim of its section.
+    pub(crate) arms: Vec<(FittedModel, Option<Rim>)>,
 }
 
 /// A fitted parameter.
@@ -186,6 +188,8 @@ impl Fit {
 
     /// The models on the rim of the confidence region, if the fit is regular and they can all be found and built.
     pub(crate) fn rim(&self) -> Option<&Rim> {
+        /// An arm that ends on the rim leaves a root below this, by the tolerance of its profile.
+        const NARROW_ARM: f64 = 0.3;
         let find = || {
             let peak = self.maximum.peak.as_ref()?;
             let size = peak.at.len();
@@ -196,9 +200,24 @@ impl Fit {
             if is_walked {
                 points = peak.rim(self.normal_quantile(), &rim::circle(outline::POINTS))?;
             }
-            let models =
-                points.iter().map(|point| self.subject.model(&point.0).ok()).collect::<Option<_>>()?;
-            Some(Rim { models, region: (!is_walked).then(|| Region::new(&radii, size)) })
+            let models = |points: &[(Vec<f64>, f64)]| -> Option<Vec<_>> {
+                points.iter().map(|point| self.subject.model(&point.0).ok()).collect()
+            };
+            let profiles = (size > 2).then(|| self.profiles()).flatten();
+            let arms = profiles.into_iter().flat_map(|known| peak.arms(self.normal_quantile(), known));
+            let arms = arms.filter_map(|(end, left)| {
+                let section = || {
+                    let points = end.rim(left, &rim::directions(size - 1))?;
+                    let region = Region::new(&Vec::from_iter(points.iter().map(|point| point.1)), size - 1);
+                    Some(Rim { models: models(&points)?, region: Some(region), arms: Vec::new() })
+                };
+                Some((
+                    self.subject.model(&end.coordinates()).ok()?,
+                    (left > NARROW_ARM).then(section).flatten(),
+                ))
+            });
+            let region = (!is_walked).then(|| Region::new(&radii, size));
+            Some(Rim { models: models(&points)?, region, arms: arms.collect() })
         };
         once(&self.rim, find).as_ref()
     }

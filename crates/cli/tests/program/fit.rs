@@ -39,6 +39,8 @@ fn marks_entries_and_counts_reach_the_fit() {
     let opposite = RECORDS.replace(['F', 'f'], "0").replace('S', "1").replace("0rom", "from");
     assert_eq!(json("exponential_jumps", &opposite, &format!("{options} --censored status")), found);
     assert!(fit("exponential_jumps", RECORDS, "--column hours --event status").messages.contains("--count"));
+    let unread = json("exponential_jumps", RECORDS, "--column hours --event status");
+    assert!(unread["warnings"].to_string().contains("--count"), "{unread}");
 }
 
 #[test]

@@ -30,6 +30,11 @@ pub(super) fn ln_span(start: f64, end: f64, power: f64) -> f64 {
 }
 
 impl Wear<'_> {
+    /// The standard deviation of a reading, as the user measures it.
+    pub(crate) fn noise_of_level(&self) -> Option<f64> {
+        Some(self.noise? * self.unit)
+    }
+
     /// The logarithm of the advance of t^b while the clock of a unit under this stress advances by 1.
     pub(crate) fn ln_tick(&self, stress: &[f64]) -> f64 {
         self.ln_typical_span + self.power * ln_stretch(self.slopes, stress)

@@ -30,7 +30,8 @@ impl Fit {
     ///
     /// The bounds are the extremes of each quantity over the likelihood-ratio region of the parameters. `quantities` is
     /// called on this thread: at the fitted parameters, and then at 2d² points on the rim of that region, for d parameters,
-    /// or at 64 if the data determine two parameters only roughly. A probability that comes near 0 or 1 takes more calls.
+    /// or at 64 if the data determine two parameters only roughly. A probability that comes near 0 or 1 takes more calls,
+    /// and so does a region that reaches far along some parameter.
     /// It must give the same quantities in the same order each time, and they should be smooth in the parameters.
     ///
     /// ```
@@ -67,9 +68,9 @@ impl Fit {
             progress.advance(1);
             Ok(found)
         };
-        let bounds: Vec<_> = match rim {
+        let mut bounds: Vec<_> = match rim {
             None => vec![None; centres.len()],
-            Some(Rim { models, region: Some(region) }) => {
+            Some(Rim { models, region: Some(region), .. }) => {
                 /// So many quantities take about a millisecond.
                 const QUANTITIES_PER_TASK: usize = 256;
                 let on_rim = models.iter().map(&mut at).collect::<Result<Vec<_>, E>>()?;
@@ -91,15 +92,37 @@ impl Fit {
                 let found = parallel::map(&places, QUANTITIES_PER_TASK, interpolated);
                 found.into_iter().enumerate().map(settled).collect::<Result<_, E>>()?
             }
-            Some(Rim { models, region: None }) => {
+            Some(Rim { models, region: None, .. }) => {
                 let mut extremes: Vec<RimExtremes> =
                     centres.iter().map(|&centre| RimExtremes::new(range, centre)).collect();
-                for found in models.iter().map(at) {
+                for found in models.iter().map(&mut at) {
                     extremes.iter_mut().zip(found?).for_each(|(seen, found)| seen.visit(found));
                 }
                 extremes.into_iter().map(RimExtremes::bounds).collect()
             }
         };
+        for (end, section) in rim.iter().flat_map(|rim| &rim.arms) {
+            let around = section
+                .iter()
+                .flat_map(|section| &section.models)
+                .map(&mut at)
+                .collect::<Result<Vec<_>, E>>()?;
+            let region = section.as_ref().and_then(|section| section.region.as_ref());
+            for (k, (bounds, end)) in bounds.iter_mut().zip(at(end)?).enumerate() {
+                let values = Vec::from_iter(around.iter().map(|found| found[k]));
+                let is_sound =
+                    |region: &&Region| range != Range::Probability || region.can_interpolate(end, &values);
+                let across = region.filter(is_sound).and_then(|region| region.bounds(range, end, &values));
+                let known = values
+                    .iter()
+                    .chain([&end])
+                    .filter(|found| found.error.is_finite())
+                    .map(|found| found.value);
+                for value in known.chain(across.into_iter().flat_map(<[f64; 2]>::from)) {
+                    *bounds = bounds.map(|(lower, upper): (f64, f64)| (lower.min(value), upper.max(value)));
+                }
+            }
+        }
         Ok(centres
             .into_iter()
             .zip(bounds)

@@ -148,6 +148,8 @@ impl Fit {
     ) -> Result<Vec<Vec<(f64, f64)>>, Error> {
         /// The levels of the curves of a new unit, and of one among many.
         const LEVELS: [u32; 2] = [40, 12];
+        /// In standard deviations of the noise.
+        const BELOW_READING: f64 = 5.0;
         let (likelihood, new, model) = (self.subject.inspections()?, self.new_unit()?, self.model()?);
         let levels = LEVELS[usize::from(unit.is_some())];
         let missing = |place| crate::OutOfRange::new("unit", place as f64, "below the number of units");
@@ -155,6 +157,10 @@ impl Fit {
             unit.map_or(Ok(&new), |place| likelihood.readings.units.get(place).ok_or(missing(place)))?;
         let Reading { time, level } = unit.last();
         check_question(top, probabilities)?;
+        // With noise, the true level may lie below the last reading.
+        let noise = likelihood.wear(&model.coordinates).noise_of_level().filter(|_| levels == LEVELS[1]);
+        let (level, levels) =
+            noise.map_or((level, levels), |noise| (level - BELOW_READING * noise, 2 * levels));
         let rise = |step: u32| (top - level) * (f64::from(step) / f64::from(levels)).powi(2);
         let thresholds: Vec<f64> =
             (1..=levels).map(|step| level + rise(step)).filter(|_| top > level).collect();

@@ -21,6 +21,11 @@ const MAX_FAILURES: usize = 5;
 pub(super) const FIRST_STRIDE: f64 = 1.5;
 /// A root that rises by less than this over a whole stride has levelled off.
 const PLATEAU: f64 = 1e-3;
+/// An arm reaches so many times as far as the ellipsoid. Two that end within this angle are one.
+const ARM: f64 = 2.0;
+const SAME_ARM: f64 = 0.2;
+/// A plateau is cut here, in coordinates. What vanishes on it is down to a few percent, and models further out are slow.
+const LONGEST_ARM: f64 = 3.5;
 
 /// The profile likelihood of one quantity, on a scale on which it can take any real value.
 struct Profile<'a> {
@@ -68,6 +73,30 @@ impl RegularMaximum {
             *bounds = Profile { peak: self, link: &link(parameter) }.widened(*bounds, quantile, &witnesses);
         }
         Profiles { parameters, witnesses }
+    }
+
+    /// The ends of the *arms* of the region: the parts that a profile has followed far beyond the ellipsoid, where rays from
+    /// the maximum do not reach. Each is a maximum across its arm, with the root that is left to its rim.
+    pub(crate) fn arms(&self, quantile: f64, known: &Profiles) -> Vec<(Self, f64)> {
+        let (mut arms, mut directions) = (Vec::new(), Vec::<DVector<f64>>::new());
+        let (height, axes) = (self.likelihood.at(self.at.as_slice()).value, self.axes.clone().lu());
+        for (index, (point, is_on_plateau)) in known.witnesses.iter().enumerate() {
+            let Some(way) = axes.solve(&(&point.at - &self.at)) else { continue };
+            if way.norm() < ARM * quantile || directions.iter().any(|other| other.angle(&way) < SAME_ARM) {
+                continue;
+            }
+            let link = |at: &DVector<f64>| self.likelihood.links(at.as_slice())[index / 2];
+            let share = if *is_on_plateau { LONGEST_ARM / (&point.at - &self.at).norm() } else { 1.0 };
+            let end = self.at.lerp(&point.at, share.min(1.0));
+            let section =
+                Profile { peak: self, link: &link }.with_ridge(|ridge| ridge.section(&end, link(&end)));
+            if let Some((at, top, axes)) = section {
+                let left = (quantile * quantile - 2.0 * (height - top.value)).max(0.0).sqrt();
+                arms.push((Self { likelihood: self.likelihood.clone(), at, axes }, left));
+                directions.push(way);
+            }
+        }
+        arms
     }
 
     /// The bounds of a function of all coordinates. They are NaN unless it is smooth at the maximum.

@@ -11,6 +11,8 @@ const DIFFERENCE_STEP: f64 = 1e-5;
 const CONSTRAINT_TOLERANCE: f64 = 1e-10;
 /// The secant method needs about five steps where it works at all.
 const MAX_SECANTS: usize = 30;
+/// An axis across the ridge is at most so many of those at the maximum.
+const WIDEST_SECTION: f64 = 10.0;
 
 #[derive(Clone, Copy)]
 pub(super) struct Ridge<'a> {
@@ -56,6 +58,15 @@ impl Ridge<'_> {
     /// The highest point at which the constraint is `target`, searched for from `anchor`. Returns `None` unless the
     /// search converges.
     pub(super) fn maximum(&self, anchor: &DVector<f64>, target: f64) -> Option<(DVector<f64>, Estimate)> {
+        self.section(anchor, target).map(|(at, height, _)| (at, height))
+    }
+
+    /// The same, with the principal axes across the ridge there.
+    pub(super) fn section(
+        &self,
+        anchor: &DVector<f64>,
+        target: f64,
+    ) -> Option<(DVector<f64>, Estimate, DMatrix<f64>)> {
         let size = anchor.len();
         let slopes = self.slopes(anchor);
         let (rate, normal) = (slopes.norm(), slopes.normalize());
@@ -81,7 +92,8 @@ impl Ridge<'_> {
         };
         let free = vec![(f64::NEG_INFINITY, f64::INFINITY); size - 1];
         let optimum = climb(&height, &DVector::zeros(size - 1), None, &free, self.last_gain)?;
-        (optimum.ending == Ending::Converged).then_some((place(optimum.at.as_slice())?, optimum.height))
+        let at = place(optimum.at.as_slice()).filter(|_| optimum.ending == Ending::Converged)?;
+        Some((at, optimum.height, &across * optimum.axes(WIDEST_SECTION)))
     }
 }
 

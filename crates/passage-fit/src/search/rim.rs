@@ -36,6 +36,10 @@ pub(crate) fn circle(count: usize) -> Vec<DVector<f64>> {
 }
 
 impl RegularMaximum {
+    pub(crate) fn coordinates(&self) -> Vec<f64> {
+        self.likelihood.all_coordinates(self.at.as_slice())
+    }
+
     /// Where each of the `directions`, taken along the principal axes, meets the rim: all its coordinates, and
     /// the distance as a share of that for a quadratic log-likelihood. Returns `None` if the likelihood cannot be followed
     /// that far.

@@ -198,3 +198,34 @@ fn shocks_of_nearly_equal_size_are_found() {
     let found = fit.model().unwrap();
     assert_close(found.values()[1] * found.values()[2], 2.0, 0.03);
 }
+
+/// With much noise, the readings cannot tell the process from a straight line, and the region runs out along its shape.
+#[test]
+fn bounds_hold_the_lives_all_along_a_plateau() {
+    let with_plateau = |seed| {
+        let data = readings(&simulate(seed, 3, 1.0, 1.0, 3.0)).with_noise(true);
+        let fit = data.fit(&Family::GAMMA).unwrap();
+        fit.parameters()[0].bounds().is_some_and(|bounds| bounds.1.is_infinite()).then_some((data, fit))
+    };
+    let (data, fit) = (0..20).find_map(with_plateau).unwrap();
+    let lives = fit.remaining_lives(40.0, &[0.1]).unwrap();
+    for factor in [3.0, 10.0] {
+        let held = data.clone().with_fixed("shape", factor * fit.parameters()[0].value());
+        let held = held.fit(&Family::GAMMA).unwrap();
+        // What the first fit leaves of the deviance 3.84 makes a region within its own.
+        let left = 3.84 - 2.0 * (fit.log_likelihood().value - held.log_likelihood().value);
+        let held = held.with_confidence(xsf::erf((0.5 * left).sqrt())).unwrap();
+        for (life, inner) in lives.iter().zip(held.remaining_lives(40.0, &[0.1]).unwrap()) {
+            let (outer, inner) = (life.bounds().unwrap(), inner.bounds().unwrap());
+            assert!(outer.0 < 1.01 * inner.0 && inner.1 < 1.01 * outer.1, "{outer:?}, {inner:?}");
+        }
+    }
+    // At the time of the last reading, the slow edge of the future lies well below the fast one.
+    let curves = fit.growth(Some(0), 40.0, &[0.05, 0.95]).unwrap();
+    let now = |curve: &[(f64, f64)]| curve.iter().rfind(|point| point.0 == curve[0].0).unwrap().1;
+    let noise = fit.parameters()[2].value();
+    assert!(
+        curves[1][0].1 < now(&curves[1]) && now(&curves[1]) < now(&curves[0]) - 0.3 * noise,
+        "{curves:?}"
+    );
+}

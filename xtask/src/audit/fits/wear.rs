@@ -122,6 +122,6 @@ pub(super) fn scenarios() -> Vec<Scenario> {
         scenario("stress", 1.0, Design { stress: Some(-0.5), ..PLAIN }),
         scenario("noise", 0.2, noisy),
         scenario("noise", 0.2, Design { is_gamma: false, ..noisy }),
-        scenario("noise and random rate", 0.04, Design { spread: Some(0.3), ..noisy }),
+        scenario("noise and random rate", 0.15, Design { spread: Some(0.3), ..noisy }),
     ]
 }

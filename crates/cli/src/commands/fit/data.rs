@@ -4,12 +4,14 @@ use super::covariates::{self, assignments};
 use super::request::Request;
 use crate::messages;
 use first_passage::{Family, Fit, FitError, Inspections, Lifetimes};
-use first_passage_data::{LifeColumns, Lives, Readings, Source, Spelling};
+use first_passage_data::{LifeColumns, Lives, Note, Readings, Source, Spelling};
 
 /// Every family with its fit, by AIC. It is empty unless `all` was asked for.
 pub type Ranking = Vec<(Family, Result<Fit, FitError>)>;
 
 pub struct Data {
+    /// The warnings about the file, which have been shown.
+    pub doubts: Vec<String>,
     source: String,
     /// The line of the file for each row.
     lines: Vec<usize>,
@@ -20,6 +22,12 @@ pub enum Kind {
     /// With the number of units in service.
     Lifetimes(Lifetimes, f64),
     Inspections(Inspections, Box<Readings>),
+}
+
+/// Shows the notes, and returns the warnings among them.
+fn tell(notes: &[Note]) -> Vec<String> {
+    messages::notes(notes);
+    notes.iter().filter(|note| matches!(note, Note::Warning(_))).map(Note::to_string).collect()
 }
 
 impl Request {
@@ -118,7 +126,7 @@ impl Data {
     fn lifetimes(request: &Request, lives: Lives) -> Result<Self, String> {
         let rows: Vec<usize> = (0..lives.lower.len()).collect();
         let covariates = covariates::read(request, &lives.table, &rows)?;
-        messages::notes(&lives.notes());
+        let doubts = tell(&lives.notes());
         let Lives { lower, upper, is_in_service, entries, counts, causes, table, .. } = lives;
         let units = |row: usize| counts.as_ref().map_or(1.0, |counts| counts[row]);
         let fleet = rows.into_iter().filter(|&row| is_in_service[row]).map(units).sum();
@@ -134,13 +142,14 @@ impl Data {
         Ok(Self {
             source: table.source().to_owned(),
             lines: table.lines(),
+            doubts,
             kind: Kind::Lifetimes(records, fleet),
         })
     }
 
     fn inspections(request: &Request, readings: Readings) -> Result<Self, String> {
         let covariates = covariates::read(request, &readings.table, &readings.rows)?;
-        messages::notes(&readings.notes());
+        let doubts = tell(&readings.notes());
         let starts_late = |rows: &&Vec<usize>| rows.first().is_some_and(|&row| readings.times[row] > 0.0);
         let late = rows_by_unit(&readings).iter().filter(starts_late).count();
         if late > 0 && !request.from_zero {
@@ -162,7 +171,7 @@ impl Data {
             .fold(inspections, |all, (name, value)| all.with_fixed(name, value));
         let (source, lines) = (readings.table.source().to_owned(), readings.table.lines());
         let lines = readings.rows.iter().map(|&row| lines[row]).collect();
-        Ok(Self { source, lines, kind: Kind::Inspections(inspections, Box::new(readings)) })
+        Ok(Self { source, lines, doubts, kind: Kind::Inspections(inspections, Box::new(readings)) })
     }
 
     pub fn fit(&self, family: &Family) -> Result<Fit, FitError> {

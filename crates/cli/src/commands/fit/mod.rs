@@ -52,8 +52,14 @@ pub fn run(request: &Request) -> Result<(), Failure> {
     if let Some(path) = &request.presentation.plot {
         save(&plot::figure(request, &data, &fit, &ranking, &answers), path)?;
     }
-    let document =
-        sections::document(request, &data, &fit, &ranking, &answers, [&warnings[..], &faults].concat());
+    let document = sections::document(
+        request,
+        &data,
+        &fit,
+        &ranking,
+        &answers,
+        [&data.doubts[..], &warnings, &faults].concat(),
+    );
     let printed = drain(&mut document.render(request.presentation.format).into_bytes(), true);
     warnings.iter().for_each(|warning| messages::warn(warning));
     if faults.is_empty() { Ok(printed?) } else { Err(Failure::Missed(faults.join("\nwarning: "))) }

@@ -2,9 +2,9 @@
 
 use super::super::data::rows_by_unit;
 use super::super::request::Request;
-use super::{drawable, evenly, title, with_curve};
+use super::{drawable, evenly, title, with_band};
 use crate::output::brief;
-use first_passage::Fit;
+use first_passage::{Fit, Prediction};
 use first_passage_data::Readings;
 use first_passage_plot::{Panel, Stroke};
 
@@ -15,6 +15,9 @@ const MAX_FUTURES: usize = 20;
 const SPREAD: [f64; 3] = [0.05, 0.5, 0.95];
 /// The curves of new units run a little beyond the highest reading.
 const HEADROOM: f64 = 1.1;
+/// The shares of the curve of life have odds up to these, in so many equal ratios on either side of a half.
+const LONGEST_ODDS: f64 = 1000.0;
+const ODDS_STEPS: i32 = 20;
 
 type Points = Vec<(f64, f64)>;
 type Band = Vec<(f64, f64, f64)>;
@@ -83,15 +86,31 @@ pub fn growth(request: &Request, readings: &Readings, last_rows: &[usize], fit: 
     if !futures.is_empty() {
         panel = panel.band("90% of a unit's future", bands.collect());
     }
-    let panel = futures.into_iter().fold(panel, |panel, future| panel.line("", Stroke::Guide, future.1));
+    let names = ["its median"].into_iter().chain(std::iter::repeat(""));
+    let panel = futures
+        .into_iter()
+        .zip(names)
+        .fold(panel, |panel, (future, name)| panel.line(name, Stroke::Guide, future.1));
     panel.line("threshold", Stroke::Curve, vec![(0.0, threshold), (end, threshold)])
 }
 
+/// The quantiles of life against their shares. Their bounds cost far less than those of a probability that saturates.
 pub fn life(request: &Request, fit: &Fit) -> Option<Panel> {
     let threshold = request.threshold?;
-    let [first, last] = drawable(fit.life(threshold, &[0.001, 0.999]))[..] else { return None };
-    let ages = evenly(first.estimate().value, last.estimate().value);
+    let shares = Vec::from_iter(
+        (-ODDS_STEPS..=ODDS_STEPS)
+            .map(|step| 1.0 / (1.0 + LONGEST_ODDS.powf(f64::from(-step) / f64::from(ODDS_STEPS)))),
+    );
+    let lives = drawable(fit.life(threshold, &shares));
+    let curve = |age: fn(&Prediction) -> Option<f64>| -> Option<Points> {
+        lives.iter().zip(&shares).map(|(life, &share)| Some((age(life)?, share))).collect()
+    };
+    let line = curve(|life| Some(life.estimate().value))?;
+    let edges = curve(|life| Some(life.bounds()?.0)).zip(curve(|life| Some(life.bounds()?.1)));
+    let band = evenly(line.first()?.0, line.last()?.0)
+        .into_iter()
+        .map(|age| (age, edges.as_ref().map(|(early, late)| (height(late, age), height(early, age)))));
     let quantity = format!("share of new units past {}", brief(threshold));
     let panel = Panel::new(&title("Life", fit), request.time.as_deref().unwrap_or("time"), &quantity);
-    Some(with_curve(panel, fit, &ages, &drawable(fit.survival_below(threshold, &ages)), |below| 1.0 - below))
+    Some(with_band(panel, fit, band).line(fit.family().name(), Stroke::Curve, line))
 }
