@@ -239,6 +239,7 @@ def after_a_start() -> Iterator[Row]:
     # At the time S it is there with the chance (1 + exp(−2S))/2. The clock has one wait for each later renewal.
     since = [aged_pmf(n, (1 + mp.exp(-8)) / 2) for n in range(60)]
     yield stages, "more_than_since", (3, 4, 2), sum(since[3:])
+    yield stages, "at_most_since", (3, 4, 0), since[0]
     yield stages, "aged_relaxation", (3, 4, 0.5), sum(chance / mp.mpf(1.5) ** n for n, chance in enumerate(since))
     below = sum(chance * gamma_cdf(n, 2) for n, chance in enumerate(since))
     yield stages, "aged_cdf", (3, 4, 2), below

@@ -55,6 +55,7 @@ fn answer(e: &InverseSubordinator, quantity: &str, a: &[f64]) -> Result<Estimate
         "aged_sf" => e.since(a[1])?.law(t)?.sf_many(&crowd(a[2]))?[0],
         "aged_cdf" => e.since(a[1])?.law(t)?.cdf(a[2])?,
         "more_than_since" => e.since(a[1])?.renewal_counts(t)?.sf(a[2] as u64)?,
+        "at_most_since" => e.since(a[1])?.renewal_counts(t)?.cdf(a[2] as u64)?,
         "aged_renewals" => e.fleet(&[a[1]])?.renewals_many(&[t, 0.9 * t, 0.8 * t])?[0],
         "aged_pmf" => e.fleet(&[a[1]])?.counts(t)?.pmf(a[2] as u64)?,
         "renewals_since" => e.since(a[1])?.renewals(t)?,

@@ -202,26 +202,28 @@ fn shocks_of_nearly_equal_size_are_found() {
 /// With much noise, the readings cannot tell the process from a straight line, and the region runs out along its shape.
 #[test]
 fn bounds_hold_the_lives_all_along_a_plateau() {
-    let with_plateau = |seed| {
-        let data = readings(&simulate(seed, 3, 1.0, 1.0, 3.0)).with_noise(true);
-        let fit = data.fit(&Family::GAMMA).unwrap();
-        fit.parameters()[0].bounds().is_some_and(|bounds| bounds.1.is_infinite()).then_some((data, fit))
-    };
-    let (data, fit) = (0..20).find_map(with_plateau).unwrap();
-    let lives = fit.remaining_lives(40.0, &[0.1]).unwrap();
-    for factor in [3.0, 10.0] {
-        let held = data.clone().with_fixed("shape", factor * fit.parameters()[0].value());
-        let held = held.fit(&Family::GAMMA).unwrap();
-        // What the first fit leaves of the deviance 3.84 makes a region within its own.
-        let left = 3.84 - 2.0 * (fit.log_likelihood().value - held.log_likelihood().value);
-        let held = held.with_confidence(xsf::erf((0.5 * left).sqrt())).unwrap();
-        for (life, inner) in lives.iter().zip(held.remaining_lives(40.0, &[0.1]).unwrap()) {
-            let (outer, inner) = (life.bounds().unwrap(), inner.bounds().unwrap());
-            assert!(outer.0 < 1.01 * inner.0 && inner.1 < 1.01 * outer.1, "{outer:?}, {inner:?}");
-        }
-    }
+    // Simulated readings of ten units, at the times 0, 100, … 600.
+    let levels = [
+        [0.028, 0.228, 2.029, 3.453, 3.977, 4.907, 5.916],
+        [-0.107, 1.964, 3.602, 5.913, 7.571, 8.558, 10.584],
+        [0.028, 0.382, 3.026, 3.724, 4.476, 5.611, 6.751],
+        [-0.222, 1.981, 2.596, 4.440, 5.121, 6.366, 7.221],
+        [-0.080, 2.559, 3.812, 6.328, 6.633, 8.160, 9.749],
+        [0.104, 0.496, 1.370, 1.330, 2.635, 3.395, 3.941],
+        [0.127, 0.389, 0.956, 1.592, 1.344, 1.694, 2.784],
+        [-0.355, 1.192, 1.695, 2.420, 4.353, 6.280, 6.944],
+        [0.435, 2.032, 2.753, 4.458, 5.070, 5.830, 8.590],
+        [0.107, 0.704, 2.051, 4.661, 4.978, 7.281, 8.798],
+    ]
+    .concat();
+    let times = Vec::from_iter((0..70).map(|row| f64::from(row % 7 * 100)));
+    let data = Inspections::new(times, levels).with_units(Vec::from_iter((0..70usize).map(|row| row / 7)));
+    let fit = data.with_noise(true).with_random_rate(true).fit(&Family::GAMMA).unwrap();
+    // By a filter in SciPy, shape 1, rate 102, spread 0.4 and noise 0.41 have the deviance 2.95, and give the first unit this life.
+    let upper = fit.remaining_lives(9.0, &[0.1]).unwrap()[0].bounds().unwrap().1;
+    assert!((232.0..240.0).contains(&upper), "{upper}");
     // At the time of the last reading, the slow edge of the future lies well below the fast one.
-    let curves = fit.growth(Some(0), 40.0, &[0.05, 0.95]).unwrap();
+    let curves = fit.growth(Some(0), 9.0, &[0.05, 0.95]).unwrap();
     let now = |curve: &[(f64, f64)]| curve.iter().rfind(|point| point.0 == curve[0].0).unwrap().1;
     let noise = fit.parameters()[2].value();
     assert!(

@@ -48,11 +48,13 @@ impl Clock {
         wanted: Tolerance,
     ) -> Estimate {
         let (law, later) = (&self.law, events.after_start(n));
-        let lower =
-            |level, wanted| Unit { level: law.level_at(level), events }.at(Part::AtMost, later, wanted);
+        let lower = |level, wanted| match later < 0.0 {
+            true => Estimate::exact(0.0),
+            false => Unit { level: law.level_at(level), events }.at(Part::AtMost, later, wanted),
+        };
         let kernel = |demand| fresh_count(law, events, (Part::Exactly, n), events.rate(), false, demand);
         let over_renewals = |_| {
-            (part != Part::Exactly && later >= 0.0)
+            (part == Part::AtMost || part == Part::MoreThan && later >= 0.0)
                 .then(|| self.tail_over_renewals((t, part == Part::MoreThan), &kernel, &lower, wanted))?
         };
         let over_start = |_| {
