@@ -96,7 +96,10 @@ impl Mixture<'_> {
                     (!has_rest).then(|| atom_counts::at(&sizes, self.function, end, self.x))?
                 }),
                 ("one transform", &|_| are_many().then(|| self.without_conditioning(goal))),
-                ("recurrence", &|_| (work() <= MAX_WORK).then(|| self.on_sums(exact(), self.function, goal))),
+                ("recurrence", &|_| {
+                    (work() <= MAX_WORK)
+                        .then(|| self.on_sums(exact(), &|| self.far_tail(), self.function, goal))
+                }),
                 ("one transform", &|turn| {
                     (!are_many() && turn.pays(has_rest)).then(|| self.without_conditioning(goal))
                 }),
@@ -122,7 +125,8 @@ impl Mixture<'_> {
     fn on_rounded_sums(&self, goal: Goal) -> Estimate {
         let points = ROUNDED_POINTS.min(ROUNDED_WORK / self.atoms.atoms().len() as f64);
         let lattices = AtomSums::rounded(self.atoms.atoms(), self.horizon(), points);
-        let both = |function| lattices.each_ref().map(|sums| self.on_sums(sums, function, goal));
+        // The far tail of the true sizes is not that of the rounded ones.
+        let both = |function| lattices.each_ref().map(|sums| self.on_sums(sums, &|| UNKNOWN, function, goal));
         match self.function {
             // The density is the rate times P(A ≤ t) − P(A + a jump ≤ t), and each of those is monotone in the sizes.
             Function::Density if self.parts.rest.is_none() => {
@@ -160,7 +164,13 @@ impl Mixture<'_> {
         )
     }
 
-    fn on_sums(&self, sums: &AtomSums, function: Function, goal: Goal) -> Estimate {
+    fn on_sums(
+        &self,
+        sums: &AtomSums,
+        far_tail: &dyn Fn() -> Estimate,
+        function: Function,
+        goal: Goal,
+    ) -> Estimate {
         let end = sums.position_of(self.horizon());
         if end > sums.reach() || sums.jumps().is_empty() {
             return UNKNOWN;
@@ -176,7 +186,7 @@ impl Mixture<'_> {
         };
         let beyond = || {
             let is_enough = |found: Estimate| found.error < GOOD_ENOUGH * found.value;
-            tail("tail of the atoms", First::Complement, &is_enough, &|| self.far_tail(), &|| total(&|_| 1.0))
+            tail("tail of the atoms", First::Complement, &is_enough, far_tail, &|| total(&|_| 1.0))
         };
         let Some(rest) = &self.parts.rest else {
             let mut tails: Vec<f64> = sums

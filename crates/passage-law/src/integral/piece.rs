@@ -386,7 +386,7 @@ impl Rule<'_> {
             let order = (nearest.factor?.value / inner.factor?.value).abs().ln() / span;
             // A density that vanishes there tempers the pole. What rises faster than any integrable pole is none.
             let order = order + ((nearest.density.value / inner.density.value).ln() / span).min(0.0);
-            let doubt = 2.0 * f64::EPSILON * (scale + end) / clearance / span;
+            let doubt = 2.0 * nearest.doubt / clearance / span;
             (order > 0.0 && order - doubt < 1.0).then(|| {
                 let height = nearest.term(0.0).abs() / nearest.weight;
                 2.0 * clearance * height * order / (1.0 - order - doubt).max(0.0)
