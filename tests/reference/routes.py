@@ -246,6 +246,8 @@ def after_a_start() -> Iterator[Row]:
     yield stages, "aged_sf_of_many", (3, 4, 2), 1 - below
     survival = sum(chance * mp.gammainc(n, 3000, mp.inf, regularized=True) for n, chance in enumerate(since) if n)
     yield stages, "~aged_sf", (3, 4, 3000), survival
+    # A short window far out, where both stages are equally likely.
+    yield stages, "more_than_since", (1e-7, 32, 0), (1 - mp.exp(-mp.mpf(1e-7)) * (1 + mp.mpf(1e-7) / 2))
     # Without memory, each renewal adds one exponential wait to the clock.
     yield "exponential_jumps(2)", "aged_relaxation", (3, 5, 1), mp.exp(-mp.mpf(3) / 4)
     # The stationary overshoot has the density of the tail, over the mean.

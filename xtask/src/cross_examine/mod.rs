@@ -42,7 +42,7 @@ pub struct Options {
 }
 
 /// Nothing has been mended on these.
-const PUBLISHED_SEEDS: [u64; 2] = [8301, 8302];
+const PUBLISHED_SEEDS: [u64; 2] = [8401, 8402];
 
 /// A statistic: its name, its share of the draws, its models, and how to draw a request and check it.
 type Statistic = (&'static str, u64, Models, fn(&mut Case) -> Option<()>);

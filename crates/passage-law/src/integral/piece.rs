@@ -384,10 +384,11 @@ impl Rule<'_> {
             let inner = further.clone().find(is_far).or(further.next_back())?;
             let span = (distance(inner) / clearance).ln();
             let order = (nearest.factor?.value / inner.factor?.value).abs().ln() / span;
-            // A density that vanishes there tempers the pole. What rises faster than any integrable pole is none.
+            // A density that vanishes there tempers the pole. An order from 1 to 2 is the flank of a peak that lies
+            // within rounding, such as a stable law's. What rises faster still is a step.
             let order = order + ((nearest.density.value / inner.density.value).ln() / span).min(0.0);
             let doubt = 2.0 * nearest.doubt / clearance / span;
-            (order > 0.0 && order - doubt < 1.0).then(|| {
+            (order > 0.0 && order - doubt < 2.0).then(|| {
                 let height = nearest.term(0.0).abs() / nearest.weight;
                 2.0 * clearance * height * order / (1.0 - order - doubt).max(0.0)
             })

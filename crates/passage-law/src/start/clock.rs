@@ -14,7 +14,7 @@ use first_passage_toolkit::{check, examination, tolerance, within};
 use levy_measures::Complex64;
 use passage_engine::precision::GOOD_ENOUGH;
 use passage_engine::renewal::{Measure, Power, Window};
-use passage_engine::{Lazy, finish, parallel};
+use passage_engine::{Lazy, SNAP, finish, parallel};
 use std::fmt;
 use std::sync::Arc;
 
@@ -314,6 +314,8 @@ impl Clock {
         wanted: Tolerance,
     ) -> Option<Estimate> {
         let level = Some(self.since + t).filter(|level| level.is_finite() && t > 0.0)?;
+        // The upper tail is in proportion to its window, whose length the level must not have rounded away.
+        (!is_upper || (level - self.since - t).abs() <= SNAP * t).then_some(())?;
         let renewals = Renewals::new(&self.law.engine, self.since, is_upper.then_some(level))?;
         let known =
             |level: f64| if is_upper { Estimate::exact(0.0) } else { lower_tail(level, for_samples(wanted)) };
