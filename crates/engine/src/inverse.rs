@@ -258,7 +258,10 @@ impl<T: Transform> Inverse<T> {
 
     /// The same for these `times`. On lines, the intervals in which they crowd are tabulated, and only as well as is `wanted`.
     pub fn prepared_at(self, times: &[f64], first: f64, wanted: Tolerance) -> Self {
-        let is_plain = matches!(self.rule, Rule::Line(..)) && !self.transform.is_density();
+        // Jumps of one size have a closed form, which is as quick as a table.
+        let is_plain = matches!(self.rule, Rule::Line(..))
+            && !self.transform.is_density()
+            && self.engine.only_size().is_none();
         if !(is_plain && (CROWD..LINE_TABLE_PAYS).contains(&times.len())) {
             return self.prepared_for(first, times.len());
         }
