@@ -9,6 +9,8 @@ use std::sync::Arc;
 
 /// The table is resolved around these quantiles, so that no narrow law escapes it, and checked at them.
 const PROBABILITIES: [f64; 9] = [1e-6, 0.01, 0.1, 0.3, 0.5, 0.7, 0.9, 0.99, 1.0 - 1e-6];
+/// Up to this many times an edge, the rounding of a size may leave a table's mass in doubt.
+const BESIDE_EDGE: f64 = 1.001;
 
 /// Jumps at rate 1 with a law of your own.
 ///
@@ -80,7 +82,7 @@ impl Jumps {
         edges.sort_by(f64::total_cmp);
         edges.dedup();
 
-        let pieces = Piece::between(&edges, &law, &peaks, sizes.into_iter().fold(0.0, f64::max))?;
+        let pieces = Piece::between(&edges, &law, &peaks, &atoms)?;
         let masses =
             if atoms.is_empty() { Sum::new() } else { Sum::new().plus(1.0, DiscreteJumps::new(atoms)?)? };
         let tabulated =
@@ -168,6 +170,8 @@ struct Piece {
     sizes: Range<f64>,
     /// From this size on no other part has mass, so the law's tail is this one's.
     alone_from: f64,
+    /// Where the table's mass is in doubt, as at a pole: the size at which it begins, and the mass of the other parts above that.
+    doubtful: Option<(f64, f64)>,
 }
 
 impl Piece {
@@ -176,29 +180,46 @@ impl Piece {
         edges: &[f64],
         law: &Arc<dyn JumpLaw>,
         peaks: &[f64],
-        last_atom: f64,
+        atoms: &[Atom],
     ) -> Result<Vec<Self>, Error> {
         let (low, high) = law.support();
         let mut pieces: Vec<Self> = Vec::new();
+        let last_atom = atoms.iter().map(|atom| atom.size()).fold(0.0, f64::max);
         for ends in edges.windows(2) {
             let inside: Vec<f64> = peaks.iter().copied().filter(|&x| ends[0] < x && x < ends[1]).collect();
-            let table = match Tabulated::measure(&|x| law.pdf(x), ends[0], ends[1], &inside) {
+            let mut table = match Tabulated::measure(&|x| law.pdf(x), ends[0], ends[1], &inside) {
                 Err(Error::NoMass) => continue,
-                table => Arc::new(table?),
+                table => table?,
             };
+            let is_in_doubt = ends[0] > 0.0 && table.exponent_error(f64::INFINITY) > 0.1 * TAIL_ERROR;
+            let doubtful = is_in_doubt.then(|| {
+                let within = atoms.iter().filter(|atom| ends[0] < atom.size() && atom.size() <= ends[1]);
+                let later = if ends[1] < high { law.sf(ends[1]) } else { 0.0 };
+                (ends[0], later + within.map(|atom| atom.rate()).sum::<f64>())
+            });
+            if let Some((start, others)) = doubtful {
+                table = table.with_mass(law.sf(start) - others);
+            }
+            let table = Arc::new(table);
             // A piece also answers for the empty ones beside it, where the density may only have underflowed.
             let start = pieces.last_mut().map_or(low, |before| {
                 (before.sizes.end, before.alone_from) = (ends[0], f64::INFINITY);
                 ends[0]
             });
             let alone_from = start.max(last_atom);
-            pieces.push(Self { law: Arc::clone(law), table, sizes: start..high, alone_from });
+            pieces.push(Self { law: Arc::clone(law), table, sizes: start..high, alone_from, doubtful });
         }
         Ok(pieces)
     }
 
     fn holds(&self, x: f64) -> bool {
         x > 0.0 && self.sizes.contains(&x)
+    }
+
+    /// The tail by the law, where the table's is in doubt.
+    fn tail_beside_edge(&self, x: f64) -> Option<f64> {
+        let (_, others) = self.doubtful.filter(|&(start, _)| start < x && x < start * BESIDE_EDGE)?;
+        Some((self.law.sf(x) - others).max(0.0))
     }
 }
 
@@ -215,10 +236,16 @@ impl Subordinator for Piece {
     }
 
     fn tail(&self, x: f64) -> Option<f64> {
-        if self.holds(x) && x >= self.alone_from { Some(self.law.sf(x)) } else { self.table.tail(x) }
+        if self.holds(x) && x >= self.alone_from {
+            return Some(self.law.sf(x));
+        }
+        self.tail_beside_edge(x).or_else(|| self.table.tail(x))
     }
 
     fn ln_tail(&self, x: f64) -> Option<f64> {
-        if self.holds(x) && x >= self.alone_from { Some(self.law.ln_sf(x)) } else { self.table.ln_tail(x) }
+        if self.holds(x) && x >= self.alone_from {
+            return Some(self.law.ln_sf(x));
+        }
+        self.tail_beside_edge(x).map(f64::ln).or_else(|| self.table.ln_tail(x))
     }
 }

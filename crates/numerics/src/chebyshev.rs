@@ -26,12 +26,33 @@ const MOST_TAILS: f64 = 8.0;
 const MOST_NOISY_TAILS: f64 = 2.0;
 /// An error above this share of the variation means that the coefficients have not begun to fall.
 const UNRESOLVED: f64 = 0.1;
+/// Samples that have rounded further than this share of the radius are corrected, so many times.
+const LEAST_SHIFT: f64 = 64.0 * f64::EPSILON;
+const CORRECTIONS: usize = 2;
 
 /// Row n holds T_n at the nodes.
 static BASIS: LazyLock<[[f64; POINTS]; POINTS]> = LazyLock::new(|| {
     let angle = |n: usize, k: usize| PI * ((n * (2 * k + 1)) % (4 * POINTS)) as f64 / (2 * POINTS) as f64;
     std::array::from_fn(|n| std::array::from_fn(|k| angle(n, k).cos()))
 });
+
+fn coefficients_of(values: &[f64; POINTS]) -> [f64; POINTS] {
+    let mut all =
+        BASIS.map(|row| row.iter().zip(values).map(|(t, y)| t * y).sum::<f64>() * 2.0 / POINTS as f64);
+    all[0] /= 2.0;
+    all
+}
+
+/// Clenshaw's recurrence, on the even and the odd terms side by side to halve its latency.
+#[inline]
+fn clenshaw(coefficients: &[f64; POINTS], u: f64) -> f64 {
+    let twice = 4.0 * u * u - 2.0;
+    let (mut near, mut far) = ([0.0; 2], [0.0; 2]);
+    for pair in coefficients.chunks_exact(2).rev() {
+        (near, far) = ([pair[0] - far[0] + twice * near[0], pair[1] - far[1] + twice * near[1]], near);
+    }
+    near[0] - 0.5 * twice * far[0] + u * (near[1] - far[1])
+}
 
 #[derive(Clone, Debug)]
 pub(crate) struct Chebyshev {
@@ -48,13 +69,21 @@ pub(crate) struct Chebyshev {
 }
 
 impl Chebyshev {
-    pub(crate) fn fit(mut f: impl FnMut(f64) -> Estimate, low: f64, high: f64) -> Self {
+    /// `f` gives a sample, and how far from the node its argument has rounded.
+    pub(crate) fn fit(mut f: impl FnMut(f64) -> (Estimate, f64), low: f64, high: f64) -> Self {
         let basis = &*BASIS;
         let (centre, radius) = (0.5 * low + 0.5 * high, 0.5 * (high - low));
-        let samples = basis[1].map(|u| f(centre + radius * u));
-        let mut coefficients = basis
-            .map(|row| row.iter().zip(&samples).map(|(t, y)| t * y.value).sum::<f64>() * 2.0 / POINTS as f64);
-        coefficients[0] /= 2.0;
+        let found = basis[1].map(|u| f(centre + radius * u));
+        let (samples, shifts) = (found.map(|found| found.0), found.map(|found| found.1 / radius));
+        let mut values = samples.map(|sample| sample.value);
+        let mut coefficients = coefficients_of(&values);
+        // The interpolant itself carries each sample back to its node.
+        for _ in (0..CORRECTIONS).take_while(|_| shifts.iter().any(|shift| shift.abs() > LEAST_SHIFT)) {
+            for k in 0..POINTS {
+                values[k] += samples[k].value - clenshaw(&coefficients, basis[1][k] + shifts[k]);
+            }
+            coefficients = coefficients_of(&values);
+        }
         let largest = samples.iter().fold(0.0, |m, y| y.value.abs().max(m));
         let noise = NOISE_GAIN * samples.iter().fold(0.0, |m, y| y.error.max(m)) + WORST_ROUNDING * largest;
         let size = |terms: &[f64]| terms.iter().map(|c| c.abs()).sum::<f64>();
@@ -103,12 +132,19 @@ impl Chebyshev {
         NOISE_GAIN * self.inherited[BINS]
     }
 
-    /// Holds the interpolant against `f` in the two widest gaps between its nodes. A ripple that is too fast for them aliases, and
-    /// at one phase in some dozens leaves the whole tail small. It does not leave it at rounding.
-    pub(crate) fn confirm_inside(&mut self, mut f: impl FnMut(f64) -> Estimate) {
+    /// Holds the interpolant against `f` in the two gaps between its nodes where the last terms are greatest, which is beside the
+    /// nearest singularity. A ripple that is too fast for the nodes aliases, and at one phase in some dozens leaves the whole tail
+    /// small. It does not leave it at rounding.
+    pub(crate) fn confirm_inside(&mut self, mut f: impl FnMut(f64) -> (Estimate, f64)) {
         if self.truncation > MOST_NOISY_TAILS * WORST_ROUNDING * self.largest {
-            for x in [0.0, (PI / POINTS as f64).sin()].map(|u| self.centre + u / self.inverse_radius) {
-                self.confirm(x, f(x));
+            let at_node =
+                |k: usize| (POINTS - TAIL..POINTS).map(|n| self.coefficients[n] * BASIS[n][k]).sum::<f64>();
+            let sizes: [f64; POINTS] = std::array::from_fn(|k| at_node(k).abs());
+            let worst = (1..POINTS - 1).max_by(|&a, &b| sizes[a].total_cmp(&sizes[b])).unwrap_or(1);
+            for gap in [worst, worst + 1] {
+                let x = self.centre + (PI * gap as f64 / POINTS as f64).cos() / self.inverse_radius;
+                let (sample, shift) = f(x);
+                self.confirm(x + shift, sample);
             }
         }
     }
@@ -132,17 +168,10 @@ impl Chebyshev {
             .for_each(|error| *error += uncovered);
     }
 
-    /// Clenshaw's recurrence, on the even and the odd terms side by side to halve its latency.
     #[inline]
     pub(crate) fn at(&self, x: f64) -> Estimate {
         let u = (x - self.centre) * self.inverse_radius;
-        let twice = 4.0 * u * u - 2.0;
-        let (mut near, mut far) = ([0.0; 2], [0.0; 2]);
-        for pair in self.coefficients.chunks_exact(2).rev() {
-            (near, far) = ([pair[0] - far[0] + twice * near[0], pair[1] - far[1] + twice * near[1]], near);
-        }
-        let value = near[0] - 0.5 * twice * far[0] + u * (near[1] - far[1]);
-        Estimate::new(value, self.truncation + self.inherited[Self::bin(u)])
+        Estimate::new(clenshaw(&self.coefficients, u), self.truncation + self.inherited[Self::bin(u)])
     }
 
     #[inline]

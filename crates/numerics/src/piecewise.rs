@@ -92,11 +92,18 @@ impl Piecewise {
             Monitor::checkpoint();
             let variable = |distance: f64| if logarithmic { (distance / width).ln() } else { distance };
             let distance = |v: f64| if logarithmic { width * v.exp() } else { v };
-            let mut fit = Chebyshev::fit(|v| f(start + distance(v)), variable(low), variable(high));
+            let rounded = |distance: f64| variable(start + distance - start);
+            let sample = |f: &mut dyn FnMut(f64) -> Estimate, v: f64| {
+                (
+                    f(start + distance(v)),
+                    if start == 0.0 { 0.0 } else { rounded(distance(v)) - variable(distance(v)) },
+                )
+            };
+            let mut fit = Chebyshev::fit(|v| sample(&mut f, v), variable(low), variable(high));
             // No node lies at an end of a piece, where a boundary layer or a step could hide.
             for distance in [low.max(closest), high.min(farthest)] {
                 fit.confirm(
-                    variable(distance),
+                    rounded(distance),
                     *ends.entry(distance.to_bits()).or_insert_with(|| f(start + distance)),
                 );
             }
@@ -108,7 +115,7 @@ impl Piecewise {
             let is_last =
                 high - low < NARROWEST_SHARE * high || fits + pending.len() >= MAX_FITS + guide.len();
             if fit.truncation <= allowed || is_last {
-                fit.confirm_inside(|v| f(start + distance(v)));
+                fit.confirm_inside(|v| sample(&mut f, v));
             }
             if fit.truncation <= allowed || is_last {
                 if fit.truncation

@@ -177,13 +177,17 @@ impl Partial {
         !(self.truncation > 2.0 * self.rounding)
     }
 
-    /// This level after the one below. A band that grows means a spike nearby, of unknown height. One that has not converged, and
-    /// has fallen by more than half, may be small by chance.
+    /// The truncation, given the level below. A band that has fallen by more than half may be small by chance.
+    pub fn unless_by_chance(self, lower: Self) -> f64 {
+        (0.5 * lower.truncation).max(self.truncation).min(CHANCE_FALL * self.truncation)
+    }
+
+    /// This level after the one below, unless it has converged. A band that grows means a spike nearby, of unknown height.
     pub fn after(self, lower: Self) -> Estimate {
         let truncation = match self.truncation {
             own if self.is_final() => own,
             own if own > SPIKE_GROWTH * lower.truncation => f64::INFINITY,
-            own => (0.5 * lower.truncation).max(own).min(CHANCE_FALL * own),
+            _ => self.unless_by_chance(lower),
         };
         Self { truncation, ..self }.estimate()
     }

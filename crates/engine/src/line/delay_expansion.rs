@@ -263,6 +263,13 @@ impl Summand<'_> {
         let mut values = Vec::with_capacity(Grid::count(level));
         levels().for_each(|splits| self.append_values(splits, &mut values));
         let mut errors = vec![accuracy; values.len()];
+        // An exponential magnifies the error of φ more, the further up the line it is.
+        if matches!(transform.envelope(), Envelope::Exponential { .. })
+            && transform.input() == Input::Exponent
+        {
+            let own = transform.accuracies(&Vec::from_iter(points().copied()), exponent_error);
+            errors.iter_mut().zip(own).for_each(|(error, own)| *error += (own - of_transform).max(0.0));
+        }
         if jumps == 0.0 && transform.input() == Input::Jumps {
             for (error, point) in errors.iter_mut().zip(points()).filter(|(_, point)| point.input != C::ZERO)
             {
@@ -296,22 +303,18 @@ impl Summand<'_> {
         let [first, second] = [0, 1].map(|k| (abs(at_bounds[k]) / abs(at_bounds[k + 1])).ln());
         let may_peak = (transform.is_density() || transform.is_entire()) && !(second < POWER_LIKE * first);
         let peak = if may_peak { rise.max(1.0).min(SPIKES.exp()) } else { 1.0 };
-        // A term with both signs may vanish at a real point by chance, but not beside it too.
-        let bounds: Vec<f64> = line.bounds.parts.iter().zip(at_bounds).map(later).collect();
-        let (real, beside) = bounds.split_at(bounds.len() / 2);
-        let uncancelled = |((real, beside), lost): ((&f64, &f64), &Vec<f64>)| {
-            beside.max(
-                real * self
-                    .term
-                    .counts
-                    .iter()
-                    .map(|&(delay, count)| f64::from(count) * lost[delay])
-                    .sum::<f64>()
-                    .exp(),
-            )
+        // A term with both signs may be small at a real point, but not above it too.
+        let bounds =
+            Vec::from_iter(line.bounds.parts.iter().zip(at_bounds).map(|at| later(at).min(f64::INFINITY)));
+        let uncancelled = |(gap, lost): (usize, &Vec<f64>)| {
+            let lost: f64 =
+                self.term.counts.iter().map(|&(delay, count)| f64::from(count) * lost[delay]).sum();
+            bounds[gap..]
+                .iter()
+                .step_by(line.cancelled.len())
+                .fold(bounds[gap] * lost.exp(), |most, bound| bound.max(most))
         };
-        let least_bound =
-            real.iter().zip(beside).zip(&line.cancelled).map(uncancelled).fold(f64::INFINITY, f64::min);
+        let least_bound = line.cancelled.iter().enumerate().map(uncancelled).fold(f64::INFINITY, f64::min);
         let band = Grid::band(level);
         let depths = points().skip(band.start).take(band.len()).map(|point| envelope.depth(point));
         let spectrum = Spectrum::of(engine, Scope::Undelayed, grid.damping, grid.node(band.start).im);

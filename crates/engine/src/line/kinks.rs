@@ -1,7 +1,7 @@
 //! The times at which an inverse is not analytic.
 
 use super::delay_sums::{DelaySums, Term};
-use super::delays::Delays;
+use super::delays::{Delays, MAX_DELAYS};
 use super::splits::Splits;
 use crate::{Engine, SNAP};
 use laplace_rules::octave_start;
@@ -30,7 +30,17 @@ pub(crate) fn kinks(engine: &Engine, horizon: f64) -> Vec<f64> {
         term.jumps() <= 2.0 || log_size - term.jumps() * split.parts[0].log_undelayed.re > FELT_STRENGTH
     };
     let sums = DelaySums::up_to_time(engine, 2.0 * octave_start(horizon));
-    let mut kinks: Vec<f64> = sums.terms[1..].iter().filter(is_felt).map(Term::delay).collect();
+    // A kink is rounded down: much of the mass after it may lie within one rounding.
+    let start = |term: &Term| {
+        let mut places = std::iter::successors(Some(term.delay()), |place| Some(place.next_down()));
+        places.find(|&place| term.elapsed(place, &delays.sizes) <= 0.0).unwrap_or_default()
+    };
+    let mut kinks: Vec<f64> = sums.terms[1..].iter().filter(is_felt).map(start).collect();
+    // The delays themselves are the strongest, however many sums come before them.
+    kinks.extend(
+        delays.sizes.iter().take(MAX_DELAYS).take_while(|&&size| size <= 2.0 * octave_start(horizon)),
+    );
+    kinks.sort_by(f64::total_cmp);
     kinks.dedup_by(|later, earlier| *later <= *earlier * (1.0 + SNAP));
     kinks
 }

@@ -118,7 +118,7 @@ impl Engine {
     pub fn needed_frequency(&self, t: f64, wanted: Tolerance) -> Option<[f64; 2]> {
         let (mean, known) = (
             &crate::power::Power::MEAN,
-            Known { steps: Estimate::default(), spike: &|_| Estimate::default() },
+            Known { steps: Estimate::default(), spike: &|_| Estimate::default(), terms: &[] },
         );
         let line = TIMES.contains(&t).then(|| UnexpandedLine::new(self, mean, t, t, false, 0))?;
         let outcome = line.at(self, mean, t, known, wanted, CHEAP_NODES);
@@ -176,7 +176,7 @@ impl Octave {
                 engine,
                 transform,
                 t,
-                Known { steps, spike: &spike },
+                Known { steps, spike: &spike, terms: self.sums.as_ref().map_or(&[], |sums| &sums.terms) },
                 wanted,
                 nodes.min((MAX_NODES / engine.cost()).max(FEW_NODES)),
             )

@@ -10,8 +10,8 @@ use super::delays::Delays;
 use crate::{Engine, SNAP};
 use levy_measures::Complex64 as C;
 
-/// At this share of 1/Ω a pole is at most 1.4 times as high as the top band, whose error allows for more.
-const YOUNG: f64 = 0.1;
+/// At this share of 1/Ω after its start, a pole exceeds what the line sees by less than the top band allows for.
+const YOUNG: f64 = 0.5;
 /// The values of s, per unit of the least delay, at which the parts of φ are compared. A bounded density gives 1/s there.
 const PROBES: [f64; 2] = [1e6, 1e12];
 /// s times a part grows by at least this factor between them if the density is unbounded.

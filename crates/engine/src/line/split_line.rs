@@ -16,13 +16,15 @@ use std::sync::Arc;
 pub(super) const LEVELS: usize = 8;
 /// The distances of the points that bound the aliases from the abscissa, times the period. The best depends on how fast a term grows.
 const ALIAS_GAPS: [f64; 3] = [1.0, 3.0, 9.0];
+/// Their heights, times the period. A term that changes its sign a few times has its weight among them.
+const ALIAS_HEIGHTS: [f64; 5] = [0.0, 1.0, 4.0, 16.0, 64.0];
 
 /// The line for one octave of the time since a term's start.
 pub(super) struct SplitLine {
     pub(super) grid: Grid,
-    /// At the real points that bound the aliases, and then beside each of them.
+    /// At the real points that bound the aliases, and then above them.
     pub(super) bounds: Splits,
-    /// At each of the real ones, for each delay: the logarithm of what Gⱼ has lost where its atom and the rest cancel.
+    /// At each of the real ones, for each delay: the logarithm of what Gⱼ has lost there, as parts of both signs cancel.
     pub(super) cancelled: Vec<Vec<f64>>,
     /// For each delay, the [cancellation](Delays::cancellation) where the terms on the line are greatest.
     pub(super) cancellation: Vec<f64>,
@@ -35,15 +37,18 @@ impl SplitLine {
         engine.keep(&[top, tilt], || {
             let abscissa = delays.abscissa(engine) + tilt;
             let grid = Grid::for_octave(top, abscissa);
-            let points =
-                [0.0, 1.0].map(|height| ALIAS_GAPS.map(|gap| abscissa + C::new(gap, height) / grid.period));
+            let points = ALIAS_HEIGHTS
+                .map(|height| ALIAS_GAPS.map(|gap| abscissa + C::new(gap, height) / grid.period));
             let bounds = Splits::at(engine, delays, points.as_flattened());
-            let (atoms, mut cancelled) = (delays.atoms(engine), Vec::new());
-            delays.for_parts(engine, &points[0], |_, _, parts| {
-                let lost =
-                    |(part, &atom): (&C, &f64)| ((atom + (part - atom).norm()) / part.norm()).ln().max(0.0);
-                cancelled.push(parts.iter().zip(&atoms).map(lost).collect());
-            });
+            let (atoms, mut parts) = (delays.atoms(engine), Vec::new());
+            delays.for_parts(engine, points.as_flattened(), |_, _, own| parts.push(own.to_vec()));
+            let lost = |gap: usize, delay: usize| {
+                let (part, atom) = (parts[gap][delay], atoms[delay]);
+                let above = parts[gap..].iter().step_by(ALIAS_GAPS.len()).map(|parts| parts[delay].norm());
+                (above.fold(atom + (part - atom).norm(), f64::max) / part.norm()).ln().max(0.0)
+            };
+            let of_gap = |gap| (0..atoms.len()).map(|delay| lost(gap, delay)).collect();
+            let cancelled = (0..ALIAS_GAPS.len()).map(of_gap).collect();
             Self {
                 grid,
                 bounds,

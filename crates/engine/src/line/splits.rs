@@ -34,9 +34,9 @@ impl Splits {
         splits
     }
 
-    /// The limit at s = ∞ for a finite `mass`, where φ₀ is that less `jumps` and only the `atoms` are left of the Gⱼ.
-    pub(super) fn far_out(mass: f64, jumps: C, atoms: &[f64]) -> Self {
-        let undelayed = Point { s: C::ONE, exponent: mass - jumps, input: jumps };
+    /// The limit of the parts for a finite `mass`, where φ₀ is that less `jumps` and only the `atoms` are left of the Gⱼ.
+    pub(super) fn far_out(s: f64, mass: f64, jumps: C, atoms: &[f64]) -> Self {
+        let undelayed = Point { s: s.into(), exponent: mass - jumps, input: jumps };
         Self {
             parts: vec![Parts { undelayed, log_undelayed: ln(undelayed.exponent) }],
             log_delayed: atoms.iter().map(|rate| vec![rate.ln().max(LOG_ZERO).into()]).collect(),

@@ -98,7 +98,9 @@ impl Summand<'_> {
     pub(super) fn at_start(&self) -> Estimate {
         let (mass, jumps) = (self.engine.exponent_limit(), self.term.jumps());
         let atoms = self.delays.atoms(self.engine);
-        let far = Splits::far_out(mass, C::ZERO, &atoms);
+        // A density has the factor s, and its limit is the atom. In other terms the powers of 1/s must vanish.
+        let s = if self.transform.is_density() { 1.0 } else { FAR_OUT / f64::EPSILON / self.delays.sizes[0] };
+        let far = Splits::far_out(s, mass, C::ZERO, &atoms);
         let (at_infinity, limit) =
             (far.parts[0].undelayed, if mass.is_finite() { self.values(&far)[0].re } else { 0.0 });
         if !self.transform.is_density() {
@@ -136,7 +138,7 @@ impl Summand<'_> {
         self.has_only_atoms(atoms).then_some(())?;
         let undelayed = |s: f64| s * self.split(s).parts[0].undelayed.input.re;
         let nudge = COMPLEX_STEP * mass;
-        let slope = self.values(&Splits::far_out(mass, C::new(0.0, nudge), atoms))[0].im / nudge;
+        let slope = self.values(&Splits::far_out(1.0, mass, C::new(0.0, nudge), atoms))[0].im / nudge;
         match initial_value(|s| undelayed(s / least)) {
             InitialValue::Finite(step) => Some(step * within(slope, TERM_ERROR)),
             InitialValue::Unbounded if slope > 0.0 => Some(Estimate::exact(f64::INFINITY)),

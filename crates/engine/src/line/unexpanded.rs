@@ -4,6 +4,7 @@
 //! are the inverse of G at the exponent of the atoms alone, killed by the other jumps. That part is summed exactly, and the
 //! line gets the difference, which has no jumps.
 
+use super::delay_sums::Term;
 use super::delays::Delays;
 use super::placement::{Placement, SPIKES};
 use super::ripples::{Beyond, Setting};
@@ -35,6 +36,8 @@ const CONFIRMING_LEVELS: usize = 2;
 const UNRESOLVED_KINKS: Range<f64> = 1.0..50.0;
 /// The radians of that frequency by which the band is read later. Its two edges then turn against each other by ⅔.
 const SECOND_LOOK: f64 = 2.0;
+/// Within so many radians, a kink has most of its strength in the band.
+const NEAR_KINK: f64 = 20.0;
 
 pub(super) struct UnexpandedLine {
     placement: Placement,
@@ -54,6 +57,8 @@ pub(super) struct Known<'a> {
     pub(super) steps: Estimate,
     /// The [spikes](super::spikes) that are too narrow for a frequency.
     pub(super) spike: &'a dyn Fn(f64) -> Estimate,
+    /// The sums of the delays, ascending, as far as they are listed.
+    pub(super) terms: &'a [Term],
 }
 
 /// What a line has found, and whether more nodes would be useless.
@@ -111,7 +116,7 @@ impl UnexpandedLine {
         engine: &Engine,
         transform: &dyn Transform,
         t: f64,
-        Known { steps, spike }: Known,
+        Known { steps, spike, terms }: Known,
         wanted: Tolerance,
         max_nodes: usize,
     ) -> Outcome {
@@ -156,6 +161,15 @@ impl UnexpandedLine {
                 sum.at(t + SECOND_LOOK / grid.reach(index), placement.log_scale()).truncation
             };
             let hidden = if is_crowded { (later() - partial.truncation).max(0.0) } else { 0.0 };
+            // Two kinks that are both near cancel at all nearby times, but not on the level below too.
+            let begun = |side: f64| {
+                terms.partition_point(|term| term.delay() < t + side * NEAR_KINK / grid.reach(index))
+            };
+            let lower = (index > 0 && !partial.is_final() && begun(1.0) > begun(-1.0) + 1)
+                .then(|| at_level(index - 1));
+            let hidden = lower
+                .flatten()
+                .map_or(hidden, |lower| hidden.max(partial.unless_by_chance(lower) - partial.truncation));
             let partial = Partial { truncation: partial.truncation + hidden, ..partial };
             hidden
                 + confirmed.map_or(0.0, change)

@@ -49,7 +49,7 @@ impl Head {
         if self.leading.power <= -1.0 {
             return Transforms { exponent: self.leading.exponent_below(s), jumps: C::ZERO };
         }
-        let jumps = self.terms().map(|law| law.level * lower_integral(law.power, s * law.edge)).sum();
+        let jumps = self.terms().map(|law| law.jumps_below(s)).sum();
         Transforms { exponent: self.moment(0.0) - jumps, jumps }
     }
 }
@@ -119,6 +119,11 @@ impl PowerLaw {
     /// ∫(u/edge)^n over (0, edge); infinite if it diverges.
     pub(super) fn moment_below(&self, n: f64) -> f64 {
         self.level / (self.power + 1.0 + n).max(0.0)
+    }
+
+    /// ∫e^(−su) over (0, edge), for a power above −1.
+    pub(super) fn jumps_below(&self, s: C) -> C {
+        self.level * lower_integral(self.power, s * self.edge)
     }
 
     /// ∫(1 − e^(−su)) over (0, edge), by parts.

@@ -20,6 +20,7 @@ pub(crate) use tail::TabulatedTail;
 use crate::doubles::BELOW_ROUNDING;
 use crate::special::{EULER_GAMMA, exp_remainder, poisson_probabilities};
 use crate::{Atom, Complex64 as C, Error, Estimate, Growth, Subordinator, probe};
+use ends::PowerLaw;
 use first_passage_toolkit::complex::{exp_m1, recip};
 use first_passage_toolkit::within;
 use survey::{BLIND_OCTAVES, Survey};
@@ -84,6 +85,17 @@ impl Tabulated {
         }
     }
 
+    /// The same with a `mass` that is known, if the table's is within its error of that. The difference goes to the power law beside
+    /// the offset, where the sizes have too few digits to be sampled.
+    pub(crate) fn with_mass(self, mass: f64) -> Self {
+        let lack = mass - self.mass;
+        let fits = |law: &PowerLaw| lack.abs() < (self.mass_error() * mass).min(law.moment_below(0.0));
+        let Some(law) = self.table.head().filter(fits) else { return self };
+        let head = PowerLaw { level: law.level * (1.0 + lack / law.moment_below(0.0)), ..law };
+        let table = Table::new(self.table.panels, Some(head.into()), self.table.tail.map(|tail| tail.0));
+        Self { table, mass, ..self }
+    }
+
     fn new(survey: Survey, offset: f64, scale: f64, edge: Option<f64>) -> Self {
         let table = Table::new(survey.panels, survey.head, survey.tail);
         Self {
@@ -135,8 +147,7 @@ impl Tabulated {
         }
         let s = modulus * self.scale;
         let head = self.table.head().map_or(0.0, |law| {
-            let depth = (s * law.edge).ln().max(0.0);
-            law.error(law.power + 1.0, depth) * law.moment_below(0.0) * (-(law.power + 1.0) * depth).exp()
+            law.error(law.power + 1.0, (s * law.edge).ln().max(0.0)) * law.jumps_below(s.into()).re
         });
         let missed: f64 = self.unresolved.iter().map(|(size, mass)| mass * (-0.5 * s * size).exp()).sum();
         let jumps = self.table.at(s.into()).jumps.re;

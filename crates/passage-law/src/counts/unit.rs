@@ -24,6 +24,8 @@ const GOOD_ENOUGH: f64 = 3e-11;
 
 /// Two Gauss rules for a nearly flat density. Their difference is the error of the first, and so bounds that of the second.
 const FLAT_POINTS: [usize; 2] = [3, 5];
+/// It is flat if they agree to this share.
+const FLAT: f64 = 1e-3;
 /// The roundings of a Poisson tail: for each √n those of its argument, some deviations out, and for each n its own.
 const KERNEL_ROUNDINGS: [f64; 2] = [64.0, 8.0];
 
@@ -212,12 +214,13 @@ impl Unit<'_> {
                     |(x, weight): &(f64, f64)| at(Function::Density, n + 0.5 * (1.0 + x)) * (0.5 * weight);
                 gauss_legendre(nodes).iter().map(term).sum::<Estimate>()
             });
-            fine + Estimate::new(0.0, (fine.value - coarse.value).abs())
+            let change = (fine.value - coarse.value).abs();
+            (change <= FLAT * fine.value).then(|| fine + Estimate::new(0.0, change))
         };
         choose(
             "count through the saddle",
             &wanted,
-            &[("difference", &|_| Some(difference())), ("density", &|_| Some(flat()))],
+            &[("difference", &|_| Some(difference())), ("density", &|_| flat())],
         )
     }
 

@@ -98,11 +98,19 @@ impl Integral<'_> {
     fn at(self, age: f64, is_on_atom: bool) -> Estimate {
         let Self { jumps, log_unit, .. } = self;
         let slack = |x: f64| if is_on_atom { SNAP * (self.t + x) } else { 0.0 };
-        let size = |x: f64| if is_on_atom { jumps.on_atom(age + x, slack(x)) } else { age + x };
+        let residual = |x: f64| age.min(x) - (age + x - age.max(x));
+        let size = |x: f64| match age + x {
+            sum if is_on_atom => jumps.on_atom(sum, slack(x)),
+            // A sum that has rounded up onto an atom has not passed it.
+            sum if residual(x) < 0.0 && !jumps.atoms_between(sum.next_down(), sum).is_empty() => {
+                sum.next_down()
+            }
+            sum => sum,
+        };
         // An atom of dU lies at a rounded position, unless it is the one at 0.
         let doubt = if is_on_atom && age > 0.0 && age < self.t { f64::EPSILON * self.t } else { 0.0 };
         let rounding = |x: f64| {
-            let residual = age.min(x) - (age + x - age.max(x));
+            let residual = residual(x);
             let of = |residual: f64| jumps.rounding_of_tail(age + x, residual, log_unit);
             Estimate::new(
                 0.0,
@@ -333,12 +341,13 @@ impl Integral<'_> {
             positions.extend(is_on_kink.then_some(old.position + sliver));
             let mass = |low, high| self.renewal_mass(|y| self.renewals.mean.at(y), low, high);
             let ends = (old.position + sliver, young.position);
-            let Some(found) = resolve(|y| self.renewals.density.at(y), mass, ends, &mut positions) else {
+            let density = |y| self.renewals.density.at(inside(young, old, y));
+            let Some(found) = resolve(density, mass, ends, &mut positions) else {
                 return UNKNOWN;
             };
             // The rule's own error is no excuse: where U′ is poor, other nodes may not see that.
             let lack = mass(ends.0, ends.1) - Estimate::exact(found.value);
-            if lack.value.abs() > lack.error + LOST_SHARE * found.value.abs() {
+            if !(lack.value.abs() <= lack.error + LOST_SHARE * found.value.abs()) {
                 total.error = (lack.value.abs() + lack.error) * (range.value + range.error);
             }
         }
@@ -435,7 +444,13 @@ impl Integral<'_> {
             length,
             tolerance(TABLE_ACCURACY, allowed.max(0.1 * TABLE_ACCURACY * base.value)),
         );
-        base + Estimate::new(rest.value, rest.error + shifted)
+        // A cut that was moved onto a kink has an age and a position that disagree.
+        let moved =
+            ((old.age - young.age) - (young.position - old.position)).abs() - 2.0 * f64::EPSILON * self.t;
+        base + Estimate::new(
+            rest.value,
+            rest.error + shifted + 2.0 * moved.max(0.0) / length * rest.value.abs(),
+        )
     }
 
     /// The integral of the kernel between two cuts, if it is a density that has a pole there.

@@ -208,9 +208,9 @@ impl CrossingJump {
     fn tail_from_mean(&self, side: Side, x: f64) -> Estimate {
         let mean = |time: f64| if time < 0.0 { Estimate::exact(0.0) } else { self.renewals.mean.at(time) };
         let (end, shift) = if side == Side::Over { (self.t, x) } else { (self.t - x, 0.0) };
-        // An age within rounding of an end may count or not.
+        // An age within rounding of an end may count or not. U itself takes a time just before an atom as on it.
         let slack = 2.0 * SNAP * (self.t + x);
-        let around = |time: f64| between(mean(time - slack), mean((time + slack).min(self.t)));
+        let around = |time: f64| between(mean(time - 2.0 * slack), mean((time + slack).min(self.t)));
         let top = if side == Side::Over { mean(end) } else { around(end) };
         let term = |atom: &levy_measures::Atom| (top - around(self.t + shift - atom.size())) * atom.rate();
         self.jumps.atoms_between(x, f64::INFINITY).iter().map(term).sum()

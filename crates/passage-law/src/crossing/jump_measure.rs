@@ -24,8 +24,8 @@ const MAX_PIECES: usize = 4096;
 const POLE_PROBES: [f64; 2] = [1e-12, 1e-6];
 /// Within this share of a pole, the rounding of a size moves the density by more than the model's error.
 const BESIDE_POLE: f64 = 1e-3;
-/// Two Gauss rules that agree on a short piece, and then spare the hundred nodes of the adaptive one.
-const SHORT_POINTS: [usize; 2] = [4, 8];
+/// A Gauss rule that agrees with a coarser one on a short piece, and then spares the hundred nodes of the adaptive one.
+const SHORT_POINTS: usize = 8;
 
 pub(crate) struct JumpMeasure {
     engine: Engine,
@@ -273,23 +273,32 @@ impl JumpMeasure {
             std::iter::successors(Some(2.0 * low.max(f64::EPSILON * high)), |size| Some(2.0 * size));
         cuts.extend(octaves.take_while(|&size| size < high));
         cuts.sort_by(f64::total_cmp);
+        // An edge may itself be a rounded sum, and so lie before or after its double.
+        let from = |size: f64| self.breaks.partition_point(|&other| other <= size);
+        for &edge in &self.breaks[from(low)..from(high.next_up())] {
+            let [before, after] = [-SNAP, SNAP].map(|side| density(edge * (1.0 + side)));
+            total.error += f64::EPSILON * edge * (before - after).value.abs();
+        }
         let mut start = 0.0;
         for end in cuts.iter().map(|cut| cut - low).chain([width]) {
             // The rounding of the nodes moves the mass as far as the density varies. Beside an edge they must keep to their side of it.
             let inside = [(low + start).next_up(), (low + end).next_down()];
             let is_beside_edge = self.break_within(inside[0], BESIDE_POLE * inside[0]).is_some();
+            let [first, last] = inside.map(density);
             if low + start > 0.0 {
-                total.error += (f64::EPSILON * inside[0]).min(end - start)
-                    * (density(inside[0]) - density(inside[1])).value.abs();
-                // An edge that is itself a rounded sum may lie before the next double.
-                total.error += f64::EPSILON
-                    * inside[0]
-                    * (density(low + start).value - density(inside[0]).value).max(0.0)
-                    * f64::from(start == 0.0 && is_beside_edge);
+                total.error += (f64::EPSILON * inside[0]).min(end - start) * (first - last).value.abs();
+            }
+            if start == 0.0 && is_beside_edge {
+                total.error += f64::EPSILON * inside[0] * (density(low).value - first.value).max(0.0);
             }
             let density =
                 |size: f64| density(if is_beside_edge { size.min(inside[1]).max(inside[0]) } else { size });
-            let [coarse, fine] = SHORT_POINTS.map(|nodes| gauss(nodes, density, low + start, end - start));
+            // Lobatto's rule has the ends among its nodes, and so sees a layer beside an edge.
+            let at = |u: f64| density(low + start + 0.5 * (end - start) * (1.0 + u));
+            let inner = (3f64 / 7.0).sqrt();
+            let coarse = ((first + last) * 9.0 + (at(-inner) + at(inner)) * 49.0 + at(0.0) * 64.0)
+                * ((end - start) / 180.0);
+            let fine = gauss(SHORT_POINTS, density, low + start, end - start);
             let change = (fine.value - coarse.value).abs();
             // Nodes that all underflow have seen nothing.
             total += if change <= TABLE_ACCURACY * fine.value + fine.error

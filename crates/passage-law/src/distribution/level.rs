@@ -96,7 +96,7 @@ impl Level<'_> {
     }
 
     /// The level that the drift leaves and the slack of a jump on it, or the value if that is sure without them.
-    fn remaining(self, function: Function, x: f64) -> Result<(f64, f64), Estimate> {
+    pub(super) fn remaining(self, function: Function, x: f64) -> Result<(f64, f64), Estimate> {
         let left = (-self.parts.drift).mul_add(x, self.t) - self.parts.drift_residual * x;
         // A drift passes a level the moment that it reaches it.
         let is_strict = self.parts.drift > 0.0 && function != Function::AtOrBelow;

@@ -3,7 +3,7 @@
 //! For such a φ the real part of that exponent falls along every ray from the saddle that leans left by up to 45°.
 //! The contour leans by half that, so no term is much larger than the result, however small that is.
 
-use super::Function;
+use super::{Function, Level};
 use crate::start::Head;
 use first_passage_numerics::Estimate;
 use first_passage_toolkit::at_most;
@@ -34,6 +34,8 @@ struct Problem<'a> {
     underflow: f64,
     /// The transform h of a start.
     head: Option<&'a Head>,
+    /// The drift that has been taken out of both already.
+    drift: f64,
 }
 
 impl Problem<'_> {
@@ -92,14 +94,18 @@ impl Problem<'_> {
             }
             vector::exp(values);
             for (((&s, &exponent), value), error) in points.iter().zip(&*exponents).zip(values).zip(errors) {
-                let Some(head) = self.head else {
-                    *value *= factor(s, exponent, C::ONE);
-                    continue;
-                };
-                let (head, of_head) = head.at(s, exponent + self.own_drift * s, accuracy);
-                let (own, slope) =
-                    (factor(s, exponent, head), factor(s, exponent, C::ONE) - factor(s, exponent, C::ZERO));
-                (*value, *error) = (*value * own, *error + of_head * abs(slope) / abs(own));
+                let whole = exponent + (self.drift + self.own_drift) * s;
+                let (head, of_head) = self.head.map_or((C::ONE, 0.0), |head| head.at(s, whole, accuracy));
+                let own = factor(s, exponent, head);
+                *value *= own;
+                // The factor may be a small difference, in which the errors of h and of the drift's share are absolute.
+                if of_head > 0.0 {
+                    *error +=
+                        of_head * abs(factor(s, exponent, C::ONE) - factor(s, exponent, C::ZERO)) / abs(own);
+                }
+                if self.own_drift > 0.0 {
+                    *error += abs(factor(s, exponent + accuracy * self.own_drift * s, head) - own) / abs(own);
+                }
             }
         };
         (peak, integrate_through_saddle(vertex, scale, integrand))
@@ -112,8 +118,13 @@ pub(super) fn invert(engine: &Engine, function: Function, t: f64, x: f64, drift:
 }
 
 /// A tail or the density of the clock after a start.
-pub(crate) fn after_start(engine: &Engine, head: &Head, function: Function, t: f64, x: f64) -> Estimate {
-    from_unit(solve(engine, Some(head), function, [t, x, 0.0], LOG_UNDERFLOW))
+pub(crate) fn after_start(level: Level, head: &Head, function: Function, x: f64) -> Estimate {
+    match (level.remaining(function, x), &level.parts.jumps) {
+        (Ok((left, _)), Some(jumps)) => {
+            from_unit(solve(jumps, Some(head), function, [left, x, level.parts.drift], LOG_UNDERFLOW))
+        }
+        _ => UNKNOWN,
+    }
 }
 
 fn from_unit((log_unit, scaled): Scaled) -> Estimate {
@@ -142,7 +153,7 @@ fn solve(
 ) -> Scaled {
     let model = &**engine.model();
     let own_drift = engine.drift();
-    let problem = Problem { model, own_drift, t: (-own_drift).mul_add(x, t), x, underflow, head };
+    let problem = Problem { model, own_drift, t: (-own_drift).mul_add(x, t), x, underflow, head, drift };
     if !(problem.t > 0.0) {
         return (0.0, function.when_sure(false));
     }

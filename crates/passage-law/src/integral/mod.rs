@@ -26,7 +26,7 @@ const MAX_SPLITS: usize = 300;
 /// Each round takes the pieces whose error is at least this share of the greatest.
 const ROUND_SHARE: f64 = 1.0 / 16.0;
 /// Cuts closer than this share of their size are one: each is a rounded difference.
-const SAME_CUT: f64 = 16.0 * SNAP;
+pub(crate) const SAME_CUT: f64 = 16.0 * SNAP;
 
 /// What to ask of the values under an integral.
 pub(crate) fn for_samples(wanted: Tolerance) -> Tolerance {

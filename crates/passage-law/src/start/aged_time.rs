@@ -3,7 +3,7 @@
 use super::{Clock, Demand, Fresh, Shape};
 use crate::Error;
 use crate::distribution::{Function, Sums, Waits, after_start};
-use crate::integral::for_samples;
+use crate::integral::{SAME_CUT, for_samples};
 use crate::tails::{First, for_complement, tail};
 use crate::variable::{Atoms, Variable, merged, sorted, tabulated};
 use first_passage_numerics::{Estimate, Tolerance};
@@ -67,19 +67,22 @@ impl AgedTime {
         }
     }
 
-    /// A drift gives the new E atoms, which the density of the start spreads out.
+    /// A drift gives the new E atoms, which the density of the start spreads out. Paths whose jumps add up to less than the
+    /// rounding of the level make a peak that no node can find, and count as an error.
     fn density_from_atoms(&self, x: f64, accuracy: Tolerance) -> Estimate {
-        let left = self.t - self.drift() * x;
+        let (law, left) = (&self.clock.law, self.t - self.drift() * x);
         if self.drift() == 0.0 || left <= 0.0 || !self.clock.start().has_density() {
             return Estimate::exact(0.0);
         }
-        let Some(atoms) = Sums::new(&self.clock.law.engine, left).and_then(|sums| sums.probabilities(x))
-        else {
+        let Some(atoms) = Sums::new(&law.engine, left).and_then(|sums| sums.probabilities(x)) else {
             return UNKNOWN;
         };
         let spread =
             |(y, mass): (f64, Estimate)| mass * self.clock.start().at(Function::Density, left - y, accuracy);
-        atoms.into_iter().filter(|atom| atom.0 < left).map(spread).sum::<Estimate>() * self.drift()
+        let hidden = law.level_at(self.drift() * x + SAME_CUT * self.t).at(Function::AtOrBelow, x, accuracy)
+            - atoms.iter().filter(|atom| atom.0 == 0.0).map(|atom| atom.1).sum::<Estimate>();
+        let lost = spread((0.0, Estimate::new(0.0, (hidden.value - hidden.error).max(0.0))));
+        (lost + atoms.into_iter().filter(|atom| atom.0 < left).map(spread).sum::<Estimate>()) * self.drift()
     }
 }
 
@@ -94,7 +97,7 @@ impl Variable for AgedTime {
         }
         let by_transform = |_| {
             let head = clock.head.as_deref().filter(|_| x > 0.0)?;
-            let at = |function| without_nan(after_start(&clock.law.engine, head, function, t, x));
+            let at = |function| without_nan(after_start(clock.law.level_at(t), head, function, x));
             let either =
                 |other| tail("tail of the law", First::Direct, &wanted, &|| at(function), &|| at(other));
             Some(function.complement().map_or_else(|| at(function), either))
