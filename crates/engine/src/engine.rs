@@ -1,6 +1,7 @@
 //! One model, what its description says, and what has been computed for it.
 
 use crate::memo::{ENTRY_BYTES, Lazy, Memo};
+use crate::precision::{ROUGH_TABLE_ACCURACY, TABLE_ACCURACY};
 use crate::{Error, Input, Point};
 use first_passage_numerics::{Estimate, Missed, Monitor, Tolerance};
 use first_passage_toolkit::check;
@@ -24,6 +25,8 @@ const ATOMS_PER_UNIT_COST: usize = 4;
 const MEGABYTES: [usize; 2] = [208, 80];
 /// The points that a model is asked for between checkpoints.
 const BATCH: usize = 384;
+/// An integral over tables has up to about this many times their error.
+const ROUGH_MARGIN: f64 = 15.0;
 
 /// Whether the Lévy density is completely monotone, so that U has no kinks and no ripples.
 pub fn is_smooth(model: &dyn Subordinator) -> bool {
@@ -79,7 +82,10 @@ enum Cache {
 
 /// Inverts functions of one model's exponent. Clones share what has been computed, which takes at most about 300 MB.
 #[derive(Clone)]
-pub struct Engine(Arc<Shared>);
+pub struct Engine {
+    shared: Arc<Shared>,
+    table_accuracy: f64,
+}
 
 impl Engine {
     /// An engine that has asked the model nothing yet.
@@ -91,9 +97,9 @@ impl Engine {
     /// itself be [kept](Self::keep).
     pub fn derived(&self, model: Model) -> Self {
         self.charge(size_of::<Shared>());
-        let owner = self.0.owner.upgrade().unwrap_or_else(|| Arc::clone(&self.0));
+        let owner = self.shared.owner.upgrade().unwrap_or_else(|| Arc::clone(&self.shared));
         let engine = Self::owned_by(Arc::downgrade(&owner), model);
-        owner.derived.lock().unwrap_or_else(PoisonError::into_inner).push(Arc::downgrade(&engine.0));
+        owner.derived.lock().unwrap_or_else(PoisonError::into_inner).push(Arc::downgrade(&engine.shared));
         engine
     }
 
@@ -103,7 +109,7 @@ impl Engine {
     }
 
     fn owned_by(owner: Weak<Shared>, model: Model) -> Self {
-        Self(Arc::new(Shared {
+        let shared = Arc::new(Shared {
             model,
             description: Lazy::default(),
             provides_jumps: Lazy::default(),
@@ -112,16 +118,30 @@ impl Engine {
             owner,
             derived: Mutex::default(),
             derived_bytes: Default::default(),
-        }))
+        });
+        Self { shared, table_accuracy: TABLE_ACCURACY }
+    }
+
+    /// The same engine with rough tables, if those are quicker for this model and may give what is `wanted`.
+    pub fn with_rough_tables(&self, wanted: Tolerance) -> Option<Self> {
+        (!self.is_smooth()
+            && !self.is_staircase()
+            && wanted.relative() >= ROUGH_MARGIN * ROUGH_TABLE_ACCURACY)
+            .then(|| Self { table_accuracy: ROUGH_TABLE_ACCURACY, ..self.clone() })
+    }
+
+    /// What its tables, and the integrals over them, are asked for.
+    pub fn table_accuracy(&self) -> f64 {
+        self.table_accuracy
     }
 
     /// The subordinator.
     pub fn model(&self) -> &Model {
-        &self.0.model
+        &self.shared.model
     }
 
     fn description(&self) -> &Description {
-        self.0.description.get(|| {
+        self.shared.description.get(|| {
             let model = &**self.model();
             let is_smooth = is_smooth(model);
             Description {
@@ -174,7 +194,7 @@ impl Engine {
 
     /// Whether the model gives no bound on its high frequencies, as a bare exponent does not.
     pub(crate) fn may_hide_atoms(&self) -> bool {
-        *self.0.may_hide_atoms.get(|| !self.is_smooth() && self.model().detail(1.0).is_none())
+        *self.shared.may_hide_atoms.get(|| !self.is_smooth() && self.model().detail(1.0).is_none())
     }
 
     pub(crate) fn has_delays(&self) -> bool {
@@ -237,7 +257,7 @@ impl Engine {
         bytes: usize,
         build: impl FnOnce() -> T,
     ) -> Arc<T> {
-        self.0.caches[cache as usize].keep(owner, numbers, || {
+        self.shared.caches[cache as usize].keep(owner, numbers, || {
             self.charge_on(cache, ENTRY_BYTES + size_of::<T>() + bytes);
             build()
         })
@@ -249,9 +269,9 @@ impl Engine {
     }
 
     fn charge_on(&self, cache: Cache, bytes: usize) {
-        let (owner, cache) = (self.0.owner.upgrade(), cache as usize);
+        let (owner, cache) = (self.shared.owner.upgrade(), cache as usize);
         let (own, of_derived) = if owner.is_some() { (0, bytes) } else { (bytes, 0) };
-        let (owner, room) = (owner.as_ref().unwrap_or(&self.0), MEGABYTES[cache] << 20);
+        let (owner, room) = (owner.as_ref().unwrap_or(&self.shared), MEGABYTES[cache] << 20);
         let own = owner.caches[cache].charge(own);
         if own + owner.derived_bytes[cache].fetch_add(of_derived, Relaxed) + of_derived <= room {
             return;
@@ -269,7 +289,7 @@ impl Engine {
     pub fn provides(&self, input: Input) -> bool {
         match input {
             Input::Exponent => true,
-            Input::Jumps => *self.0.provides_jumps.get(|| self.model().jump_transform(C::ONE).is_some()),
+            Input::Jumps => *self.shared.provides_jumps.get(|| self.model().jump_transform(C::ONE).is_some()),
             Input::Compensated => {
                 self.model().mean().is_some_and(f64::is_finite)
                     && self.model().compensated_exponent(C::ONE).is_some()

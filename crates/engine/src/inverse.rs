@@ -8,7 +8,7 @@ use crate::atoms::{self, Steps};
 use crate::kinked_table::{self, KinkedTable};
 use crate::line::{self, Effort, Lines};
 use crate::power::Power;
-use crate::precision::TABLE_ACCURACY;
+use crate::precision::{ROUGH_TABLE_ACCURACY, TABLE_ACCURACY};
 use crate::{Engine, Goal, Input, Point, Transform, parallel};
 use first_passage_numerics::{Estimate, Monitor, Piecewise, Tolerance};
 use first_passage_toolkit::examination;
@@ -26,8 +26,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 const CONTOUR_MODULI: [f64; 2] = [5.0, 200.0];
 /// The nodes of a contour for a table.
 const TABLE_NODES: usize = 48;
-/// The error of a piece that has merely inherited the rounding of its samples.
-const SOUND_PIECE: f64 = 100.0 * TABLE_ACCURACY;
+/// A piece that has merely inherited the errors of its samples is off by up to this many times what they were asked for.
+const SOUND_PIECE: f64 = 100.0;
 /// A piece of U that is off by this share has missed a step.
 const UNRESOLVED: f64 = 1e-6;
 /// From this many times on, a table is quicker than summing a line for each: in all, and within one interval of the table.
@@ -68,7 +68,7 @@ impl Engine {
         } else {
             Rule::Line(self.keep_for(TypeId::of::<T>(), &transform.parameters(), Lines::default), None)
         };
-        Inverse { engine: self.clone(), transform, horizon, rule, accuracy: TABLE_ACCURACY }
+        Inverse { engine: self.clone(), transform, horizon, rule, accuracy: self.table_accuracy() }
     }
 
     /// The inverse at each time, which [`span`](Self::span) has checked, by whatever it takes to meet the tolerance.
@@ -265,7 +265,7 @@ impl<T: Transform> Inverse<T> {
         if !(is_plain && (CROWD..LINE_TABLE_PAYS).contains(&times.len())) {
             return self.prepared_for(first, times.len());
         }
-        let accuracy = (CROWD_SHARE * wanted.relative()).clamp(TABLE_ACCURACY, SOUND_PIECE);
+        let accuracy = (CROWD_SHARE * wanted.relative()).clamp(TABLE_ACCURACY, ROUGH_TABLE_ACCURACY);
         let mut this = Self { accuracy, ..self }.tabulated(first);
         if let Rule::Line(_, Some(table)) = &mut this.rule {
             table.leave_out_sparse(times, CROWD);
@@ -304,12 +304,14 @@ impl<T: Transform> Inverse<T> {
         let rate = 1.0 / octave_start(t);
         let typical = || transform.value(&self.engine.real_point(transform.input(), rate)).re.abs();
         let size = if is_plain || !rate.is_finite() { 0.0 } else { typical() };
-        tolerance(self.accuracy, if size.is_finite() { TABLE_ACCURACY * size } else { 0.0 })
+        tolerance(self.accuracy, if size.is_finite() { self.engine.table_accuracy() * size } else { 0.0 })
     }
 
     /// The table of one interval between kinks. That of a density takes its pieces from U, so that it misses no peak.
     fn tabulate(&self, start: f64, end: f64) -> Arc<Piecewise> {
-        let key = [&self.transform.parameters()[..], &[start, end, self.accuracy]].concat();
+        let key =
+            [&self.transform.parameters()[..], &[start, end, self.accuracy, self.engine.table_accuracy()]]
+                .concat();
         self.engine.keep_for(TypeId::of::<T>(), &key, || {
             let wanted = self.table_tolerance(end);
             let sample = |t| self.direct(t, wanted, Effort::Shared);
@@ -349,7 +351,7 @@ impl<T: Transform> Inverse<T> {
             Rule::Line(_, table) => {
                 // A piece that is this poor holds a hidden jump, next to which neither it nor its error can be trusted.
                 let is_sound = |found: &Estimate| {
-                    found.error <= SOUND_PIECE * found.value.abs()
+                    found.error <= SOUND_PIECE * self.engine.table_accuracy() * found.value.abs()
                         || self.transform.is_density()
                         || !self.engine.may_hide_atoms()
                 };

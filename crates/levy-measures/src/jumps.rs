@@ -1,7 +1,7 @@
 use crate::jump_law::TAIL_ERROR;
 use crate::subordinator::delegate;
 use crate::tabulated::Tabulated;
-use crate::{Atom, DiscreteJumps, Error, JumpLaw, Subordinator, Sum};
+use crate::{Atom, DiscreteJumps, Error, Estimate, JumpLaw, Subordinator, Sum};
 use first_passage_toolkit::check;
 use std::fmt;
 use std::ops::Range;
@@ -9,6 +9,8 @@ use std::sync::Arc;
 
 /// The table is resolved around these quantiles, so that no narrow law escapes it, and checked at them.
 const PROBABILITIES: [f64; 9] = [1e-6, 0.01, 0.1, 0.3, 0.5, 0.7, 0.9, 0.99, 1.0 - 1e-6];
+/// What a survival function is usually good to. A table whose mass is less sure takes the law's.
+const STATED_ERROR: f64 = 0.1 * TAIL_ERROR;
 /// Up to this many times an edge, the rounding of a size may leave a table's mass in doubt.
 const BESIDE_EDGE: f64 = 1.001;
 
@@ -90,7 +92,9 @@ impl Jumps {
         check_mass(&tabulated, 0.0, 1.0, TAIL_ERROR)?;
         // A survival function that gives no quantiles must not escape the check.
         for x in quantiles.map(|x| if x.is_normal() { x } else { (low + 1.0).min(low.midpoint(high)) }) {
-            check_mass(&tabulated, x, law.sf(x), TAIL_ERROR)?;
+            if pieces.iter().all(|piece| piece.tail_beside_edge(x).is_none()) {
+                check_mass(&tabulated, x, law.sf(x), TAIL_ERROR)?;
+            }
         }
         let sum = pieces.into_iter().try_fold(masses, |sum, piece| sum.plus(1.0, piece))?;
         let parts = if let [(_, only)] = sum.summands() { Arc::clone(only) } else { Arc::new(sum) };
@@ -136,7 +140,7 @@ impl JumpLaw for Jumps {
         edges() -> Vec<f64>,
         peaks() -> Vec<f64>,
         point_masses() -> Vec<Atom>,
-        quantile(p: f64) -> crate::Estimate);
+        quantile(p: f64) -> Estimate);
 
     fn ln_pdf(&self, x: f64) -> f64 {
         self.within(x, [f64::NEG_INFINITY; 2], JumpLaw::ln_pdf)
@@ -191,14 +195,14 @@ impl Piece {
                 Err(Error::NoMass) => continue,
                 table => table?,
             };
-            let is_in_doubt = ends[0] > 0.0 && table.exponent_error(f64::INFINITY) > 0.1 * TAIL_ERROR;
+            let is_in_doubt = ends[0] > 0.0 && table.exponent_error(f64::INFINITY) > STATED_ERROR;
             let doubtful = is_in_doubt.then(|| {
                 let within = atoms.iter().filter(|atom| ends[0] < atom.size() && atom.size() <= ends[1]);
                 let later = if ends[1] < high { law.sf(ends[1]) } else { 0.0 };
                 (ends[0], later + within.map(|atom| atom.rate()).sum::<f64>())
             });
             if let Some((start, others)) = doubtful {
-                table = table.with_mass(law.sf(start) - others);
+                table = table.with_mass(Estimate::new(law.sf(start) - others, STATED_ERROR * law.sf(start)));
             }
             let table = Arc::new(table);
             // A piece also answers for the empty ones beside it, where the density may only have underflowed.

@@ -31,6 +31,10 @@ impl Moments {
     pub fn increment_moment_many(&self, s: f64, times: &[f64], power: f64) -> Result<Vec<Estimate>, Error> {
         check::that((1.0..=MAX_ORDER).contains(&power), "power", power, "between 1 and 100")?;
         check::non_negative("s", s)?;
+        self.roughly_first(1.0, |moments| moments.increments(s, times, power))
+    }
+
+    fn increments(&self, s: f64, times: &[f64], power: f64) -> Result<Vec<Estimate>, Error> {
         let (engine, (first, last)) = (&self.engine, self.engine.span(times)?);
         times.iter().try_for_each(|&t| check::that(t >= s, "t", t, "at least s").map(drop))?;
         let wanted = self.tolerance_or(DERIVED);

@@ -1,5 +1,7 @@
+use crate::default_tolerance::DERIVED;
 use crate::{Error, Method};
 use first_passage_numerics::{Estimate, Monitor, Tolerance};
+use first_passage_toolkit::share_of;
 use levy_measures::Subordinator;
 use passage_engine::{Engine, finish};
 use std::fmt;
@@ -76,6 +78,20 @@ impl Moments {
         default: Tolerance,
     ) -> Result<Vec<Estimate>, Error> {
         Ok(finish(estimates, self.tolerance_or(default))?)
+    }
+
+    /// Runs `work`, whose default tolerance is [`DERIVED`], on rough tables, and on fine ones if that misses it. Its result is about
+    /// this `share` of its terms.
+    pub(crate) fn roughly_first<T>(
+        &self,
+        share: f64,
+        work: impl Fn(&Self) -> Result<T, Error>,
+    ) -> Result<T, Error> {
+        let rough = self.engine.with_rough_tables(share_of(self.tolerance_or(DERIVED), share));
+        match rough.map(|engine| work(&Self { engine, ..self.clone() })) {
+            None | Some(Err(Error::ToleranceMissed(_))) => work(self),
+            Some(found) => found,
+        }
     }
 
     /// Runs `work` so that its progress reaches [`with_progress`](Self::with_progress).

@@ -3,7 +3,8 @@
 //! A life and its repair make one cycle. The part works at t if a cycle began at some y ≤ t, and its life exceeds t − y.
 
 use crate::crossing::in_service;
-use crate::variable::Life;
+use crate::start::MAX_KINKS;
+use crate::variable::{Life, sorted};
 use crate::{Error, OutOfRange, PassageLaw, default_tolerance, integral};
 use first_passage_numerics::Estimate;
 use first_passage_toolkit::within;
@@ -46,7 +47,12 @@ impl PassageLaw {
             let found = in_service(&cycle, &cycles, life.jumps(), t) * rates;
             Estimate::new(found.value.clamp(0.0, 1.0), found.error.min(1.0))
         };
-        let has_no_kinks = life.jumps().breaks.is_empty() && cycles.kinks.len() == 1;
-        Ok(finish(integral::many(times, |_| has_no_kinks.then(Vec::new), wanted, &at), wanted)?)
+        // A kink lies an edge of the life after one of dU.
+        let edges = || [0.0].iter().chain(&life.jumps().breaks);
+        let kinks = |_| {
+            (edges().count() * cycles.kinks.len() < MAX_KINKS)
+                .then(|| sorted(cycles.kinks.iter().flat_map(|kink| edges().map(move |edge| kink + edge))))
+        };
+        Ok(finish(integral::many(times, kinks, wanted, &at), wanted)?)
     }
 }

@@ -10,7 +10,6 @@ use crate::variable::{ladder, sorted, speed};
 use crate::{Error, PassageLaw, default_tolerance, relaxation};
 use first_passage_numerics::{Estimate, Tolerance};
 use first_passage_toolkit::{UNKNOWN, check, share_of, tolerance};
-use passage_engine::renewal::Measure;
 use passage_engine::{SNAP, beyond_horizon, finish, parallel};
 
 /// The times of a return are cut in this ratio, down to a share of the time that D takes to reach the level.
@@ -100,7 +99,7 @@ impl<'a> Race<'a> {
         let top = level + gain.max(0.0) * horizon;
         let kinks = engine.kinks(top).unwrap_or_default();
         let has_ripples = !engine.is_smooth() && !engine.is_staircase() && top > 0.0 && gain > 0.0;
-        let ripples = if has_ripples { Measure::new(engine, top, top).cuts(0.0, top) } else { Vec::new() };
+        let ripples = if has_ripples { engine.ripples(top) } else { Vec::new() };
         let landmarks = sorted(kinks.iter().copied().chain(ripples));
         Self { law, premium, gain, horizon, landmarks, kinks: sorted(kinks.iter().map(|kink| kink / gain)) }
     }

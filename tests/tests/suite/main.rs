@@ -4,6 +4,7 @@ mod clock;
 mod closed_forms;
 mod crossing;
 mod dependencies;
+mod edges;
 mod extremes;
 mod hidden_ripples;
 mod identities;

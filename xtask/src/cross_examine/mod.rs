@@ -1,6 +1,7 @@
 //! An audit that needs no true value: each request is held against every other route to it, and against identities.
 
 mod case;
+mod counts;
 mod draws;
 mod laws;
 mod moments;
@@ -84,12 +85,12 @@ const STATISTICS: &[Statistic] = &[
     ("complex relaxation", 2, Models::All, laws::complex_relaxation),
     ("relaxation", 4, Models::All, laws::relaxation),
     ("propagator", 2, Models::All, laws::propagator),
-    ("count of renewals", 7, Models::CompoundPoisson, |case| laws::counts(case, &Start::New, false, false)),
+    ("count of renewals", 7, Models::CompoundPoisson, |case| counts::counts(case, &Start::New, false, false)),
     ("count of a fleet's renewals", 3, Models::CompoundPoisson, |case| {
-        laws::counts(case, &Start::New, false, true)
+        counts::counts(case, &Start::New, false, true)
     }),
-    ("Poisson count", 3, Models::All, |case| laws::counts(case, &Start::New, true, false)),
-    ("Poisson count of a fleet", 1, Models::All, |case| laws::counts(case, &Start::New, true, true)),
+    ("Poisson count", 3, Models::All, |case| counts::counts(case, &Start::New, true, false)),
+    ("Poisson count of a fleet", 1, Models::All, |case| counts::counts(case, &Start::New, true, true)),
     ("renewals after a start", 3, Models::CompoundPoisson, service::renewals),
     ("count after a start", 3, Models::CompoundPoisson, |case| service::counts(case, false)),
     ("Poisson count of the aged clock", 1, Models::All, |case| service::counts(case, true)),
@@ -165,6 +166,29 @@ pub fn run(options: &Options) -> Outcome {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    /// Each of these showed a fault of another kind.
+    #[test]
+    fn hard_requests_show_no_conflict() {
+        let requests: [(u64, &[u64]); 10] = [
+            (31, &[828, 1708, 2756]),
+            (32, &[2496]),
+            (33, &[1762]),
+            (34, &[1052, 1290, 3019]),
+            (41, &[8639, 12819]),
+            (42, &[145, 9746]),
+            (43, &[16019]),
+            (8301, &[3756, 5928, 5989, 7837, 8177, 9650]),
+            (8302, &[3180, 4618]),
+            (8402, &[3175, 6652, 8836]),
+        ];
+        for (seed, index) in
+            requests.iter().flat_map(|(seed, all)| all.iter().map(move |index| (seed, index)))
+        {
+            let found = examine(*seed, *index, Duration::from_millis(300), Work::Check);
+            assert!(found.conflicts.is_empty(), "{}: {:?}", found.request, found.conflicts);
+        }
+    }
 
     #[test]
     fn a_slice_of_every_statistic_shows_no_conflict() {

@@ -2,7 +2,7 @@
 
 use super::case::{Answer, Case, Clock, best, ordered, same};
 use super::draws::Models;
-use super::laws::{self, exponential, since};
+use super::laws::{exponential, since};
 use first_passage::{Counts, Error, Estimate, InverseSubordinator, OrBest, Policy};
 use first_passage_toolkit::within;
 use std::fmt;
@@ -116,7 +116,7 @@ pub fn renewals(case: &mut Case) -> Option<()> {
 pub fn counts(case: &mut Case, is_poisson: bool) -> Option<()> {
     let start = if is_poisson { Start::Since(since(case)) } else { Start::draw(case) };
     let is_fleet = case.draw.chance(0.1);
-    laws::counts(case, &start, is_poisson, is_fleet)
+    super::counts::counts(case, &start, is_poisson, is_fleet)
 }
 
 pub fn aged_clock(case: &mut Case) -> Option<()> {

@@ -19,7 +19,7 @@ use crate::{Engine, Envelope, Input, Parts, Products, SNAP, Transform};
 use first_passage_numerics::{Estimate, Monitor, Tolerance};
 use first_passage_toolkit::complex::abs;
 use first_passage_toolkit::routes::choose;
-use first_passage_toolkit::{UNKNOWN, tolerance};
+use first_passage_toolkit::{UNKNOWN, examination, tolerance};
 use laplace_rules::line::{ALIASING_EXPONENT, Grid, Partial, WindowedSum, refine};
 use levy_measures::Complex64 as C;
 use std::borrow::Cow;
@@ -43,11 +43,20 @@ struct TermSum {
     amplification: Option<f64>,
 }
 
-type TermLevels = [Lazy<Box<TermSum>>; LEVELS];
-
+/// One term on one line.
 struct TermLine {
+    line: Arc<SplitLine>,
+    levels: [Lazy<Box<TermSum>>; LEVELS],
+}
+
+/// One term on the tilted line of each eighth of an octave, if it has one.
+type TiltedLines = [Lazy<Option<Box<TermLine>>>; 8];
+
+/// The line of one octave, and the sums of each term.
+struct OctaveLines {
     shared: Arc<SplitLine>,
-    sums: [Lazy<Box<TermLevels>>; KEPT_TERMS],
+    plain: [Lazy<Box<TermLine>>; KEPT_TERMS],
+    tilted: [Lazy<Box<TiltedLines>>; KEPT_TERMS],
 }
 
 /// The sums of one transform's terms, by the octave of the time since their start.
@@ -58,7 +67,7 @@ pub(super) struct TermLines {
     delays: Lazy<Arc<Delays>>,
     /// The term without delays, if it is constant.
     constant: Lazy<Option<Estimate>>,
-    lines: ByOctave<TermLine>,
+    lines: ByOctave<OctaveLines>,
 }
 
 /// One term of one transform.
@@ -85,11 +94,19 @@ impl TermLines {
         levels: usize,
     ) -> Estimate {
         let delays = self.delays.get(|| Delays::of(engine));
+        let summand = |index: usize| Summand { engine, delays, transform, term: &terms[index] };
         let (mut total, mut largest) = (Estimate::exact(0.0), 0.0f64);
-        for (index, term) in terms.iter().enumerate().skip(first) {
-            let (summand, elapsed) =
-                (Summand { engine, delays, transform, term }, term.elapsed(t, &delays.sizes));
+        let share = |total: Estimate, largest: f64| {
             let allowed = 0.5 * wanted.allowed(largest.min(total.value.abs())) / terms.len() as f64;
+            tolerance(0.25 * wanted.relative(), allowed)
+        };
+        let is_enough = |found: Estimate, wanted: Tolerance| {
+            wanted.is_met_by(found) || found.error <= GOOD_ENOUGH * found.value.abs()
+        };
+        // A steep term needs a tilted line, but only if it counts beside the others. So it waits for them.
+        let mut steep = Vec::new();
+        for (index, term) in terms.iter().enumerate().skip(first) {
+            let (summand, elapsed) = (summand(index), term.elapsed(t, &delays.sizes));
             let constant = (index == 0).then(|| *self.constant.get(|| summand.constant())).flatten();
             let found = if let Some(constant) = constant {
                 constant
@@ -98,82 +115,105 @@ impl TermLines {
             } else if elapsed < 0.0 {
                 Estimate::exact(0.0)
             } else {
-                self.on_line(&summand, index, elapsed, tolerance(0.25 * wanted.relative(), allowed), levels)
+                let wanted = share(total, largest);
+                let found = self.on_plain_line(&summand, index, elapsed, wanted, levels);
+                if !is_enough(found, wanted) || examination::is_running() {
+                    steep.push((index, elapsed, found));
+                    continue;
+                }
+                found
             };
-            total += found;
-            largest = largest.max(found.value.abs());
             if found.value == f64::INFINITY {
                 return found;
             }
+            (total, largest) = (total + found, largest.max(found.value.abs()));
+        }
+        let size = |found: Estimate| found.value.abs() + found.error;
+        steep.sort_by(|a, b| size(b.2).total_cmp(&size(a.2)));
+        for (index, elapsed, plain) in steep {
+            let wanted = share(total, largest);
+            let found = choose(
+                "term of the expansion",
+                &|found| is_enough(found, wanted),
+                &[
+                    ("line of the octave", &|_| Some(plain)),
+                    ("tilted line", &|_| {
+                        self.on_tilted_line(&summand(index), index, elapsed, wanted, levels)
+                    }),
+                ],
+            );
+            (total, largest) = (total + found, largest.max(found.value.abs()));
             if !total.error.is_finite() {
-                return UNKNOWN;
+                break;
             }
         }
-        total
+        if total.error.is_finite() { total } else { UNKNOWN }
     }
 
-    fn on_line(&self, summand: &Summand, index: usize, t: f64, wanted: Tolerance, levels: usize) -> Estimate {
-        let Summand { engine, delays, .. } = *summand;
-        let line = self.lines.get(t, |top| TermLine {
+    fn octave(&self, Summand { engine, delays, .. }: &Summand, t: f64) -> &OctaveLines {
+        self.lines.get(t, |top| OctaveLines {
             shared: SplitLine::of(engine, delays, top, 0.0),
-            sums: std::array::from_fn(|_| Lazy::default()),
-        });
-        let kept = |level: usize| {
-            let Some(kept) = line.sums.get(index) else { return summand.sum(&line.shared, level).at(t) };
-            let build = || {
-                let found = summand.sum(&line.shared, level);
-                engine.charge(if self.is_transient { 0 } else { found.sum.bytes() });
+            plain: std::array::from_fn(|_| Lazy::default()),
+            tilted: std::array::from_fn(|_| Lazy::default()),
+        })
+    }
+
+    fn on_plain_line(
+        &self,
+        summand: &Summand,
+        index: usize,
+        t: f64,
+        wanted: Tolerance,
+        levels: usize,
+    ) -> Estimate {
+        let (octave, passing) = (self.octave(summand, t), Lazy::default());
+        let line =
+            octave.plain.get(index).unwrap_or(&passing).get(|| TermLine::on(Arc::clone(&octave.shared)));
+        line.at(summand, t, wanted, levels, index < KEPT_TERMS && !self.is_transient)
+    }
+
+    fn on_tilted_line(
+        &self,
+        summand: &Summand,
+        index: usize,
+        t: f64,
+        wanted: Tolerance,
+        levels: usize,
+    ) -> Option<Estimate> {
+        let (eighth, passing) = (t.to_bits() >> 49, Lazy::default());
+        let top = f64::from_bits((eighth + 1) << 49);
+        let place =
+            || Some(TermLine::on(SplitLine::of(summand.engine, summand.delays, top, summand.tilt(top)?)));
+        let lines = self.octave(summand, t).tilted.get(index).unwrap_or(&passing).get(Box::default);
+        let line = lines[eighth as usize % 8].get(place).as_ref()?;
+        Some(line.at(summand, t, wanted, levels, index < KEPT_TERMS && !self.is_transient))
+    }
+}
+
+impl TermLine {
+    fn on(line: Arc<SplitLine>) -> Box<Self> {
+        Box::new(Self { line, levels: Default::default() })
+    }
+
+    /// Goes up the levels. If the line `is_kept`, they count against the engine's memory.
+    fn at(&self, summand: &Summand, t: f64, wanted: Tolerance, levels: usize, is_kept: bool) -> Estimate {
+        let sum = |level: usize| {
+            self.levels[level].get(|| {
+                let found = summand.sum(&self.line, level);
+                summand.engine.charge(if is_kept { found.sum.bytes() } else { 0 });
                 Box::new(found)
-            };
-            kept.get(Box::default)[level].get(build).at(t)
+            })
         };
-        let through_saddle = |_| {
-            let top = f64::from_bits(((t.to_bits() >> 49) + 1) << 49);
-            let line = SplitLine::of(engine, delays, top, summand.tilt(top)?);
-            Some(refined(line.grid, t, wanted, levels, |level| summand.sum(&line, level).at(t)))
+        let at_level = |level: usize| {
+            let partial = sum(level).sum.at(t, 0.0);
+            Some(Partial { rounding: partial.rounding + sum(level).aliasing + f64::MIN_POSITIVE, ..partial })
         };
-        let is_enough =
-            |found: Estimate| wanted.is_met_by(found) || found.error <= GOOD_ENOUGH * found.value.abs();
-        choose(
-            "term of the expansion",
-            &is_enough,
-            &[
-                ("line of the octave", &|_| Some(refined(line.shared.grid, t, wanted, levels, kept))),
-                ("tilted line", &through_saddle),
-            ],
-        )
+        let unseen = |level: usize, partial: Partial| {
+            sum(level).amplification.map_or(f64::INFINITY, |factor| (factor - 1.0) * partial.truncation)
+        };
+        // Level 0 would serve only the top of an octave.
+        refine(self.line.grid.first_level(t).max(1)..=levels - 1, wanted, at_level, unseen).0
     }
-}
-
-impl TermSum {
-    fn at(&self, t: f64) -> (Partial, Option<f64>) {
-        let partial = self.sum.at(t, 0.0);
-        (
-            Partial { rounding: partial.rounding + self.aliasing + f64::MIN_POSITIVE, ..partial },
-            self.amplification,
-        )
-    }
-}
-
-/// Goes up the levels of a term. Each comes with its [`amplification`].
-fn refined(
-    grid: Grid,
-    t: f64,
-    wanted: Tolerance,
-    levels: usize,
-    at_level: impl Fn(usize) -> (Partial, Option<f64>),
-) -> Estimate {
-    let factor = std::cell::Cell::new(None);
-    let noted = |level: usize| {
-        let (partial, amplification) = at_level(level);
-        factor.set(amplification);
-        Some(partial)
-    };
-    let unseen = |_, partial: Partial| {
-        factor.get().map_or(f64::INFINITY, |factor| (factor - 1.0) * partial.truncation)
-    };
-    // Level 0 would serve only the top of an octave.
-    refine(grid.first_level(t).max(1)..=levels - 1, wanted, noted, unseen).0
 }
 
 impl Summand<'_> {

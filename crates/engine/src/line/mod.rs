@@ -44,7 +44,7 @@ use split_line::LEVELS;
 use std::cell::OnceCell;
 use std::ops::RangeInclusive;
 use std::sync::Arc;
-use unexpanded::{Known, UnexpandedLine};
+use unexpanded::{Budget, Known, UnexpandedLine};
 
 /// The most nodes of one line, for a model that costs as much as a closed form. They take about 0.1 s and 60 MB.
 const MAX_NODES: usize = 786_432;
@@ -121,7 +121,8 @@ impl Engine {
             Known { steps: Estimate::default(), spike: &|_| Estimate::default(), terms: &[] },
         );
         let line = TIMES.contains(&t).then(|| UnexpandedLine::new(self, mean, t, t, false, 0))?;
-        let outcome = line.at(self, mean, t, known, wanted, CHEAP_NODES);
+        let outcome =
+            line.at(self, mean, t, known, wanted, Budget { max_nodes: CHEAP_NODES, is_for_table: false });
         (wanted.is_met_by(outcome.found) && !line.is_tilted())
             .then_some([outcome.reach, outcome.found.error / outcome.found.value])
     }
@@ -178,7 +179,10 @@ impl Octave {
                 t,
                 Known { steps, spike: &spike, terms: self.sums.as_ref().map_or(&[], |sums| &sums.terms) },
                 wanted,
-                nodes.min((MAX_NODES / engine.cost()).max(FEW_NODES)),
+                Budget {
+                    max_nodes: nodes.min((MAX_NODES / engine.cost()).max(FEW_NODES)),
+                    is_for_table: !is_full,
+                },
             )
         };
         let (short, long) = (OnceCell::new(), OnceCell::new());

@@ -26,7 +26,7 @@ const RIPPLE_SHARE: f64 = 0.01;
 /// A level that misses the tolerance so many times over at both these shares of an octave is not tried at each time.
 const TOO_SHORT: f64 = 3.0;
 const PROBES: [f64; 2] = [0.37, 0.93];
-/// Only the lowest levels are skipped so. Every budget allows two more, whose comparison reveals a spike.
+/// Outside a table, only the lowest levels are skipped so. Two must be left in the budget, whose comparison reveals a spike.
 const SKIPPED_LEVELS: usize = 2;
 /// Where nothing tells whether the top band is in phase, a line so many levels longer must agree. It holds a harmonic at
 /// which any one size that was far out of phase is nearly in phase.
@@ -59,6 +59,14 @@ pub(super) struct Known<'a> {
     pub(super) spike: &'a dyn Fn(f64) -> Estimate,
     /// The sums of the delays, ascending, as far as they are listed.
     pub(super) terms: &'a [Term],
+}
+
+/// How long a line may be.
+#[derive(Clone, Copy)]
+pub(super) struct Budget {
+    pub(super) max_nodes: usize,
+    /// Whether so many times follow that a longer line than this one needs is not wasted.
+    pub(super) is_for_table: bool,
 }
 
 /// What a line has found, and whether more nodes would be useless.
@@ -118,7 +126,7 @@ impl UnexpandedLine {
         t: f64,
         Known { steps, spike, terms }: Known,
         wanted: Tolerance,
-        max_nodes: usize,
+        Budget { max_nodes, is_for_table }: Budget,
     ) -> Outcome {
         let (placement, grid) = (&self.placement, self.placement.grid);
         if placement.underflows(t) {
@@ -130,9 +138,12 @@ impl UnexpandedLine {
         }
         let setting = Setting { engine, transform, placement, first: self.first, last: self.last };
         let aliasing = at_most(placement.aliasing(t)).error;
+        let affordable = |index: usize| {
+            self.level(setting, index)
+                .filter(|level| level.segments.iter().map(Range::len).sum::<usize>() <= max_nodes)
+        };
         let at_level = |index: usize| {
-            let level = self.level(setting, index)?;
-            (level.segments.iter().map(Range::len).sum::<usize>() <= max_nodes).then_some(())?;
+            let level = affordable(index)?;
             let partial =
                 level.sum.get(|| self.sum(setting, index, &level.segments)).0.at(t, placement.log_scale());
             Some(Partial {
@@ -198,7 +209,9 @@ impl UnexpandedLine {
         };
         // Level 0 would serve only the top of an octave.
         let first = grid.first_level(t).max(usize::from(self.first < self.last));
-        let first = first + (first..SKIPPED_LEVELS).take_while(is_too_short).count();
+        let can_skip =
+            |&index: &usize| index < SKIPPED_LEVELS || is_for_table && affordable(index + 2).is_some();
+        let first = first + (first..).take_while(|index| can_skip(index) && is_too_short(index)).count();
         let mut last = None;
         let noted = |index: usize| at_level(index).inspect(|partial| last = Some((index, partial.rounding)));
         let (found, rounding_dominates) = refine(first..=LEVELS - 1, wanted, noted, unseen);

@@ -4,7 +4,6 @@
 
 use super::{Centred, Density, Power};
 use crate::atoms::{Staircase, extent};
-use crate::precision::TABLE_ACCURACY;
 use crate::{Engine, Inverse, SNAP, Transform, line};
 use first_passage_numerics::{Estimate, Point, integrate};
 use first_passage_toolkit::routes::choose;
@@ -73,6 +72,12 @@ impl Atoms {
 }
 
 impl Engine {
+    /// The places up to `horizon` that keep a quadrature from stepping over a kink or a peak of U′.
+    pub fn ripples(&self, horizon: f64) -> Vec<f64> {
+        let rough = self.with_rough_tables(tolerance(1.0, 0.0));
+        Measure::new(rough.as_ref().unwrap_or(self), horizon, horizon).cuts(0.0, horizon)
+    }
+
     /// The positive times, at least up to `horizon`, at which a statistic has a kink or a step; `None` if steps are too many to list.
     pub fn kinks(&self, horizon: f64) -> Option<Vec<f64>> {
         if !self.is_staircase() {
@@ -94,6 +99,7 @@ pub struct Measure<M = Power, D = Density> {
     pub kinks: Vec<f64>,
     atoms: Atoms,
     has_density: bool,
+    accuracy: f64,
     /// Whether the model has atoms that it does not state, or more kinks than can be listed.
     may_hide_mass: bool,
 }
@@ -126,7 +132,7 @@ impl Measure {
         };
         choose(
             "mass of dU",
-            &|found: Estimate| found.error <= TABLE_ACCURACY * found.value && length > 0.0,
+            &|found: Estimate| found.error <= self.accuracy * found.value && length > 0.0,
             &[
                 ("difference", &|_| Some(direct)),
                 ("integral", &|_| Some(self.integrate(|_, _| Estimate::exact(1.0), window, &[]))),
@@ -152,6 +158,7 @@ impl<M: Transform, D: Transform> Measure<M, D> {
             kinks: [0.0].into_iter().chain(kinks).collect(),
             atoms: Atoms::of(engine, last),
             has_density,
+            accuracy: engine.table_accuracy(),
             may_hide_mass: engine.may_hide_atoms() || (has_density && !line::lists_all_kinks(engine, last)),
         }
     }
@@ -248,7 +255,7 @@ impl<M: Transform, D: Transform> Measure<M, D> {
                 pair[0],
                 pair[1],
                 nudge,
-                TABLE_ACCURACY * total.value.abs() / cuts.len() as f64,
+                self.accuracy * total.value.abs() / cuts.len() as f64,
             );
         }
         total
@@ -332,11 +339,11 @@ impl<M: Transform, D: Transform> Measure<M, D> {
             integrand,
             0.0,
             length,
-            tolerance(TABLE_ACCURACY, allowed.max(0.1 * TABLE_ACCURACY * base.value.abs())),
+            tolerance(self.accuracy, allowed.max(0.1 * self.accuracy * base.value.abs())),
         );
         let unreached = if level == 0.0 { 0.0 } else { first.error * (base.value / level).abs() };
         let mut found = base + Estimate::new(rest.value, rest.error.max(unreached));
-        if nudge * nudge > TABLE_ACCURACY * length * length {
+        if nudge * nudge > self.accuracy * length * length {
             // Within the nudge of its end g was held constant, and a short piece feels that.
             let [held, next] = [nudge, 2.0 * nudge].map(|step| g((low.0 - step).max(high.0), low.1).value);
             found.error +=
@@ -351,7 +358,7 @@ impl<M: Transform, D: Transform> Measure<M, D> {
                     |p| self.density.at(inner(p.x)),
                     from,
                     high.1,
-                    tolerance(TABLE_ACCURACY, mass.error),
+                    tolerance(self.accuracy, mass.error),
                 );
             let is_rounding = lack.value.abs() <= lack.error
                 && mass.error <= HIDDEN_MASS * self.mean.at(high.1).value.abs();

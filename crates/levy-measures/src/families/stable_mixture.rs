@@ -250,7 +250,7 @@ impl Subordinator for StableMixture {
 }
 
 /// The tables in |ln x| have their octaves up to this, where powers of x are still normal.
-const LOG_UNIT: f64 = 690.0;
+const LOG_UNIT: f64 = 708.4;
 
 /// The Lévy measure of a mixture. `rule(x)` gives pairs of β and its weight that integrate x^−β.
 #[derive(Debug, Default)]
@@ -259,6 +259,9 @@ pub(super) struct MixedMeasure {
     densities: [OctaveTable; 3],
     tails: [OctaveTable; 3],
 }
+
+/// Beyond these sizes a table in |ln x| serves many octaves for the cost of one.
+const NEAR_ONE: std::ops::Range<f64> = 1.0 / 256.0..256.0;
 
 impl MixedMeasure {
     pub(super) const fn new() -> Self {
@@ -284,18 +287,20 @@ impl MixedMeasure {
         x: f64,
         rule: impl Fn(f64) -> R,
     ) -> f64 {
-        let by_rule =
-            |x: f64| rule(x).map(|(beta, weight)| weight * x.powf(-beta) * xsf::rgamma(1.0 - beta)).sum();
+        let times = |x: f64, factor: f64| {
+            rule(x).map(|(beta, weight)| weight * (factor * x.powf(-beta)) * xsf::rgamma(1.0 - beta)).sum()
+        };
+        let by_rule = |x: f64| times(x, 1.0);
         let far = || match x.ln() {
             log if log.abs() >= LOG_UNIT => None,
-            log if log < 0.0 => Some(
-                below.look_up(-log / LOG_UNIT, 1.0, |v| {
-                    (-LOG_UNIT * v).exp() * by_rule((-LOG_UNIT * v).exp())
-                })? / x,
-            ),
+            log if log < 0.0 => {
+                let times_size = |v: f64| times((-LOG_UNIT * v).exp(), (-LOG_UNIT * v).exp());
+                Some(below.look_up(-log / LOG_UNIT, 1.0, times_size)? / x)
+            }
             log => above.look_up(log / LOG_UNIT, 1.0, |v| by_rule((LOG_UNIT * v).exp())),
         };
-        near.look_up(x, 1.0, by_rule).or_else(far).unwrap_or_else(|| by_rule(x))
+        let near = || NEAR_ONE.contains(&x).then(|| near.look_up(x, 1.0, by_rule))?;
+        near().or_else(far).unwrap_or_else(|| by_rule(x))
     }
 }
 

@@ -54,6 +54,8 @@ pub(crate) struct Tabulated {
     /// The stated upper end of the support, where the density drops to 0.
     edge: Option<f64>,
     mass: f64,
+    /// Its error, if it was stated. What the table misses is then only misplaced.
+    stated_error: Option<f64>,
     /// The highest frequency at which the density of u oscillates.
     modulation: f64,
     unresolved: Vec<(f64, f64)>,
@@ -87,19 +89,20 @@ impl Tabulated {
 
     /// The same with a `mass` that is known, if the table's is within its error of that. The difference goes to the power law beside
     /// the offset, where the sizes have too few digits to be sampled.
-    pub(crate) fn with_mass(self, mass: f64) -> Self {
+    pub(crate) fn with_mass(self, Estimate { value: mass, error }: Estimate) -> Self {
         let lack = mass - self.mass;
         let fits = |law: &PowerLaw| lack.abs() < (self.mass_error() * mass).min(law.moment_below(0.0));
         let Some(law) = self.table.head().filter(fits) else { return self };
         let head = PowerLaw { level: law.level * (1.0 + lack / law.moment_below(0.0)), ..law };
         let table = Table::new(self.table.panels, Some(head.into()), self.table.tail.map(|tail| tail.0));
-        Self { table, mass, ..self }
+        Self { table, mass, stated_error: Some(error), ..self }
     }
 
     fn new(survey: Survey, offset: f64, scale: f64, edge: Option<f64>) -> Self {
         let table = Table::new(survey.panels, survey.head, survey.tail);
         Self {
             mass: table.mass(),
+            stated_error: None,
             table,
             offset,
             scale,
@@ -129,6 +132,9 @@ impl Tabulated {
         if self.mass.is_infinite() {
             return 0.0;
         }
+        if let Some(error) = self.stated_error {
+            return TRANSFORM_ROUNDING + error / self.mass;
+        }
         let head =
             self.table.head().map_or(0.0, |law| law.moment_below(0.0) * law.error(law.power + 1.0, 0.0));
         let tail = self
@@ -140,6 +146,11 @@ impl Tabulated {
             + (head + tail + self.unresolved.iter().map(|(_, mass)| mass).sum::<f64>()) / self.mass
     }
 
+    /// The share of an error of the mass at the size `u` that a transform feels at `s`, given the share if that mass were lost.
+    fn felt(&self, lost: f64, s: f64, u: f64) -> f64 {
+        if self.stated_error.is_some() { lost.min(2.0 * s * u) } else { lost }
+    }
+
     /// Far to the right the transform feels only the sizes just above the offset, which have lost digits to it. This is its relative error.
     fn error_beside_offset(&self, modulus: f64) -> f64 {
         if modulus * self.offset < 1.0 || self.mass.is_infinite() {
@@ -147,9 +158,14 @@ impl Tabulated {
         }
         let s = modulus * self.scale;
         let head = self.table.head().map_or(0.0, |law| {
-            law.error(law.power + 1.0, (s * law.edge).ln().max(0.0)) * law.jumps_below(s.into()).re
+            law.error(law.power + 1.0, (s * law.edge).ln().max(0.0))
+                * law.jumps_below(s.into()).re
+                * self.felt(1.0, s, law.edge)
         });
-        let missed: f64 = self.unresolved.iter().map(|(size, mass)| mass * (-0.5 * s * size).exp()).sum();
+        // With a stated mass, the power law beside the offset has made up for it.
+        let reach = |size: f64| if self.stated_error.is_some() { 1.0 } else { (-0.5 * s * size).exp() };
+        let missed: f64 =
+            self.unresolved.iter().map(|&(size, mass)| mass * self.felt(reach(size), s, size)).sum();
         let jumps = self.table.at(s.into()).jumps.re;
         if jumps > 0.0 { ((head + missed) / jumps).min(1.0) } else { 0.0 }
     }
@@ -209,6 +225,7 @@ impl Subordinator for Tabulated {
             // Above an edge the law holds only the mass within rounding of that edge.
             if self.offset > 0.0 {
                 law.error(law.power + 1.0, 0.0) * law.moment_below(0.0) / self.mass
+                    * self.felt(1.0, s, law.edge)
             } else {
                 law.error(law.power + 2.0, (s * law.edge).ln())
             }
@@ -218,13 +235,16 @@ impl Subordinator for Tabulated {
         let missed: f64 = self
             .unresolved
             .iter()
-            .map(|(size, mass)| mass * (2.0 * modulus * (self.offset + self.scale * size)).min(2.0))
+            .map(|&(size, mass)| {
+                mass * self.felt((2.0 * modulus * (self.offset + self.scale * size)).min(2.0), s, size)
+            })
             .sum();
         let unresolved = if missed > 0.0 { missed / self.exponent(modulus.into()).re } else { 0.0 };
         TRANSFORM_ROUNDING.max(0.5 * self.table.noise(s))
             + head
             + tail
             + unresolved
+            + self.stated_error.map_or(0.0, |error| error / self.mass)
             + self.error_beside_offset(modulus)
     }
 

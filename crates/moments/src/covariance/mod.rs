@@ -12,7 +12,7 @@ use crate::{Error, Moments};
 use first_passage_numerics::{Estimate, Monitor};
 use first_passage_toolkit::check;
 use pairs::Pairs;
-use passage_engine::{finish, parallel, undefined_correlation};
+use passage_engine::{Input, finish, parallel, undefined_correlation};
 use std::sync::atomic::{AtomicBool, Ordering};
 
 /// The values and errors of such a matrix take 400 MB.
@@ -117,8 +117,16 @@ impl Moments {
         let (first, last) = self.engine.span(times)?;
         let span = self.engine.span(&[s, first, last])?;
         let (others, own) = (self.marginals(times, correlate)?, self.marginals(&[s], correlate)?[0]);
-        let least_gap = times.iter().map(|t| (t - s).abs()).filter(|&gap| gap > 0.0).fold(span.1, f64::min);
-        let pairs = Pairs::new(self, span, least_gap, times.len());
+        // The covariance is the difference of two terms of the size of U(s)².
+        let size =
+            self.engine.real_point(Input::Exponent, 1.0 / s.max(f64::MIN_POSITIVE)).exponent.re.powi(-2);
+        self.roughly_first(own.variance.value / size, |moments| moments.row(own, &others, span))
+    }
+
+    fn row(&self, own: Marginal, others: &[Marginal], span: (f64, f64)) -> Result<Vec<Estimate>, Error> {
+        let (s, times) = (own.t, others.iter().map(|other| other.t));
+        let least_gap = times.map(|t| (t - s).abs()).filter(|&gap| gap > 0.0).fold(span.1, f64::min);
+        let pairs = Pairs::new(self, span, least_gap, others.len());
         let chunk = |others: &&[Marginal]| {
             let mut row = pairs.row(s, own.variance);
             let entry = |&other: &Marginal| {

@@ -12,7 +12,6 @@ use super::Request;
 use crate::Error;
 use first_passage_numerics::{Estimate, Piecewise, Progress};
 use first_passage_toolkit::{UNKNOWN, check, tolerance};
-use passage_engine::precision::TABLE_ACCURACY;
 use passage_engine::renewal::{Measure, Window};
 use passage_engine::{Engine, SNAP, parallel};
 
@@ -32,6 +31,8 @@ struct Span {
     starts: Vec<f64>,
     /// How far samples keep from the next start.
     clearance: f64,
+    /// What its tables are asked for.
+    accuracy: f64,
 }
 
 /// W_r on one span, with a table for each start. The last is the single point at the length.
@@ -47,7 +48,7 @@ struct Recursion<'a> {
 }
 
 impl Span {
-    fn all(request: &Request, kinks: &[f64]) -> Vec<Self> {
+    fn all(request: &Request, kinks: &[f64], accuracy: f64) -> Vec<Self> {
         let times = &request.times;
         let [near, clearance] = [SAME_KINK, SNAPPED].map(|share| share * times[times.len() - 1]);
         let span = |(place, &end): (usize, &f64)| {
@@ -58,7 +59,7 @@ impl Span {
             breaks.sort_by(f64::total_cmp);
             breaks.dedup_by(|later, earlier| *later - *earlier < near);
             let starts = [&[0.0], &breaks[..], &[length]].concat();
-            Self { end, length, factors: request.powers[place..].iter().sum(), starts, clearance }
+            Self { end, length, factors: request.powers[place..].iter().sum(), starts, clearance, accuracy }
         };
         times.iter().enumerate().map(span).collect()
     }
@@ -76,7 +77,7 @@ impl Span {
         guide: Option<&Tables>,
         progress: Option<&Progress>,
     ) -> Tables {
-        let wanted = tolerance(TABLE_ACCURACY, 0.0);
+        let wanted = tolerance(self.accuracy, 0.0);
         let interval = |&place: &usize| {
             let (start, end) = (self.starts[place], *self.starts.get(place + 1).unwrap_or(&self.length));
             let (last, before) = (end - self.clearance, end - 2.0 * self.clearance);
@@ -190,7 +191,7 @@ impl Recursion<'_> {
 pub(super) fn joint_moment(engine: &Engine, request: &Request) -> Result<Estimate, Error> {
     let (first, last) = engine.span(&request.times)?;
     let measure = Measure::new(engine, first * 1e-3, last * (1.0 + 1e-9));
-    let spans = Span::all(request, &measure.kinks[1..]);
+    let spans = Span::all(request, &measure.kinks[1..], engine.table_accuracy());
     let orders = 2..spans[0].factors;
     let mut recursion = Recursion { request, measure, spans, order: 1, tables: Vec::new() };
     let kinks = |order: usize| -> f64 {
@@ -215,7 +216,7 @@ mod tests {
 
     #[test]
     fn a_span_breaks_wherever_a_later_time_is_a_kink_away() {
-        let spans = Span::all(&Request { times: vec![2.5, 3.25], powers: vec![2, 1] }, &[1.0, 2.0, 3.0]);
+        let spans = Span::all(&Request { times: vec![2.5, 3.25], powers: vec![2, 1] }, &[1.0, 2.0, 3.0], 0.0);
         assert_eq!(
             (&spans[0].starts[..], spans[0].factors),
             (&[0.0, 0.25, 1.0, 1.25, 2.0, 2.25, 2.5][..], 3)

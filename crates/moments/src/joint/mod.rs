@@ -13,6 +13,7 @@ use crate::{Error, Moments};
 use first_passage_numerics::Estimate;
 use first_passage_toolkit::check;
 use first_passage_toolkit::routes::choose;
+use passage_engine::Engine;
 
 /// The lower moments of one request. Each takes some milliseconds.
 const MAX_INDICES: f64 = 4096.0;
@@ -93,15 +94,19 @@ impl Moments {
             }
             _ => {
                 let (wanted, refusal) = (self.tolerance_or(DERIVED), std::cell::Cell::new(None));
-                let on_tables = |_| {
-                    let found = self.reporting(|| continuous::joint_moment(&self.engine, &request));
+                let on_tables = |engine: &Engine| {
+                    let found = self.reporting(|| continuous::joint_moment(engine, &request));
                     found.map_err(|error| refusal.set(Some(error))).ok()
                 };
                 let on_transforms = |_| transforms::joint_moment(&self.engine, &request, wanted);
                 let found = choose(
                     "joint moment",
                     &wanted,
-                    &[("transforms", &on_transforms), ("tables", &on_tables)],
+                    &[
+                        ("transforms", &on_transforms),
+                        ("tables", &|_| on_tables(&self.engine.with_rough_tables(wanted)?)),
+                        ("tables", &|_| on_tables(&self.engine)),
+                    ],
                 );
                 refusal.take().filter(|_| !found.error.is_finite()).map_or(Ok(found), Err)?
             }

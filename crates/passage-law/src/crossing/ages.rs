@@ -5,10 +5,11 @@
 
 use super::jump_measure::{JumpMeasure, resolve};
 use first_passage_numerics::{Estimate, Monitor, Point, integrate};
-use first_passage_toolkit::routes::{choose, overlap};
+use first_passage_toolkit::routes::{better, choose, overlap};
 use first_passage_toolkit::{UNKNOWN, between, tolerance, within};
+use laplace_rules::octave_start;
 use passage_engine::precision::TABLE_ACCURACY;
-use passage_engine::renewal::{Measure, Window};
+use passage_engine::renewal::{Measure, Power, Window};
 use passage_engine::{Engine, Input, SNAP};
 
 /// A remainder of this share of the sum is not integrated.
@@ -258,10 +259,12 @@ impl Integral<'_> {
     fn precise_mean(self, position: f64) -> Estimate {
         // Every integral asks again at the same kinks.
         struct DirectMean(Estimate);
-        let direct = || self.renewals.mean.to_tolerance(position, tolerance(TABLE_ACCURACY, 0.0));
+        let direct =
+            || DirectMean(self.engine.invert_kept(Power::MEAN, position, tolerance(TABLE_ACCURACY, 0.0)));
         match self.renewals.mean.at(position) {
             found if found.error <= TABLE_ACCURACY * found.value => found,
-            _ => self.engine.keep(&[self.t, position], || DirectMean(direct())).0,
+            found if found.error < found.value => better(found, self.engine.keep(&[position], direct).0),
+            _ => self.engine.keep(&[position], direct).0,
         }
     }
 
@@ -334,7 +337,7 @@ impl Integral<'_> {
         let mut positions = Vec::new();
         if let Some(range) = range.filter(|_| !self.engine.is_smooth()) {
             let sliver = if is_on_kink {
-                (SLIVER * (old.age - young.age)).max(0.5 * SHORT * old.position)
+                octave_start(SLIVER * (old.age - young.age)).max(0.5 * SHORT * old.position)
             } else {
                 0.0
             };

@@ -9,12 +9,16 @@ use crate::tails::{ln_of_complement, logarithm};
 use first_passage_numerics::{Estimate, Tolerance};
 use first_passage_toolkit::{routes::choose, without_nan};
 use first_passage_toolkit::{tolerance, within};
-use passage_engine::{Goal, SNAP};
+use laplace_rules::octave_start;
+use passage_engine::{Engine, Goal, SNAP};
 
 /// A value above this has not begun to underflow, and neither have the terms that it was summed from.
 const LEAST_SUMMED: f64 = 1e-250;
 /// Each round of the search for a unit gains at least a factor e^800, and mostly doubles the logarithm.
 const MAX_RESCALINGS: usize = 64;
+
+/// Further than this share after a kink, the rounding of a level moves a value by no more than its other errors.
+const AFTER_KINK: f64 = 1e-3;
 
 /// A value that misses even this gets the slow methods in any case.
 const ROUGH: Tolerance = tolerance(1e-3, 0.0);
@@ -112,6 +116,21 @@ impl Level<'_> {
         if self.parts.jumps.is_none() { Err(function.when_sure(true)) } else { Ok((left, slack)) }
     }
 
+    /// Whether a drift has `left` a level so soon after a kink that its rounding counts.
+    fn rounds_beside_kink(self, left: f64) -> bool {
+        struct Kinks(Vec<f64>);
+        let has_rounded = |_: &&Engine| self.parts.drift > 0.0 && self.parts.rest.is_some() && left > 0.0;
+        let Some(jumps) = self.parts.jumps.as_ref().filter(has_rounded).filter(|jumps| !jumps.is_smooth())
+        else {
+            return false;
+        };
+        let Kinks(kinks) =
+            &*jumps.keep(&[octave_start(left)], || Kinks(jumps.kinks(left).unwrap_or_default()));
+        kinks[..kinks.partition_point(|&kink| kink <= left)]
+            .last()
+            .is_some_and(|kink| left - kink < AFTER_KINK * left)
+    }
+
     /// The least x whose products do not underflow stands for smaller ones. The density at 0 is a limit.
     fn positive(self, x: f64) -> f64 {
         if x > 1e-200 { x } else { x.max(1e-200 * self.typical_passage().min(1.0)).max(f64::MIN_POSITIVE) }
@@ -133,11 +152,16 @@ impl Level<'_> {
             let [near, far] = [1.0, 2.0].map(|factor| self.at(function, factor * self.positive(x), wanted));
             return near + Estimate::new(0.0, 2.0 * (far.value - near.value).abs());
         }
-        let found = match (&parts.atoms, &parts.rest) {
+        let at = |left: f64| match (&parts.atoms, &parts.rest) {
             (Some(atoms), _) => Mixture { parts, atoms, function, left, slack, x }.at(wanted),
             (None, Some(rest)) => large_jumps::at(rest, parts.drift, function, left, x, wanted),
             (None, None) => function.when_sure(true),
         };
+        let mut found = at(left);
+        if self.rounds_beside_kink(left) {
+            let moved = |other: Estimate| ((other.value - found.value).abs() - other.error).max(0.0);
+            found.error += moved(at(left.next_down())).max(moved(at(left.next_up())));
+        }
         // No density of E exceeds the rate of the jumps, unless a drift carries D over the level.
         let most = match function {
             Function::Density => parts.whole.exponent_limit(),

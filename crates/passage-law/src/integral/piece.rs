@@ -16,6 +16,8 @@ const BELIEVED_STRIDE: usize = 4;
 const LEAST_REACH: usize = 104;
 /// A change that is not this much smaller than the one before is not the convergence of a smooth integrand.
 const SMOOTH_RATIO: f64 = 1e-3;
+/// Where the nodes know the mass this many times less well than the tails do, the value of g at the end is taken out.
+const POOR_DENSITY: f64 = 16.0;
 /// A node takes a monotone g from its neighbours if that costs no more than this share of the piece's error.
 const SKIPPED_SHARE: f64 = 1e-3;
 /// Nodes keep this share of its size from a cut, which has been rounded, and so stay on their side of it.
@@ -301,7 +303,7 @@ impl Rule<'_> {
         let error = |found: &(Estimate, f64, f64)| (found.0.error + found.1 + found.2).min(f64::INFINITY);
         match factors()
             .next()
-            .filter(|_| lack > 0.0 || SMOOTH_RATIO * seen.error > self.piece.mass.error)
+            .filter(|_| lack > 0.0 || seen.error > POOR_DENSITY * self.piece.mass.error)
             .map(beside)
         {
             Some(corrected) if error(&corrected) < error(&plain) => corrected,

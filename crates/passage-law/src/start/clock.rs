@@ -10,7 +10,7 @@ use crate::variable::{Sure, Variable, sorted, speed, stationary};
 use crate::{Counts, CrossingLaw, Error, PassageLaw, default_tolerance, propagator, relaxation};
 use first_passage_numerics::{Estimate, Tolerance};
 use first_passage_toolkit::routes::choose;
-use first_passage_toolkit::{check, examination, tolerance, within};
+use first_passage_toolkit::{check, examination, share_of, tolerance, within};
 use levy_measures::Complex64;
 use passage_engine::precision::GOOD_ENOUGH;
 use passage_engine::renewal::{Measure, Power, Window};
@@ -277,6 +277,8 @@ impl Clock {
         let over_start =
             || over_start.get(|| Fresh::new(engine, shape, demand, move |t, wanted| parts(t, wanted)[part]));
         let at = |t: f64, wanted| {
+            // These integrals are near their best at the default tolerance, so a table gets half of it.
+            let wanted = if wanted == demand.wanted { wanted } else { share_of(demand.wanted, 0.5) };
             let over_renewals = |_| {
                 let (renewals, kernel) = earlier()?;
                 Some(renewals.add(
@@ -316,7 +318,9 @@ impl Clock {
         let level = Some(self.since + t).filter(|level| level.is_finite() && t > 0.0)?;
         // The upper tail is in proportion to its window, whose length the level must not have rounded away.
         (!is_upper || (level - self.since - t).abs() <= SNAP * t).then_some(())?;
-        let renewals = Renewals::new(&self.law.engine, self.since, is_upper.then_some(level))?;
+        let rough = self.law.engine.with_rough_tables(wanted);
+        let renewals =
+            Renewals::new(rough.as_ref().unwrap_or(&self.law.engine), self.since, is_upper.then_some(level))?;
         let known =
             |level: f64| if is_upper { Estimate::exact(0.0) } else { lower_tail(level, for_samples(wanted)) };
         // Over a few octaves, a table of the kernel takes fewer values than the nodes do.

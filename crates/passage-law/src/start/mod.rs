@@ -23,12 +23,11 @@ use first_passage_toolkit::routes::choose;
 use first_passage_toolkit::{UNKNOWN, tolerance};
 use passage_engine::Engine;
 use passage_engine::precision::GOOD_ENOUGH;
-use passage_engine::renewal::Measure;
 
 /// From this many integrals on, a table of G takes fewer values than their nodes do.
 const TABLE_PAYS: usize = 3;
 /// The most kinks of a result that are worth listing for its table.
-const MAX_KINKS: usize = 10_000;
+pub(crate) const MAX_KINKS: usize = 10_000;
 
 type Statistic<'a> = Box<dyn Fn(f64, Tolerance) -> Estimate + Send + Sync + 'a>;
 
@@ -84,8 +83,7 @@ impl<'a> Fresh<'a> {
         let has_steps = engine.is_staircase();
         let is_monotone = has_steps || peak.is_none();
         // A narrow peak of G lies where D is likely to, and so shows in dU.
-        let ripples = (!is_monotone && !engine.is_smooth() && last > 0.0)
-            .then(|| Measure::new(engine, last, last).cuts(0.0, last));
+        let ripples = (!is_monotone && !engine.is_smooth() && last > 0.0).then(|| engine.ripples(last));
         let kinks = engine.kinks(last).map(|kinks| {
             let delayed = kinks.into_iter().chain([0.0]).map(|kink| delay + kink);
             sorted(delayed.chain(peak.filter(|_| !is_monotone)).chain(ripples.unwrap_or_default()))

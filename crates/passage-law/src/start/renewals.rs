@@ -10,6 +10,7 @@ use crate::distribution::Function;
 use crate::integral::for_samples;
 use crate::variable::{Atoms, Variable};
 use first_passage_numerics::{Estimate, Tolerance};
+use first_passage_toolkit::tolerance;
 use passage_engine::renewal::{Measure, Window};
 use passage_engine::{Engine, SNAP};
 
@@ -21,6 +22,8 @@ pub(super) struct Renewals {
     measure: Measure,
     window: Window,
     cuts: Vec<f64>,
+    /// What its tables are asked for.
+    accuracy: f64,
 }
 
 impl Renewals {
@@ -31,7 +34,13 @@ impl Renewals {
         (window.end.is_normal() && engine.mass() > 0.0 && !engine.is_staircase()).then_some(())?;
         let measure = Measure::new(engine, if since > 0.0 { since } else { window.end }, window.end);
         let cuts = measure.cuts(window.start, window.end);
-        (window.end <= measure.atoms_reach()).then_some(Self { measure, window, cuts })
+        // Without U(0), nothing would show the mass that the nodes miss beside it.
+        (window.end <= measure.atoms_reach() && measure.mean.at(0.0).error.is_finite()).then_some(Self {
+            measure,
+            window,
+            cuts,
+            accuracy: engine.table_accuracy(),
+        })
     }
 
     /// A `known` function of the level, and the integral of a `kernel`. The level is S + t, which has been rounded.
@@ -61,7 +70,8 @@ impl Variable for Renewals {
         match function {
             Function::Density => self.measure.density.at(y),
             Function::Survival => Estimate::exact(f64::INFINITY),
-            _ => self.measure.mean.at(y),
+            // Just after a kink the table gives up digits.
+            _ => self.measure.mean.to_tolerance(y, tolerance(10.0 * self.accuracy, 0.0)),
         }
     }
 
