@@ -43,7 +43,7 @@ pub struct Options {
 }
 
 /// Nothing has been mended on these.
-const PUBLISHED_SEEDS: [u64; 2] = [8401, 8402];
+const PUBLISHED_SEEDS: [u64; 2] = [8501, 8502];
 
 /// A statistic: its name, its share of the draws, its models, and how to draw a request and check it.
 type Statistic = (&'static str, u64, Models, fn(&mut Case) -> Option<()>);
@@ -170,7 +170,7 @@ mod tests {
     /// Each of these showed a fault of another kind.
     #[test]
     fn hard_requests_show_no_conflict() {
-        let requests: [(u64, &[u64]); 10] = [
+        let requests: [(u64, &[u64]); 11] = [
             (31, &[828, 1708, 2756]),
             (32, &[2496]),
             (33, &[1762]),
@@ -178,6 +178,7 @@ mod tests {
             (41, &[8639, 12819]),
             (42, &[145, 9746]),
             (43, &[16019]),
+            (45, &[533, 22488]),
             (8301, &[3756, 5928, 5989, 7837, 8177, 9650]),
             (8302, &[3180, 4618]),
             (8402, &[3175, 6652, 8836]),

@@ -184,7 +184,7 @@ impl Unit<'_> {
             }
             (Events::Poisson(rate), None) if engine.is_staircase() => on_atoms::no_event(engine, rate, t),
             (Events::Renewals(rate), _) if !engine.is_staircase() => {
-                Some(self.level.passing_rate()? * (1.0 / rate))
+                Some(self.level.passing_rate()? / within(rate, engine.model().exponent_error(f64::INFINITY)))
             }
             _ => None,
         }

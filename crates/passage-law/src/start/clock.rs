@@ -281,12 +281,9 @@ impl Clock {
             let wanted = if wanted == demand.wanted { wanted } else { share_of(demand.wanted, 0.5) };
             let over_renewals = |_| {
                 let (renewals, kernel) = earlier()?;
-                Some(renewals.add(
-                    &|level| parts(level, for_samples(wanted))[part],
-                    kernel,
-                    since + t,
-                    wanted,
-                ))
+                let found =
+                    renewals.add(&|level| parts(level, for_samples(wanted))[part], kernel, since + t, wanted);
+                self.with_rounding_of_level(found, shape.idle, t)
             };
             choose(
                 "aged clock",
@@ -325,12 +322,21 @@ impl Clock {
             |level: f64| if is_upper { Estimate::exact(0.0) } else { lower_tail(level, for_samples(wanted)) };
         // Over a few octaves, a table of the kernel takes fewer values than the nodes do.
         let integrals = if !is_upper && self.since <= FEW_OCTAVES * t { TABLE_PAYS } else { 1 };
-        Some(renewals.add(
+        let found = renewals.add(
             &known,
             &kernel(Demand { span: (2.0 * t, level), integrals, wanted }),
             level,
             wanted,
-        ))
+        );
+        self.with_rounding_of_level(found, f64::from(!is_upper), t)
+    }
+
+    /// What was `found` at the level S + `t`, whose rounding has changed the length of the window. The distance from the value
+    /// of an `idle` clock changes about in proportion.
+    fn with_rounding_of_level(&self, found: Estimate, idle: f64, t: f64) -> Option<Estimate> {
+        let share = (self.since + t - self.since - t).abs() / t.max(f64::MIN_POSITIVE);
+        (share < 0.5)
+            .then(|| found + Estimate::new(0.0, 2.0 * share * ((found.value - idle).abs() + found.error)))
     }
 
     /// The density at `x` of a Brownian motion on the clock. It has not moved while the clock stands, and that atom is left out.
