@@ -160,6 +160,10 @@ impl Moments {
                 &is_enough,
                 &[
                     ("sure count", &|_| is_sure.then_some(Estimate::exact(0.0))),
+                    // There are at most M² pairs.
+                    ("bound on pairs", &|_| {
+                        is_rare.then(|| from_pairs(Estimate::new(0.0, (count.value + count.error).powi(2))))
+                    }),
                     ("passage time", &|_| Some(from_passage(count))),
                     ("pairs", &|turn| {
                         (has_no_zeros && turn.pays(is_rare))

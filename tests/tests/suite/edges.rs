@@ -34,6 +34,17 @@ fn the_least_of_two_lives_with_a_pole_at_their_edge_has_all_its_mass() {
 }
 
 #[test]
+fn the_aged_clock_meets_its_tolerance_where_the_start_has_edges() {
+    // Stationary, with no second jump by t: the start has the density 1 below ½.
+    let e = InverseSubordinator::new(model("uniform_jumps", &[0.5, 1.5]));
+    let found = e.since(f64::INFINITY).unwrap().relaxation(0.25, 0.7).unwrap();
+    assert_agree(found, formula(0.75 + 0.25 / 1.7), 1e-10, "stationary");
+    // The sum of P(N = n)/1.7ⁿ over the renewals in (2.3, 4.9], from piecewise polynomials.
+    let found = e.since(2.3).unwrap().relaxation(2.6, 0.7).unwrap();
+    assert_agree(found, formula(0.265_064_570_384_760_67), 1e-10, "aged");
+}
+
+#[test]
 fn the_aged_clock_keeps_its_digits_where_a_drift_has_all_but_passed_the_level() {
     let (rate, mean, drift, t) = (0.25, 8.0, 1024.0, 0.5);
     let jumps = model("exponential_jumps", &[mean]);

@@ -21,6 +21,8 @@ use std::sync::Arc;
 
 /// An error of this share is as small as the slower rules would give.
 const GOOD_ENOUGH: f64 = 3e-11;
+/// A value under an integral takes the slowest rules only if it misses its tolerance so many times over.
+const SAMPLE_SLACK: f64 = 1000.0;
 
 /// Two Gauss rules for a nearly flat density. Their difference is the error of the first, and so bounds that of the second.
 const FLAT_POINTS: [usize; 2] = [3, 5];
@@ -119,6 +121,10 @@ impl Unit<'_> {
             _ => None,
         };
         let is_poor = |turn: Turn| !(turn.best.error < GOOD_ENOUGH * turn.best.value);
+        let is_far_off = |turn: Turn| {
+            is_poor(turn)
+                && !(self.level.is_one_of_many && share_of(wanted, SAMPLE_SLACK).is_met_by(turn.best))
+        };
         let best = choose(
             "count",
             &wanted,
@@ -134,13 +140,13 @@ impl Unit<'_> {
                 }),
                 ("capped", &|turn| is_poor(turn).then(|| self.capped(part, n, wanted))?),
                 ("difference of tails", &|turn| {
-                    is_poor(turn).then(|| self.as_difference(part, n, wanted))?
+                    is_far_off(turn).then(|| self.as_difference(part, n, wanted))?
                 }),
                 ("over the renewals", &|turn| {
                     is_poor(turn).then(|| self.over_renewals(part, n, wanted, turn.best))?
                 }),
                 ("over the passage time", &|turn| {
-                    is_poor(turn).then(|| self.over_passage_time(part, n, wanted, turn.best))?
+                    is_far_off(turn).then(|| self.over_passage_time(part, n, wanted, turn.best))?
                 }),
             ],
         );

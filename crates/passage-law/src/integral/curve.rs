@@ -20,6 +20,8 @@ const CROWD_SLACK: f64 = 2.5;
 const ALIVE: f64 = 1e-3;
 /// A power of two this close to a kink is no cut: the sliver between them would be too short to tabulate.
 const SLIVER: f64 = 1e-6;
+/// Within this share of a cell, only a function with a zero at its end falls by half.
+const BEFORE_KINK: f64 = 1e-4;
 /// The cells end this far below the first, in octaves.
 const DEEPEST: i32 = 1024;
 
@@ -112,7 +114,7 @@ impl Curve {
         let cell = self.cell_of(x)?;
         let (start, end) = (self.cuts[cell].0, self.cuts[cell + 1].0);
         let variable = if end > 2.0 * start { x.ln() } else { x };
-        Some(match self.cells[cell].as_ref()?.get(|| self.tabulate(start, end, function)) {
+        Some(match self.cells[cell].as_ref()?.get(|| self.tabulate(start, self.cuts[cell + 1], function)) {
             Table::Constant(value) => *value,
             Table::Plain(table) => table.at(variable),
             Table::Logarithmic(table, unit) => exponential(table.at(variable)) * *unit,
@@ -139,16 +141,28 @@ impl Curve {
         )
     }
 
-    fn tabulate(&self, start: f64, end: f64, function: Function) -> Table {
+    fn tabulate(&self, start: f64, (end, is_kink): (f64, bool), function: Function) -> Table {
         if self.has_steps {
             return Table::Constant(function(start.midpoint(end), self.accuracy));
         }
         let is_wide = end > 2.0 * start;
         let [low, high] = [start, end].map(|x| if is_wide { x.ln() } else { x });
         let inside = [start * (1.0 + 2.0 * SNAP), end * (1.0 - 2.0 * SNAP)];
-        let at = |v: f64| {
-            function((if is_wide { v.exp() } else { v }).min(inside[1]).max(inside[0]), self.accuracy)
+        // Errors are relative, or else to this `size`.
+        let beside = |size: f64, v: f64| {
+            let (relative, absolute) = (self.accuracy.relative(), self.accuracy.absolute());
+            let x = (if is_wide { v.exp() } else { v }).min(inside[1]).max(inside[0]);
+            function(x, tolerance(relative, absolute.max(relative * size)))
         };
+        // A function that falls to 0 at a kink has no logarithm there, and no digits that are worth their cost.
+        if is_kink {
+            let inner = beside(0.0, high - BEFORE_KINK * (high - low)).value.abs();
+            if inner.is_normal() && beside(inner, high).value.abs() < 0.5 * inner {
+                let size = ALIVE * beside(inner, low.midpoint(high)).value.abs();
+                return Table::Plain(Piecewise::new(|v| beside(size, v), low, high, self.accuracy));
+            }
+        }
+        let at = |v: f64| beside(0.0, v);
         let is_alive = |found: Estimate| found.error < ALIVE * found.value && found.value.is_normal();
         let has_died = Cell::new(false);
         if let (true, last) = (is_alive(at(low)), at(high))
