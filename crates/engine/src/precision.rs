@@ -15,7 +15,7 @@ pub const LEAST_MASS: f64 = 512.0 * f64::MIN_POSITIVE;
 pub const LOG_UNDERFLOW: f64 = -800.0;
 /// What tables and the integrals over them are asked for: about the best that lines give.
 pub const TABLE_ACCURACY: f64 = 1e-12;
-/// What they are asked for where the result needs a hundred times less. Beside kinks that takes a third of the time.
+/// What they are asked for where the tolerance leaves room. Beside kinks, lines pay dearly for the last two digits.
 pub const ROUGH_TABLE_ACCURACY: f64 = 100.0 * TABLE_ACCURACY;
 /// What the terms of a difference are asked for.
 pub const UTMOST: Tolerance = tolerance(0.1 * TABLE_ACCURACY, 0.0);

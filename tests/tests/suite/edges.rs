@@ -39,7 +39,7 @@ fn the_aged_clock_meets_its_tolerance_where_the_start_has_edges() {
     let e = InverseSubordinator::new(model("uniform_jumps", &[0.5, 1.5]));
     let found = e.since(f64::INFINITY).unwrap().relaxation(0.25, 0.7).unwrap();
     assert_agree(found, formula(0.75 + 0.25 / 1.7), 1e-10, "stationary");
-    // The sum of P(N = n)/1.7ⁿ over the renewals in (2.3, 4.9], from piecewise polynomials.
+    // The sum of P(N = n)/1.7ⁿ over the renewals in (2.3, 4.9], computed apart from the library.
     let found = e.since(2.3).unwrap().relaxation(2.6, 0.7).unwrap();
     assert_agree(found, formula(0.265_064_570_384_760_67), 1e-10, "aged");
 }

@@ -103,6 +103,14 @@ impl TermLines {
         let is_enough = |found: Estimate, wanted: Tolerance| {
             wanted.is_met_by(found) || found.error <= GOOD_ENOUGH * found.value.abs()
         };
+        let settled = |index: usize, elapsed: f64, plain: Estimate, wanted: Tolerance| {
+            let tilted = |_| self.on_tilted_line(&summand(index), index, elapsed, wanted, levels);
+            choose(
+                "term of the expansion",
+                &|found| is_enough(found, wanted),
+                &[("line of the octave", &|_| Some(plain)), ("tilted line", &tilted)],
+            )
+        };
         // A steep term needs a tilted line, but only if it counts beside the others. So it waits for them.
         let mut steep = Vec::new();
         for (index, term) in terms.iter().enumerate().skip(first) {
@@ -117,11 +125,11 @@ impl TermLines {
             } else {
                 let wanted = share(total, largest);
                 let found = self.on_plain_line(&summand, index, elapsed, wanted, levels);
-                if !is_enough(found, wanted) || examination::is_running() {
+                if !is_enough(found, wanted) {
                     steep.push((index, elapsed, found));
                     continue;
                 }
-                found
+                if examination::is_running() { settled(index, elapsed, found, wanted) } else { found }
             };
             if found.value == f64::INFINITY {
                 return found;
@@ -131,17 +139,7 @@ impl TermLines {
         let size = |found: Estimate| found.value.abs() + found.error;
         steep.sort_by(|a, b| size(b.2).total_cmp(&size(a.2)));
         for (index, elapsed, plain) in steep {
-            let wanted = share(total, largest);
-            let found = choose(
-                "term of the expansion",
-                &|found| is_enough(found, wanted),
-                &[
-                    ("line of the octave", &|_| Some(plain)),
-                    ("tilted line", &|_| {
-                        self.on_tilted_line(&summand(index), index, elapsed, wanted, levels)
-                    }),
-                ],
-            );
+            let found = settled(index, elapsed, plain, share(total, largest));
             (total, largest) = (total + found, largest.max(found.value.abs()));
             if !total.error.is_finite() {
                 break;

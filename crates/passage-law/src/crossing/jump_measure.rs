@@ -275,7 +275,7 @@ impl JumpMeasure {
         cuts.sort_by(f64::total_cmp);
         // An edge may itself be a rounded sum, and so lie before or after its double.
         let from = |size: f64| self.breaks.partition_point(|&other| other <= size);
-        for &edge in &self.breaks[from(low)..from(high.next_up())] {
+        for &edge in self.breaks.get(from(low)..from(high.next_up())).unwrap_or_default() {
             let [before, after] = [-SNAP, SNAP].map(|side| density(edge * (1.0 + side)));
             total.error += f64::EPSILON * edge * (before - after).value.abs();
         }
