@@ -45,6 +45,15 @@ fn the_aged_clock_meets_its_tolerance_where_the_start_has_edges() {
 }
 
 #[test]
+fn the_variance_of_d_holds_where_nearly_all_of_its_law_is_beside_0() {
+    let e = InverseSubordinator::new(model("gamma", &[1.0, 2.0]));
+    for x in [1e-2, 1e-3, 1e-7, 1e-15] {
+        let found = e.subordinator_law(x).unwrap().variance().unwrap();
+        assert_agree(found, formula(0.25 * x), 1e-8, "shape·x/rate²");
+    }
+}
+
+#[test]
 fn the_aged_clock_keeps_its_digits_where_a_drift_has_all_but_passed_the_level() {
     let (rate, mean, drift, t) = (0.25, 8.0, 1024.0, 0.5);
     let jumps = model("exponential_jumps", &[mean]);

@@ -7,15 +7,13 @@ use super::for_samples;
 use crate::tails::{exponential, logarithm};
 use first_passage_numerics::{Estimate, Piecewise, Tolerance};
 use first_passage_toolkit::routes::choose;
-use first_passage_toolkit::{share_of, tolerance};
+use first_passage_toolkit::tolerance;
 use laplace_rules::octave_start;
 use passage_engine::{Lazy, SNAP, parallel};
 use std::cell::Cell;
 
 /// A cell with more points than this is worth a table, which takes about half as many values.
 const CROWD: usize = 48;
-/// Its values are the result, and so may have this many times the error of those under an integral.
-const CROWD_SLACK: f64 = 2.5;
 /// A value that is known to this share has a logarithm that can be tabulated.
 const ALIVE: f64 = 1e-3;
 /// A power of two this close to a kink is no cut: the sliver between them would be too short to tabulate.
@@ -84,7 +82,7 @@ impl Curve {
         (xs.len() > CROWD).then_some(())?;
         let positive = || xs.iter().copied().filter(|&x| x > 0.0);
         let (first, last) = (positive().reduce(f64::min)?, positive().fold(0.0, f64::max));
-        let mut curve = Self::new(&kinks(last)?, first, last, for_samples(share_of(wanted, CROWD_SLACK)));
+        let mut curve = Self::new(&kinks(last)?, first, last, for_samples(wanted));
         let mut counts = vec![0; curve.cells.len()];
         positive().filter_map(|x| curve.cell_of(x)).for_each(|cell| counts[cell] += 1);
         curve

@@ -10,7 +10,7 @@ use crate::variable::{Sure, Variable, sorted, speed, stationary};
 use crate::{Counts, CrossingLaw, Error, PassageLaw, default_tolerance, propagator, relaxation};
 use first_passage_numerics::{Estimate, Tolerance};
 use first_passage_toolkit::routes::choose;
-use first_passage_toolkit::{check, examination, share_of, tolerance, within};
+use first_passage_toolkit::{check, examination, tolerance, within};
 use levy_measures::Complex64;
 use passage_engine::precision::GOOD_ENOUGH;
 use passage_engine::renewal::{Measure, Power, Window};
@@ -277,8 +277,6 @@ impl Clock {
         let over_start =
             || over_start.get(|| Fresh::new(engine, shape, demand, move |t, wanted| parts(t, wanted)[part]));
         let at = |t: f64, wanted| {
-            // These integrals are near their best at the default tolerance, so a table gets half of it.
-            let wanted = if wanted == demand.wanted { wanted } else { share_of(demand.wanted, 0.5) };
             let over_renewals = |_| {
                 let (renewals, kernel) = earlier()?;
                 let found =
@@ -331,12 +329,12 @@ impl Clock {
         self.with_rounding_of_level(found, f64::from(!is_upper), t)
     }
 
-    /// What was `found` at the level S + `t`, whose rounding has changed the length of the window. The distance from the value
-    /// of an `idle` clock changes about in proportion.
+    /// What was `found` at the level S + `t`, whose rounding has changed the length of the window. Its distance from the value
+    /// of an `idle` clock, or else from 0, changes about in proportion.
     fn with_rounding_of_level(&self, found: Estimate, idle: f64, t: f64) -> Option<Estimate> {
         let share = (self.since + t - self.since - t).abs() / t.max(f64::MIN_POSITIVE);
-        (share < 0.5)
-            .then(|| found + Estimate::new(0.0, 2.0 * share * ((found.value - idle).abs() + found.error)))
+        let distance = (found.value - idle).abs().min(found.value.abs()) + found.error;
+        (share < 0.5).then(|| found + Estimate::new(0.0, 2.0 * share * distance))
     }
 
     /// The density at `x` of a Brownian motion on the clock. It has not moved while the clock stands, and that atom is left out.

@@ -155,13 +155,15 @@ impl Variable for Subordinator {
 
     /// x times −φ″ at 0, if that has settled there or grows as a power.
     fn variance(&self) -> Option<Estimate> {
+        // After a short time D is nearly always far smaller than the jumps that make its variance.
+        let speed = super::speed(&**self.law.engine.model()).value;
         let [near, far] = TINY_ARGUMENTS.map(|share| {
-            let lambda = share / self.typical();
-            let terms = self.law.engine.model().taylor_coefficients(lambda, 3);
-            terms
-                .get(2)
-                .filter(|term| term.value.is_normal())
-                .map(|&term| term / Estimate::exact(lambda) / Estimate::exact(lambda))
+            let lambda = share / self.typical().max(speed * self.x);
+            let [_, first, second] = self.law.engine.model().taylor_coefficients(lambda, 3)[..] else {
+                return None;
+            };
+            (second.value.is_normal() && first.value > 0.5 * speed * lambda)
+                .then(|| second / Estimate::exact(lambda) / Estimate::exact(lambda))
         });
         match [near?, far?] {
             [near, far] if overlap(near, far) => Some(between(near, far) * (2.0 * self.x)),
