@@ -135,7 +135,7 @@ pub trait Subordinator: Send + Sync {
 
     /// Returns φ₀(s) and writes Gⱼ(s), one for each of the [`delays`](Self::delays), for Re s > 0.
     ///
-    /// A type that states delays must override this too. No zero of φ₀ may lie right of its greatest real one.
+    /// A type that states delays must override this too.
     fn split_exponent(&self, s: Complex64, delayed: &mut [Complex64]) -> Complex64 {
         delayed.fill(Complex64::ZERO);
         self.exponent(s)

@@ -18,6 +18,11 @@ pub(super) const MAX_DELAYS: usize = 512;
 const BATCH_PARTS: usize = 4096;
 /// Below this share of the mass, the undelayed jumps are not found by subtraction from it.
 pub(super) const CANCELLING: f64 = 0.01;
+/// Re φ₀ is sampled at these multiples of a damping, and of one over the longest delay. The damping begins at this share of
+/// that, and grows in such steps. A line keeps five over its time from the abscissa, which allows for what lies between.
+const HEIGHTS: [f64; 8] = [0.4, 0.8, 1.3, 2.0, 3.0, 5.0, 9.0, 20.0];
+const LEAST_DAMPING: f64 = 0.01;
+const DAMPING_STEP: f64 = 1.2;
 
 pub(super) struct Delays {
     /// The distinct delays, ascending.
@@ -129,23 +134,36 @@ impl Delays {
         atoms
     }
 
-    /// The greatest real zero of φ₀, or 0. A density that ends while it is positive puts one there.
+    /// The least damping from which Re φ₀ is positive, so that no transform has a singularity further right. It is 0 unless a
+    /// density ends while it is positive. The zeros of φ₀ may then lie off the real axis.
     pub(super) fn abscissa(&self, engine: &Engine) -> f64 {
         *self.abscissa.get(|| {
-            let undelayed = |s: f64| {
-                let mut found = f64::NAN;
-                self.for_parts(engine, &[s.into()], |_, exponent, _| found = exponent.re);
-                found
+            let least_at = |points: &[C]| {
+                let mut least = f64::INFINITY;
+                self.for_parts(engine, points, |_, exponent, _| least = least.min(exponent.re));
+                least
             };
-            let mut low = 1e-6 / self.sizes[self.sizes.len() - 1];
-            if !(undelayed(low) < 0.0) {
-                return 0.0;
+            let (on_axis, longest) = (|s: f64| least_at(&[s.into()]), self.sizes[self.sizes.len() - 1]);
+            let (mut low, mut damping) = (1e-6 / longest, 0.0);
+            if on_axis(low) < 0.0 {
+                while on_axis(4.0 * low) < 0.0 && low < 1e300 {
+                    low *= 4.0;
+                }
+                let [below, above] = [low, 4.0 * low].map(|s| (s, on_axis(s)));
+                damping = search::crossing(on_axis, below, above, 1e-4 * low).1;
             }
-            while undelayed(4.0 * low) < 0.0 && low < 1e300 {
-                low *= 4.0;
+            let dips = |damping: f64| {
+                let points = HEIGHTS.map(|height| [damping, 1.0 / longest].map(|unit| C::new(damping, height * unit)));
+                least_at(points.as_flattened()) < 0.0
+            };
+            if !self.hold_all_jumps() {
+                let mut tried = damping.max(LEAST_DAMPING / longest);
+                while dips(tried) && tried < 1e300 {
+                    tried *= DAMPING_STEP;
+                    damping = tried;
+                }
             }
-            search::crossing(undelayed, (low, undelayed(low)), (4.0 * low, undelayed(4.0 * low)), 1e-4 * low)
-                .1
+            damping
         })
     }
 }

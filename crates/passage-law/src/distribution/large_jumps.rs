@@ -72,6 +72,7 @@ impl Capped {
             && !((mass + rate - engine.mass()).abs() > (TAIL_ERROR * engine.mass()).max(allowed * mass));
         let is_complete = (whole - own - rate).abs() <= (TAIL_ERROR + small.exponent_error(s)) * whole
             && has_its_mass
+            && allowed <= GOOD
             && large.as_ref().is_none_or(|large| (large.total_mass() - rate).abs() <= TAIL_ERROR * rate);
         engine.charge(DENSITY_BYTES * usize::from(is_complete) * (1 + usize::from(needs_large)));
         is_complete.then(|| Self { small: engine.derived(Arc::new(small)), large, rate })

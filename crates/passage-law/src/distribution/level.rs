@@ -71,7 +71,7 @@ impl Level<'_> {
     /// Π(t, ∞): the rate of the jumps that pass the level by themselves, if the model gives it.
     pub(crate) fn passing_rate(self) -> Option<Estimate> {
         let (engine, t) = (&self.parts.whole, self.t);
-        let is_on_atom = engine.atoms().iter().any(|atom| (atom.size() - t).abs() <= SNAP * t);
+        let is_on_atom = engine.atoms().iter().any(|atom| (atom.size() - t).abs() <= 2.0 * SNAP * t);
         let (model, tail) = (engine.model(), (t > 0.0 && !is_on_atom).then(|| engine.model().tail(t))??);
         if model.ln_tail(t) == Some(f64::NEG_INFINITY) {
             return Some(Estimate::exact(0.0));
