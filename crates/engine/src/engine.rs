@@ -6,6 +6,7 @@ use crate::{Error, Input, Point};
 use first_passage_numerics::{Estimate, Missed, Monitor, Tolerance};
 use first_passage_toolkit::check;
 use first_passage_toolkit::complex::abs;
+use first_passage_toolkit::routes::{Turn, choose};
 use first_passage_toolkit::without_nan;
 use levy_measures::derived::has_only_atoms;
 use levy_measures::{Analyticity, Atom, Complex64 as C, Subordinator};
@@ -122,12 +123,28 @@ impl Engine {
         Self { shared, table_accuracy: TABLE_ACCURACY }
     }
 
-    /// The same engine with rough tables, if those are quicker for this model and may give what is `wanted`.
-    pub fn with_rough_tables(&self, wanted: Tolerance) -> Option<Self> {
-        (!self.is_smooth()
-            && !self.is_staircase()
-            && wanted.relative() >= ROUGH_MARGIN * ROUGH_TABLE_ACCURACY)
-            .then(|| Self { table_accuracy: ROUGH_TABLE_ACCURACY, ..self.clone() })
+    /// The same engine with rough tables.
+    pub(crate) fn with_rough_tables(&self) -> Self {
+        Self { table_accuracy: ROUGH_TABLE_ACCURACY, ..self.clone() }
+    }
+
+    /// A number that `work` finds from tables. It gets rough ones first, if those are quicker for this model and may give what is
+    /// `wanted`, of a result that is this `share` of its terms.
+    pub fn on_tables(
+        &self,
+        wanted: Tolerance,
+        share: f64,
+        work: &dyn Fn(&Self) -> Option<Estimate>,
+    ) -> Estimate {
+        let is_costly = !self.is_smooth() && !self.is_staircase();
+        let pays = is_costly && share * wanted.relative() >= ROUGH_MARGIN * ROUGH_TABLE_ACCURACY;
+        let rough = |turn: Turn| (is_costly && turn.pays(pays)).then(|| work(&self.with_rough_tables()))?;
+        choose("tables", &wanted, &[("rough", &rough), ("fine", &|_| work(self))])
+    }
+
+    /// Whether it is the one that gives them.
+    pub fn has_rough_tables(&self) -> bool {
+        self.table_accuracy > TABLE_ACCURACY
     }
 
     /// What its tables, and the integrals over them, are asked for.
@@ -367,6 +384,21 @@ impl Engine {
     pub(crate) fn exponent_error(&self, modulus: f64) -> f64 {
         struct ExponentError(f64);
         self.keep(&[modulus], || ExponentError(self.model().exponent_error(modulus))).0
+    }
+
+    /// The same for a transform with this `input`, on a line that may lie too far right to feel the delayed jumps.
+    pub(crate) fn error_on_line(&self, input: Input, damping: f64) -> f64 {
+        struct UndelayedError(f64);
+        let whole = self.exponent_error(damping.abs());
+        if !(self.has_delays() && damping > 0.0) {
+            return whole;
+        }
+        let own = self.keep(&[damping], || UndelayedError(self.model().undelayed_error(damping))).0;
+        if own == whole || input != Input::Jumps {
+            return own;
+        }
+        let late = self.mass() * (-damping * crate::line::least_delay(self)).exp();
+        own + (whole - own) * (late / self.real_point(input, damping).input.re).min(1.0)
     }
 }
 

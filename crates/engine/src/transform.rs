@@ -216,9 +216,14 @@ impl Products<'_> {
 
 /// Taylor's series G(φ₀ − Δ) = G(φ₀) + Σ cₙΔⁿ/n!, where cₙ is the n-th derivative of G in −φ.
 pub trait Expansion {
-    /// Multiplies each of the `terms` by cₙ at its point, for n = `jumps` ≥ 1, without the constant that
+    /// Multiplies each of the `terms` by cₙ at its point, for n = `jumps` from 1 to the degree, without the constant that
     /// [`log_coefficient`](Self::log_coefficient) gives.
     fn multiply(&self, jumps: f64, parts: &[Parts], terms: &mut Products);
+
+    /// The greatest n for which cₙ is not 0.
+    fn degree(&self) -> f64 {
+        f64::INFINITY
+    }
 
     /// The logarithm of a constant factor of cₙ. The engine adds it.
     fn log_coefficient(&self, _jumps: f64) -> f64 {

@@ -1,3 +1,4 @@
+use crate::derived::undelayed_jumps;
 use crate::special::{exp_remainder, poisson_probabilities};
 use crate::subordinator::{BATCH, delegate};
 use crate::{Atom, Complex64, Error, Estimate, Growth, JumpLaw, Subordinator, Sum};
@@ -291,16 +292,12 @@ impl Subordinator for ShiftedTerm {
 
     fn split_exponent(&self, s: Complex64, delayed: &mut [Complex64]) -> Complex64 {
         let (own, rest) = delayed.split_at_mut(self.own_delays.len().min(delayed.len()));
-        // Where the delayed parts have died away, the whole transform less them keeps the digits of a small rest.
-        let have_died_away = self.own_delays.iter().all(|delay| delay * s.re > 1.0);
-        let transform = (have_died_away && !rest.is_empty()).then(|| self.unshifted_transform(s)).flatten();
-        if transform.is_none() || !own.is_empty() {
-            rest.fill(self.rate - self.model.split_exponent(s, own));
-        }
-        if let Some(transform) = transform {
-            let parts = own.iter().zip(&self.own_delays).map(|(part, delay)| part * (-delay * s).exp());
-            rest.fill(transform - parts.sum::<Complex64>());
-        }
+        let early =
+            (!rest.is_empty()).then(|| undelayed_jumps(&*self.model, &self.own_delays, s, own)).flatten();
+        rest.fill(early.map_or_else(
+            || self.rate - self.model.split_exponent(s, own),
+            |early| early + self.rate_of_zeros,
+        ));
         self.rate.into()
     }
 

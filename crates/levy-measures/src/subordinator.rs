@@ -54,6 +54,12 @@ pub trait Subordinator: Send + Sync {
         probe::noise(&|s| self.exponent(s.into()).re, modulus)
     }
 
+    /// The same for φ and its undelayed part alone. Far to the right the delayed jumps may have fewer digits, and add nothing.
+    #[doc(hidden)]
+    fn undelayed_error(&self, modulus: f64) -> f64 {
+        self.exponent_error(modulus)
+    }
+
     /// Where φ is analytic. The default claims only the right half-plane.
     fn analyticity(&self) -> Analyticity {
         Analyticity::RightHalfPlane
@@ -308,6 +314,7 @@ macro_rules! delegate {
             exponents(points: &[$crate::Complex64], values: &mut [$crate::Complex64]) -> (),
             compensated_exponent(s: $crate::Complex64) -> Option<$crate::Complex64>,
             exponent_error(modulus: f64) -> f64,
+            undelayed_error(modulus: f64) -> f64,
             detail(frequency: f64) -> Option<Vec<$crate::Atom>>,
             detail_left_of_axis(frequency: f64, damping: f64) -> Option<Vec<$crate::Atom>>,
             modulation() -> f64,

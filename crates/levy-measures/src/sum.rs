@@ -59,6 +59,11 @@ impl Sum {
         self.terms.iter().fold(0.0, |sum, (weight, model)| sum + weight * of(&**model))
     }
 
+    fn worst(&self, error: impl Fn(&dyn Subordinator) -> f64) -> f64 {
+        // `min` turns a NaN into ∞, where `max` alone would drop it.
+        self.models().fold(0.0, |worst, model| error(model).min(f64::INFINITY).max(worst)) + f64::EPSILON
+    }
+
     fn total_if_known(&self, of: impl Fn(&dyn Subordinator) -> Option<f64>) -> Option<f64> {
         self.terms.iter().map(|(weight, model)| Some(weight * of(&**model)?)).sum()
     }
@@ -115,9 +120,11 @@ impl Subordinator for Sum {
     }
 
     fn exponent_error(&self, modulus: f64) -> f64 {
-        // `min` turns a NaN into ∞, where `max` alone would drop it.
-        self.models().fold(0.0, |worst, model| model.exponent_error(modulus).min(f64::INFINITY).max(worst))
-            + f64::EPSILON
+        self.worst(|model| model.exponent_error(modulus))
+    }
+
+    fn undelayed_error(&self, modulus: f64) -> f64 {
+        self.worst(|model| model.undelayed_error(modulus))
     }
 
     fn analyticity(&self) -> Analyticity {

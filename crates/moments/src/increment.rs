@@ -31,12 +31,13 @@ impl Moments {
     pub fn increment_moment_many(&self, s: f64, times: &[f64], power: f64) -> Result<Vec<Estimate>, Error> {
         check::that((1.0..=MAX_ORDER).contains(&power), "power", power, "between 1 and 100")?;
         check::non_negative("s", s)?;
-        self.roughly_first(1.0, |moments| moments.increments(s, times, power))
+        let span = self.engine.span(times)?;
+        times.iter().try_for_each(|&t| check::that(t >= s, "t", t, "at least s").map(drop))?;
+        self.on_tables(times.len(), 1.0, |moments| moments.increments(s, times, span, power))
     }
 
-    fn increments(&self, s: f64, times: &[f64], power: f64) -> Result<Vec<Estimate>, Error> {
-        let (engine, (first, last)) = (&self.engine, self.engine.span(times)?);
-        times.iter().try_for_each(|&t| check::that(t >= s, "t", t, "at least s").map(drop))?;
+    fn increments(&self, s: f64, times: &[f64], (first, last): (f64, f64), power: f64) -> Vec<Estimate> {
+        let engine = &self.engine;
         let wanted = self.tolerance_or(DERIVED);
         let measure = Lazy::default();
         let measure = || measure.get(|| Measure::new(engine, first, last));
@@ -66,6 +67,6 @@ impl Moments {
             measure().integrate(|x, _| lower.at(x), window, &measure().kinks[1..]) * factorial(power)
         };
         let at_least_zero = |found: Estimate| Estimate::new(found.value.max(0.0), found.error);
-        self.finish(self.reporting(|| parallel::map(times, 8, |t| at_least_zero(increment(t)))), DERIVED)
+        self.reporting(|| parallel::map(times, 8, |t| at_least_zero(increment(t))))
     }
 }

@@ -9,8 +9,8 @@ use passage_engine::renewal::{Measure, Window};
 use std::fmt;
 use std::ops::{Bound, RangeBounds};
 
-/// The panels of a user's integral. The nodes of each are at most 1/20 of it apart.
-const PANELS: u32 = 256;
+/// The panels of a user's integral. The nodes of each are at most 1/5 of it apart.
+const PANELS: u32 = 1024;
 
 /// The renewal measure dU up to a horizon: the mean time that D spends in each set.
 ///

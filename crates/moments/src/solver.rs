@@ -1,9 +1,9 @@
 use crate::default_tolerance::DERIVED;
 use crate::{Error, Method};
 use first_passage_numerics::{Estimate, Monitor, Tolerance};
-use first_passage_toolkit::share_of;
 use levy_measures::Subordinator;
 use passage_engine::{Engine, finish};
+use std::cell::OnceCell;
 use std::fmt;
 use std::sync::Arc;
 
@@ -80,18 +80,20 @@ impl Moments {
         Ok(finish(estimates, self.tolerance_or(default))?)
     }
 
-    /// Runs `work`, whose default tolerance is [`DERIVED`], on rough tables, and on fine ones if that misses it. Its result is about
-    /// this `share` of its terms.
-    pub(crate) fn roughly_first<T>(
+    /// So many numbers that `work` finds together [from tables](Engine::on_tables), with the default tolerance [`DERIVED`].
+    pub(crate) fn on_tables(
         &self,
+        count: usize,
         share: f64,
-        work: impl Fn(&Self) -> Result<T, Error>,
-    ) -> Result<T, Error> {
-        let rough = self.engine.with_rough_tables(share_of(self.tolerance_or(DERIVED), share));
-        match rough.map(|engine| work(&Self { engine, ..self.clone() })) {
-            None | Some(Err(Error::ToleranceMissed(_))) => work(self),
-            Some(found) => found,
-        }
+        work: impl Fn(&Self) -> Vec<Estimate>,
+    ) -> Result<Vec<Estimate>, Error> {
+        let (found, wanted) = (<[OnceCell<_>; 2]>::default(), self.tolerance_or(DERIVED));
+        let all = |engine: &Engine| {
+            found[usize::from(engine.has_rough_tables())]
+                .get_or_init(|| work(&Self { engine: engine.clone(), ..self.clone() }))
+        };
+        let one = |row: usize| self.engine.on_tables(wanted, share, &|engine| Some(all(engine)[row]));
+        self.finish((0..count).map(one).collect(), DERIVED)
     }
 
     /// Runs `work` so that its progress reaches [`with_progress`](Self::with_progress).

@@ -10,6 +10,7 @@ use crate::variable::{ladder, sorted, speed};
 use crate::{Error, PassageLaw, default_tolerance, relaxation};
 use first_passage_numerics::{Estimate, Tolerance};
 use first_passage_toolkit::{UNKNOWN, check, share_of, tolerance};
+use passage_engine::renewal::Measure;
 use passage_engine::{SNAP, beyond_horizon, finish, parallel};
 
 /// The times of a return are cut in this ratio, down to a share of the time that D takes to reach the level.
@@ -89,6 +90,7 @@ struct Race<'a> {
     horizon: f64,
     /// The levels, drift apart, at which the density of D has kinks or peaks.
     landmarks: Vec<f64>,
+    ripples: Option<Measure>,
     /// The times at which the chance to stay below the line has kinks.
     kinks: Vec<f64>,
 }
@@ -99,9 +101,18 @@ impl<'a> Race<'a> {
         let top = level + gain.max(0.0) * horizon;
         let kinks = engine.kinks(top).unwrap_or_default();
         let has_ripples = !engine.is_smooth() && !engine.is_staircase() && top > 0.0 && gain > 0.0;
-        let ripples = if has_ripples { engine.ripples(top) } else { Vec::new() };
-        let landmarks = sorted(kinks.iter().copied().chain(ripples));
-        Self { law, premium, gain, horizon, landmarks, kinks: sorted(kinks.iter().map(|kink| kink / gain)) }
+        let ripples = has_ripples.then(|| engine.ripples(top));
+        let landmarks =
+            sorted(kinks.iter().copied().chain(ripples.iter().flat_map(|all| all.cuts(0.0, top))));
+        Self {
+            law,
+            premium,
+            gain,
+            horizon,
+            landmarks,
+            ripples,
+            kinks: sorted(kinks.iter().map(|kink| kink / gain)),
+        }
     }
 
     /// The probability of staying below the line for so long from a point on it. By the ballot theorem it is the mean
@@ -163,7 +174,16 @@ impl<'a> Race<'a> {
         let offset = if self.kinks.is_empty() { 0.0 } else { level / gain };
         let factor =
             Factor { at: &|time, _| stays_below(time), size: 1.0, mirror: Some(horizon), is_monotone: true };
-        let weight = Weight { density: &rate_of_return, mass: &|_, _| UNKNOWN, offset };
+        let may_hide_peaks = |from: f64, to: f64| {
+            let within = |ripples: &Measure| ripples.has_narrow_peaks(level + gain * from, level + gain * to);
+            self.ripples.as_ref().is_some_and(within)
+        };
+        let weight = Weight {
+            density: &rate_of_return,
+            mass: &|_, _| UNKNOWN,
+            may_hide_peaks: &may_hide_peaks,
+            offset,
+        };
         add_density(known, factor, weight, &cuts(0.0, horizon, horizon + offset, &landmarks, others), wanted)
     }
 }

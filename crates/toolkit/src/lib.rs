@@ -12,6 +12,7 @@ pub mod kernels;
 pub mod legendre;
 mod once;
 pub mod pieces;
+pub mod quadrature;
 pub mod routes;
 pub mod search;
 pub mod vector;

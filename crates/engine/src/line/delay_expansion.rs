@@ -2,44 +2,35 @@
 //! cₙ·Π (e^(−aⱼs)Gⱼ)^kⱼ/kⱼ!, where n = Σ kⱼ.
 //!
 //! Finitely many have begun by any time. Each is smooth after its own start Σ kⱼaⱼ, and is inverted from there, so that no
-//! jump or kink is left to resolve.
+//! jump or kink is left to resolve. Terms that began at nearly the same time, and long ago, are inverted as one *block*.
 
-use super::delay_sums::Term;
+use super::delay_sums::{MAX_TERMS, Term};
 use super::delays::Delays;
-use super::delays::Scope;
-use super::placement::SPIKES;
-use super::ripples::amplification;
-use super::spectrum::Spectrum;
 use super::split_line::{LEVELS, SplitLine};
-use super::splits::Splits;
-use crate::LOG_FLOOR;
+use super::summand::{Samples, Summand};
 use crate::memo::{ByOctave, Lazy};
 use crate::precision::GOOD_ENOUGH;
-use crate::{Engine, Envelope, Input, Parts, Products, SNAP, Transform};
-use first_passage_numerics::{Estimate, Monitor, Tolerance};
-use first_passage_toolkit::complex::abs;
+use crate::{Engine, SNAP, Transform};
+use first_passage_numerics::{Estimate, Tolerance};
 use first_passage_toolkit::routes::choose;
 use first_passage_toolkit::{UNKNOWN, examination, tolerance};
-use laplace_rules::line::{ALIASING_EXPONENT, Grid, Partial, WindowedSum, refine};
-use levy_measures::Complex64 as C;
-use std::borrow::Cow;
+use laplace_rules::line::{Grid, Partial, WindowedSum, refine};
 use std::sync::Arc;
 
-/// The terms whose sums are kept for other times.
-pub(super) const KEPT_TERMS: usize = 128;
-/// The period of an octave's line is more than this many times any time that it serves.
-const LEAST_PERIOD_RATIO: f64 = 7.0;
-
-/// The ratio of those two falls is 1 for a power of time, and 3 for a peak.
-const POWER_LIKE: f64 = 1.5;
-/// The further dampings that are tried for a steep term, times its age. They suit a rise like the powers from 8 to 100.
-const TILTS: [f64; 8] = [3.0, 6.0, 11.0, 18.0, 28.0, 42.0, 64.0, 96.0];
-
+/// Room for the lines of so many terms is made at once.
+const GROUP: usize = 64;
+/// The terms in a block. Each is a multiple of the next, so a time takes about a dozen blocks of each size.
+const BLOCKS: [usize; 3] = [256, 32, 4];
+/// The share of its age within which all terms of a block must have begun. The shortest line of the octave then clears most.
+const BLOCK_SPREAD: f64 = 0.25;
+/// For a term of both signs, the bound on its aliases rests on a few samples. Above this share of the value, all may be alias.
+const SURE_ALIASING: f64 = 0.01;
+/// A block that needs more levels is taken apart.
+const BLOCK_LEVELS: usize = 3;
 /// One term at one level.
 struct TermSum {
     sum: WindowedSum,
     aliasing: f64,
-    /// See [`amplification`].
     amplification: Option<f64>,
 }
 
@@ -55,8 +46,15 @@ type TiltedLines = [Lazy<Option<Box<TermLine>>>; 8];
 /// The line of one octave, and the sums of each term.
 struct OctaveLines {
     shared: Arc<SplitLine>,
-    plain: [Lazy<Box<TermLine>>; KEPT_TERMS],
-    tilted: [Lazy<Box<TiltedLines>>; KEPT_TERMS],
+    terms: [Lazy<Box<[LinesOfTerm; GROUP]>>; MAX_TERMS / GROUP],
+}
+
+#[derive(Default)]
+struct LinesOfTerm {
+    plain: Lazy<Box<TermLine>>,
+    tilted: Lazy<Box<TiltedLines>>,
+    /// The blocks that begin with this term.
+    blocks: [Lazy<Box<TermLine>>; BLOCKS.len()],
 }
 
 /// The sums of one transform's terms, by the octave of the time since their start.
@@ -70,27 +68,20 @@ pub(super) struct TermLines {
     lines: ByOctave<OctaveLines>,
 }
 
-/// One term of one transform.
-pub(super) struct Summand<'a> {
-    pub(super) engine: &'a Engine,
-    pub(super) delays: &'a Delays,
-    pub(super) transform: &'a dyn Transform,
-    pub(super) term: &'a Term,
-}
-
 impl TermLines {
     pub(super) fn transient() -> Self {
         Self { is_transient: true, ..Self::default() }
     }
 
-    /// The sum at `t` of the `terms` from the index `first` on, on lines of at most so many `levels`.
+    /// The sum at `t` of the `terms` from the index `first` on, on lines of at most so many `levels`. It ends once its error
+    /// exceeds the one `to_beat`.
     pub(super) fn sum(
         &self,
         engine: &Engine,
         transform: &dyn Transform,
         (terms, first): (&[Term], usize),
         t: f64,
-        wanted: Tolerance,
+        (wanted, to_beat): (Tolerance, f64),
         levels: usize,
     ) -> Estimate {
         let delays = self.delays.get(|| Delays::of(engine));
@@ -104,7 +95,7 @@ impl TermLines {
             wanted.is_met_by(found) || found.error <= GOOD_ENOUGH * found.value.abs()
         };
         let settled = |index: usize, elapsed: f64, plain: Estimate, wanted: Tolerance| {
-            let tilted = |_| self.on_tilted_line(&summand(index), index, elapsed, wanted, levels);
+            let tilted = |_| self.term(&summand(index), (index, elapsed), true, wanted, levels);
             choose(
                 "term of the expansion",
                 &|found| is_enough(found, wanted),
@@ -113,18 +104,36 @@ impl TermLines {
         };
         // A steep term needs a tilted line, but only if it counts beside the others. So it waits for them.
         let mut steep = Vec::new();
-        for (index, term) in terms.iter().enumerate().skip(first) {
+        let (degree, mut next) = (transform.expansion().map_or(0.0, |all| all.degree()), first);
+        while let Some(term) = terms.get(next) {
+            if total.error > to_beat {
+                return UNKNOWN;
+            }
+            let (index, wanted) = (next, share(total, largest));
+            let block = |(kind, size): (usize, usize)| {
+                let all =
+                    terms.get(index..index + size).filter(|_| index % size == 1 && !self.is_transient)?;
+                let wanted = tolerance(wanted.relative(), wanted.absolute() * size as f64);
+                let found = self.block(&summand(index), all, (index, kind), t, wanted)?;
+                is_enough(found, wanted).then_some((found, size))
+            };
+            if let Some((found, size)) = BLOCKS.into_iter().enumerate().find_map(block) {
+                (total, largest, next) = (total + found, largest.max(found.value.abs()), next + size);
+                continue;
+            }
+            next += 1;
             let (summand, elapsed) = (summand(index), term.elapsed(t, &delays.sizes));
             let constant = (index == 0).then(|| *self.constant.get(|| summand.constant())).flatten();
             let found = if let Some(constant) = constant {
                 constant
+            } else if term.jumps() > degree {
+                continue;
             } else if elapsed == 0.0 || (elapsed <= SNAP * t && summand.starts_on_kink()) {
                 summand.at_start()
             } else if elapsed < 0.0 {
                 Estimate::exact(0.0)
             } else {
-                let wanted = share(total, largest);
-                let found = self.on_plain_line(&summand, index, elapsed, wanted, levels);
+                let found = self.term(&summand, (index, elapsed), false, wanted, levels).unwrap_or(UNKNOWN);
                 if !is_enough(found, wanted) {
                     steep.push((index, elapsed, found));
                     continue;
@@ -141,50 +150,74 @@ impl TermLines {
         for (index, elapsed, plain) in steep {
             let found = settled(index, elapsed, plain, share(total, largest));
             (total, largest) = (total + found, largest.max(found.value.abs()));
-            if !total.error.is_finite() {
-                break;
+            if !(total.error <= to_beat.min(f64::MAX)) {
+                return UNKNOWN;
             }
         }
         if total.error.is_finite() { total } else { UNKNOWN }
     }
 
-    fn octave(&self, Summand { engine, delays, .. }: &Summand, t: f64) -> &OctaveLines {
-        self.lines.get(t, |top| OctaveLines {
+    /// The octave of the time `t` since the start of the term at this `index`, and that term's lines.
+    fn lines(
+        &self,
+        Summand { engine, delays, .. }: &Summand,
+        index: usize,
+        t: f64,
+    ) -> (&Arc<SplitLine>, &LinesOfTerm) {
+        let new = |top| OctaveLines {
             shared: SplitLine::of(engine, delays, top, 0.0),
-            plain: std::array::from_fn(|_| Lazy::default()),
-            tilted: std::array::from_fn(|_| Lazy::default()),
-        })
+            terms: std::array::from_fn(|_| Lazy::default()),
+        };
+        let (octave, room) =
+            (self.lines.get(t, new), || Box::new(std::array::from_fn(|_| LinesOfTerm::default())));
+        let group = octave.terms[index / GROUP].get(room);
+        (&octave.shared, &group[index % GROUP])
     }
 
-    fn on_plain_line(
+    /// The term at this `index`, a time `t` after its start, on the line of that octave or on a tilted one.
+    fn term(
         &self,
         summand: &Summand,
-        index: usize,
-        t: f64,
-        wanted: Tolerance,
-        levels: usize,
-    ) -> Estimate {
-        let (octave, passing) = (self.octave(summand, t), Lazy::default());
-        let line =
-            octave.plain.get(index).unwrap_or(&passing).get(|| TermLine::on(Arc::clone(&octave.shared)));
-        line.at(summand, t, wanted, levels, index < KEPT_TERMS && !self.is_transient)
-    }
-
-    fn on_tilted_line(
-        &self,
-        summand: &Summand,
-        index: usize,
-        t: f64,
+        (index, t): (usize, f64),
+        is_tilted: bool,
         wanted: Tolerance,
         levels: usize,
     ) -> Option<Estimate> {
-        let (eighth, passing) = (t.to_bits() >> 49, Lazy::default());
-        let top = f64::from_bits((eighth + 1) << 49);
-        let place =
-            || Some(TermLine::on(SplitLine::of(summand.engine, summand.delays, top, summand.tilt(top)?)));
-        let lines = self.octave(summand, t).tilted.get(index).unwrap_or(&passing).get(Box::default);
-        let line = lines[eighth as usize % 8].get(place).as_ref()?;
-        Some(line.at(summand, t, wanted, levels, index < KEPT_TERMS && !self.is_transient))
+        let (Summand { engine, delays, .. }, eighth) = (summand, t.to_bits() >> 49);
+        let (shared, lines) = self.lines(summand, index, t);
+        let line = if is_tilted {
+            let top = f64::from_bits((eighth + 1) << 49);
+            let place = || Some(TermLine::on(SplitLine::of(engine, delays, top, summand.tilt(top)?)));
+            lines.tilted.get(Box::default)[eighth as usize % 8].get(place).as_ref()?
+        } else {
+            lines.plain.get(|| TermLine::on(Arc::clone(shared)))
+        };
+        let samples = |level| summand.samples(&line.line, level);
+        Some(line.at(&samples, (!self.is_transient).then_some(engine), [t, t], wanted, levels))
+    }
+
+    /// The sum of `all` terms of a block at `t`, if they are old enough. Each is the summand of its `first` but for the term.
+    fn block(
+        &self,
+        first: &Summand,
+        all: &[Term],
+        (index, kind): (usize, usize),
+        t: f64,
+        wanted: Tolerance,
+    ) -> Option<Estimate> {
+        let (start, degree) = (first.term.delay(), first.transform.expansion()?.degree());
+        let ages = [t - start, t - all[all.len() - 1].delay()];
+        // Sums that differ only by their rounding must not pass for old.
+        (ages[1] > (1.0 - BLOCK_SPREAD) * ages[0] && ages[1] > SNAP.sqrt() * t).then_some(())?;
+        let (shared, lines) = self.lines(first, index, ages[0]);
+        let line = lines.blocks[kind].get(|| TermLine::on(Arc::clone(shared)));
+        let samples = |level| {
+            let of = |term| {
+                (Summand { term, ..*first }.samples(shared, level), -term.elapsed(start, &first.delays.sizes))
+            };
+            Samples::sum(shared.grid, level, all.iter().filter(|term| term.jumps() <= degree).map(of))
+        };
+        Some(line.at(&samples, Some(first.engine), ages, wanted, BLOCK_LEVELS))
     }
 }
 
@@ -193,186 +226,39 @@ impl TermLine {
         Box::new(Self { line, levels: Default::default() })
     }
 
-    /// Goes up the levels. If the line `is_kept`, they count against the engine's memory.
-    fn at(&self, summand: &Summand, t: f64, wanted: Tolerance, levels: usize, is_kept: bool) -> Estimate {
+    /// Goes up the levels, at the time `t` since the first start and `youngest` since the last. A line that is kept counts
+    /// against the memory of its `keeper`.
+    fn at(
+        &self,
+        samples: &dyn Fn(usize) -> Samples,
+        keeper: Option<&Engine>,
+        [t, youngest]: [f64; 2],
+        wanted: Tolerance,
+        levels: usize,
+    ) -> Estimate {
         let sum = |level: usize| {
             self.levels[level].get(|| {
-                let found = summand.sum(&self.line, level);
-                summand.engine.charge(if is_kept { found.sum.bytes() } else { 0 });
-                Box::new(found)
+                let (Samples { values, errors, accuracy, aliasing, amplification }, all) =
+                    (samples(level), 0..Grid::count(level));
+                let sum = WindowedSum::of_runs(self.line.grid, level, &[all], accuracy, &values, &errors);
+                keeper.inspect(|engine| engine.charge(sum.bytes()));
+                Box::new(TermSum { sum, aliasing, amplification })
             })
         };
         let at_level = |level: usize| {
             let partial = sum(level).sum.at(t, 0.0);
-            Some(Partial { rounding: partial.rounding + sum(level).aliasing + f64::MIN_POSITIVE, ..partial })
+            let aliasing = sum(level).aliasing;
+            let aliasing = if aliasing > SURE_ALIASING * partial.value.abs() {
+                aliasing + partial.value.abs()
+            } else {
+                aliasing
+            };
+            Some(Partial { rounding: partial.rounding + aliasing + f64::MIN_POSITIVE, ..partial })
         };
         let unseen = |level: usize, partial: Partial| {
             sum(level).amplification.map_or(f64::INFINITY, |factor| (factor - 1.0) * partial.truncation)
         };
         // Level 0 would serve only the top of an octave.
-        refine(self.line.grid.first_level(t).max(1)..=levels - 1, wanted, at_level, unseen).0
-    }
-}
-
-impl Summand<'_> {
-    pub(super) fn log_coefficient(&self) -> f64 {
-        let jumps = self.term.jumps();
-        self.transform
-            .expansion()
-            .filter(|_| jumps > 0.0)
-            .map_or(0.0, |expansion| expansion.log_coefficient(jumps))
-    }
-
-    /// The further damping at which Chernoff's bound on the term is least, if it rises so steeply at `t` that there is any.
-    fn tilt(&self, t: f64) -> Option<f64> {
-        let usual = Grid::for_octave(t, self.delays.abscissa(self.engine)).damping;
-        let log_bound = |tilt: f64| abs(self.values(&self.split(usual + tilt))[0]).ln() + tilt * t;
-        // The first tilt may cost a little rounding: it removes the aliases of a term that grows.
-        let (mut best, mut least) = (None, log_bound(0.0) + 1.0);
-        for tilt in TILTS.map(|tilt| tilt / t) {
-            match log_bound(tilt) {
-                bound if bound < least && bound - tilt * t > LOG_FLOOR => (best, least) = (Some(tilt), bound),
-                _ => break,
-            }
-        }
-        best
-    }
-
-    /// Appends the term without its delay, at each point.
-    fn append_values(&self, splits: &Splits, values: &mut Vec<C>) {
-        let (transform, jumps) = (self.transform, self.term.jumps());
-        let mut parts = Cow::Borrowed(&splits.parts[..]);
-        if transform.input() == Input::Compensated {
-            let mean = self.engine.model().mean().unwrap_or(f64::NAN);
-            for Parts { undelayed: point, .. } in parts.to_mut() {
-                point.input = mean * point.s - point.exponent;
-            }
-        }
-        let Some(expansion) = transform.expansion().filter(|_| jumps > 0.0) else {
-            return values.extend(
-                transform.scaled_values(&Vec::from_iter(parts.iter().map(|parts| parts.undelayed)), 0.0),
-            );
-        };
-        let first = values.len();
-        values.resize(first + parts.len(), (self.log_coefficient() - self.term.log_factorials()).into());
-        splits.add_log_products(self.term, &mut values[first..]);
-        let mut terms = Products { logs: &mut values[first..], factors: vec![C::ONE; parts.len()] };
-        expansion.multiply(jumps, &parts, &mut terms);
-        terms.evaluate();
-    }
-
-    pub(super) fn values(&self, splits: &Splits) -> Vec<C> {
-        let mut values = Vec::new();
-        self.append_values(splits, &mut values);
-        values
-    }
-
-    fn sum(&self, line: &SplitLine, level: usize) -> TermSum {
-        Monitor::checkpoint();
-        let (engine, transform, grid, jumps) = (self.engine, self.transform, line.grid, self.term.jumps());
-        let levels = || (0..=level).map(|level| line.added(engine, self.delays, level));
-        let points = || levels().flat_map(|splits| &splits.parts).map(|parts| &parts.undelayed);
-        // Chernoff's bound on the term one period after any time that the grid serves.
-        let latest = grid.period / LEAST_PERIOD_RATIO;
-        let later = |(parts, value): (&Parts, C)| {
-            let s = parts.undelayed.s.re;
-            let rate = s - grid.damping;
-            abs(value) * (rate * grid.period + s * latest).exp() * s
-                / (rate + ALIASING_EXPONENT / grid.period)
-        };
-        let exponent_error = engine.exponent_error(grid.damping);
-        let mut of_transform =
-            transform.accuracy(&engine.real_point(transform.input(), grid.damping), exponent_error);
-        if transform.input() == Input::Exponent {
-            of_transform = of_transform.max(
-                transform.accuracy(&line.added(engine, self.delays, 0).parts[0].undelayed, exponent_error),
-            );
-        }
-        // The term is the exponential of a sum of logarithms, each of which rounds.
-        let logarithms = line.bounds.log_product(self.term, 2).l1_norm()
-            + self.term.log_factorials()
-            + self.log_coefficient().abs()
-            + jumps * (3.0 + line.bounds.parts[2].log_undelayed.l1_norm());
-        let cancelled = |&(delay, count): &(usize, u32)| {
-            f64::from(count) * (exponent_error * line.cancellation[delay]).ln_1p()
-        };
-        let of_parts = self.term.counts.iter().map(cancelled).sum::<f64>().exp_m1();
-        let accuracy = of_transform * (1.0 + jumps) + of_parts + f64::EPSILON * logarithms;
-        let mut values = Vec::with_capacity(Grid::count(level));
-        levels().for_each(|splits| self.append_values(splits, &mut values));
-        let mut errors = vec![accuracy; values.len()];
-        // An exponential magnifies the error of φ more, the further up the line it is.
-        if matches!(transform.envelope(), Envelope::Exponential { .. })
-            && transform.input() == Input::Exponent
-        {
-            let own = transform.accuracies(&Vec::from_iter(points().copied()), exponent_error);
-            errors.iter_mut().zip(own).for_each(|(error, own)| *error += (own - of_transform).max(0.0));
-        }
-        if jumps == 0.0 && transform.input() == Input::Jumps {
-            for (error, point) in errors.iter_mut().zip(points()).filter(|(_, point)| point.input != C::ZERO)
-            {
-                *error = transform.accuracy(point, exponent_error);
-            }
-        }
-        if jumps == 0.0 && transform.input() == Input::Compensated {
-            let mean = engine.mean_for(Input::Compensated);
-            for (error, point) in errors.iter_mut().zip(points()) {
-                let line = mean * point.s;
-                *error *= ((line.l1_norm() + point.exponent.l1_norm()) / (line - point.exponent).l1_norm())
-                    .min(1.0 / f64::EPSILON);
-            }
-        }
-        let mut at_bounds = self.values(&line.bounds);
-        if self.atom_drowns_density(grid.damping) {
-            self.take_off_atom(points(), &mut values, &mut errors, exponent_error);
-            let bounds = line.bounds.parts.iter().map(|parts| &parts.undelayed);
-            self.take_off_atom(bounds, &mut at_bounds, &mut errors.clone(), exponent_error);
-        }
-
-        let envelope = match transform.envelope() {
-            Envelope::Pole { log_weight, shift, frequency, order } => {
-                Envelope::Pole { log_weight, shift, frequency, order: order + jumps }
-            }
-            other => other,
-        };
-        // Chernoff's bound holds for local means. A term that is not monotone, and that is still to rise, may have a peak at its alias.
-        let rise = abs(at_bounds[0]) / abs(values[0]);
-        // A power of time has none: its transform falls as much from the first real point to the second as from there to the third.
-        let [first, second] = [0, 1].map(|k| (abs(at_bounds[k]) / abs(at_bounds[k + 1])).ln());
-        let may_peak = (transform.is_density() || transform.is_entire()) && !(second < POWER_LIKE * first);
-        let peak = if may_peak { rise.max(1.0).min(SPIKES.exp()) } else { 1.0 };
-        // A term with both signs may be small at a real point, but not above it too.
-        let bounds =
-            Vec::from_iter(line.bounds.parts.iter().zip(at_bounds).map(|at| later(at).min(f64::INFINITY)));
-        let uncancelled = |(gap, lost): (usize, &Vec<f64>)| {
-            let lost: f64 =
-                self.term.counts.iter().map(|&(delay, count)| f64::from(count) * lost[delay]).sum();
-            bounds[gap..]
-                .iter()
-                .step_by(line.cancelled.len())
-                .fold(bounds[gap] * lost.exp(), |most, bound| bound.max(most))
-        };
-        let least_bound = line.cancelled.iter().enumerate().map(uncancelled).fold(f64::INFINITY, f64::min);
-        let band = Grid::band(level);
-        let depths = points().skip(band.start).take(band.len()).map(|point| envelope.depth(point));
-        let spectrum = Spectrum::of(engine, Scope::Undelayed, grid.damping, grid.node(band.start).im);
-        TermSum {
-            sum: WindowedSum::of_runs(
-                grid,
-                level,
-                std::slice::from_ref(&(0..Grid::count(level))),
-                accuracy,
-                &values,
-                &errors,
-            ),
-            aliasing: 2.0 * peak * least_bound,
-            amplification: amplification(
-                envelope,
-                &spectrum,
-                depths.fold(f64::INFINITY, f64::min),
-                f64::INFINITY,
-                latest,
-            ),
-        }
+        refine(self.line.grid.first_level(youngest).max(1)..=levels - 1, wanted, at_level, unseen).0
     }
 }

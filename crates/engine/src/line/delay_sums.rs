@@ -10,7 +10,7 @@ use std::collections::BinaryHeap;
 use std::sync::Arc;
 
 /// An expansion with more terms would take over 0.1 s for each time.
-const MAX_TERMS: usize = 4096;
+pub(super) const MAX_TERMS: usize = 4096;
 
 /// A choice of how often each delay occurs.
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]

@@ -1,15 +1,14 @@
 //! The delays of a model: φ(s) = φ₀(s) − Σ e^(−aⱼs)Gⱼ(s), where no part has a delay of its own.
 
-use crate::Engine;
-use crate::Model;
 use crate::memo::Lazy;
-use crate::summands;
+use crate::{Engine, Input, Model, summands};
 use first_passage_numerics::Monitor;
 use first_passage_toolkit::complex::abs;
 use first_passage_toolkit::search;
 use first_passage_toolkit::vector::WIDTH;
 use levy_measures::Complex64 as C;
 use levy_measures::Subordinator;
+use levy_measures::derived::undelayed_jumps;
 use std::sync::Arc;
 
 /// The expansion serves only the times before the delay that comes after this many.
@@ -37,11 +36,22 @@ pub(super) struct Delays {
 /// Whether all jumps of a finite measure are delayed.
 pub fn is_wholly_delayed(model: &dyn Subordinator) -> bool {
     let least = model.delays().into_iter().reduce(f64::min);
-    // The tail alone would not show the few that its rounding hides.
-    least.map(|least| least * crate::JUST_BELOW).is_some_and(|size| {
-        model.tail(size) == Some(model.total_mass())
-            && model.ln_levy_density(size).is_none_or(|log| log == f64::NEG_INFINITY)
+    let has_no_early_part = || {
+        let mut parts = vec![C::ZERO; model.delays().len()];
+        least.is_some_and(|least| {
+            model.split_exponent(least.recip().into(), &mut parts) == model.total_mass().into()
+        })
+    };
+    // The tail alone would not show the few that its rounding hides. It may itself have rounded away from the mass.
+    least.map(|least| least * crate::JUST_BELOW).is_some_and(|size| match model.ln_levy_density(size) {
+        Some(f64::NEG_INFINITY) => model.tail(size) == Some(model.total_mass()) || has_no_early_part(),
+        density => density.is_none() && model.tail(size) == Some(model.total_mass()),
     })
+}
+
+/// For a model that has some.
+pub(crate) fn least_delay(engine: &Engine) -> f64 {
+    Delays::of(engine).sizes[0]
 }
 
 impl Delays {
@@ -67,15 +77,7 @@ impl Delays {
     /// The mass less φ₀, summand by summand, so that the mass of the others does not round it away.
     pub(super) fn undelayed_jumps(&self, s: C) -> Option<C> {
         let of = |(weight, delays, model): &(f64, Vec<f64>, Model)| {
-            if delays.is_empty() {
-                return Some(weight * model.jump_transform(s)?);
-            }
-            let (mass, mut parts) = (model.total_mass(), vec![C::ZERO; delays.len()]);
-            let difference = mass - model.split_exponent(s, &mut parts);
-            let late: C = parts.iter().zip(delays).map(|(part, delay)| part * (-delay * s).exp()).sum();
-            let all =
-                model.jump_transform(s).filter(|_| abs(difference) < CANCELLING * mass && abs(late) < mass);
-            Some(weight * all.map_or(difference, |all| all - late))
+            Some(weight * undelayed_jumps(&**model, delays, s, &mut vec![C::ZERO; delays.len()])?)
         };
         self.early.iter().map(of).sum()
     }
@@ -105,9 +107,12 @@ impl Delays {
 
     /// For each delay, by how many times more than 1 the parts that the model lists there exceed their sum at `s`.
     pub(super) fn cancellation(&self, engine: &Engine, s: C) -> Vec<f64> {
+        // Without a transform of the jumps, a part may be a difference from their mass.
+        let is_difference = engine.mass().is_finite() && !engine.provides(Input::Jumps);
+        let size = if is_difference { engine.mass() } else { 0.0 };
         let (mut parts, mut sums) =
-            (vec![C::ZERO; self.places.len()], vec![(C::ZERO, 0.0); self.sizes.len()]);
-        if parts.len() > sums.len() {
+            (vec![C::ZERO; self.places.len()], vec![(C::ZERO, size); self.sizes.len()]);
+        if parts.len() > sums.len() || is_difference {
             engine.model().split_exponent(s, &mut parts);
         }
         parts
@@ -153,7 +158,8 @@ impl Delays {
                 damping = search::crossing(on_axis, below, above, 1e-4 * low).1;
             }
             let dips = |damping: f64| {
-                let points = HEIGHTS.map(|height| [damping, 1.0 / longest].map(|unit| C::new(damping, height * unit)));
+                let points =
+                    HEIGHTS.map(|height| [damping, 1.0 / longest].map(|unit| C::new(damping, height * unit)));
                 least_at(points.as_flattened()) < 0.0
             };
             if !self.hold_all_jumps() {

@@ -19,11 +19,13 @@ mod spikes;
 mod split_line;
 mod splits;
 mod stretch;
+mod summand;
 mod survey;
 mod term_start;
 mod unexpanded;
 
 pub use delays::is_wholly_delayed;
+pub(crate) use delays::least_delay;
 pub(crate) use kinks::{kinks, lists_all_kinks};
 pub(crate) use lattice::invert_on_lattice;
 pub(crate) use placement::Placement;
@@ -34,7 +36,7 @@ use crate::atoms::Steps;
 use crate::memo::{ByOctave, Lazy};
 use crate::precision::GOOD_ENOUGH;
 use crate::{Engine, Goal, Input, Transform};
-use delay_expansion::{KEPT_TERMS, TermLines};
+use delay_expansion::TermLines;
 use delay_sums::DelaySums;
 use first_passage_numerics::Estimate;
 use first_passage_numerics::Tolerance;
@@ -55,6 +57,10 @@ const FEW_NODES: usize = 1536;
 /// Up to this many terms, the expansion comes first, on lines of so many levels.
 const FEW_TERMS: usize = 8;
 const FEW_LEVELS: usize = 4;
+/// With more terms, it comes after a line that has cost as much. The levels of that add up to twice its nodes.
+const NODES_PER_TERM: usize = 256;
+/// Beyond this many terms it comes after a long line, unless other times share its lines.
+const MANY_TERMS: usize = 512;
 /// The usual line does no better, so a stricter tolerance only wastes time there.
 const BEST_ACCURACY: f64 = 5e-13;
 /// A quarter of the damping gains one or two digits, for four times the nodes.
@@ -142,7 +148,7 @@ impl Octave {
         })
     }
 
-    /// Takes the routes from the cheapest on. The expansion costs as much as it has terms, and so has three places.
+    /// Takes the routes from the cheapest on. The expansion costs as much as it has terms, and so has several places.
     fn at(
         &self,
         engine: &Engine,
@@ -156,15 +162,18 @@ impl Octave {
             goal.map(|asked| tolerance(asked.relative().max(BEST_ACCURACY), asked.absolute()));
         let (is_shared, is_full) = (self.first < self.last, effort == Effort::Full);
         let terms = self.sums.as_ref().and_then(|sums| sums.up_to(t)).unwrap_or_default();
-        let from = |first: usize, levels: usize| {
-            term_lines.sum(engine, transform, (terms, first), t, wanted, levels)
+        let from = |first: usize, levels: usize, to_beat: f64| {
+            term_lines.sum(engine, transform, (terms, first), t, (wanted, to_beat), levels)
         };
-        let expansion =
-            |counts: RangeInclusive<usize>, levels| counts.contains(&terms.len()).then(|| from(0, levels));
+        let expansion = |counts: RangeInclusive<usize>, levels, turn: Turn| {
+            counts.contains(&terms.len()).then(|| from(0, levels, turn.best.error))
+        };
+        let is_close = terms.len() > FEW_TERMS && terms.len() * NODES_PER_TERM < CHEAP_NODES;
+        let many = if is_shared { usize::MAX - 1 } else { MANY_TERMS };
         let has_spikes = transform.is_density() || transform.is_entire();
         let spike = |frequency: f64| {
             let first = if has_spikes { spikes::first_young(terms, t, frequency) } else { terms.len() };
-            if first < terms.len() { from(first, LEVELS) } else { Estimate::default() }
+            if first < terms.len() { from(first, LEVELS, f64::INFINITY) } else { Estimate::default() }
         };
         let (line, steps) = (|| &self.line(engine, transform).0, || self.line(engine, transform).1.as_ref());
         let place = |first, last, octaves| {
@@ -232,27 +241,30 @@ impl Octave {
                     let is_valid = !transform.is_density() && transform.range().0 == 0.0;
                     (is_valid && turn.pays(goal.shares_lines)).then(|| line().bound(t))
                 }),
-                ("delay expansion", &|_| expansion(1..=FEW_TERMS, FEW_LEVELS)),
+                ("delay expansion", &|turn| expansion(1..=FEW_TERMS, FEW_LEVELS, turn)),
                 ("pole", &|_| {
                     transform
                         .is_density()
                         .then(|| spike(f64::MAX))
                         .filter(|&found| found == Estimate::exact(f64::INFINITY))
                 }),
+                ("short line", &|_| is_close.then(|| on(line(), wanted, terms.len() * NODES_PER_TERM).found)),
+                ("delay expansion", &|turn| is_close.then(|| from(0, FEW_LEVELS, turn.best.error))),
                 ("short line", &|_| Some(short().found)),
                 ("delay expansion", &|turn| {
                     let least = if is_poor(turn) { 1 } else { FEW_TERMS + 1 };
-                    (is_cut_short(turn) || is_poor(turn)).then(|| expansion(least..=KEPT_TERMS, LEVELS))?
+                    (is_cut_short(turn) || is_poor(turn)).then(|| expansion(least..=many, LEVELS, turn))?
                 }),
                 ("line for one time", &for_one_time),
                 ("long line", &|turn| {
                     // Without kinks, what a short line lacks is ripples, which end at some frequency.
                     let is_rippled = !engine.has_delays() && !engine.may_hide_atoms();
-                    (is_open(turn) && turn.pays(is_full || is_rippled || terms.len() > KEPT_TERMS))
+                    let is_last_resort = is_full || is_rippled || transform.expansion().is_none();
+                    (is_open(turn) && turn.pays(is_last_resort || terms.len() > MANY_TERMS))
                         .then(|| long().found)
                 }),
                 ("delay expansion", &|turn| {
-                    is_open(turn).then(|| expansion(KEPT_TERMS + 1..=usize::MAX, LEVELS))?
+                    is_open(turn).then(|| expansion(many + 1..=usize::MAX, LEVELS, turn))?
                 }),
                 ("less damping", &with_less_damping),
             ],

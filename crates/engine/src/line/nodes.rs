@@ -50,7 +50,7 @@ pub(super) fn chunks(
 
 fn sample(engine: &Engine, input: Input, grid: Grid, nodes: Range<usize>) -> Chunk {
     let mut points = Vec::with_capacity(nodes.len());
-    let error = engine.exponent_error(grid.damping.abs()) + f64::EPSILON;
+    let error = engine.error_on_line(input, grid.damping) + f64::EPSILON;
     for stretch in Stretch::all(grid, nodes.clone()) {
         let interpolated = match engine.has_delays() {
             true => from_parts(engine, input, &stretch, error),

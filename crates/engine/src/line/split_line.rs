@@ -6,8 +6,8 @@
 use super::delays::Delays;
 use super::splits::Splits;
 use super::stretch::Stretch;
-use crate::Engine;
 use crate::memo::Lazy;
+use crate::{Engine, Input};
 use laplace_rules::line::Grid;
 use levy_measures::Complex64 as C;
 use std::sync::Arc;
@@ -65,7 +65,7 @@ impl SplitLine {
             let nodes = if level == 0 { 0 } else { Grid::count(level - 1) }..Grid::count(level);
             let (mut all, error) = (
                 Splits::with_room(delays, nodes.len()),
-                engine.exponent_error(self.grid.damping) + f64::EPSILON,
+                engine.error_on_line(Input::Exponent, self.grid.damping) + f64::EPSILON,
             );
             for stretch in Stretch::all(self.grid, nodes) {
                 let samples = stretch.places().map(|places| Splits::at(engine, delays, &places));

@@ -5,7 +5,7 @@
 //! line gets the difference, which has no jumps.
 
 use super::delay_sums::Term;
-use super::delays::Delays;
+use super::delays::least_delay;
 use super::placement::{Placement, SPIKES};
 use super::ripples::{Beyond, Setting};
 use super::{gaps, may_have_spikes, nodes};
@@ -104,7 +104,7 @@ impl UnexpandedLine {
             last,
             is_less_damped: octaves_below > 0,
             killing: without_steps.then(|| engine.mass() - atoms()),
-            least_delay: engine.has_delays().then(|| Delays::of(engine).sizes[0]),
+            least_delay: engine.has_delays().then(|| least_delay(engine)),
             levels: std::array::from_fn(|_| Lazy::default()),
         }
     }
@@ -262,7 +262,7 @@ impl UnexpandedLine {
         let (Setting { engine, transform, .. }, edge) = (setting, gaps::edge(setting));
         let (grid, log_scale) = (self.placement.grid, self.placement.log_scale());
         let (exponent_error, tilt_error) =
-            (engine.exponent_error(grid.damping.abs()), self.placement.tilt_error(self.last));
+            (engine.error_on_line(transform.input(), grid.damping), self.placement.tilt_error(self.last));
         let (envelope, band, mut band_depth) = (transform.envelope(), Grid::band(level), f64::INFINITY);
         let count = segments.iter().map(Range::len).sum();
         let (mut values, mut errors) = (Vec::with_capacity(count), Vec::with_capacity(count));
@@ -284,7 +284,8 @@ impl UnexpandedLine {
                 for ((steps, value), error) in
                     steps.into_iter().zip(&mut values[start..]).zip(&mut errors[start..])
                 {
-                    (*value, *error) = difference(*value, steps, *error);
+                    let size = value.l1_norm() + steps.l1_norm();
+                    (*value, *error) = with_relative_error(*value - steps, size * (*error + f64::EPSILON));
                 }
             }
             if segment.len() < Grid::count(level) {
@@ -302,12 +303,11 @@ impl UnexpandedLine {
     }
 }
 
-/// `value` less `steps`, which both have the relative error `accuracy`, and the relative error of that.
-fn difference(value: C, steps: C, accuracy: f64) -> (C, f64) {
-    let error = (value.l1_norm() + steps.l1_norm()) * (accuracy + f64::EPSILON);
-    // A difference that has cancelled wholly is put at its error, which would otherwise be lost.
-    let rest = if (value - steps).l1_norm() < 1e-3 * error { (1e-3 * error).into() } else { value - steps };
-    (rest, if error > 0.0 { error / rest.l1_norm() } else { 0.0 })
+/// A sum with this absolute `error`, and its relative one.
+pub(super) fn with_relative_error(sum: C, error: f64) -> (C, f64) {
+    // A sum that has cancelled wholly is put at its error, which would otherwise be lost.
+    let sum = if sum.l1_norm() < 1e-3 * error { (1e-3 * error).into() } else { sum };
+    (sum, if error > 0.0 { error / sum.l1_norm() } else { 0.0 })
 }
 
 /// The model at the same `points` if its jumps other than the atoms, which come at the rate `killing`, were infinite.

@@ -1,11 +1,12 @@
 //! Integrals against the renewal measure dU, or against dV = dU − dt/m.
 //!
-//! The atoms are summed. The density is integrated by tanh-sinh quadrature between its kinks.
+//! The atoms are summed. The density is integrated between its kinks.
 
 use super::{Centred, Density, Power};
 use crate::atoms::{Staircase, extent};
 use crate::{Engine, Inverse, SNAP, Transform, line};
-use first_passage_numerics::{Estimate, Point, integrate};
+use first_passage_numerics::Estimate;
+use first_passage_toolkit::quadrature::over_piece;
 use first_passage_toolkit::routes::choose;
 use first_passage_toolkit::{UNKNOWN, between, tolerance, within};
 
@@ -14,6 +15,9 @@ const SAME_CUT: f64 = 16.0 * SNAP;
 
 /// Pieces of a table within this share of a cut lie where the quadrature crowds its nodes anyway.
 const LEAST_PIECE: f64 = 1e-9;
+
+/// A piece of a table that is narrower than this share of an interval may hold a peak that a polynomial's nodes step over.
+const NARROW_PIECE: f64 = 1.0 / 20.0;
 
 /// A mass that is known only to this share of U has an end next to a hidden jump.
 const HIDDEN_MASS: f64 = 1e-10;
@@ -72,10 +76,9 @@ impl Atoms {
 }
 
 impl Engine {
-    /// The places up to `horizon` that keep a quadrature from stepping over a kink or a peak of U′.
-    pub fn ripples(&self, horizon: f64) -> Vec<f64> {
-        let rough = self.with_rough_tables(tolerance(1.0, 0.0));
-        Measure::new(rough.as_ref().unwrap_or(self), horizon, horizon).cuts(0.0, horizon)
+    /// dU up to `horizon`, only as well as shows where its density has kinks and peaks.
+    pub fn ripples(&self, horizon: f64) -> Measure {
+        Measure::new(&self.with_rough_tables(), horizon, horizon)
     }
 
     /// The positive times, at least up to `horizon`, at which a statistic has a kink or a step; `None` if steps are too many to list.
@@ -161,6 +164,11 @@ impl<M: Transform, D: Transform> Measure<M, D> {
             accuracy: engine.table_accuracy(),
             may_hide_mass: engine.may_hide_atoms() || (has_density && !line::lists_all_kinks(engine, last)),
         }
+    }
+
+    /// What its tables are asked for.
+    pub fn accuracy(&self) -> f64 {
+        self.accuracy
     }
 
     /// The time up to which the atoms are listed.
@@ -249,7 +257,8 @@ impl<M: Transform, D: Transform> Measure<M, D> {
         for pair in cuts.windows(2) {
             // A jump of g at the cut must stay on its side of it.
             let next = breaks.get(breaks.partition_point(|&x| x < pair[0].0 - 2.0 * near));
-            let nudge = if next.is_some_and(|&x| x <= pair[0].0 + 2.0 * near) { near } else { 0.0 };
+            let is_on_cut = next.is_some_and(|&x| x <= pair[0].0 + 2.0 * near);
+            let nudge = if is_on_cut && 4.0 * near < pair[0].0 - pair[1].0 { near } else { 0.0 };
             total += self.continuous_part(
                 &mut g,
                 pair[0],
@@ -281,6 +290,15 @@ impl<M: Transform, D: Transform> Measure<M, D> {
         let ends: Vec<(f64, f64)> =
             [from].into_iter().chain(kinks).chain([to]).map(|y| (to - y, y)).collect();
         ends.windows(2).flat_map(|pair| self.resolved(pair[0], pair[1])).map(|cut| cut.1).skip(1).collect()
+    }
+
+    /// Whether the density changes, somewhere between two times, on a far shorter scale than their distance.
+    pub fn has_narrow_peaks(&self, from: f64, to: f64) -> bool {
+        let ends = [&[from], &self.density.breaks(from, to)[..], &[to]].concat();
+        // The first and the last may be only the slivers of wide pieces.
+        let is_whole = |end: f64| self.kinks.binary_search_by(|kink| kink.total_cmp(&end)).is_ok();
+        let pieces = &ends[usize::from(!is_whole(from))..ends.len() - 1];
+        pieces.windows(2).any(|piece| piece[1] - piece[0] < NARROW_PIECE * (to - from))
     }
 
     /// `low`, and the further cuts up to `high` that keep the quadrature from stepping over a peak of the density.
@@ -329,18 +347,15 @@ impl<M: Transform, D: Transform> Measure<M, D> {
         let mut largest = 0f64;
         // Nodes that round onto a kink must stay on their own side of it.
         let inner = |y: f64| y.max(low.1.max(kink) * (1.0 + 2.0 * SNAP)).min(high.1 * (1.0 - 2.0 * SNAP));
-        let integrand = |p: Point| {
-            let y = low.1 + p.from_start;
-            let value = g((high.0 + p.to_end).min(low.0 - nudge).max(high.0), y);
+        let mut integrand = |from_start: f64, to_end: f64| {
+            let y = low.1 + from_start;
+            let value = g((high.0 + to_end).min(low.0 - nudge).max(high.0), y);
             largest = largest.max((value.value - level).abs());
             Estimate::new(value.value - level, value.error) * self.density.at(inner(y))
         };
-        let rest = integrate(
-            integrand,
-            0.0,
-            length,
-            tolerance(self.accuracy, allowed.max(0.1 * self.accuracy * base.value.abs())),
-        );
+        let wanted = tolerance(self.accuracy, allowed.max(0.1 * self.accuracy * base.value.abs()));
+        let has_peaks = self.has_narrow_peaks(low.1, high.1);
+        let rest = over_piece(&mut integrand, length, wanted, has_peaks);
         let unreached = if level == 0.0 { 0.0 } else { first.error * (base.value / level).abs() };
         let mut found = base + Estimate::new(rest.value, rest.error.max(unreached));
         if nudge * nudge > self.accuracy * length * length {
@@ -353,13 +368,9 @@ impl<M: Transform, D: Transform> Measure<M, D> {
             // What the density lacks of the mass lies in such atoms, or just after such kinks.
             let from = if low.1 > 0.0 { low.1 } else { LEAST_PIECE * high.1 };
             let mass = self.continuous_mass(from, high.1);
+            let mut density = |beyond: f64, _| self.density.at(inner(from + beyond));
             let lack = mass
-                - integrate(
-                    |p| self.density.at(inner(p.x)),
-                    from,
-                    high.1,
-                    tolerance(self.accuracy, mass.error),
-                );
+                - over_piece(&mut density, high.1 - from, tolerance(self.accuracy, mass.error), has_peaks);
             let is_rounding = lack.value.abs() <= lack.error
                 && mass.error <= HIDDEN_MASS * self.mean.at(high.1).value.abs();
             found.error += if is_rounding { 0.0 } else { largest * (lack.value.abs() + lack.error) };

@@ -1,6 +1,6 @@
 //! Jumps at rate 1, each the sum of one jump of a model and one of another: a life and then its repair.
 
-use super::{Model, has_only_atoms, summands};
+use super::{Model, has_only_atoms, summands, undelayed_jumps};
 use crate::shifted::detail_of_all_jumps;
 use crate::{Atom, Complex64 as C, DiscreteJumps, Error, Shifted, Subordinator, Sum};
 use std::collections::BTreeMap;
@@ -84,7 +84,8 @@ impl Jump {
     /// φ₀ at rate 1, and the transform of the jumps behind each of the [`starts`](Self::starts).
     fn split(&self, s: C) -> (C, Vec<C>) {
         let mut parts = vec![C::ZERO; self.delays.len()];
-        let own = self.delays.is_empty().then(|| self.model.jump_transform(s)).flatten();
+        let own =
+            self.is_undelayed.then(|| undelayed_jumps(&*self.model, &self.delays, s, &mut parts)).flatten();
         let own = own.map(|own| own / self.rate + self.atoms[0].rate());
         let undelayed = match own {
             Some(own) if own.l1_norm() < SAFE_TRANSFORM => 1.0 - own,

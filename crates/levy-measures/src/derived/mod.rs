@@ -6,7 +6,8 @@ mod ladder;
 pub use cycle::cycle;
 pub use ladder::ladder;
 
-use crate::Subordinator;
+use crate::{Complex64 as C, Subordinator};
+use first_passage_toolkit::complex::abs;
 use std::sync::Arc;
 
 type Model = Arc<dyn Subordinator>;
@@ -14,6 +15,24 @@ type Model = Arc<dyn Subordinator>;
 /// The weighted terms of a model, which may be no sum.
 pub fn summands(model: &Model) -> Vec<(f64, Model)> {
     if model.summands().is_empty() { vec![(1.0, Arc::clone(model))] } else { model.summands().to_vec() }
+}
+
+/// The transform of the jumps that precede the `delays` of a compound Poisson model, those of size 0 left out. It writes the
+/// delayed `parts`. `None` if there are no delays and the model gives no transform.
+pub fn undelayed_jumps(model: &dyn Subordinator, delays: &[f64], s: C, parts: &mut [C]) -> Option<C> {
+    /// Below this share of the mass, the difference from it has lost more than the other way does.
+    const CANCELLING: f64 = 0.1;
+    if delays.is_empty() {
+        return model.jump_transform(s);
+    }
+    let mass = model.total_mass();
+    let difference = mass - model.split_exponent(s, parts);
+    let from_whole = || {
+        let late = || parts.iter().zip(delays).map(|(part, delay)| part * (-delay * s).exp());
+        (late().map(abs).sum::<f64>() < mass).then_some(())?;
+        Some(model.jump_transform(s)? - late().sum::<C>())
+    };
+    Some((abs(difference) < CANCELLING * mass).then(from_whole).flatten().unwrap_or(difference))
 }
 
 /// Whether the model has atoms, and no other jumps.

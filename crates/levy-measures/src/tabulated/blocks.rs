@@ -4,9 +4,11 @@
 //! goes through the same operations in both, and the panels are added in the same order, so the bits are the same.
 
 use super::panel::{POINTS, Panel, TAYLOR_RADIUS, TAYLOR_TERMS};
+use first_passage_toolkit::vector::real::{GREATEST_ANGLE, ROUNDER};
 use first_passage_toolkit::vector::{Functions, Quick, WIDTH};
 use num_complex::Complex64 as C;
 use std::array::from_fn;
+use std::f64::consts::TAU;
 use std::ops::Range;
 
 type Lanes = [f64; WIDTH];
@@ -66,6 +68,14 @@ fn two_polynomials(rows: &[[Lanes; 2]], pick: impl Fn(&Lanes) -> Lanes, w: &Comp
         );
     }
     [first, second]
+}
+
+/// e^(−s·`size`). Whole turns are taken off an angle that is too large for the quick function, which rounds as the angle did.
+#[inline(always)]
+fn delay(s: C, size: f64) -> C {
+    let angle = -s.im * size;
+    let turns = if angle.abs() <= GREATEST_ANGLE { 0.0 } else { (angle * (1.0 / TAU) + ROUNDER) - ROUNDER };
+    Quick::exp(C::new(-s.re * size, angle - turns * TAU))
 }
 
 impl Block {
@@ -128,8 +138,8 @@ impl Block {
             found = Complexes::from_fn(
                 #[inline(always)]
                 |lane| {
-                    let ends = Quick::exp(-s.at(lane) * low[lane]) * left.at(lane)
-                        - Quick::exp(-s.at(lane) * high[lane]) * right.at(lane);
+                    let ends = delay(s.at(lane), low[lane]) * left.at(lane)
+                        - delay(s.at(lane), high[lane]) * right.at(lane);
                     let (value, other) = (inverse.at(lane) * ends * scale[lane], found.at(lane));
                     if far[lane] { value } else { other }
                 },

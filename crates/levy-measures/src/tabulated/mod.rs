@@ -217,6 +217,11 @@ impl Subordinator for Tabulated {
     }
 
     fn exponent_error(&self, modulus: f64) -> f64 {
+        self.undelayed_error(modulus)
+            + if modulus.is_finite() { self.error_beside_offset(modulus) } else { 0.0 }
+    }
+
+    fn undelayed_error(&self, modulus: f64) -> f64 {
         if modulus == f64::INFINITY {
             return self.mass_error();
         }
@@ -245,7 +250,6 @@ impl Subordinator for Tabulated {
             + tail
             + unresolved
             + self.stated_error.map_or(0.0, |error| error / self.mass)
-            + self.error_beside_offset(modulus)
     }
 
     fn tail_decay(&self) -> f64 {

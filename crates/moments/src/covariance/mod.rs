@@ -120,10 +120,10 @@ impl Moments {
         // The covariance is the difference of two terms of the size of U(s)².
         let size =
             self.engine.real_point(Input::Exponent, 1.0 / s.max(f64::MIN_POSITIVE)).exponent.re.powi(-2);
-        self.roughly_first(own.variance.value / size, |moments| moments.row(own, &others, span))
+        self.on_tables(others.len(), own.variance.value / size, |moments| moments.row(own, &others, span))
     }
 
-    fn row(&self, own: Marginal, others: &[Marginal], span: (f64, f64)) -> Result<Vec<Estimate>, Error> {
+    fn row(&self, own: Marginal, others: &[Marginal], span: (f64, f64)) -> Vec<Estimate> {
         let (s, times) = (own.t, others.iter().map(|other| other.t));
         let least_gap = times.map(|t| (t - s).abs()).filter(|&gap| gap > 0.0).fold(span.1, f64::min);
         let pairs = Pairs::new(self, span, least_gap, others.len());
@@ -139,7 +139,7 @@ impl Moments {
             others.iter().map(entry).collect::<Vec<_>>()
         };
         let chunks: Vec<&[Marginal]> = others.chunks(32).collect();
-        self.finish(self.reporting(|| parallel::map(&chunks, 1, chunk)).concat(), DERIVED)
+        self.reporting(|| parallel::map(&chunks, 1, chunk)).concat()
     }
 
     fn matrix(&self, times: &[f64], correlate: bool) -> Result<EstimateMatrix, Error> {

@@ -104,8 +104,7 @@ impl Moments {
                     &wanted,
                     &[
                         ("transforms", &on_transforms),
-                        ("tables", &|_| on_tables(&self.engine.with_rough_tables(wanted)?)),
-                        ("tables", &|_| on_tables(&self.engine)),
+                        ("tables", &|_| Some(self.engine.on_tables(wanted, 1.0, &on_tables))),
                     ],
                 );
                 refusal.take().filter(|_| !found.error.is_finite()).map_or(Ok(found), Err)?

@@ -194,7 +194,11 @@ impl Transform for Count {
         if log.is_nan() || point.s.re < 0.0 && !(log >= 0.0 && self.complement(point).re <= 0.0) {
             return f64::NAN;
         }
-        let log = if self.jumps.is_some() { log.max(LEAST_TRANSFORM.ln()) } else { log };
+        let log = if self.jumps.is_some() {
+            log.max((LEAST_TRANSFORM / self.events.rate().min(1.0)).ln())
+        } else {
+            log
+        };
         let all = (self.n + 1.0) * log;
         let at_most = all.max(0.0) + all.abs().min(1.0).ln() + LN_2;
         match self.part {
@@ -259,7 +263,6 @@ impl Expansion for Count {
         let (power, whole) = match (self.events, self.part) {
             (Events::Poisson(_), Part::Exactly) => (self.n + jumps, Some(self.n + jumps)),
             (Events::Poisson(_), _) => (k + jumps, None),
-            (Events::Renewals(_), _) if jumps > k => return terms.times(points().map(|_| C::ZERO)),
             (Events::Renewals(_), Part::Exactly) if jumps < k => (self.n - jumps, Some(k)),
             (Events::Renewals(_), _) => (k - jumps, None),
         };
@@ -268,6 +271,10 @@ impl Expansion for Count {
         terms.times(
             points().map(|point| whole.map_or(sign, |whole| self.complement_less(point, jumps, whole))),
         );
+    }
+
+    fn degree(&self) -> f64 {
+        if matches!(self.events, Events::Renewals(_)) { self.n + 1.0 } else { f64::INFINITY }
     }
 
     fn log_coefficient(&self, jumps: f64) -> f64 {

@@ -5,10 +5,10 @@
 
 use super::jump_measure::{JumpMeasure, resolve};
 use first_passage_numerics::{Estimate, Monitor, Point, integrate};
+use first_passage_toolkit::quadrature::over_piece;
 use first_passage_toolkit::routes::{better, choose, overlap};
 use first_passage_toolkit::{UNKNOWN, between, tolerance, within};
 use laplace_rules::octave_start;
-use passage_engine::precision::TABLE_ACCURACY;
 use passage_engine::renewal::{Measure, Power, Window};
 use passage_engine::{Engine, Input, SNAP};
 
@@ -89,6 +89,10 @@ impl Integral<'_> {
             return atoms;
         }
         self.with_density(atoms, ages.after.unwrap_or(0.0), ages.last)
+    }
+
+    fn accuracy(self) -> f64 {
+        self.engine.table_accuracy()
     }
 
     fn shift(self) -> f64 {
@@ -192,7 +196,7 @@ impl Integral<'_> {
                 if remainder <= LEAST_REMAINDER * total.value || pieces >= MAX_PIECES {
                     return total + Estimate::new(0.0, remainder);
                 }
-                total += self.between(pair[0], pair[1], 0.1 * TABLE_ACCURACY * total.value, &mut pieces);
+                total += self.between(pair[0], pair[1], 0.1 * self.accuracy() * total.value, &mut pieces);
                 if !total.error.is_finite() {
                     return UNKNOWN;
                 }
@@ -208,7 +212,7 @@ impl Integral<'_> {
     fn youngest(self, reach: f64) -> Estimate {
         /// e^−sa ends the integral here.
         const SPAN: f64 = 45.0;
-        let (engine, s, wanted) = (self.engine, 1.0 / reach, tolerance(TABLE_ACCURACY, 0.0));
+        let (engine, s, wanted) = (self.engine, 1.0 / reach, tolerance(self.accuracy(), 0.0));
         let [near, far] =
             [0.0, reach].map(|age| self.renewals.density.at((self.t - age) * (1.0 - 2.0 * SNAP)));
         let density = near + Estimate::new(0.0, (far.value - near.value).abs() + far.error);
@@ -260,11 +264,13 @@ impl Integral<'_> {
         // Every integral asks again at the same kinks.
         struct DirectMean(Estimate);
         let direct =
-            || DirectMean(self.engine.invert_kept(Power::MEAN, position, tolerance(TABLE_ACCURACY, 0.0)));
+            || DirectMean(self.engine.invert_kept(Power::MEAN, position, tolerance(self.accuracy(), 0.0)));
         match self.renewals.mean.at(position) {
-            found if found.error <= TABLE_ACCURACY * found.value => found,
-            found if found.error < found.value => better(found, self.engine.keep(&[position], direct).0),
-            _ => self.engine.keep(&[position], direct).0,
+            found if found.error <= self.accuracy() * found.value => found,
+            found if found.error < found.value => {
+                better(found, self.engine.keep(&[position, self.accuracy()], direct).0)
+            }
+            _ => self.engine.keep(&[position, self.accuracy()], direct).0,
         }
     }
 
@@ -290,7 +296,7 @@ impl Integral<'_> {
         };
         let found = choose(
             "ages between two cuts",
-            &tolerance(TABLE_ACCURACY, allowed),
+            &tolerance(self.accuracy(), allowed),
             &[
                 ("range of the kernel", &by_range),
                 ("quadrature", &|_| Some(self.by_quadrature(young, old, allowed, range, &more))),
@@ -358,10 +364,10 @@ impl Integral<'_> {
         pieces.set(1 + positions.len());
         let mut young = young;
         for next in positions.iter().map(|&position| Cut { age: self.t - position, position }) {
-            total += self.piece(young, next, allowed.max(0.1 * TABLE_ACCURACY * total.value), None);
+            total += self.piece(young, next, allowed.max(0.1 * self.accuracy() * total.value), None);
             young = next;
         }
-        let allowed = allowed.max(0.1 * TABLE_ACCURACY * total.value);
+        let allowed = allowed.max(0.1 * self.accuracy() * total.value);
         total
             + if is_on_kink {
                 self.after_kink(young, old, allowed)
@@ -381,28 +387,29 @@ impl Integral<'_> {
                 base + self.piece(
                     young,
                     old,
-                    allowed.max(0.1 * TABLE_ACCURACY * base.value),
+                    allowed.max(0.1 * self.accuracy() * base.value),
                     Some((level.value, inner_end)),
                 ),
             )
         };
         // The difference of U may cancel. The density alone then does better, if it has all the mass.
         let from_density = |_| {
-            let density = |p: Point| self.renewals.density.at(inside(young, old, p.x));
-            let found =
-                integrate(density, old.position, young.position, tolerance(TABLE_ACCURACY, 0.1 * mass.error));
+            let mut density =
+                |beyond: f64, _| self.renewals.density.at(inside(young, old, old.position + beyond));
+            let wanted = tolerance(self.accuracy(), 0.1 * mass.error);
+            let found = over_piece(&mut density, young.position - old.position, wanted, false);
             let is_sharp = mass.error < f64::INFINITY
-                && found.error <= 10.0 * mass.error.max(TABLE_ACCURACY * mass.value);
+                && found.error <= 10.0 * mass.error.max(self.accuracy() * mass.value);
             (is_sharp && overlap(found, mass)).then(|| self.piece(young, old, allowed, None))
         };
         choose(
             "ages after a kink",
-            &tolerance(TABLE_ACCURACY, 0.03 * allowed),
+            &tolerance(self.accuracy(), 0.03 * allowed),
             &[("exact mass", &with_exact_mass), ("density", &from_density)],
         )
     }
 
-    /// The tanh-sinh rule on one piece. A `level` is taken off the kernel, which is held constant beyond the age given with it.
+    /// The integral over one piece. A `level` is taken off the kernel, which is held constant beyond the age given with it.
     fn piece(self, young: Cut, old: Cut, allowed: f64, level: Option<(f64, f64)>) -> Estimate {
         let is_near_zero = old.position < young.age;
         let length = if is_near_zero { young.position - old.position } else { old.age - young.age };
@@ -426,8 +433,8 @@ impl Integral<'_> {
         let oldest = clearance.map_or(f64::INFINITY, |clearance| old.age - clearance);
         // Positions are rounded, which shifts U′ against the kernel.
         let (reference, mut shifted) = (density(young.position).value, 0f64);
-        let integrand = |p: Point| {
-            let age = (young.age + p.to_end).min(oldest);
+        let mut integrand = |from_start: f64, to_end: f64| {
+            let age = (young.age + to_end).min(oldest);
             let kernel = match level {
                 Some((_, last)) if age >= last => Estimate::exact(0.0),
                 Some((level, _)) => self.at(age, false) - Estimate::exact(level),
@@ -436,17 +443,15 @@ impl Integral<'_> {
             if kernel == Estimate::exact(0.0) || (first != 0.0 && kernel.value == f64::INFINITY) {
                 return Estimate::exact(0.0);
             }
-            let density = density(old.position + p.from_start);
+            let density = density(old.position + from_start);
             let change = (density.value - reference).abs() - density.error;
-            shifted = shifted.max(f64::EPSILON * (old.position + p.from_start) * kernel.value.abs() * change);
+            shifted = shifted.max(f64::EPSILON * (old.position + from_start) * kernel.value.abs() * change);
             kernel * Estimate::new(density.value - first, density.error)
         };
-        let rest = integrate(
-            integrand,
-            0.0,
-            length,
-            tolerance(TABLE_ACCURACY, allowed.max(0.1 * TABLE_ACCURACY * base.value)),
-        );
+        let wanted = tolerance(self.accuracy(), allowed.max(0.1 * self.accuracy() * base.value));
+        // Only the pieces of a rough model have been cut until a fixed rule finds their masses.
+        let rest =
+            over_piece(&mut integrand, length, wanted, self.engine.is_smooth() || length <= SHORT * self.t);
         // A cut that was moved onto a kink has an age and a position that disagree.
         let moved =
             ((old.age - young.age) - (young.position - old.position)).abs() - 2.0 * f64::EPSILON * self.t;

@@ -59,6 +59,7 @@ impl PassageLaw {
             PartOfJump {
                 side,
                 jump,
+                rough: Lazy::default(),
                 atoms: Lazy::default(),
                 kinks: Lazy::default(),
                 densities: Lazy::default(),
@@ -72,6 +73,8 @@ impl PassageLaw {
 struct PartOfJump {
     side: Side,
     jump: CrossingJump,
+    /// The same on rough tables.
+    rough: Lazy<Option<CrossingJump>>,
     atoms: Lazy<Option<Atoms>>,
     kinks: Lazy<Vec<f64>>,
     densities: Lazy<Curve>,
@@ -117,7 +120,11 @@ impl PartOfJump {
 
 impl Variable for PartOfJump {
     fn at(&self, function: Function, x: f64, wanted: Tolerance) -> Estimate {
-        self.jump.at(self.side, function, x, wanted)
+        self.jump.engine.on_tables(wanted, 1.0, &|engine| {
+            let rough = || self.rough.get(|| CrossingJump::new(engine, self.jump.t).ok()).as_ref();
+            let jump = if engine.has_rough_tables() { rough()? } else { &self.jump };
+            Some(jump.at(self.side, function, x, wanted))
+        })
     }
 
     fn under_integral(&self, function: Function, x: f64, accuracy: Tolerance) -> Estimate {

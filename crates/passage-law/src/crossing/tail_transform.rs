@@ -68,11 +68,11 @@ impl Transform for FromExponent {
 }
 
 impl Expansion for FromExponent {
-    fn multiply(&self, jumps: f64, parts: &[Parts], terms: &mut Products) {
-        terms.times(parts.iter().map(|parts| match jumps {
-            1.0 if self.is_density => parts.undelayed.s,
-            1.0 => -C::ONE,
-            _ => C::ZERO,
-        }));
+    fn multiply(&self, _: f64, parts: &[Parts], terms: &mut Products) {
+        terms.times(parts.iter().map(|parts| if self.is_density { parts.undelayed.s } else { -C::ONE }));
+    }
+
+    fn degree(&self) -> f64 {
+        1.0
     }
 }

@@ -14,6 +14,10 @@ use std::cell::Cell;
 
 /// A cell with more points than this is worth a table, which takes about half as many values.
 const CROWD: usize = 48;
+/// The share of the tolerance for such a table. Its samples may be integrals, whose own samples take a tenth.
+const CROWD_SHARE: f64 = 0.3;
+/// Beside a zero, errors count against this share of the function's size in the cell.
+const BESIDE_ZERO: f64 = 1e-3;
 /// A value that is known to this share has a logarithm that can be tabulated.
 const ALIVE: f64 = 1e-3;
 /// A power of two this close to a kink is no cut: the sliver between them would be too short to tabulate.
@@ -82,7 +86,9 @@ impl Curve {
         (xs.len() > CROWD).then_some(())?;
         let positive = || xs.iter().copied().filter(|&x| x > 0.0);
         let (first, last) = (positive().reduce(f64::min)?, positive().fold(0.0, f64::max));
-        let mut curve = Self::new(&kinks(last)?, first, last, for_samples(wanted));
+        let least = for_samples(wanted);
+        let accuracy = tolerance(least.relative().max(CROWD_SHARE * wanted.relative()), least.absolute());
+        let mut curve = Self::new(&kinks(last)?, first, last, accuracy);
         let mut counts = vec![0; curve.cells.len()];
         positive().filter_map(|x| curve.cell_of(x)).for_each(|cell| counts[cell] += 1);
         curve
@@ -156,7 +162,7 @@ impl Curve {
         if is_kink {
             let inner = beside(0.0, high - BEFORE_KINK * (high - low)).value.abs();
             if inner.is_normal() && beside(inner, high).value.abs() < 0.5 * inner {
-                let size = ALIVE * beside(inner, low.midpoint(high)).value.abs();
+                let size = BESIDE_ZERO * beside(inner, low.midpoint(high)).value.abs();
                 return Table::Plain(Piecewise::new(|v| beside(size, v), low, high, self.accuracy));
             }
         }

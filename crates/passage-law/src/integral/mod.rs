@@ -5,6 +5,7 @@
 
 mod curve;
 mod piece;
+mod rule;
 
 pub(crate) use curve::{Curve, many};
 
@@ -55,6 +56,8 @@ pub(crate) struct Weight<'a> {
     pub(crate) density: &'a dyn Fn(f64) -> Estimate,
     /// Its integral between two points, or [`UNKNOWN`].
     pub(crate) mass: &'a dyn Fn(f64, f64) -> Estimate,
+    /// Whether it may have narrow peaks between two points, which that mass would not show.
+    pub(crate) may_hide_peaks: &'a dyn Fn(f64, f64) -> bool,
     /// A number that is added to y inside the density, and so sets the rounding of y.
     pub(crate) offset: f64,
 }
@@ -177,5 +180,6 @@ pub(crate) fn add_mean(
     };
     let density = |y: f64| law.under_integral(Function::Density, y, of_density);
     let cuts = cuts(low, high, offset + mirror, &own, kinks);
-    add_density(known, factor, Weight { density: &density, mass: &mass, offset }, &cuts, wanted)
+    let weight = Weight { density: &density, mass: &mass, may_hide_peaks: &|_, _| false, offset };
+    add_density(known, factor, weight, &cuts, wanted)
 }

@@ -123,7 +123,11 @@ impl Clock {
                 false if engine.is_smooth() => at_end.value,
                 false => (mean.to_tolerance(end * (1.0 + 1e-6), precise) - at_end).value.abs() * 1e6,
             };
-            let difference = at_end - at_start + Estimate::new(0.0, f64::EPSILON * slope_times_end);
+            // Just after a kink, U is far steeper within the window than beyond it.
+            let of_window =
+                if is_exact { 0.0 } else { 2.0 * ((end - s - t) / t * (at_end - at_start).value).abs() };
+            let difference =
+                at_end - at_start + Estimate::new(0.0, of_window.max(f64::EPSILON * slope_times_end));
             if t > 0.0 && wanted.is_met_by(difference) && !examination::is_running() {
                 return Estimate::new(difference.value.max(0.0), difference.error);
             }
@@ -279,9 +283,13 @@ impl Clock {
         let at = |t: f64, wanted| {
             let over_renewals = |_| {
                 let (renewals, kernel) = earlier()?;
-                let found =
-                    renewals.add(&|level| parts(level, for_samples(wanted))[part], kernel, since + t, wanted);
-                self.with_rounding_of_level(found, shape.idle, t)
+                renewals.add(
+                    &|level| parts(level, for_samples(demand.wanted))[part],
+                    kernel,
+                    shape.idle,
+                    t,
+                    wanted,
+                )
             };
             choose(
                 "aged clock",
@@ -313,28 +321,15 @@ impl Clock {
         let level = Some(self.since + t).filter(|level| level.is_finite() && t > 0.0)?;
         // The upper tail is in proportion to its window, whose length the level must not have rounded away.
         (!is_upper || (level - self.since - t).abs() <= SNAP * t).then_some(())?;
-        let rough = self.law.engine.with_rough_tables(wanted);
-        let renewals =
-            Renewals::new(rough.as_ref().unwrap_or(&self.law.engine), self.since, is_upper.then_some(level))?;
         let known =
             |level: f64| if is_upper { Estimate::exact(0.0) } else { lower_tail(level, for_samples(wanted)) };
         // Over a few octaves, a table of the kernel takes fewer values than the nodes do.
         let integrals = if !is_upper && self.since <= FEW_OCTAVES * t { TABLE_PAYS } else { 1 };
-        let found = renewals.add(
-            &known,
-            &kernel(Demand { span: (2.0 * t, level), integrals, wanted }),
-            level,
-            wanted,
-        );
-        self.with_rounding_of_level(found, f64::from(!is_upper), t)
-    }
-
-    /// What was `found` at the level S + `t`, whose rounding has changed the length of the window. Its distance from the value
-    /// of an `idle` clock, or else from 0, changes about in proportion.
-    fn with_rounding_of_level(&self, found: Estimate, idle: f64, t: f64) -> Option<Estimate> {
-        let share = (self.since + t - self.since - t).abs() / t.max(f64::MIN_POSITIVE);
-        let distance = (found.value - idle).abs().min(found.value.abs()) + found.error;
-        (share < 0.5).then(|| found + Estimate::new(0.0, 2.0 * share * distance))
+        let kernel = kernel(Demand { span: (2.0 * t, level), integrals, wanted });
+        Some(self.law.engine.on_tables(wanted, 1.0, &|engine| {
+            let renewals = Renewals::new(engine, self.since, is_upper.then_some(level))?;
+            renewals.add(&known, &kernel, f64::from(!is_upper), t, wanted)
+        }))
     }
 
     /// The density at `x` of a Brownian motion on the clock. It has not moved while the clock stands, and that atom is left out.

@@ -83,7 +83,8 @@ impl<'a> Fresh<'a> {
         let has_steps = engine.is_staircase();
         let is_monotone = has_steps || peak.is_none();
         // A narrow peak of G lies where D is likely to, and so shows in dU.
-        let ripples = (!is_monotone && !engine.is_smooth() && last > 0.0).then(|| engine.ripples(last));
+        let ripples =
+            (!is_monotone && !engine.is_smooth() && last > 0.0).then(|| engine.ripples(last).cuts(0.0, last));
         let kinks = engine.kinks(last).map(|kinks| {
             let delayed = kinks.into_iter().chain([0.0]).map(|kink| delay + kink);
             sorted(delayed.chain(peak.filter(|_| !is_monotone)).chain(ripples.unwrap_or_default()))

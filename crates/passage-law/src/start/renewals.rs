@@ -22,8 +22,7 @@ pub(super) struct Renewals {
     measure: Measure,
     window: Window,
     cuts: Vec<f64>,
-    /// What its tables are asked for.
-    accuracy: f64,
+    since: f64,
 }
 
 impl Renewals {
@@ -39,29 +38,34 @@ impl Renewals {
             measure,
             window,
             cuts,
-            accuracy: engine.table_accuracy(),
+            since,
         })
     }
 
-    /// A `known` function of the level, and the integral of a `kernel`. The level is S + t, which has been rounded.
+    /// A `known` function of the level S + `t`, and the integral of a `kernel`. The sum is `idle` while the clock stands.
     pub(super) fn add(
         &self,
         known: &dyn Fn(f64) -> Estimate,
         kernel: &Fresh,
-        level: f64,
+        idle: f64,
+        t: f64,
         wanted: Tolerance,
-    ) -> Estimate {
-        let Window { start, end, closed, .. } = self.window;
-        let found = kernel.add(known(level), self, ((!closed[0]).then_some(start), end), level, wanted);
+    ) -> Option<Estimate> {
+        let (Window { start, end, closed, .. }, level) = (self.window, self.since + t);
+        // The rounding of the level changes the length of the window, and in proportion how far the sum has moved.
+        let share =
+            Some((level - self.since - t).abs() / t.max(f64::MIN_POSITIVE)).filter(|&share| share < 0.5)?;
+        let mut found = kernel.add(known(level), self, ((!closed[0]).then_some(start), end), level, wanted);
+        found.error += 2.0 * share * ((found.value - idle).abs().min(found.value.abs()) + found.error);
         if !kernel.kinks.iter().flatten().any(|kink| (kink - level).abs() < BESIDE_KINK * level) {
-            return found;
+            return Some(found);
         }
         let of_atoms = |level: f64| {
             let term =
                 |&(y, mass): &(f64, Estimate)| mass * (kernel.at)((level - y).max(0.0), for_samples(wanted));
             known(level) + self.measure.atoms_in(self.window).iter().map(term).sum::<Estimate>()
         };
-        found + Estimate::new(0.0, (of_atoms(level * (1.0 + 2.0 * SNAP)) - of_atoms(level)).value.abs())
+        Some(found + Estimate::new(0.0, (of_atoms(level * (1.0 + 2.0 * SNAP)) - of_atoms(level)).value.abs()))
     }
 }
 
@@ -71,7 +75,7 @@ impl Variable for Renewals {
             Function::Density => self.measure.density.at(y),
             Function::Survival => Estimate::exact(f64::INFINITY),
             // Just after a kink the table gives up digits.
-            _ => self.measure.mean.to_tolerance(y, tolerance(10.0 * self.accuracy, 0.0)),
+            _ => self.measure.mean.to_tolerance(y, tolerance(10.0 * self.measure.accuracy(), 0.0)),
         }
     }
 

@@ -5,12 +5,13 @@
 use std::f64::consts::{FRAC_1_SQRT_2, FRAC_2_PI, FRAC_PI_2, FRAC_PI_4, LN_2, LOG2_E, PI};
 
 /// Adding 1.5·2⁵² rounds to a whole number, which then stands in the lowest bits.
-const ROUNDER: f64 = 6_755_399_441_055_744.0;
+pub const ROUNDER: f64 = 6_755_399_441_055_744.0;
 /// ln 2 and π/2 as sums, whose leading terms are short enough to be multiplied exactly by whole numbers up to 2²⁰.
 const LN_2_PARTS: [f64; 2] = [0.693_147_180_369_123_8, 1.908_214_929_270_587_7e-10];
 const RIGHT_ANGLE_PARTS: [f64; 3] =
     [1.570_796_326_734_125_6, 6.077_100_506_303_966e-11, 2.022_266_248_795_950_6e-21];
-const GREATEST_ANGLE: f64 = 1e6;
+/// The greatest angle that [`turn`] takes.
+pub const GREATEST_ANGLE: f64 = 1e6;
 /// The arctangents of ¼ and ½.
 const ARCTANGENTS: [f64; 2] = [0.244_978_663_126_864_14, 0.463_647_609_000_806_1];
 
