@@ -258,8 +258,31 @@ def after_a_start() -> Iterator[Row]:
         yield jumps.text, "imaginary_part", (2.2, 0.25, 2), wave
 
 
+def in_service() -> Iterator[Row]:
+    def of_uniform_sum(k: int, low: Number, high: Number, t: Number, function: Callable[[Number], Number]) -> Number:
+        """The k-th difference that the transform of k uniform jumps makes of a function, which is 0 before 0."""
+        starts = ((j, t - k * low - j * (high - low)) for j in range(k + 1))
+        return sum((-1) ** j * mp.binomial(k, j) * function(y) for j, y in starts if y > 0) / (high - low) ** k
+
+    def with_pole(k: int, rate: Number) -> Callable[[Number], Number]:
+        """The inverse of 1/(s^k (s − rate)^(k+1))."""
+        return lambda y: y ** (2 * k) / mp.factorial(2 * k) * mp.hyp1f1(k + 1, 2 * k + 1, rate * y)
+
+    # A part with exponential lives works in its cycle k + 1 after k repairs.
+    low, high, t = mp.mpf(0.5), mp.mpf(1.25), mp.mpf(3.3)
+    works = sum(of_uniform_sum(k, low, high, t, with_pole(k, -1)) for k in range(8))
+    yield "exponential_jumps(1)", "availability", (3.3, 0.5, 1.25), works
+    # The chance of no ruin is the loading times the inverse of 1/(premium·s − φ(s)), as a series in the claims.
+    for low, high, premium, level in [(0, 1, 1.35, 9), (0, 2, 3, 6.5), (1, 2, 1.75, 12.25)]:
+        with mp.workdps(200):
+            c, claims = mp.mpf(premium), range(250)
+            series = (of_uniform_sum(k, low, high, mp.mpf(level), with_pole(k, 1 / c)) / (-c) ** k for k in claims)
+            value = 1 - (1 - (low + high) / (2 * c)) * sum(series)
+        yield f"uniform_jumps({low}, {high})", "ruin", (level, premium), value
+
+
 def main() -> None:
-    rows = [*beside_kinks(), *of_one_jump(), *in_far_tails(), *in_the_bulk(), *after_a_start()]
+    rows = [*beside_kinks(), *of_one_jump(), *in_far_tails(), *in_the_bulk(), *after_a_start(), *in_service()]
     lines = ["model\tquantity (~ if it may miss 1e-8)\targuments\tvalue"]
     for text, quantity, arguments, value in rows:
         digits = "inf" if value == mp.inf else mp.nstr(mp.mpf(value), 20)

@@ -1,4 +1,4 @@
-use crate::derived::undelayed_jumps;
+use crate::derived::{has_only_atoms, undelayed_jumps};
 use crate::special::{exp_remainder, poisson_probabilities};
 use crate::subordinator::{BATCH, delegate};
 use crate::{Atom, Complex64, Error, Estimate, Growth, JumpLaw, Subordinator, Sum};
@@ -141,6 +141,8 @@ struct ShiftedTerm {
     rate_of_zeros: f64,
     own_delays: Vec<f64>,
     ascending_delays: Vec<f64>,
+    /// How far the rounding of its sum with the shift has moved an edge of the density. An atom lies at the rounded sum.
+    misplacement: f64,
     /// Whether some jumps precede the model's own delays, so that the shift is a delay too.
     has_undelayed_jumps: bool,
 }
@@ -152,7 +154,19 @@ impl ShiftedTerm {
         let rate_of_zeros = (rate - model.total_mass()).max(0.0);
         let mut ascending_delays = own_delays.clone();
         ascending_delays.sort_by(f64::total_cmp);
-        Self { model, shift, rate, rate_of_zeros, own_delays, ascending_delays, has_undelayed_jumps }
+        let rounding = |delay: &f64| (shift.min(*delay) - (shift + delay - shift.max(*delay))).abs();
+        let has_density = !has_only_atoms(&*model);
+        let misplacement = own_delays.iter().filter(|_| has_density).map(rounding).fold(0.0, f64::max);
+        Self {
+            model,
+            shift,
+            rate,
+            rate_of_zeros,
+            own_delays,
+            ascending_delays,
+            misplacement,
+            has_undelayed_jumps,
+        }
     }
 
     /// The transform of the jumps before the shift, those of size 0 included.
@@ -171,7 +185,10 @@ impl ShiftedTerm {
     /// `x` less the shift. An atom lies at the rounded sum of its size and the shift, which subtracting need not undo.
     fn unshifted(&self, x: f64) -> f64 {
         let passed = self.ascending_delays.partition_point(|size| self.shift + size <= x);
-        self.ascending_delays[..passed].last().map_or(x - self.shift, |size| size.max(x - self.shift))
+        match self.ascending_delays[..passed].last() {
+            Some(&size) if x == self.shift + size => size,
+            size => size.map_or(x - self.shift, |size| size.max(x - self.shift)),
+        }
     }
 
     fn moved(&self, atoms: impl IntoIterator<Item = Atom>) -> Vec<Atom> {
@@ -203,6 +220,11 @@ impl Subordinator for ShiftedTerm {
     }
 
     fn exponent_error(&self, modulus: f64) -> f64 {
+        let of_delays = if modulus.is_finite() { (self.misplacement * modulus).min(1.0) } else { 0.0 };
+        self.undelayed_error(modulus) + of_delays
+    }
+
+    fn undelayed_error(&self, modulus: f64) -> f64 {
         self.model.exponent_error(modulus) + 2.0 * f64::EPSILON
     }
 

@@ -170,25 +170,30 @@ mod tests {
     /// Each of these showed a fault of another kind.
     #[test]
     fn hard_requests_show_no_conflict() {
-        let requests: [(u64, &[u64]); 11] = [
+        let requests: &[(u64, &[u64])] = &[
             (31, &[828, 1708, 2756]),
             (32, &[2496]),
             (33, &[1762]),
             (34, &[1052, 1290, 3019]),
-            (41, &[8639, 12819]),
+            (41, &[3546, 8639, 12819]),
             (42, &[145, 9746]),
             (43, &[16019]),
-            (45, &[533, 22488]),
+            (45, &[533, 22488, 27491]),
             (8301, &[3756, 5928, 5989, 7837, 8177, 9650]),
             (8302, &[3180, 4618]),
-            (8402, &[3175, 6652, 8836]),
+            (8402, &[3175, 6652, 8836, 9884]),
+            (8501, &[7542, 8417, 10765, 23080, 39837, 39974, 58588, 84952]),
+            (8502, &[6525, 11209, 21514, 24428, 26415, 56903, 73948]),
         ];
-        for (seed, index) in
-            requests.iter().flat_map(|(seed, all)| all.iter().map(move |index| (seed, index)))
-        {
-            let found = examine(*seed, *index, Duration::from_millis(300), Work::Check);
-            assert!(found.conflicts.is_empty(), "{}: {:?}", found.request, found.conflicts);
-        }
+        requests.par_iter().for_each(|&(seed, indices)| {
+            for &index in indices {
+                // A request that runs out of time is not examined, so it gets more until it ends.
+                let mut tries =
+                    (0..).map(|k| examine(seed, index, Duration::from_millis(300 << k), Work::Check));
+                let found = tries.find(|found| found.fate != Fate::Unfinished).unwrap();
+                assert!(found.conflicts.is_empty(), "{}: {:?}", found.request, found.conflicts);
+            }
+        });
     }
 
     #[test]

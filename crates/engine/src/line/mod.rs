@@ -169,7 +169,6 @@ impl Octave {
             counts.contains(&terms.len()).then(|| from(0, levels, turn.best.error))
         };
         let is_close = terms.len() > FEW_TERMS && terms.len() * NODES_PER_TERM < CHEAP_NODES;
-        let many = if is_shared { usize::MAX - 1 } else { MANY_TERMS };
         let has_spikes = transform.is_density() || transform.is_entire();
         let spike = |frequency: f64| {
             let first = if has_spikes { spikes::first_young(terms, t, frequency) } else { terms.len() };
@@ -214,6 +213,8 @@ impl Octave {
         let is_poor = |turn: Turn| {
             !enough.is_met_by(turn.best) && !(turn.best.error <= GOOD_ENOUGH * turn.best.value.abs())
         };
+        // The terms of a steep function cancel.
+        let shares_terms = || is_shared && !line().is_tilted();
         let is_open = |turn: Turn| is_cut_short(turn) && is_poor(turn);
         // A steep function spans too many decades in one octave to keep its relative accuracy there.
         let for_one_time = |turn: Turn| {
@@ -253,7 +254,8 @@ impl Octave {
                 ("short line", &|_| Some(short().found)),
                 ("delay expansion", &|turn| {
                     let least = if is_poor(turn) { 1 } else { FEW_TERMS + 1 };
-                    (is_cut_short(turn) || is_poor(turn)).then(|| expansion(least..=many, LEVELS, turn))?
+                    let most = if shares_terms() && is_cut_short(turn) { usize::MAX } else { MANY_TERMS };
+                    (is_cut_short(turn) || is_poor(turn)).then(|| expansion(least..=most, LEVELS, turn))?
                 }),
                 ("line for one time", &for_one_time),
                 ("long line", &|turn| {
@@ -264,7 +266,8 @@ impl Octave {
                         .then(|| long().found)
                 }),
                 ("delay expansion", &|turn| {
-                    is_open(turn).then(|| expansion(many + 1..=usize::MAX, LEVELS, turn))?
+                    (!shares_terms() && is_open(turn))
+                        .then(|| expansion(MANY_TERMS + 1..=usize::MAX, LEVELS, turn))?
                 }),
                 ("less damping", &with_less_damping),
             ],

@@ -9,7 +9,7 @@ use crate::integral::{for_samples, many};
 use crate::variable::{Sure, Variable, sorted, speed, stationary};
 use crate::{Counts, CrossingLaw, Error, PassageLaw, default_tolerance, propagator, relaxation};
 use first_passage_numerics::{Estimate, Tolerance};
-use first_passage_toolkit::routes::choose;
+use first_passage_toolkit::routes::{choose, is_known};
 use first_passage_toolkit::{check, examination, tolerance, within};
 use levy_measures::Complex64;
 use passage_engine::precision::GOOD_ENOUGH;
@@ -297,7 +297,11 @@ impl Clock {
                 &[
                     ("transform", &|_| table.as_ref().map(|table| table(t))),
                     ("over the renewals", &over_renewals),
-                    ("over the start", &|_| Some(over_start().after(&**self.start(), t, wanted))),
+                    ("over the start", &|turn| {
+                        // For a sample of a table, a digit more is not worth a hundred times the time.
+                        turn.pays(wanted == demand.wanted || !is_known(turn.best))
+                            .then(|| over_start().after(&**self.start(), t, wanted))
+                    }),
                 ],
             )
         };
