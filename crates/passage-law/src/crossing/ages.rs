@@ -124,7 +124,12 @@ impl Integral<'_> {
         };
         match self.kernel {
             Kernel::Tail(x) => jumps.tail(size(x), log_unit) + rounding(x),
-            Kernel::Density(x) => jumps.density(jumps.snapped(age + x, slack(x)), log_unit),
+            Kernel::Density(x) => {
+                let size = jumps.snapped(age + x, slack(x));
+                let moved = if is_on_atom { residual(x).abs() + doubt } else { 0.0 };
+                jumps.density(size, log_unit)
+                    + Estimate::new(0.0, jumps.rounding_of_density(size, moved, log_unit))
+            }
             Kernel::Within(x) => {
                 jumps.mass((size(0.0), size(x)), x, log_unit)
                     + if doubt > 0.0 { rounding(0.0) + rounding(x) } else { Estimate::exact(0.0) }

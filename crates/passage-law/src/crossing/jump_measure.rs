@@ -174,6 +174,19 @@ impl JumpMeasure {
         )
     }
 
+    /// The same for the density. On an edge it has the value that the model gives it there.
+    pub(crate) fn rounding_of_density(&self, size: f64, residual: f64, log_unit: f64) -> f64 {
+        let step = (4.0 * f64::EPSILON * size).max(residual.abs());
+        if residual == 0.0
+            || self.break_within(size, BESIDE_POLE * size).is_none()
+            || self.break_within(size, step).is_some()
+        {
+            return 0.0;
+        }
+        let change = self.density(size + step, log_unit) - self.density(size - step, log_unit);
+        change.value.abs() * residual.abs() / step
+    }
+
     /// The atom within `slack` of a size that is a rounded sum, or else that size.
     pub(crate) fn on_atom(&self, size: f64, slack: f64) -> f64 {
         self.atoms_between(size - slack, size + slack).first().map_or(size, |atom| atom.size())

@@ -6,6 +6,7 @@ use crate::integral::for_samples;
 use crate::{Error, PassageLaw, quantile};
 use first_passage_numerics::{Estimate, Integrand, Tolerance};
 use first_passage_toolkit::{share_of, tolerance, within};
+use passage_engine::precision::LEAST_NORMAL;
 use passage_engine::renewal::Power;
 use passage_engine::{Goal, SNAP};
 
@@ -61,7 +62,7 @@ impl Level<'_> {
         let (law, place) = (self.passage_time(), kernel.mode[0].clamp(f64::EPSILON * likely, likely));
         let density = law.under_integral(Function::Density, place, for_samples(wanted));
         (!(GAIN * density.error * known.value.abs() > density.value * known.error)).then_some(())?;
-        expectation(&law, kernel, share_of(wanted, 0.5)).ok()
+        Some(expectation(&law, kernel, share_of(wanted, 0.5)).ok()? + Estimate::new(0.0, LEAST_NORMAL))
     }
 }
 
