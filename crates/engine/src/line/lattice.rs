@@ -87,7 +87,7 @@ impl Rule<'_> {
         limit: f64,
         errors: impl Fn(usize) -> [f64; 2],
     ) {
-        let (transform, log_scale) = (self.transform, self.placement.log_scale());
+        let (transform, log_scale) = (self.transform, self.placement.log_scale);
         let (mut part, unit) = (0.0, (log_scale - self.placement.log_size).exp());
         let values = transform.scaled_values(points, log_scale);
         for (k, ((point, value), weight)) in points.iter().zip(values).zip(weights).enumerate() {
@@ -104,7 +104,7 @@ impl Rule<'_> {
     }
 
     fn estimate(&self, sums: Sums) -> Estimate {
-        let (placement, log_scale) = (self.placement, self.placement.log_scale());
+        let (placement, log_scale) = (self.placement, self.placement.log_scale);
         let t = self.position as f64 * self.lattice.unit();
         let log_growth = placement.grid.damping * t;
         // The other half of the circle holds the conjugates.
@@ -153,7 +153,7 @@ impl Rule<'_> {
         .take_while(|&depth| depth < ceiling && !matches!(envelope, Envelope::Pole { .. }))
         .find(|&depth| envelope.log_bound(depth) < placement.log_size + LOG_BELOW_ROUNDING)?;
         let arcs = Arcs::of(engine, self.lattice, circle, envelope, depth);
-        let (arcs, mut sums, log_scale) = (arcs.as_ref().as_ref()?, Sums::default(), placement.log_scale());
+        let (arcs, mut sums, log_scale) = (arcs.as_ref().as_ref()?, Sums::default(), placement.log_scale);
         let limit =
             Some(transform.scaled_values(&[at_infinity], log_scale)[0].re).filter(|g| g.is_finite())?;
         let mut weights: Vec<C> =

@@ -33,6 +33,8 @@ const CLOSEST: f64 = 64.0;
 const LEFT_GAINS: [f64; 2] = [8.0, 2.0];
 /// The singularity is that close if its distance from 0, times t, is below this.
 const NEAR_SINGULARITY: f64 = 10.0;
+/// The products of three numbers whose logarithms are below this are doubles.
+const LOG_SAFE: f64 = 200.0;
 
 pub(crate) struct Placement {
     pub(super) grid: Grid,
@@ -40,6 +42,8 @@ pub(crate) struct Placement {
     pub(super) is_tilted: bool,
     /// L on the line.
     pub(super) log_size: f64,
+    /// The logarithm of a factor to take out of G, if its squares or e^(ct) would leave the range of doubles.
+    pub(super) log_scale: f64,
     /// Each alias at t is at most e^(rate·t + level).
     aliases: [(f64, f64); 2],
 }
@@ -162,14 +166,15 @@ impl Placement {
         let period = later.0.max(earlier.map_or(LONG_PERIOD * last, |earlier| earlier.0));
         let period = PERIOD_BASE
             * (((period / PERIOD_BASE).log2() * PERIODS_PER_OCTAVE).ceil() / PERIODS_PER_OCTAVE).exp2();
-        let damping = side.point(index);
+        let (damping, log_size) = (side.point(index), side.log_size(index));
         let alias = |(_, other, log_size): (f64, f64, f64)| {
             (other, log_size - (other - damping).abs() * period + margin - ALIASING)
         };
         Self {
             grid: Grid { damping, period },
             is_tilted: damping != right.point(usual),
-            log_size: side.log_size(index),
+            log_size,
+            log_scale: if log_size.abs().max((damping * last).abs()) > LOG_SAFE { log_size } else { 0.0 },
             aliases: [alias(later), earlier.map_or((0.0, f64::NEG_INFINITY), alias)],
         }
     }
@@ -182,11 +187,6 @@ impl Placement {
     /// Whether nothing but that bound can be had.
     pub(super) fn underflows(&self, t: f64) -> bool {
         self.log_size == LOG_FLOOR || self.log_bound(t) < LOG_UNDERFLOW
-    }
-
-    /// The logarithm of a factor to take out of G, if its squares would leave the range of doubles.
-    pub(super) fn log_scale(&self) -> f64 {
-        if self.log_size.abs() > 200.0 { self.log_size } else { 0.0 }
     }
 
     /// The relative error that the model's values have on a tilted line beyond their usual one, as exponentials of

@@ -145,7 +145,7 @@ impl UnexpandedLine {
         let at_level = |index: usize| {
             let level = affordable(index)?;
             let partial =
-                level.sum.get(|| self.sum(setting, index, &level.segments)).0.at(t, placement.log_scale());
+                level.sum.get(|| self.sum(setting, index, &level.segments)).0.at(t, placement.log_scale);
             Some(Partial {
                 value: partial.value + steps.value,
                 rounding: partial.rounding + aliasing + steps.error + f64::EPSILON * steps.value,
@@ -169,7 +169,7 @@ impl UnexpandedLine {
                 kink_spacing.is_some_and(|spacing| UNRESOLVED_KINKS.contains(&(spacing * grid.reach(index))));
             let later = || {
                 let sum = &level.sum.get(|| self.sum(setting, index, &level.segments)).0;
-                sum.at(t + SECOND_LOOK / grid.reach(index), placement.log_scale()).truncation
+                sum.at(t + SECOND_LOOK / grid.reach(index), placement.log_scale).truncation
             };
             let hidden = if is_crowded { (later() - partial.truncation).max(0.0) } else { 0.0 };
             // Two kinks that are both near cancel at all nearby times, but not on the level below too.
@@ -196,7 +196,7 @@ impl UnexpandedLine {
             };
             let sum = || level.sum.get(|| self.sum(setting, index, &level.segments));
             let times = PROBES.map(|share| self.first + share * (self.last - self.first));
-            let probes = level.probes.get(|| times.map(|t| sum().0.at(t, placement.log_scale())));
+            let probes = level.probes.get(|| times.map(|t| sum().0.at(t, placement.log_scale)));
             let is_far_off = |(&t, &probe): (&f64, &Partial)| {
                 let far = TOO_SHORT * wanted.allowed(probe.value.abs() + steps.value);
                 if !probe.is_final() && probe.truncation > far {
@@ -260,7 +260,7 @@ impl UnexpandedLine {
 
     fn sum(&self, setting: Setting, level: usize, segments: &[Range<usize>]) -> (WindowedSum, f64) {
         let (Setting { engine, transform, .. }, edge) = (setting, gaps::edge(setting));
-        let (grid, log_scale) = (self.placement.grid, self.placement.log_scale());
+        let (grid, log_scale) = (self.placement.grid, self.placement.log_scale);
         let (exponent_error, tilt_error) =
             (engine.error_on_line(transform.input(), grid.damping), self.placement.tilt_error(self.last));
         let (envelope, band, mut band_depth) = (transform.envelope(), Grid::band(level), f64::INFINITY);

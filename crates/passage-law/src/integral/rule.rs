@@ -317,8 +317,12 @@ impl Rule<'_> {
                 .filter(|sample| (sample.y - end).abs() > clearance)
                 .nth(1)
                 .unwrap_or(&samples[samples.len() / 2]);
-            let slope = (inner.factor?.value - nearest.factor?.value) / (inner.y - end).abs().max(clearance);
-            Some(clearance * slope.abs() * (clearance * inner.density.value))
+            let share = clearance / (inner.y - end).abs().max(clearance);
+            Some(
+                share
+                    * (inner.factor?.value - nearest.factor?.value).abs()
+                    * (clearance * inner.density.value),
+            )
         };
         let poles = [
             of_clearance(self.piece.low, &mut samples.iter()),

@@ -93,7 +93,7 @@ pub(crate) fn expectation(
     let is_bounded = least > 0.0
         || !law.has_density()
         || !(g.ln_size(RANGE.start) > g.ln_size(centre * f64::EPSILON) + BESIDE);
-    let mut total = this.block(Estimate::exact(0.0), (None, if is_bounded { centre } else { 0.0 }))?;
+    let mut total = this.block(wanted.allowed(0.0), (None, if is_bounded { centre } else { 0.0 }))?;
     total = this.outward(total, 1.0)?;
     if is_bounded { Ok(total) } else { this.outward(total, -1.0) }
 }
@@ -136,8 +136,8 @@ impl Expectation<'_> {
         masses.take_while(|(_, mass)| mass.1 && mass.0 > -LOG_RANGE).map(most).map(f64::exp).collect()
     }
 
-    /// The integral over one range, to the accuracy that the `total` so far asks for.
-    fn block(&self, total: Estimate, (low, high): (Option<f64>, f64)) -> Result<Estimate, Error> {
+    /// The integral over one range, within a share of the error that is `allowed` for the total.
+    fn block(&self, allowed: f64, (low, high): (Option<f64>, f64)) -> Result<Estimate, Error> {
         let at = |x: f64, _| {
             let found = self.g.at(x);
             if !found.value.is_finite() {
@@ -154,7 +154,7 @@ impl Expectation<'_> {
                 high,
             ),
         };
-        let goal = tolerance(2.0 * SHARE * self.wanted.relative(), SHARE * self.wanted.allowed(total.value));
+        let goal = tolerance(2.0 * SHARE * self.wanted.relative(), SHARE * allowed);
         let size = self.ln_largest(low.unwrap_or(0.0), high).exp();
         let factor = Factor { at: &at, size, mirror: None, is_monotone: false };
         let found = add_mean(Estimate::exact(0.0), factor, self.law, (low, high), cuts, goal);
@@ -332,7 +332,7 @@ impl Expectation<'_> {
                     break;
                 }
                 let edge = edge_of(is_usable, near, far);
-                total += self.block(total, range(edge))?;
+                total += self.block(self.wanted.allowed(total.value), range(edge))?;
                 let rest =
                     MARGIN * (self.g.ln_size(edge) + self.ln_mass(edge, direction).0).exp() + beyond(far);
                 return Ok(if rest <= BESIDE * total.value.abs() {
@@ -341,8 +341,8 @@ impl Expectation<'_> {
                     UNKNOWN
                 });
             }
-            blocks.push(self.block(total, range(far))?);
-            (total, near) = (total + blocks[blocks.len() - 1], far);
+            blocks.push(range(far));
+            (total, near) = (total + self.block(self.wanted.allowed(total.value), range(far))?, far);
             if !total.error.is_finite() {
                 return Ok(UNKNOWN);
             }
@@ -360,12 +360,14 @@ impl Expectation<'_> {
     }
 
     /// What lies beyond the last of the `blocks`, which ends at `x`, if g has settled there or the blocks fall steadily.
-    fn extrapolated(&self, blocks: &[Estimate], x: f64, direction: f64) -> Estimate {
+    fn extrapolated(&self, blocks: &[(Option<f64>, f64)], x: f64, direction: f64) -> Estimate {
         let [before, last] = [x / RATIO.powf(direction), x].map(|x| self.g.at(x));
         if direction > 0.0 && (last.value - before.value).abs() <= last.error + before.error {
             return self.law.at(Function::Survival, x, self.wanted) * between(before, last);
         }
         let [.., a, b, c] = *blocks else { return UNKNOWN };
+        // Beside the total they needed no digits of their own.
+        let [a, b, c] = [a, b, c].map(|range| self.block(0.0, range).unwrap_or(UNKNOWN));
         let (ratio, gap) = (c / b, 1.0 - c.value / b.value);
         let drift = (ratio.value - b.value / a.value).abs() / (gap * gap);
         if ratio.value > 0.0 && gap > 0.0 && drift < STEADY {
