@@ -333,7 +333,8 @@ impl<M: Transform, D: Transform> Measure<M, D> {
         nudge: f64,
         allowed: f64,
     ) -> Estimate {
-        let length = low.0 - high.0;
+        // Of the distances to the end and the positions, the smaller keep the digits.
+        let length = if high.1 < high.0 { high.1 - low.1 } else { low.0 - high.0 };
         let kink = self.kinks[self.kinks.partition_point(|&kink| kink <= low.1 * (1.0 + 2.0 * SAME_CUT)) - 1];
         // Just after a kink lies mass that no node can reach: the gamma process has 1/690 below 1e-300.
         // So the value of g there is taken out, and multiplied by the exact mass.
@@ -414,6 +415,18 @@ mod tests {
         {
             assert!(is_tight(measure.mass(Window::between(1.0, 3.0, closed)), 0.5 * atoms), "{closed:?}");
         }
+    }
+
+    #[test]
+    fn mass_within_rounding_of_the_start_of_a_long_window_counts() {
+        // The transform of dU is 1/φ. The second term makes the tables fine near 0, where the first has a pole.
+        let terms = Sum::new().plus(1.0, GammaJumps::new(0.35, 1.0).unwrap()).unwrap();
+        let engine = Engine::new(Arc::new(terms.plus(0.1, GammaJumps::new(9.0, 1e-9).unwrap()).unwrap()));
+        let exponent = 1.1 - (1.0 + 1e6f64).powf(-0.35) - 0.1 * 1.001f64.powi(-9);
+        let decay = |_, y: f64| within((-1e6 * y).exp(), f64::EPSILON * (1.0 + 1e6 * y));
+        let found =
+            Measure::new(&engine, 1e-8, 1e3).integrate(decay, Window::between(0.0, 1e3, [true; 2]), &[]);
+        assert!(found.covers(1.0 / exponent) && found.error < 1e-8, "{found}");
     }
 
     #[test]

@@ -14,6 +14,8 @@ use std::sync::Arc;
 const LOG_RANGE: f64 = -200.0;
 /// The logarithms of the least and the greatest typical life.
 const LOG_SIZES: f64 = 690.0;
+/// A known rounding is multiplied by a slope that is read beside it, and so may be this much too small.
+const SLOPE_MARGIN: f64 = 1.25;
 
 #[derive(Clone)]
 pub(crate) struct Life {
@@ -119,7 +121,7 @@ impl Life {
     fn doubt(&self, x: f64) -> f64 {
         let (size, breaks) = (self.age + x, &self.jumps.breaks);
         let edge = breaks[..breaks.partition_point(|&edge| edge <= size)].last().unwrap_or(&0.0);
-        (self.age.min(x) - (size - self.age.max(x))).abs() + f64::EPSILON * (size - edge)
+        SLOPE_MARGIN * (self.age.min(x) - (size - self.age.max(x))).abs() + f64::EPSILON * (size - edge)
     }
 
     /// Π(age + `x`, ∞).
