@@ -12,6 +12,8 @@ use std::sync::LazyLock;
 /// The intervals between the nodes of the first rule and of the last. Each rule has those of the one before.
 const COARSEST: usize = 8;
 const FINEST: usize = 64;
+/// The share of the tolerance for the truncation. The rest is left to the samples.
+const SHARE: f64 = 0.25;
 
 /// The last coefficients, whose sum times the width bounds the error also where a step, a kink or a root lies inside. Half-way
 /// between two nodes, it makes the very last ones cancel against their aliases.
@@ -61,7 +63,7 @@ pub fn by_polynomial(f: Integrand, width: f64, wanted: Tolerance) -> Option<Esti
             (last + 1 - tail_length(last)..=last).map(|degree| coefficient(degree).abs()).sum::<f64>()
         };
         let truncation = width * (tail(count) + end_share * (noise(0) + noise(FINEST)));
-        let allowed = wanted.allowed(value).max(2.0 * floor);
+        let allowed = (SHARE * wanted.allowed(value)).max(floor);
         if truncation <= allowed {
             return Some(Estimate::new(value, floor + truncation));
         }

@@ -27,6 +27,19 @@ const BLOCK_SPREAD: f64 = 0.25;
 const SURE_ALIASING: f64 = 0.01;
 /// A block that needs more levels is taken apart.
 const BLOCK_LEVELS: usize = 3;
+
+/// What is asked of a sum of terms.
+#[derive(Clone, Copy)]
+pub(super) struct Demand {
+    pub(super) wanted: Tolerance,
+    /// The sum ends once its error exceeds this.
+    pub(super) to_beat: f64,
+    /// The most levels of a line.
+    pub(super) levels: usize,
+    /// Whether it is a sample of a table or an integral, for which a block may have a digit less than its terms.
+    pub(super) is_sample: bool,
+}
+
 /// One term at one level.
 struct TermSum {
     sum: WindowedSum,
@@ -73,16 +86,14 @@ impl TermLines {
         Self { is_transient: true, ..Self::default() }
     }
 
-    /// The sum at `t` of the `terms` from the index `first` on, on lines of at most so many `levels`. It ends once its error
-    /// exceeds the one `to_beat`.
+    /// The sum at `t` of the `terms` from the index `first` on.
     pub(super) fn sum(
         &self,
         engine: &Engine,
         transform: &dyn Transform,
         (terms, first): (&[Term], usize),
         t: f64,
-        (wanted, to_beat): (Tolerance, f64),
-        levels: usize,
+        Demand { wanted, to_beat, levels, is_sample }: Demand,
     ) -> Estimate {
         let delays = self.delays.get(|| Delays::of(engine));
         let summand = |index: usize| Summand { engine, delays, transform, term: &terms[index] };
@@ -115,7 +126,7 @@ impl TermLines {
                     terms.get(index..index + size).filter(|_| index % size == 1 && !self.is_transient)?;
                 let wanted = tolerance(wanted.relative(), wanted.absolute() * size as f64);
                 let found = self.block(&summand(index), all, (index, kind), t, wanted)?;
-                is_enough(found, wanted).then_some((found, size))
+                (wanted.is_met_by(found) || is_sample && is_enough(found, wanted)).then_some((found, size))
             };
             if let Some((found, size)) = BLOCKS.into_iter().enumerate().find_map(block) {
                 (total, largest, next) = (total + found, largest.max(found.value.abs()), next + size);

@@ -36,7 +36,7 @@ use crate::atoms::Steps;
 use crate::memo::{ByOctave, Lazy};
 use crate::precision::GOOD_ENOUGH;
 use crate::{Engine, Goal, Input, Transform};
-use delay_expansion::TermLines;
+use delay_expansion::{Demand, TermLines};
 use delay_sums::DelaySums;
 use first_passage_numerics::Estimate;
 use first_passage_numerics::Tolerance;
@@ -161,9 +161,16 @@ impl Octave {
         let Goal { aim: wanted, enough, .. } =
             goal.map(|asked| tolerance(asked.relative().max(BEST_ACCURACY), asked.absolute()));
         let (is_shared, is_full) = (self.first < self.last, effort == Effort::Full);
+        let is_sample = !is_full || goal.shares_lines;
         let terms = self.sums.as_ref().and_then(|sums| sums.up_to(t)).unwrap_or_default();
         let from = |first: usize, levels: usize, to_beat: f64| {
-            term_lines.sum(engine, transform, (terms, first), t, (wanted, to_beat), levels)
+            term_lines.sum(
+                engine,
+                transform,
+                (terms, first),
+                t,
+                Demand { wanted, to_beat, levels, is_sample },
+            )
         };
         let expansion = |counts: RangeInclusive<usize>, levels, turn: Turn| {
             counts.contains(&terms.len()).then(|| from(0, levels, turn.best.error))
@@ -213,8 +220,9 @@ impl Octave {
         let is_poor = |turn: Turn| {
             !enough.is_met_by(turn.best) && !(turn.best.error <= GOOD_ENOUGH * turn.best.value.abs())
         };
-        // The terms of a steep function cancel.
-        let shares_terms = || is_shared && !line().is_tilted();
+        // Many terms have a digit less than a long line, and those of a steep function cancel.
+        let shares_terms =
+            || is_shared && (is_sample || wanted.relative() >= GOOD_ENOUGH) && !line().is_tilted();
         let is_open = |turn: Turn| is_cut_short(turn) && is_poor(turn);
         // A steep function spans too many decades in one octave to keep its relative accuracy there.
         let for_one_time = |turn: Turn| {

@@ -252,20 +252,17 @@ impl<M: Transform, D: Transform> Measure<M, D> {
         }
         cuts.extend([(length, start), last]);
         cuts.sort_by(|a, b| b.0.total_cmp(&a.0));
-        let cuts: Vec<(f64, f64)> =
-            cuts.windows(2).flat_map(|pair| self.resolved(pair[0], pair[1])).chain([last]).collect();
-        for pair in cuts.windows(2) {
-            // A jump of g at the cut must stay on its side of it.
+        let resolved = |pair: &[(f64, f64)]| {
+            // A jump of g at the cut must stay on its side of it, also in the pieces that lie within rounding of the cut.
             let next = breaks.get(breaks.partition_point(|&x| x < pair[0].0 - 2.0 * near));
             let is_on_cut = next.is_some_and(|&x| x <= pair[0].0 + 2.0 * near);
-            let nudge = if is_on_cut && 4.0 * near < pair[0].0 - pair[1].0 { near } else { 0.0 };
-            total += self.continuous_part(
-                &mut g,
-                pair[0],
-                pair[1],
-                nudge,
-                self.accuracy * total.value.abs() / cuts.len() as f64,
-            );
+            let held = pair[0].0 - if is_on_cut && 4.0 * near < pair[0].0 - pair[1].0 { near } else { 0.0 };
+            self.resolved(pair[0], pair[1]).into_iter().map(move |cut| (cut, (cut.0 - held).max(0.0)))
+        };
+        let cuts = Vec::from_iter(cuts.windows(2).flat_map(resolved).chain([(last, 0.0)]));
+        for pair in cuts.windows(2) {
+            let ((low, nudge), allowed) = (pair[0], self.accuracy * total.value.abs() / cuts.len() as f64);
+            total += self.continuous_part(&mut g, low, pair[1].0, nudge, allowed);
         }
         total
     }
@@ -338,8 +335,7 @@ impl<M: Transform, D: Transform> Measure<M, D> {
         let kink = self.kinks[self.kinks.partition_point(|&kink| kink <= low.1 * (1.0 + 2.0 * SAME_CUT)) - 1];
         // Just after a kink lies mass that no node can reach: the gamma process has 1/690 below 1e-300.
         // So the value of g there is taken out, and multiplied by the exact mass.
-        let first =
-            if low.1 - kink < 0.25 * length { g((low.0 - nudge).max(high.0), low.1) } else { UNKNOWN };
+        let first = if low.1 - kink < 0.25 * length { g(low.0 - nudge, low.1) } else { UNKNOWN };
         let (level, mut base) =
             (if first.value.is_finite() { first.value } else { 0.0 }, Estimate::exact(0.0));
         if level != 0.0 {
@@ -350,7 +346,7 @@ impl<M: Transform, D: Transform> Measure<M, D> {
         let inner = |y: f64| y.max(low.1.max(kink) * (1.0 + 2.0 * SNAP)).min(high.1 * (1.0 - 2.0 * SNAP));
         let mut integrand = |from_start: f64, to_end: f64| {
             let y = low.1 + from_start;
-            let value = g((high.0 + to_end).min(low.0 - nudge).max(high.0), y);
+            let value = g((high.0 + to_end).min(low.0 - nudge), y);
             largest = largest.max((value.value - level).abs());
             Estimate::new(value.value - level, value.error) * self.density.at(inner(y))
         };
@@ -361,7 +357,7 @@ impl<M: Transform, D: Transform> Measure<M, D> {
         let mut found = base + Estimate::new(rest.value, rest.error.max(unreached));
         if nudge * nudge > self.accuracy * length * length {
             // Within the nudge of its end g was held constant, and a short piece feels that.
-            let [held, next] = [nudge, 2.0 * nudge].map(|step| g((low.0 - step).max(high.0), low.1).value);
+            let [held, next] = [nudge, 2.0 * nudge].map(|step| g(low.0 - step, low.1).value);
             found.error +=
                 (held - next).abs() * nudge.min(length) * self.density.at(inner(low.1 + nudge)).value.abs();
         }

@@ -99,20 +99,22 @@ impl Span {
 }
 
 impl Recursion<'_> {
-    /// W_r, where so much is `left` of the span at `place`.
-    fn current(&self, place: usize, left: f64) -> Estimate {
+    /// W_r, where so much is `left` of the span at `place`. The later times are taken earlier by a `lag`.
+    fn current(&self, place: usize, left: f64, lag: f64) -> Estimate {
         let span = &self.spans[place];
         if self.order > 1 {
             return span.look_up(&self.tables[place], left);
         }
         let factors = self.request.times[place..].iter().zip(&self.request.powers[place..]);
-        let term = |(t, &power): (&f64, &usize)| self.measure.mean.at(left + (t - span.end)) * power as f64;
+        let term = |(t, &power): (&f64, &usize)| {
+            self.measure.mean.at(left + (t - span.end - lag).max(0.0)) * power as f64
+        };
         factors.map(term).fold(Estimate::exact(0.0), |sum, term| sum + term)
     }
 
     /// The integrand of W_(r+1).
-    fn weighted(&self, place: usize, left: f64) -> Estimate {
-        self.current(place, left) * (self.spans[place].factors - self.order) as f64
+    fn weighted(&self, place: usize, left: f64, lag: f64) -> Estimate {
+        self.current(place, left, lag) * (self.spans[place].factors - self.order) as f64
     }
 
     /// How many spans have c above `order`.
@@ -130,13 +132,13 @@ impl Recursion<'_> {
         }
         let at_atom = |&(y, mass): &(f64, Estimate)| {
             if y == 0.0 {
-                return self.weighted(place, left) * mass;
+                return self.weighted(place, left, 0.0) * mass;
             }
             // The subtraction rounds, and must not leave W just short of a jump.
             let rest = |span: &Span| left + (span.end - own) - y + SNAP * span.end;
             let later = place + spans[place..].partition_point(|span| rest(span) < 0.0);
             spans.get(later).map_or(Estimate::exact(0.0), |span| {
-                self.weighted(later, if rest(span) <= 2.0 * SNAP * span.end { 0.0 } else { rest(span) })
+                self.weighted(later, if rest(span) <= 2.0 * SNAP * span.end { 0.0 } else { rest(span) }, 0.0)
                     * mass
             })
         };
@@ -165,8 +167,12 @@ impl Recursion<'_> {
                 },
             };
             // A jump may fall on the very end, where it makes no interval but must be kept on its side.
-            let breaks = if self.measure.kinks.len() > 1 { &span.starts[1..] } else { &[] };
-            self.measure.add_density(total, |x, _| self.weighted(later, x), window, breaks)
+            let (breaks, lag) = if self.measure.kinks.len() > 1 {
+                (&span.starts[1..], span.clearance)
+            } else {
+                (&[][..], 0.0)
+            };
+            self.measure.add_density(total, |x, _| self.weighted(later, x, lag), window, breaks)
         })
     }
 
@@ -182,7 +188,7 @@ impl Recursion<'_> {
             let far = far.as_ref().map_or(Estimate::exact(0.0), |far| span.look_up(far, left));
             self.add_density(self.of_atoms(place, left) + far, place, left, place..near)
         };
-        let first = || span.tabulate(|left| self.current(place, left), None, None);
+        let first = || span.tabulate(|left| self.current(place, left, 0.0), None, None);
         let first = (self.order == 1 && span.starts.len() == 2).then(first);
         span.tabulate(whole, self.tables.get(place).or(first.as_ref()), Some(progress))
     }
