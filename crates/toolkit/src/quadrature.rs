@@ -58,11 +58,14 @@ pub fn by_polynomial(f: Integrand, width: f64, wanted: Tolerance) -> Option<Esti
         let value = width * (0..=count / 2).rev().map(|half| term(2 * half)).sum::<f64>();
         let noise = |k: usize| samples[k].error + 4.0 * f64::EPSILON * samples[k].value.abs();
         let weight = |k: usize| PI * end_share * (places[k] * places[FINEST - k]).sqrt();
-        let floor = width * inner().map(|k| weight(k) * noise(k)).sum::<f64>();
+        let (of_inner, of_ends) =
+            (inner().map(|k| weight(k) * noise(k)).sum::<f64>(), noise(0) + noise(FINEST));
+        let floor = width * (of_inner + end_share * end_share * of_ends);
         let tail = |last: usize| {
             (last + 1 - tail_length(last)..=last).map(|degree| coefficient(degree).abs()).sum::<f64>()
         };
-        let truncation = width * (tail(count) + end_share * (noise(0) + noise(FINEST)));
+        // An end that is known far less well than the rest may hide a layer.
+        let truncation = width * (tail(count) + end_share * (of_ends - 4.0 * of_inner).max(0.0));
         let allowed = (SHARE * wanted.allowed(value)).max(floor);
         if truncation <= allowed {
             return Some(Estimate::new(value, floor + truncation));
