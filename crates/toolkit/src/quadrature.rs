@@ -77,6 +77,11 @@ pub fn by_polynomial(f: Integrand, width: f64, wanted: Tolerance) -> Option<Esti
     None
 }
 
+/// Whether no polynomial follows a `factor`. Where the other factor vanishes at an end, their product would not show a layer there.
+pub fn is_rough(factor: Integrand, width: f64, relative: f64) -> bool {
+    by_polynomial(factor, width, crate::tolerance(relative, 0.0)).is_none()
+}
+
 /// The integral over a `width`. A polynomial is tried first, unless `f` may have narrow peaks beside an end.
 pub fn over_piece(f: Integrand, width: f64, wanted: Tolerance, has_narrow_peaks: bool) -> Estimate {
     let f = RefCell::new(f);

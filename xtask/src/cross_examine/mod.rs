@@ -43,7 +43,7 @@ pub struct Options {
 }
 
 /// Nothing has been mended on these.
-const PUBLISHED_SEEDS: [u64; 2] = [8601, 8602];
+const PUBLISHED_SEEDS: [u64; 2] = [8701, 8702];
 
 /// A statistic: its name, its share of the draws, its models, and how to draw a request and check it.
 type Statistic = (&'static str, u64, Models, fn(&mut Case) -> Option<()>);
@@ -185,6 +185,7 @@ mod tests {
             (8501, &[7542, 8417, 10765, 23080, 39837, 39974, 58588, 84952]),
             (8502, &[6525, 11209, 13921, 17080, 21514, 24428, 26415, 35727, 56903, 73948, 74120]),
             (8511, &[34801, 54227, 61601, 86490]),
+            (8601, &[23222, 52667, 66399]),
         ];
         requests.par_iter().for_each(|&(seed, indices)| {
             for &index in indices {

@@ -6,7 +6,7 @@ use super::{Centred, Density, Power};
 use crate::atoms::{Staircase, extent};
 use crate::{Engine, Inverse, SNAP, Transform, line};
 use first_passage_numerics::Estimate;
-use first_passage_toolkit::quadrature::over_piece;
+use first_passage_toolkit::quadrature::{is_rough, over_piece};
 use first_passage_toolkit::routes::choose;
 use first_passage_toolkit::{UNKNOWN, between, tolerance, within};
 
@@ -351,7 +351,9 @@ impl<M: Transform, D: Transform> Measure<M, D> {
             Estimate::new(value.value - level, value.error) * self.density.at(inner(y))
         };
         let wanted = tolerance(self.accuracy, allowed.max(0.1 * self.accuracy * base.value.abs()));
-        let has_peaks = self.has_narrow_peaks(low.1, high.1);
+        let has_peaks = self.has_narrow_peaks(low.1, high.1)
+            || level != 0.0
+                && is_rough(&mut |beyond, _| self.density.at(inner(low.1 + beyond)), length, self.accuracy);
         let rest = over_piece(&mut integrand, length, wanted, has_peaks);
         let unreached = if level == 0.0 { 0.0 } else { first.error * (base.value / level).abs() };
         let mut found = base + Estimate::new(rest.value, rest.error.max(unreached));

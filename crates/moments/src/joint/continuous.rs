@@ -99,22 +99,25 @@ impl Span {
 }
 
 impl Recursion<'_> {
-    /// W_r, where so much is `left` of the span at `place`. The later times are taken earlier by a `lag`.
-    fn current(&self, place: usize, left: f64, lag: f64) -> Estimate {
+    /// W_r, where so much is `left` of the span at `place`. A later time that has rounded onto a kink keeps this `clearance` before it.
+    fn current(&self, place: usize, left: f64, clearance: f64) -> Estimate {
         let span = &self.spans[place];
         if self.order > 1 {
             return span.look_up(&self.tables[place], left);
         }
         let factors = self.request.times[place..].iter().zip(&self.request.powers[place..]);
-        let term = |(t, &power): (&f64, &usize)| {
-            self.measure.mean.at(left + (t - span.end - lag).max(0.0)) * power as f64
+        let term = |(&t, &power): (&f64, &usize)| {
+            let (time, kinks) = (left + (t - span.end), &self.measure.kinks);
+            let next = kinks.get(kinks.partition_point(|&kink| kink * (1.0 + SNAP) < time));
+            let next = next.filter(|_| t - span.end > clearance && clearance > 0.0);
+            self.measure.mean.at(next.map_or(time, |kink| time.min(kink - clearance))) * power as f64
         };
         factors.map(term).fold(Estimate::exact(0.0), |sum, term| sum + term)
     }
 
     /// The integrand of W_(r+1).
-    fn weighted(&self, place: usize, left: f64, lag: f64) -> Estimate {
-        self.current(place, left, lag) * (self.spans[place].factors - self.order) as f64
+    fn weighted(&self, place: usize, left: f64, clearance: f64) -> Estimate {
+        self.current(place, left, clearance) * (self.spans[place].factors - self.order) as f64
     }
 
     /// How many spans have c above `order`.
@@ -167,12 +170,12 @@ impl Recursion<'_> {
                 },
             };
             // A jump may fall on the very end, where it makes no interval but must be kept on its side.
-            let (breaks, lag) = if self.measure.kinks.len() > 1 {
+            let (breaks, clearance) = if self.measure.kinks.len() > 1 {
                 (&span.starts[1..], span.clearance)
             } else {
                 (&[][..], 0.0)
             };
-            self.measure.add_density(total, |x, _| self.weighted(later, x, lag), window, breaks)
+            self.measure.add_density(total, |x, _| self.weighted(later, x, clearance), window, breaks)
         })
     }
 

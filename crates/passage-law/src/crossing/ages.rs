@@ -5,7 +5,7 @@
 
 use super::jump_measure::{JumpMeasure, resolve};
 use first_passage_numerics::{Estimate, Monitor, Point, integrate};
-use first_passage_toolkit::quadrature::over_piece;
+use first_passage_toolkit::quadrature::{is_rough, over_piece};
 use first_passage_toolkit::routes::{better, choose, overlap};
 use first_passage_toolkit::{UNKNOWN, between, tolerance, within};
 use laplace_rules::octave_start;
@@ -455,8 +455,12 @@ impl Integral<'_> {
         };
         let wanted = tolerance(self.accuracy(), allowed.max(0.1 * self.accuracy() * base.value));
         // Only the pieces of a rough model have been cut until a fixed rule finds their masses.
-        let rest =
-            over_piece(&mut integrand, length, wanted, self.engine.is_smooth() || length <= SHORT * self.t);
+        let has_peaks = self.engine.is_smooth()
+            || length <= SHORT * self.t
+            || first != 0.0
+            || level.is_some()
+                && is_rough(&mut |beyond, _| density(old.position + beyond), length, self.accuracy());
+        let rest = over_piece(&mut integrand, length, wanted, has_peaks);
         // A cut that was moved onto a kink has an age and a position that disagree.
         let moved =
             ((old.age - young.age) - (young.position - old.position)).abs() - 2.0 * f64::EPSILON * self.t;
