@@ -158,7 +158,7 @@ fn panel(
         }
         beyond += last;
         // The nodes ran out first. The rest is below a geometric series if the terms fall, and may diverge if not.
-        if *k > stride && matters(last, &terms) {
+        if *k >= LEAST_REACH && matters(last, &terms) {
             beyond += last * last / (before - last).max(0.0) / COARSEST as f64;
         }
     }
