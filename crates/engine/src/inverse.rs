@@ -322,11 +322,10 @@ impl<T: Transform> Inverse<T> {
             let mean = self.engine.inverse(Power::MEAN, end).tabulate(start, end);
             let ends: Vec<f64> = [start].into_iter().chain(mean.breaks()).chain([end]).collect();
             // Where U itself is not resolved, a peak of any height may lie between the samples. Its mass is within the error of U.
-            let has_unlisted_kinks = !line::lists_all_kinks(&self.engine, end);
             let hidden = |t: f64| {
                 let (found, next) =
                     (mean.at(t), ends.partition_point(|&other| other <= t).clamp(1, ends.len() - 1));
-                let is_unresolved = has_unlisted_kinks && found.error > UNRESOLVED * found.value;
+                let is_unresolved = found.error > UNRESOLVED * found.value;
                 Estimate::new(
                     0.0,
                     if is_unresolved { found.error / (ends[next] - ends[next - 1]) } else { 0.0 },
@@ -374,7 +373,7 @@ impl<T: Transform> Inverse<T> {
     pub fn to_tolerance(&self, t: f64, wanted: Tolerance) -> Estimate {
         let direct = || self.direct(t, wanted, Effort::Full);
         // A table puts a time that is within rounding of a kink on it, which is right only where an atom makes the kink.
-        let is_beside_kink = matches!(&self.rule, Rule::Line(_, Some(table)) if table.is_beside_break(t));
+        let is_beside_kink = matches!(&self.rule, Rule::Line(_, Some(table)) if table.is_beside_kink(t, self.transform.is_density()));
         // The error of a piece that has no digits holds only under an integral.
         let Some(tabulated) = self
             .look_up(t)

@@ -19,9 +19,12 @@ const FIRST_RIPPLES: f64 = 64.0;
 /// While ripples last, an interval holds at most so many. Beyond so many such intervals, an octave is one.
 const RIPPLES_APART: f64 = 12.0;
 const MAX_RIPPLE_CUTS: u32 = 256;
+/// The share of an interval that may lie before its first node.
+const FIRST_NODE: f64 = 0.002;
 
 /// Each interval is filled when first needed.
 pub(crate) struct KinkedTable {
+    kinks: Vec<f64>,
     breaks: Vec<f64>,
     /// `None` for one that is left out.
     intervals: Vec<Option<Lazy<Arc<Piecewise>>>>,
@@ -63,7 +66,7 @@ impl KinkedTable {
         let mut breaks: Vec<f64> = [0.0].into_iter().chain(powers).chain(kinks.iter().copied()).collect();
         breaks.sort_by(f64::total_cmp);
         breaks.dedup();
-        Self { intervals: breaks[1..].iter().map(|_| Some(Lazy::default())).collect(), breaks }
+        Self { intervals: breaks[1..].iter().map(|_| Some(Lazy::default())).collect(), breaks, kinks }
     }
 
     /// Keeps only the intervals that hold so many of the `times`.
@@ -106,9 +109,14 @@ impl KinkedTable {
         all
     }
 
-    pub(crate) fn is_beside_break(&self, t: f64) -> bool {
-        let next = self.breaks.get(self.breaks.partition_point(|&other| other < t * (1.0 - SNAP)));
-        next.is_some_and(|&other| other <= t * (1.0 + SNAP))
+    /// Whether `t` is within rounding of a kink, or so soon after it that a density may have a bump there which no node has seen.
+    pub(crate) fn is_beside_kink(&self, t: f64, is_density: bool) -> bool {
+        self.interval_of(t).is_some_and(|index| {
+            let (start, end) = (self.breaks[index], self.breaks.get(index + 1).unwrap_or(&t));
+            let unseen = if is_density { FIRST_NODE * (end - start) } else { 0.0 };
+            t - start <= unseen.max(SNAP * t)
+                && self.kinks.binary_search_by(|kink| kink.total_cmp(&start)).is_ok()
+        })
     }
 
     /// `None` from the last break on.

@@ -154,7 +154,7 @@ impl ShiftedTerm {
         let rate_of_zeros = (rate - model.total_mass()).max(0.0);
         let mut ascending_delays = own_delays.clone();
         ascending_delays.sort_by(f64::total_cmp);
-        let rounding = |delay: &f64| (shift.min(*delay) - (shift + delay - shift.max(*delay))).abs();
+        let rounding = |delay: &f64| first_passage_toolkit::rounding_of_sum(shift, *delay).abs();
         let has_density = !has_only_atoms(&*model);
         let misplacement = own_delays.iter().filter(|_| has_density).map(rounding).fold(0.0, f64::max);
         Self {

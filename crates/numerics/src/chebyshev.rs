@@ -65,6 +65,8 @@ pub(crate) struct Chebyshev {
     pub(crate) noise: f64,
     /// The errors of the nearby samples. What varies from sample to sample shows in the truncation instead.
     inherited: [f64; BINS + 1],
+    /// What poor samples further off may do. They move the whole piece, and leave a tail that does not go on falling.
+    from_afar: f64,
     pub(crate) largest: f64,
 }
 
@@ -85,13 +87,18 @@ impl Chebyshev {
             coefficients = coefficients_of(&values);
         }
         let largest = samples.iter().fold(0.0, |m, y| y.value.abs().max(m));
-        let noise = NOISE_GAIN * samples.iter().fold(0.0, |m, y| y.error.max(m)) + WORST_ROUNDING * largest;
+        let poorest = samples.iter().fold(0.0, |m, y| y.error.max(m));
+        let noise = NOISE_GAIN * poorest + WORST_ROUNDING * largest;
         let size = |terms: &[f64]| terms.iter().map(|c| c.abs()).sum::<f64>();
         let (tail, before) =
             (size(&coefficients[POINTS - TAIL..]), size(&coefficients[POINTS - 2 * TAIL..POINTS - TAIL]));
         // Coefficients that fall slowly leave a long tail unseen.
         let most = if tail > noise { MOST_TAILS } else { MOST_NOISY_TAILS };
-        let truncation = tail * (RATIO_TO_ERROR * tail / before).clamp(LEAST_TAILS, most);
+        // A faint feature leaves a plateau, which may begin only within the tail.
+        let within_tail =
+            size(&coefficients[POINTS - TAIL / 2..]) / size(&coefficients[POINTS - TAIL..POINTS - TAIL / 2]);
+        let ratio = if tail > noise { (tail / before).max(within_tail * within_tail) } else { tail / before };
+        let truncation = tail * (RATIO_TO_ERROR * ratio).clamp(LEAST_TAILS, most);
         let inherited = std::array::from_fn(|bin| {
             let (from, to) =
                 (2.0 * bin as f64 / BINS as f64 - 1.0, 2.0 * (bin + 1) as f64 / BINS as f64 - 1.0);
@@ -107,6 +114,7 @@ impl Chebyshev {
             truncation,
             noise,
             inherited,
+            from_afar: poorest.min(MOST_TAILS * tail),
             largest,
         };
         if tail == 0.0 {
@@ -171,7 +179,10 @@ impl Chebyshev {
     #[inline]
     pub(crate) fn at(&self, x: f64) -> Estimate {
         let u = (x - self.centre) * self.inverse_radius;
-        Estimate::new(clenshaw(&self.coefficients, u), self.truncation + self.inherited[Self::bin(u)])
+        Estimate::new(
+            clenshaw(&self.coefficients, u),
+            self.truncation + self.inherited[Self::bin(u)].max(self.from_afar),
+        )
     }
 
     #[inline]

@@ -18,7 +18,7 @@ pub use integrand::Integrand;
 pub use monitor::{Interrupted, Monitor, Progress};
 pub use or_best::OrBest;
 pub use piecewise::Piecewise;
-#[doc(hidden)]
-pub use tanh_sinh::tanh_sinh_nodes;
 pub use tanh_sinh::{Point, integrate};
+#[doc(hidden)]
+pub use tanh_sinh::{tanh_sinh_error, tanh_sinh_nodes};
 pub use tolerance::{Missed, Tolerance};

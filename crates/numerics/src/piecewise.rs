@@ -110,7 +110,7 @@ impl Piecewise {
             fits += 1;
             let relaxation = if logarithmic { (RELAXED_SHARE * width / high).max(1.0) } else { 1.0 };
             // Poor samples next to a singularity must not excuse a poor fit far from it.
-            let noise = if logarithmic { fit.noise_at_high_end() } else { fit.noise };
+            let noise = if logarithmic || low == 0.0 { fit.noise_at_high_end() } else { fit.noise };
             let allowed = (tolerance.allowed(fit.largest) * relaxation).max(noise);
             let is_last =
                 high - low < NARROWEST_SHARE * high || fits + pending.len() >= MAX_FITS + guide.len();
@@ -155,12 +155,18 @@ impl Piecewise {
         if !piece.logarithmic {
             return piece.fit.at(distance);
         }
-        let found = piece.fit.at((distance.max(self.closest) / (self.end - self.start)).ln());
+        let logarithm = (distance.max(self.closest) / (self.end - self.start)).ln();
+        let found = piece.fit.at(logarithm);
         if distance >= self.closest {
             return found;
         }
-        let spread = if self.first.value.is_finite() { found.value - self.first.value } else { found.value };
-        Estimate::new(found.value, found.error + spread.abs())
+        if self.first.value.is_finite() && self.first.error.is_finite() {
+            return found + Estimate::new(0.0, (found.value - self.first.value).abs());
+        }
+        // A pole goes on as the power that it has been, which is integrable.
+        let order = (found.value / piece.fit.at(logarithm + 1.0).value).ln().max(0.0).min(1.0);
+        let beyond = found * (self.closest / distance).powf(order);
+        beyond + Estimate::new(0.0, beyond.value.abs())
     }
 }
 
@@ -199,6 +205,23 @@ mod tests {
                 assert!(x < 0.01 || found.error < 1e-9, "{found} at {x}");
             }
         }
+    }
+
+    #[test]
+    fn a_pole_is_covered_nearer_to_it_than_any_piece() {
+        let table = Piecewise::new(|x| Estimate::exact(x.powf(-0.9)), 0.0, 1.0, Tolerance::default());
+        for x in [1e-19f64, 1e-30, 1e-200] {
+            assert!(table.at(x).covers(x.powf(-0.9)) && table.at(x).error < 2.0 * x.powf(-0.9), "{x}");
+        }
+    }
+
+    #[test]
+    fn poor_samples_at_the_left_end_do_not_hide_a_layer_there() {
+        let f = |x: f64| 2.0 - (-1e5 * x).exp();
+        let sample =
+            |x: f64| if (5e-4..2e-3).contains(&x) { Estimate::new(1.7, 0.5) } else { Estimate::exact(f(x)) };
+        let table = Piecewise::new(sample, 0.0, 1.0, Tolerance::default());
+        assert!(table.at(1e-8).covers(f(1e-8)) && table.breaks().next().unwrap() < 1e-3);
     }
 
     #[test]

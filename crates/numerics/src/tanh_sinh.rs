@@ -32,9 +32,13 @@ const MAX_BISECTIONS: usize = 200;
 const PANEL_SHARE: f64 = 1.0 / 32.0;
 /// The nodes go no further out than a term below the rounding of the sum, or below this share of the absolute tolerance.
 const LAST_SHARE: f64 = 0.01;
+/// The least double, over the finest step.
+const LEAST_ERROR: f64 = f64::from_bits(FINEST as u64);
 
 /// A change that is not this much smaller than the one before is not the convergence of a smooth integrand.
 const SMOOTH_RATIO: f64 = 1e-3;
+/// The share of the highest frequency at which the spectrum of the terms is read too.
+const BESIDE_NYQUIST: f64 = 15.0 / 16.0;
 
 /// Distance to the nearer end and weight, on an interval of width 1.
 static NODES: LazyLock<Vec<(f64, f64)>> = LazyLock::new(|| {
@@ -49,6 +53,29 @@ static NODES: LazyLock<Vec<(f64, f64)>> = LazyLock::new(|| {
 /// Those nodes, 32 to a unit of the transformed variable, for rules that sum more than one function. It carries no promise.
 pub fn tanh_sinh_nodes() -> &'static [(f64, f64)] {
     &NODES
+}
+
+/// The error of the rule with these `terms`, from its `sums` at this step, at twice and at four times it. No change below `floor`
+/// tells anything. A part of a panel that has failed `is_suspect`. It carries no promise.
+pub fn tanh_sinh_error(
+    terms: impl Iterator<Item = f64>,
+    sums: [f64; 3],
+    floor: f64,
+    is_suspect: bool,
+) -> f64 {
+    // The change is the terms' spectrum at its highest frequency, where it is real and may vanish by chance. Beside that it is not.
+    let (sine, cosine) = (BESIDE_NYQUIST * PI).sin_cos();
+    let turned = |(re, im, size): (f64, f64, f64), term: f64| {
+        (re * cosine - im * sine + term, re * sine + im * cosine, size + term.abs())
+    };
+    let (re, im, size) = terms.fold((0.0, 0.0, 0.0), turned);
+    let (change, earlier) = ((sums[0] - sums[1]).abs().max(re.hypot(im)), (sums[1] - sums[2]).abs());
+    // Slow convergence means a kink inside, beside which one change in a thousand is small by chance.
+    if change > SMOOTH_RATIO * earlier && earlier > floor || is_suspect && change > floor {
+        return change + earlier;
+    }
+    // Digits at best double from level to level, so a smaller change is an accident.
+    change.max(if size > 0.0 { earlier * (earlier / size) } else { 0.0 })
 }
 
 /// The integral of `f` over `[start, end]`, which may be singular at either end.
@@ -116,15 +143,15 @@ struct Panel {
     truncation: f64,
 }
 
-#[derive(Default)]
 struct Terms {
+    /// By their place, with the centre in the middle.
+    all: [f64; 2 * GREATEST_REACH + 1],
     sum: Compensated,
     size: f64,
     error: f64,
 }
 
-/// One panel: the sum with the error that refinement cannot reduce, and the error that it can. A part of a panel that
-/// failed `is_suspect`: beside a kink one change in a thousand is small by chance, so it takes two, or one at rounding.
+/// One panel: the sum with the error that refinement cannot reduce, and the error that it can.
 fn panel(
     mut f: impl FnMut(f64, f64) -> Estimate,
     width: f64,
@@ -135,12 +162,14 @@ fn panel(
     let mut add = |terms: &mut Terms, k: usize, side: usize| {
         let (near, weight) = (nodes[k].0 * width, nodes[k].1 * width);
         let sample = if side == 0 { f(near, width - near) } else { f(width - near, near) };
+        terms.all[if side == 0 { GREATEST_REACH - k } else { GREATEST_REACH + k }] = weight * sample.value;
         terms.sum.add(weight * sample.value);
         terms.size += weight * sample.value.abs();
-        terms.error += weight * sample.error;
+        // A product that underflows loses up to the least double.
+        terms.error += weight * sample.error + if sample == Estimate::exact(0.0) { 0.0 } else { LEAST_ERROR };
         weight * sample.value.abs()
     };
-    let mut terms = Terms::default();
+    let mut terms = Terms { all: [0.0; _], sum: Compensated::default(), size: 0.0, error: 0.0 };
     add(&mut terms, 0, 0);
     let mut stride = FINEST / COARSEST;
     let (mut reach, mut beyond) = ([0; 2], 0.0);
@@ -150,7 +179,7 @@ fn panel(
             term > (f64::EPSILON * terms.size).max(LAST_SHARE * tolerance.absolute)
         };
         while *k + stride < nodes.len()
-            && nodes[*k + stride].0 * width > f64::MIN_POSITIVE
+            && nodes[*k + stride].0 * width > if *k < LEAST_REACH { 0.0 } else { f64::MIN_POSITIVE }
             && (*k < LEAST_REACH || matters(last, &terms))
         {
             *k += stride;
@@ -158,12 +187,11 @@ fn panel(
         }
         beyond += last;
         // The nodes ran out first. The rest is below a geometric series if the terms fall, and may diverge if not.
-        if *k >= LEAST_REACH && matters(last, &terms) {
+        if *k > stride && matters(last, &terms) {
             beyond += last * last / (before - last).max(0.0) / COARSEST as f64;
         }
     }
-    let mut previous = terms.sum.value() / COARSEST as f64;
-    let mut earlier_change = 0.0;
+    let mut sums = [terms.sum.value() / COARSEST as f64; 3];
     loop {
         stride /= 2;
         for (side, &limit) in reach.iter().enumerate() {
@@ -177,22 +205,18 @@ fn panel(
         if !(value.is_finite() && floor.is_finite()) {
             return (Estimate::new(if value.is_finite() { value } else { 0.0 }, f64::INFINITY), 0.0);
         }
-        // Digits at best double from level to level, so a smaller change is an accident.
-        let change = (value - previous).abs();
-        let believable = match is_suspect && change > floor {
-            true => change + earlier_change,
-            false => change.max(earlier_change * (earlier_change / size)),
-        };
-        let converged = believable <= tolerance.allowed(value).max(floor);
-        if converged && stride < FINEST / COARSEST / 2 {
-            // Slow convergence means a kink inside, where one change says little.
-            let slow = change > SMOOTH_RATIO * earlier_change && earlier_change > floor;
-            return (Estimate::new(value, floor), if slow { change + earlier_change } else { believable });
+        sums = [value, sums[0], sums[1]];
+        if stride == FINEST / COARSEST / 2 {
+            continue;
+        }
+        let taken = terms.all[GREATEST_REACH - reach[0]..=GREATEST_REACH + reach[1]].iter().step_by(stride);
+        let truncation = tanh_sinh_error(taken.map(|term| step * term), sums, floor, is_suspect);
+        if truncation <= tolerance.allowed(value).max(floor) {
+            return (Estimate::new(value, floor), truncation);
         }
         if stride == 1 {
-            return (Estimate::new(value, floor), 2.0 * (change + earlier_change));
+            return (Estimate::new(value, floor), 2.0 * truncation);
         }
-        (previous, earlier_change) = (value, change);
     }
 }
 
@@ -236,6 +260,29 @@ mod tests {
             assert!(unit(|p| p.from_start.powf(-power)).covers(1.0 / (1.0 - power)), "{power}");
         }
         assert_eq!(unit(|p| 1.0 / p.to_end).error, f64::INFINITY);
+    }
+
+    #[test]
+    fn a_pole_on_a_width_near_the_least_double_is_covered() {
+        for width in [1e-285f64, 1e-295, 1e-300] {
+            let found = integrate(
+                |p| Estimate::exact(p.x.powf(-0.9)),
+                0.0,
+                width,
+                Tolerance::new(1e-12, 0.0).unwrap(),
+            );
+            assert!(found.covers(10.0 * width.powf(0.1)) && found.error < found.value, "{found}");
+        }
+    }
+
+    #[test]
+    fn a_faint_pulse_beside_an_end_is_covered() {
+        for scale in (0..3000).map(|k| 1e-5 * 0.997f64.powi(k)) {
+            let f =
+                |p: Point| Estimate::exact(p.x.exp() + 1e-9 * p.x * (-p.x / scale).exp() / (scale * scale));
+            let found = integrate(f, 0.0, 1.0, Tolerance::new(1e-12, 0.0).unwrap());
+            assert!(found.covers(1f64.exp_m1() + 1e-9), "{found} for {scale:e}");
+        }
     }
 
     #[test]

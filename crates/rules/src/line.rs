@@ -38,12 +38,16 @@ const BATCH: usize = 1 << 14;
 const PERIOD_RATIO: f64 = 7.25;
 /// Independent errors add up to less than this many times the root of the sum of their squares.
 const SCATTER: f64 = 3.0;
+/// An error of a model above this is no rounding, but a fault that changes smoothly from node to node.
+const GREATEST_ROUNDING: f64 = 1e-12;
 /// A band that grows by this factor from one level to the next belongs to a spike, and not to a jump.
 const SPIKE_GROWTH: f64 = 1.25;
 /// The most that is allowed for a band whose parts cancel: a complex sum is that much too small about once in 16 times.
 const CHANCE_FALL: f64 = 4.0;
 /// At a jump the band is 0.13 of it and the error is half of it.
 const BAND_TO_ERROR: f64 = 8.0;
+/// A line that has not converged has several features in its band, which may cancel on the last two levels alike.
+const UNCONVERGED: f64 = 2.0;
 /// Aliasing is damped by e^−37.
 pub const ALIASING_EXPONENT: f64 = 37.0;
 /// A level is tried from this share of that distance after the start. Its top band shows whether that was too early.
@@ -182,12 +186,12 @@ impl Partial {
         (0.5 * lower.truncation).max(self.truncation).min(CHANCE_FALL * self.truncation)
     }
 
-    /// This level after the one below, unless it has converged. A band that grows means a spike nearby, of unknown height.
+    /// This level as the last that the budget allows, after the one below. A band that grows means a spike nearby, of unknown height.
     pub fn after(self, lower: Self) -> Estimate {
         let truncation = match self.truncation {
             own if self.is_final() => own,
             own if own > SPIKE_GROWTH * lower.truncation => f64::INFINITY,
-            _ => self.unless_by_chance(lower),
+            _ => UNCONVERGED * self.unless_by_chance(lower),
         };
         Self { truncation, ..self }.estimate()
     }
@@ -218,7 +222,9 @@ pub fn refine(
         lower = last.replace((level, partial));
     }
     let Some((level, partial)) = last else { return (Estimate::UNKNOWN, false) };
-    let found = lower.map_or(partial.estimate(), |(_, lower)| partial.after(lower));
+    // With no level below, nothing tells that the band is not small by chance.
+    let found =
+        partial.after(lower.map_or(Partial { truncation: f64::INFINITY, ..partial }, |(_, lower)| lower));
     (widened(found, unseen(level, partial)), false)
 }
 
@@ -230,8 +236,9 @@ pub struct WindowedSum {
     runs: Vec<(usize, usize)>,
     blocks: Vec<SeriesBlock>,
     accuracy: f64,
-    /// How the errors of the terms add up, and how their sizes times their index do.
+    /// How the errors of the terms add up, as a rule and at worst, and how their sizes times their index do.
     noise: f64,
+    all_noise: f64,
     phase_scatter: f64,
 }
 
@@ -286,8 +293,14 @@ impl WindowedSum {
             blocks,
             accuracy,
             noise: sum.min(SCATTER * noise),
+            all_noise: sum,
             phase_scatter,
         }
+    }
+
+    /// The same, for samples that come from a model with this relative `error`.
+    pub fn of_model(self, error: f64) -> Self {
+        Self { noise: if error > GREATEST_ROUNDING { self.all_noise } else { self.noise }, ..self }
     }
 
     /// The memory that it holds, in bytes.

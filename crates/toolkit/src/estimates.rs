@@ -21,13 +21,19 @@ pub fn share_of(whole: Tolerance, share: f64) -> Tolerance {
 }
 
 /// What a few operations can lose among the subnormal numbers, where rounding is absolute.
-const UNDERFLOW: f64 = f64::from_bits(8);
+pub(crate) const UNDERFLOW: f64 = f64::from_bits(8);
 
 /// A computed value with a relative error. One that has underflowed is not exact, so a true 0 needs [`Estimate::exact`].
 #[inline]
 pub fn within(value: f64, relative_error: f64) -> Estimate {
     let error = if value == 0.0 && relative_error.is_finite() { 0.0 } else { relative_error * value.abs() };
     Estimate::new(value, if error < UNDERFLOW { UNDERFLOW } else { error })
+}
+
+/// What the sum of two numbers, neither of them negative, loses by rounding (Dekker).
+#[inline]
+pub fn rounding_of_sum(a: f64, b: f64) -> f64 {
+    a.min(b) - (a + b - a.max(b))
 }
 
 /// A number of which only a bound is known, which may have underflowed.

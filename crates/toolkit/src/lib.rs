@@ -18,7 +18,9 @@ pub mod search;
 pub mod vector;
 
 pub use cauchy::taylor_by_cauchy;
-pub use estimates::{UNKNOWN, at_most, between, checked_against, share_of, tolerance, within, without_nan};
+pub use estimates::{
+    UNKNOWN, at_most, between, checked_against, rounding_of_sum, share_of, tolerance, within, without_nan,
+};
 pub use first_passage_numerics::Compensated;
 pub use forecast::Forecast;
 pub use gauss::gauss_legendre;

@@ -3,6 +3,7 @@
 //! Most pieces are analytic up to their ends. Clenshaw and Curtis's rule then takes a fifth of the nodes of the tanh-sinh rule.
 //! The ends are among its nodes, so a pole or a layer there keeps its last coefficients from falling.
 
+use crate::estimates::UNDERFLOW;
 use crate::routes::{choose, is_known};
 use first_passage_numerics::{Estimate, Point, Tolerance, integrate};
 use std::cell::RefCell;
@@ -60,7 +61,9 @@ pub fn by_polynomial(f: Integrand, width: f64, wanted: Tolerance) -> Option<Esti
         let weight = |k: usize| PI * end_share * (places[k] * places[FINEST - k]).sqrt();
         let (of_inner, of_ends) =
             (inner().map(|k| weight(k) * noise(k)).sum::<f64>(), noise(0) + noise(FINEST));
-        let floor = width * (of_inner + end_share * end_share * of_ends);
+        let underflow =
+            if of_ends > 0.0 || inner().any(|k| noise(k) > 0.0) { UNDERFLOW * count as f64 } else { 0.0 };
+        let floor = width * (of_inner + end_share * end_share * of_ends) + underflow * width.max(1.0);
         let tail = |last: usize| {
             (last + 1 - tail_length(last)..=last).map(|degree| coefficient(degree).abs()).sum::<f64>()
         };

@@ -75,3 +75,61 @@ fn the_aged_clock_keeps_its_digits_where_a_drift_has_all_but_passed_the_level() 
         );
     }
 }
+
+#[test]
+fn a_size_that_rounds_onto_an_edge_keeps_to_its_side() {
+    // No jump ends below the level, so dU has the density e^−y. The integral is by mpmath.
+    let shift = 2f64.powi(27);
+    let jumps = model("shifted_lomax_jumps", &[shift, 1.5, 3e8]);
+    let e = InverseSubordinator::new(sum(&[(1.0, jumps), (1.0, model("drift", &[1.0]))]));
+    assert_agree(
+        e.overshoot(1.0).unwrap().pdf(shift).unwrap(),
+        formula(3.160_602_778_814_478e-9),
+        1e-10,
+        "on the edge",
+    );
+}
+
+#[test]
+fn a_pulse_of_renewals_just_after_0_keeps_its_digits() {
+    let e = InverseSubordinator::new(sum(&[
+        (0.774, model("drift", &[1.44])),
+        (1.0, model("gamma_jumps", &[0.431, 6.19e6])),
+    ]));
+    let found = e.overshoot(2.66e7).unwrap().sf(2_611.299_014_218_761).unwrap();
+    // By mpmath's inversion of the transform in the level.
+    assert_agree(found, formula(1.0 - 9.522_748_976_018_949e-4), 1e-10, "the overshoot");
+}
+
+#[test]
+fn a_narrow_peak_of_renewals_after_a_far_kink_is_found() {
+    let terms = [
+        (1.0, model("gamma_jumps", &[3.22, 2.34])),
+        (0.0442, model("drift", &[0.687])),
+        (0.19, model("fixed_jumps", &[1.22e7])),
+    ];
+    let law = InverseSubordinator::new(sum(&terms)).overshoot(36_914_760.0).unwrap();
+    // The fourth large jump passes the level, from 314,760 below it less a few hundred.
+    assert_agree(law.sf(1e7).unwrap(), formula(1.0), 1e-8, "the overshoot");
+}
+
+#[test]
+fn a_faint_peak_of_renewals_is_not_stepped_over() {
+    let (rate, rare) = (94.5, 1.76e-9);
+    let terms =
+        [(rate, model("weibull_jumps", &[12.1, 305.0])), (rare, model("weibull_jumps", &[14.9, 8.14e-4]))];
+    let found =
+        InverseSubordinator::new(sum(&terms)).undershoot(1.16).unwrap().cdf(1.1599).or_best().unwrap();
+    // That is the chance that a small jump comes first.
+    assert_agree(found, formula(rare / (rate + rare)), 0.05, "the undershoot");
+}
+
+#[test]
+fn a_quantile_of_the_overshoot_may_lie_where_the_doubles_end() {
+    let e = InverseSubordinator::new(sum(&[
+        (0.0004, model("stable", &[0.8])),
+        (1.2, model("uniform_mixture", &[])),
+    ]));
+    // The mass below x falls only as 1/ln(1/x), and is 0.005 at the least double.
+    assert!(e.overshoot(0.019).unwrap().quantile(1e-4).unwrap().covers(0.0));
+}

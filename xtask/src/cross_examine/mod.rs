@@ -182,16 +182,20 @@ mod tests {
             (8301, &[3756, 5928, 5989, 7837, 8177, 9650]),
             (8302, &[3180, 4618]),
             (8402, &[3175, 6652, 8836, 9884]),
-            (8501, &[7542, 8417, 10765, 23080, 39837, 39974, 58588, 84952]),
-            (8502, &[6525, 11209, 13921, 17080, 21514, 24428, 26415, 35727, 56903, 73948, 74120]),
-            (8511, &[34801, 61601, 86490]),
-            (8601, &[23222, 52667, 66399]),
+            (8501, &[7542, 8417, 10765, 23080, 38009, 39837, 39974, 58588, 84952]),
+            (8502, &[6525, 11209, 13921, 17080, 21514, 24428, 26415, 27054, 35727, 56903, 73948, 74120]),
+            (8511, &[19376, 23578, 34801, 54227, 61601, 86490]),
+            (8601, &[290, 5669, 5824, 12720, 18250, 23222, 38553, 52667, 62340, 66399]),
+            (8602, &[1293, 27568, 28913, 34877, 37577, 42675, 60121]),
+            (8711, &[9407, 11180, 17081, 26621, 27932, 54485]),
+            (8712, &[3082, 10729, 18153, 50003, 56132]),
+            (8713, &[14810, 21409]),
         ];
         requests.par_iter().for_each(|&(seed, indices)| {
             for &index in indices {
-                // A request that runs out of time is not examined, so it gets more until it ends.
+                // A request that runs out of time is not examined, so it gets more.
                 let mut tries =
-                    (0..).map(|k| examine(seed, index, Duration::from_millis(300 << k), Work::Check));
+                    (0..5).map(|k| examine(seed, index, Duration::from_millis(300 << k), Work::Check));
                 let found = tries.find(|found| found.fate != Fate::Unfinished).unwrap();
                 assert!(found.conflicts.is_empty(), "{}: {:?}", found.request, found.conflicts);
             }

@@ -249,9 +249,10 @@ impl TermLine {
     ) -> Estimate {
         let sum = |level: usize| {
             self.levels[level].get(|| {
-                let (Samples { values, errors, accuracy, aliasing, amplification }, all) =
+                let (Samples { values, errors, accuracy, exponent_error, aliasing, amplification }, all) =
                     (samples(level), 0..Grid::count(level));
-                let sum = WindowedSum::of_runs(self.line.grid, level, &[all], accuracy, &values, &errors);
+                let sum = WindowedSum::of_runs(self.line.grid, level, &[all], accuracy, &values, &errors)
+                    .of_model(exponent_error);
                 keeper.inspect(|engine| engine.charge(sum.bytes()));
                 Box::new(TermSum { sum, aliasing, amplification })
             })

@@ -176,7 +176,7 @@ impl Octave {
             counts.contains(&terms.len()).then(|| from(0, levels, turn.best.error))
         };
         let is_close = terms.len() > FEW_TERMS && terms.len() * NODES_PER_TERM < CHEAP_NODES;
-        let has_spikes = transform.is_density() || transform.is_entire();
+        let has_spikes = spikes::may_fall(transform);
         let spike = |frequency: f64| {
             let first = if has_spikes { spikes::first_young(terms, t, frequency) } else { terms.len() };
             if first < terms.len() { from(first, LEVELS, f64::INFINITY) } else { Estimate::default() }

@@ -7,7 +7,7 @@
 
 use super::delay_sums::Term;
 use super::delays::Delays;
-use crate::{Engine, SNAP};
+use crate::{Engine, SNAP, Transform};
 use levy_measures::Complex64 as C;
 
 /// At this share of 1/Ω after its start, a pole exceeds what the line sees by less than the top band allows for.
@@ -18,6 +18,11 @@ const PROBES: [f64; 2] = [1e6, 1e12];
 const GROWTH: f64 = 1.01;
 /// What is left of a part below this share of its atom is rounding.
 const ATOM_ROUNDING: f64 = 4.0 * f64::EPSILON;
+
+/// Whether the terms of an inverse may rise and fall again, and so hide a peak. Those of a plain power of φ do not.
+pub(super) fn may_fall(transform: &dyn Transform) -> bool {
+    transform.is_density() || transform.power_form().is_none()
+}
 
 /// Whether the densities of a model with delays may have poles there.
 pub(crate) fn may_have_spikes(engine: &Engine) -> bool {

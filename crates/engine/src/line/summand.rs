@@ -5,6 +5,7 @@ use super::delays::{Delays, Scope};
 use super::placement::SPIKES;
 use super::ripples::amplification;
 use super::spectrum::Spectrum;
+use super::spikes::may_fall;
 use super::split_line::SplitLine;
 use super::splits::Splits;
 use crate::{Engine, Envelope, Input, LOG_FLOOR, Parts, Products, Transform};
@@ -37,6 +38,8 @@ pub(super) struct Samples {
     /// Their relative errors, and the part of those that all may share.
     pub(super) errors: Vec<f64>,
     pub(super) accuracy: f64,
+    /// That of the model.
+    pub(super) exponent_error: f64,
     pub(super) aliasing: f64,
     /// See [`amplification`].
     pub(super) amplification: Option<f64>,
@@ -46,7 +49,14 @@ impl Samples {
     /// The sum of several terms, each with the time by which it begins later than the sum does.
     pub(super) fn sum(grid: Grid, level: usize, terms: impl Iterator<Item = (Self, f64)>) -> Self {
         let (values, errors) = (vec![C::ZERO; Grid::count(level)], vec![0.0; Grid::count(level)]);
-        let mut sum = Self { values, errors, accuracy: 0.0, aliasing: 0.0, amplification: Some(1.0) };
+        let mut sum = Self {
+            values,
+            errors,
+            accuracy: 0.0,
+            exponent_error: 0.0,
+            aliasing: 0.0,
+            amplification: Some(1.0),
+        };
         let mut sizes = vec![0.0; sum.values.len()];
         for (term, lag) in terms {
             let exponents = || (0..term.values.len()).map(|k| -lag * grid.node(k));
@@ -58,6 +68,7 @@ impl Samples {
             }
             sum.aliasing += term.aliasing;
             sum.accuracy = sum.accuracy.max(term.accuracy);
+            sum.exponent_error = term.exponent_error;
             sum.amplification = sum.amplification.zip(term.amplification).map(|(a, b)| a.max(b));
         }
         for ((value, error), size) in sum.values.iter_mut().zip(&mut sum.errors).zip(sizes) {
@@ -193,7 +204,7 @@ impl Summand<'_> {
         let rise = abs(at_bounds[0]) / abs(values[0]);
         // A power of time has none: its transform falls as much from the first real point to the second as from there to the third.
         let [first, second] = [0, 1].map(|k| (abs(at_bounds[k]) / abs(at_bounds[k + 1])).ln());
-        let may_peak = (transform.is_density() || transform.is_entire()) && !(second < POWER_LIKE * first);
+        let may_peak = may_fall(transform) && !(second < POWER_LIKE * first);
         let peak = if may_peak { rise.max(1.0).min(SPIKES.exp()) } else { 1.0 };
         // A term with both signs may be small at a real point, but not above it too.
         let bounds =
@@ -214,6 +225,7 @@ impl Summand<'_> {
             values,
             errors,
             accuracy,
+            exponent_error,
             aliasing: 2.0 * peak * least_bound,
             amplification: amplification(
                 envelope,

@@ -123,7 +123,12 @@ impl Summand<'_> {
         };
         match initial_value(|s| density(s / self.delays.sizes[0])) {
             InitialValue::Finite(found) => {
-                found * within(1.0, TERM_ERROR + self.engine.exponent_error(FAR_OUT / self.delays.sizes[0]))
+                found
+                    * within(
+                        1.0,
+                        TERM_ERROR
+                            + self.engine.exponent_error(FAR_OUT / f64::EPSILON / self.delays.sizes[0]),
+                    )
             }
             InitialValue::Unbounded if limit == 0.0 => Estimate::exact(f64::INFINITY),
             _ => UNKNOWN,

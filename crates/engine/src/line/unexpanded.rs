@@ -32,8 +32,8 @@ const SKIPPED_LEVELS: usize = 2;
 /// which any one size that was far out of phase is nearly in phase.
 const CONFIRMING_LEVELS: usize = 2;
 
-/// The radians from one kink to the next, at a line's highest frequency, for which its top band feels several kinks and few harmonics.
-const UNRESOLVED_KINKS: Range<f64> = 1.0..50.0;
+/// The radians from one kink to the next, at a line's highest frequency, for which its top band may feel two kinks at once.
+const UNRESOLVED_KINKS: Range<f64> = 1.0..160.0;
 /// The radians of that frequency by which the band is read later. Its two edges then turn against each other by ⅔.
 const SECOND_LOOK: f64 = 2.0;
 /// Within so many radians, a kink has most of its strength in the band.
@@ -172,12 +172,12 @@ impl UnexpandedLine {
                 sum.at(t + SECOND_LOOK / grid.reach(index), placement.log_scale).truncation
             };
             let hidden = if is_crowded { (later() - partial.truncation).max(0.0) } else { 0.0 };
-            // Two kinks that are both near cancel at all nearby times, but not on the level below too.
+            // A near kink may cancel against another, or a ripple, at all nearby times, but not on the level below too.
             let begun = |side: f64| {
                 terms.partition_point(|term| term.delay() < t + side * NEAR_KINK / grid.reach(index))
             };
-            let lower = (index > 0 && !partial.is_final() && begun(1.0) > begun(-1.0) + 1)
-                .then(|| at_level(index - 1));
+            let lower =
+                (index > 0 && !partial.is_final() && begun(1.0) > begun(-1.0)).then(|| at_level(index - 1));
             let hidden = lower
                 .flatten()
                 .map_or(hidden, |lower| hidden.max(partial.unless_by_chance(lower) - partial.truncation));
@@ -296,7 +296,8 @@ impl UnexpandedLine {
         }
         let shared = transform.accuracy(&engine.real_point(transform.input(), grid.damping), exponent_error)
             + tilt_error;
-        let sum = WindowedSum::of_runs(grid, level, segments, shared, &values, &errors);
+        let sum =
+            WindowedSum::of_runs(grid, level, segments, shared, &values, &errors).of_model(exponent_error);
         // A line for one time is not kept.
         engine.charge(if self.first < self.last { sum.bytes() } else { 0 });
         (sum, band_depth)

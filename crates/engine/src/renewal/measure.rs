@@ -274,11 +274,14 @@ impl<M: Transform, D: Transform> Measure<M, D> {
         (end - kink <= SAME_CUT * end && !is_finite(self.density.at(kink))).then_some(kink)
     }
 
+    /// The mass of the atoms after one time and up to another.
+    pub fn atoms_between(&self, from: f64, to: f64) -> Estimate {
+        self.atoms_in(Window::between(from, to, [false, true])).iter().map(|atom| atom.1).sum()
+    }
+
     /// The mass between two times, atoms apart.
-    fn continuous_mass(&self, from: f64, to: f64) -> Estimate {
-        let atoms: Estimate =
-            self.atoms_in(Window::between(from, to, [false, true])).iter().map(|atom| atom.1).sum();
-        self.mean.at(to) - self.mean.at(from) - atoms
+    pub fn continuous_mass(&self, from: f64, to: f64) -> Estimate {
+        self.mean.at(to) - self.mean.at(from) - self.atoms_between(from, to)
     }
 
     /// The places between two times that keep a quadrature from stepping over a kink or a peak of the density.
@@ -363,18 +366,24 @@ impl<M: Transform, D: Transform> Measure<M, D> {
             found.error +=
                 (held - next).abs() * nudge.min(length) * self.density.at(inner(low.1 + nudge)).value.abs();
         }
-        if self.may_hide_mass {
-            // What the density lacks of the mass lies in such atoms, or just after such kinks.
-            let from = if low.1 > 0.0 { low.1 } else { LEAST_PIECE * high.1 };
-            let mass = self.continuous_mass(from, high.1);
-            let mut density = |beyond: f64, _| self.density.at(inner(from + beyond));
-            let lack = mass
-                - over_piece(&mut density, high.1 - from, tolerance(self.accuracy, mass.error), has_peaks);
-            let is_rounding = lack.value.abs() <= lack.error
-                && mass.error <= HIDDEN_MASS * self.mean.at(high.1).value.abs();
-            found.error += if is_rounding { 0.0 } else { largest * (lack.value.abs() + lack.error) };
+        found + Estimate::new(0.0, self.hidden_mass(low.1, high.1, largest))
+    }
+
+    /// A bound on what a function, which is at most `largest`, gains between two times from mass that the density lacks. That
+    /// lies in atoms which the model does not state, or just after kinks that are not listed.
+    pub fn hidden_mass(&self, low: f64, high: f64, largest: f64) -> f64 {
+        if !(self.may_hide_mass && largest > 0.0) {
+            return 0.0;
         }
-        found
+        let from = if low > 0.0 { low } else { LEAST_PIECE * high };
+        let mass = self.continuous_mass(from, high);
+        let inner = |y: f64| y.max(from * (1.0 + 2.0 * SNAP)).min(high * (1.0 - 2.0 * SNAP));
+        let mut density = |beyond: f64, _| self.density.at(inner(from + beyond));
+        let wanted = tolerance(self.accuracy, mass.error);
+        let lack = mass - over_piece(&mut density, high - from, wanted, self.has_narrow_peaks(low, high));
+        let is_rounding =
+            lack.value.abs() <= lack.error && mass.error <= HIDDEN_MASS * self.mean.at(high).value.abs();
+        if is_rounding { 0.0 } else { largest * (lack.value.abs() + lack.error) }
     }
 }
 

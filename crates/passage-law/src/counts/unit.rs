@@ -11,8 +11,9 @@ use crate::tails::{First, for_complement, tail};
 use crate::variable::Kernel;
 use first_passage_numerics::{Estimate, Tolerance};
 use first_passage_toolkit::at_most;
+use first_passage_toolkit::quadrature::by_polynomial;
 use first_passage_toolkit::routes::{Turn, choose};
-use first_passage_toolkit::{gauss_legendre, share_of, tolerance, within};
+use first_passage_toolkit::{share_of, tolerance, within};
 use levy_measures::Sum;
 use passage_engine::atoms::{Steps, poisson_probability};
 use passage_engine::is_wholly_delayed;
@@ -24,10 +25,6 @@ const GOOD_ENOUGH: f64 = 3e-11;
 /// A value under an integral takes the slowest rules only if it misses its tolerance so many times over.
 const SAMPLE_SLACK: f64 = 1000.0;
 
-/// Two Gauss rules for a nearly flat density. Their difference is the error of the first, and so bounds that of the second.
-const FLAT_POINTS: [usize; 2] = [3, 5];
-/// It is flat if they agree to this share.
-const FLAT: f64 = 1e-3;
 /// The roundings of a Poisson tail: for each √n those of its argument, some deviations out, and for each n its own.
 const KERNEL_ROUNDINGS: [f64; 2] = [64.0, 8.0];
 
@@ -214,15 +211,7 @@ impl Unit<'_> {
             _ => at(Function::Distribution, n + 1.0) - at(Function::Distribution, n),
         };
         // Where the difference cancels, the density is nearly flat between n and n + 1.
-        let flat = || {
-            let [coarse, fine] = FLAT_POINTS.map(|nodes| {
-                let term =
-                    |(x, weight): &(f64, f64)| at(Function::Density, n + 0.5 * (1.0 + x)) * (0.5 * weight);
-                gauss_legendre(nodes).iter().map(term).sum::<Estimate>()
-            });
-            let change = (fine.value - coarse.value).abs();
-            (change <= FLAT * fine.value).then(|| fine + Estimate::new(0.0, change))
-        };
+        let flat = || by_polynomial(&mut |beyond, _| at(Function::Density, n + beyond), 1.0, wanted);
         choose(
             "count through the saddle",
             &wanted,

@@ -1,13 +1,13 @@
 //! Integrals ∫k(a)dU(t − a) over the age a, for a kernel k made from the Lévy measure.
 //!
 //! The atoms of dU are summed. Its density is integrated piece by piece, from the least age on, until the tail of the jumps
-//! leaves nothing. Both Π and U are monotone, so their masses show any peak that a piece would hide.
+//! leaves nothing. The landmarks of Π and the table of U′ say where to cut, so that no piece hides a peak.
 
-use super::jump_measure::{JumpMeasure, resolve};
+use super::jump_measure::JumpMeasure;
 use first_passage_numerics::{Estimate, Monitor, Point, integrate};
 use first_passage_toolkit::quadrature::{is_rough, over_piece};
-use first_passage_toolkit::routes::{better, choose, overlap};
-use first_passage_toolkit::{UNKNOWN, between, tolerance, within};
+use first_passage_toolkit::routes::{better, choose, is_known, overlap};
+use first_passage_toolkit::{UNKNOWN, between, rounding_of_sum, tolerance, within};
 use laplace_rules::octave_start;
 use passage_engine::renewal::{Measure, Power, Window};
 use passage_engine::{Engine, Input, SNAP};
@@ -27,8 +27,8 @@ const MAX_PIECES: usize = 50_000;
 
 /// Over a shorter share of the level, the difference of U is too coarse to tell anything.
 const SHORT: f64 = 1e-10;
-/// A fixed rule that lacks less than this share of the mass of dU has stepped over nothing, and is merely coarse.
-const LOST_SHARE: f64 = 1e-9;
+/// Only a kernel that is constant to this share is worth more than the table of U.
+const FLAT: f64 = 1e-9;
 
 /// A function of the age a.
 #[derive(Clone, Copy)]
@@ -103,7 +103,7 @@ impl Integral<'_> {
     fn at(self, age: f64, is_on_atom: bool) -> Estimate {
         let Self { jumps, log_unit, .. } = self;
         let slack = |x: f64| if is_on_atom { SNAP * (self.t + x) } else { 0.0 };
-        let residual = |x: f64| age.min(x) - (age + x - age.max(x));
+        let residual = |x: f64| rounding_of_sum(age, x);
         let size = |x: f64| match age + x {
             sum if is_on_atom => jumps.on_atom(sum, slack(x)),
             // A sum that has rounded up onto an atom has not passed it.
@@ -125,7 +125,12 @@ impl Integral<'_> {
         match self.kernel {
             Kernel::Tail(x) => jumps.tail(size(x), log_unit) + rounding(x),
             Kernel::Density(x) => {
-                let size = jumps.snapped(age + x, slack(x));
+                let size = match jumps.break_within(age + x, slack(x)) {
+                    // A node that has rounded onto an edge keeps to its own side of it.
+                    Some(edge) if !is_on_atom && residual(x) > 0.0 => edge.next_up(),
+                    Some(edge) if !is_on_atom && residual(x) < 0.0 => edge.next_down(),
+                    edge => edge.unwrap_or(age + x),
+                };
                 let moved = if is_on_atom { residual(x).abs() + doubt } else { 0.0 };
                 jumps.density(size, log_unit)
                     + Estimate::new(0.0, jumps.rounding_of_density(size, moved, log_unit))
@@ -226,6 +231,9 @@ impl Integral<'_> {
         let whole = within(exponent * reach, engine.model().exponent_error(s) + f64::EPSILON)
             - Estimate::exact(engine.drift());
         let inside = integrate(|p: Point| tail(p.x) * -(-p.x).exp_m1(), 0.0, 1.0, wanted);
+        // Below the least normal size the tail was held constant. It grows no faster than 1/a.
+        let held = f64::MIN_POSITIVE / reach;
+        let inside = inside + Estimate::new(0.0, held * held * tail(held).value);
         let by_exponent = whole + inside - integrate(|p: Point| tail(p.x) * (-p.x).exp(), 1.0, SPAN, wanted);
         let integral = match self.kernel {
             Kernel::Tail(_) => by_exponent,
@@ -279,10 +287,10 @@ impl Integral<'_> {
         }
     }
 
-    /// The mass of the density of dU between two positions, given U.
-    fn renewal_mass(self, mean: impl Fn(f64) -> Estimate, low: f64, high: f64) -> Estimate {
-        let atoms = self.renewals.atoms_in(Window::between(low, high, [false, true]));
-        mean(high) - mean(low) - atoms.iter().map(|atom| atom.1).sum::<Estimate>()
+    /// The mass of the density of dU between two cuts, from that.
+    fn precise_mass(self, young: Cut, old: Cut) -> Estimate {
+        let atoms = self.renewals.atoms_between(old.position, young.position);
+        self.precise_mean(young.position) - self.precise_mean(old.position) - atoms
     }
 
     /// The integral between two cuts.
@@ -291,11 +299,10 @@ impl Integral<'_> {
         let (length, more) = (old.age - young.age, std::cell::Cell::new(1));
         let range = (length > SHORT * self.t).then(|| self.range(young.age, old.age));
         let by_range = |_| {
-            // Only a kernel that is nearly constant is worth more than the table of U.
-            let is_flat = range?.error <= LOST_SHARE * range?.value;
-            let mut mass = self.renewal_mass(|y| self.renewals.mean.at(y), old.position, young.position);
+            let is_flat = range?.error <= FLAT * range?.value;
+            let mut mass = self.renewals.continuous_mass(old.position, young.position);
             if is_flat && range?.value * mass.error > allowed {
-                mass = self.renewal_mass(|y| self.precise_mean(y), old.position, young.position);
+                mass = self.precise_mass(young, old);
             }
             Some(range? * mass * within(1.0, 2.0 * f64::EPSILON * self.t / length))
         };
@@ -304,7 +311,7 @@ impl Integral<'_> {
             &tolerance(self.accuracy(), allowed),
             &[
                 ("range of the kernel", &by_range),
-                ("quadrature", &|_| Some(self.by_quadrature(young, old, allowed, range, &more))),
+                ("quadrature", &|_| Some(self.by_quadrature(young, old, allowed, &more))),
             ],
         );
         *pieces += more.get();
@@ -331,39 +338,22 @@ impl Integral<'_> {
         if highest == lowest { highest } else { between(highest, lowest) }
     }
 
-    /// The same by quadrature, which is cut further at the peaks of U′. Mass that it does not find counts at the top of the kernel's `range`.
-    fn by_quadrature(
-        self,
-        young: Cut,
-        old: Cut,
-        allowed: f64,
-        range: Option<Estimate>,
-        pieces: &std::cell::Cell<usize>,
-    ) -> Estimate {
+    /// The same by quadrature, which is cut further at the peaks of U′.
+    fn by_quadrature(self, young: Cut, old: Cut, allowed: f64, pieces: &std::cell::Cell<usize>) -> Estimate {
         /// The share of a piece that is set apart after a kink, where U′ may be singular.
         const SLIVER: f64 = 1e-6;
         let mut total = Estimate::exact(0.0);
         let is_on_kink = old.age > 4.0 * SNAP * self.t
             && self.renewals.kinks.binary_search_by(|kink| kink.total_cmp(&old.position)).is_ok();
         let mut positions = Vec::new();
-        if let Some(range) = range.filter(|_| !self.engine.is_smooth()) {
+        if old.age - young.age > SHORT * self.t && !self.engine.is_smooth() {
             let sliver = if is_on_kink {
                 octave_start(SLIVER * (old.age - young.age)).max(0.5 * SHORT * old.position)
             } else {
                 0.0
             };
             positions.extend(is_on_kink.then_some(old.position + sliver));
-            let mass = |low, high| self.renewal_mass(|y| self.renewals.mean.at(y), low, high);
-            let ends = (old.position + sliver, young.position);
-            let density = |y| self.renewals.density.at(inside(young, old, y));
-            let Some(found) = resolve(density, mass, ends, &mut positions) else {
-                return UNKNOWN;
-            };
-            // The rule's own error is no excuse: where U′ is poor, other nodes may not see that.
-            let lack = mass(ends.0, ends.1) - Estimate::exact(found.value);
-            if !(lack.value.abs() <= lack.error + LOST_SHARE * found.value.abs()) {
-                total.error = (lack.value.abs() + lack.error) * (range.value + range.error);
-            }
+            positions.extend(self.renewals.cuts(old.position + sliver, young.position));
         }
         positions.sort_by(|a, b| b.total_cmp(a));
         pieces.set(1 + positions.len());
@@ -383,35 +373,45 @@ impl Integral<'_> {
 
     /// Just after a kink may lie mass that no node can reach. The kernel's value there is then taken out, and gets the exact mass.
     fn after_kink(self, young: Cut, old: Cut, allowed: f64) -> Estimate {
-        let mass = self.renewal_mass(|y| self.precise_mean(y), old.position, young.position);
-        let with_exact_mass = |_| {
-            let inner_end = (old.age - 4.0 * SNAP * (self.t + self.shift())).max(young.age);
-            let level = Some(self.at(inner_end, false)).filter(|level| level.value.is_finite())?;
-            let base = level * mass;
-            Some(
-                base + self.piece(
-                    young,
-                    old,
-                    allowed.max(0.1 * self.accuracy() * base.value),
-                    Some((level.value, inner_end)),
-                ),
-            )
-        };
-        // The difference of U may cancel. The density alone then does better, if it has all the mass.
+        let slack = 4.0 * SNAP * (self.t + self.shift());
+        let held = self.on_break(old.age, slack).map_or(0.0, |_| slack.min(0.5 * (old.age - young.age)));
+        let (level, exact) = (self.at(old.age - held, false), self.precise_mass(young, old));
+        if !level.value.is_finite() {
+            return UNKNOWN;
+        }
+        let allowed = allowed.max(0.1 * self.accuracy() * level.value * exact.value);
+        let rest = self.piece(young, old, allowed, Some((level.value, old.age - held)));
+        let density = |position: f64| self.renewals.density.at(inside(young, old, position));
+        // The difference of U may cancel. The density then does better, if it has all the mass.
         let from_density = |_| {
-            let mut density =
-                |beyond: f64, _| self.renewals.density.at(inside(young, old, old.position + beyond));
-            let wanted = tolerance(self.accuracy(), 0.1 * mass.error);
-            let found = over_piece(&mut density, young.position - old.position, wanted, false);
-            let is_sharp = mass.error < f64::INFINITY
-                && found.error <= 10.0 * mass.error.max(self.accuracy() * mass.value);
-            (is_sharp && overlap(found, mass)).then(|| self.piece(young, old, allowed, None))
+            let (length, wanted) =
+                (young.position - old.position, tolerance(self.accuracy(), 0.1 * exact.error));
+            let found = over_piece(&mut |beyond, _| density(old.position + beyond), length, wanted, false);
+            // The kink itself has rounded.
+            let of_kink = if old.position > 0.0 {
+                f64::EPSILON * old.position * density(old.position).value
+            } else {
+                0.0
+            };
+            (is_known(exact) && overlap(found, exact)).then_some(found + Estimate::new(0.0, of_kink.abs()))
         };
-        choose(
-            "ages after a kink",
-            &tolerance(self.accuracy(), 0.03 * allowed),
-            &[("exact mass", &with_exact_mass), ("density", &from_density)],
-        )
+        let needed = (0.3 * allowed).max(self.accuracy() * rest.value.abs() - rest.error)
+            / (level.value + level.error);
+        let mass = choose(
+            "mass after a kink",
+            &tolerance(self.accuracy(), needed),
+            &[("difference", &|_| Some(exact)), ("density", &from_density)],
+        );
+        // Of an age and a position the smaller says where a cut is, and the other has rounded.
+        let gap = if young.age < young.position { (self.t - young.position) - young.age } else { 0.0 };
+        rest + level * if gap == 0.0 { mass } else { mass + density(young.position) * gap }
+    }
+
+    /// The size at which the kernel has a break, if that lies within rounding or within `slack` of this age.
+    fn on_break(self, age: f64, slack: f64) -> Option<f64> {
+        let widened = if let Kernel::Within(x) = self.kernel { x } else { 0.0 };
+        let is_on_break = |&size: &f64| self.jumps.break_within(size, slack.max(4.0 * SNAP * size)).is_some();
+        [widened, self.shift()].map(|x| age + x).into_iter().find(is_on_break)
     }
 
     /// The integral over one piece. A `level` is taken off the kernel, which is held constant beyond the age given with it.
@@ -428,16 +428,13 @@ impl Integral<'_> {
             (first.value, (mass - Estimate::exact(level.map_or(0.0, |level| level.0 * length))) * first)
         });
         // A break of the kernel at the old end must stay beyond it: a pole of U′ there would magnify the nodes that round across.
-        let widened = if let Kernel::Within(x) = self.kernel { x } else { 0.0 };
-        let sizes = [widened, self.shift()].map(|x| old.age + x);
-        let on_break =
-            sizes.into_iter().find(|&size| self.jumps.break_within(size, 4.0 * SNAP * size).is_some());
-        let clearance = on_break
+        let clearance = self
+            .on_break(old.age, 0.0)
             .map(|size| 2.0 * f64::EPSILON * size)
             .filter(|&clearance| clearance < (0.5 * length).min(SHORT * old.age));
         let oldest = clearance.map_or(f64::INFINITY, |clearance| old.age - clearance);
         // Positions are rounded, which shifts U′ against the kernel.
-        let (reference, mut shifted) = (density(young.position).value, 0f64);
+        let (reference, mut shifted, mut largest) = (density(young.position).value, 0f64, 0f64);
         let mut integrand = |from_start: f64, to_end: f64| {
             let age = (young.age + to_end).min(oldest);
             let kernel = match level {
@@ -448,15 +445,17 @@ impl Integral<'_> {
             if kernel == Estimate::exact(0.0) || (first != 0.0 && kernel.value == f64::INFINITY) {
                 return Estimate::exact(0.0);
             }
+            largest = largest.max(kernel.value.abs());
             let density = density(old.position + from_start);
             let change = (density.value - reference).abs() - density.error;
             shifted = shifted.max(f64::EPSILON * (old.position + from_start) * kernel.value.abs() * change);
             kernel * Estimate::new(density.value - first, density.error)
         };
         let wanted = tolerance(self.accuracy(), allowed.max(0.1 * self.accuracy() * base.value));
-        // Only the pieces of a rough model have been cut until a fixed rule finds their masses.
+        // A smooth model has no landmarks, and may have mass on every scale.
         let has_peaks = self.engine.is_smooth()
             || length <= SHORT * self.t
+            || self.renewals.has_narrow_peaks(old.position, young.position)
             || first != 0.0
             || level.is_some()
                 && is_rough(&mut |beyond, _| density(old.position + beyond), length, self.accuracy());
@@ -464,9 +463,10 @@ impl Integral<'_> {
         // A cut that was moved onto a kink has an age and a position that disagree.
         let moved =
             ((old.age - young.age) - (young.position - old.position)).abs() - 2.0 * f64::EPSILON * self.t;
+        let hidden = self.renewals.hidden_mass(old.position, young.position, largest);
         base + Estimate::new(
             rest.value,
-            rest.error + shifted + 2.0 * moved.max(0.0) / length * rest.value.abs(),
+            rest.error + hidden + shifted + 2.0 * moved.max(0.0) / length * rest.value.abs(),
         )
     }
 

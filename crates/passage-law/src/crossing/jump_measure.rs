@@ -42,36 +42,9 @@ pub(crate) struct JumpMeasure {
 struct Landmarks(Vec<f64>, bool);
 
 /// The Gauss-Legendre rule from `start`, over `width`.
-pub(crate) fn gauss(nodes: usize, f: impl Fn(f64) -> Estimate, start: f64, width: f64) -> Estimate {
+fn gauss(nodes: usize, f: impl Fn(f64) -> Estimate, start: f64, width: f64) -> Estimate {
     let term = |&(x, weight): &(f64, f64)| f(start + 0.5 * width * (1.0 + x)) * weight;
     gauss_legendre(nodes).iter().map(term).sum::<Estimate>() * (0.5 * width)
-}
-
-/// Adds the cuts that part an interval into pieces on which a fixed rule finds the `mass` of a `density`. A peak between
-/// the nodes would show as missing mass. Returns what the rule finds on all of them, if the budget sufficed.
-pub(crate) fn resolve(
-    density: impl Fn(f64) -> Estimate,
-    mass: impl Fn(f64, f64) -> Estimate,
-    (start, end): (f64, f64),
-    cuts: &mut Vec<f64>,
-) -> Option<Estimate> {
-    let mut total = Estimate::exact(0.0);
-    let (mut open, most) = (vec![(start, end, 0)], cuts.len() + MAX_PIECES);
-    while let Some((low, high, depth)) = open.pop() {
-        let known = mass(low, high);
-        let found = gauss(PROBE_NODES, &density, low, high - low);
-        let gap = found - known;
-        let is_missed = gap.value.abs() > gap.error + PROBE_ACCURACY * known.value.abs() + LEAST_NORMAL;
-        if is_missed && depth < MAX_DEPTH && high - low > 64.0 * SNAP * high {
-            let middle = 0.5 * (low + high);
-            cuts.push(middle);
-            open.extend([(low, middle, depth + 1), (middle, high, depth + 1)]);
-        } else {
-            total += found;
-        }
-        (cuts.len() <= most).then_some(())?;
-    }
-    Some(total)
 }
 
 /// A value of the model in a unit, given the value and its logarithm.
@@ -152,6 +125,12 @@ impl JumpMeasure {
             let step = before - self.tail(size, 0.0) - self.atoms_in(size * passage_engine::JUST_BELOW, size);
             step.value > step.error + LEAST_STEP * before.value
         })
+    }
+
+    /// What the model's division by its scale may move a `size` by. The distance from an edge is exact.
+    pub(crate) fn rounding_of_scale(&self, size: f64) -> f64 {
+        f64::EPSILON
+            * (size - self.breaks[..self.breaks.partition_point(|&edge| edge <= size)].last().unwrap_or(&0.0))
     }
 
     /// What the tail may be off by at a `size` that is a sum, rounded by `residual`. That counts beside an edge of the density.
@@ -262,7 +241,16 @@ impl JumpMeasure {
             &[
                 ("tails", &|_| {
                     let rounding = self.rounding_of_tail(high, width - (high - low), log_unit);
-                    Some(self.tail(low, log_unit) - self.tail(high, log_unit) + Estimate::new(0.0, rounding))
+                    let is_short = width < BESIDE_POLE * high && !self.is_beside_pole(low, high);
+                    let of_scale = if is_short {
+                        2.0 * self.rounding_of_scale(high) * self.density(high, log_unit).value
+                    } else {
+                        0.0
+                    };
+                    Some(
+                        self.tail(low, log_unit) - self.tail(high, log_unit)
+                            + Estimate::new(0.0, rounding + of_scale),
+                    )
                 }),
                 ("density", &|_| {
                     (!self.is_beside_pole(low, high))
@@ -345,13 +333,23 @@ impl JumpMeasure {
         let end = (2.0 * start).min(self.engine.model().horizon()).min(f64::MAX);
         let from = |size: f64| self.breaks.partition_point(|&other| other < size);
         let breaks = self.breaks.get(from(start)..from(end)).unwrap_or_default();
-        let mass = |low, high| self.continuous_mass(low, high, 0.0);
-        let (mut cuts, mut low, mut is_resolved) = (Vec::new(), start, true);
-        for &high in breaks.iter().chain([&end]) {
-            is_resolved &= high <= low
-                || resolve(|size| self.density(size, 0.0), mass, (low, high), &mut cuts).is_some();
-            low = high;
+        let ends = [&[start], breaks, &[end]].concat();
+        let mut open = Vec::from_iter(
+            ends.windows(2).filter(|ends| ends[0] < ends[1]).map(|ends| (ends[0], ends[1], 0)),
+        );
+        let (mut cuts, most) = (Vec::new(), MAX_PIECES * open.len());
+        // A peak between the nodes of a fixed rule shows as missing mass.
+        while let Some((low, high, depth)) = open.pop().filter(|_| cuts.len() <= most) {
+            let known = self.continuous_mass(low, high, 0.0);
+            let gap = gauss(PROBE_NODES, |size| self.density(size, 0.0), low, high - low) - known;
+            let is_missed = gap.value.abs() > gap.error + PROBE_ACCURACY * known.value.abs() + LEAST_NORMAL;
+            if is_missed && depth < MAX_DEPTH && high - low > 64.0 * SNAP * high {
+                let middle = 0.5 * (low + high);
+                cuts.push(middle);
+                open.extend([(low, middle, depth + 1), (middle, high, depth + 1)]);
+            }
         }
+        let is_resolved = cuts.len() <= most;
         if !cuts.is_empty() {
             cuts.extend([start, end.next_down()]);
         }

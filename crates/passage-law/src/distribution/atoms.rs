@@ -84,10 +84,16 @@ impl Mixture<'_> {
         }
         let sizes = AtomSums::of(self.atoms, 0.0);
         let end = sizes.position_of(self.horizon());
-        let exact = OnceCell::new();
-        let exact = || exact.get_or_init(|| AtomSums::of(self.atoms, self.horizon()));
+        let (exact, widest) = (OnceCell::new(), horizon(self.left, self.slack.abs()));
+        let exact = || exact.get_or_init(|| AtomSums::of(self.atoms, widest));
         let work = || if end <= exact().reach() { exact().direct_work(end) } else { f64::INFINITY };
         let are_many = || work() > CHEAP_WORK || (has_rest && exact().index_at(end) > MANY_SUMS);
+        // The engine would put a level that is within rounding of a sum after it, but a drift has passed it before.
+        let level = || {
+            let last = exact().position_of(widest);
+            let is_on_sum = last <= exact().reach() && exact().index_at(last) > exact().index_at(end);
+            if is_on_sum { self.horizon() * (1.0 - SNAP) } else { self.left }
+        };
         choose(
             "law with atoms",
             &goal.enough,
@@ -95,13 +101,13 @@ impl Mixture<'_> {
                 ("counts of each size", &|_| {
                     (!has_rest).then(|| atom_counts::at(&sizes, self.function, end, self.x))?
                 }),
-                ("one transform", &|_| are_many().then(|| self.without_conditioning(goal))),
+                ("one transform", &|_| are_many().then(|| self.without_conditioning(level(), goal))),
                 ("recurrence", &|_| {
                     (work() <= MAX_WORK)
                         .then(|| self.on_sums(exact(), &|| self.far_tail(), self.function, goal))
                 }),
                 ("one transform", &|turn| {
-                    (!are_many() && turn.pays(has_rest)).then(|| self.without_conditioning(goal))
+                    (!are_many() && turn.pays(has_rest)).then(|| self.without_conditioning(level(), goal))
                 }),
                 ("rounded sizes", &|turn| {
                     let is_poor = !(turn.best.error < ROUNDED_ACCURACY * turn.best.value);
@@ -112,10 +118,10 @@ impl Mixture<'_> {
     }
 
     /// All jumps in one transform: on a line, or on the circle of a lattice.
-    fn without_conditioning(&self, goal: Goal) -> Estimate {
+    fn without_conditioning(&self, level: f64, goal: Goal) -> Estimate {
         match (&self.parts.jumps, &self.parts.rest) {
-            (Some(jumps), Some(_)) if self.left > 0.0 => {
-                continuous::invert(jumps, self.parts.drift, self.function, self.left, self.x, goal)
+            (Some(jumps), Some(_)) if level > 0.0 => {
+                continuous::invert(jumps, self.parts.drift, self.function, level, self.x, goal)
             }
             (_, None) => continuous::invert(self.atoms, 0.0, self.function, self.horizon(), self.x, goal),
             _ => UNKNOWN,

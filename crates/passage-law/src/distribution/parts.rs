@@ -1,5 +1,6 @@
 //! A model as the sum of a drift, atoms and the rest.
 
+use first_passage_toolkit::rounding_of_sum;
 use levy_measures::{Atom, DiscreteJumps, Subordinator, Sum};
 use passage_engine::{Engine, Model, has_only_atoms, summands};
 use std::sync::Arc;
@@ -24,8 +25,7 @@ impl Decomposition {
         for (weight, part) in summands(whole.model()) {
             if part.total_mass() == 0.0 || has_only_atoms(&*part) {
                 let own = weight * part.drift();
-                residual +=
-                    weight.mul_add(part.drift(), -own) + (own.min(drift) - (own + drift - own.max(drift)));
+                residual += weight.mul_add(part.drift(), -own) + rounding_of_sum(own, drift);
                 drift += own;
                 atoms.extend(part.atoms().iter().map(|atom| Atom::new(atom.size(), weight * atom.rate())));
             } else {

@@ -143,7 +143,14 @@ pub(crate) fn add_mean(
         &atoms[low.map_or(0, up_to)..up_to(high)]
     };
     let at_atom = |&(y, mass): &(f64, Estimate)| match factor.mirror {
-        None => (factor.at)(y, 0.0) * mass,
+        None if y == 0.0 || offset == 0.0 => (factor.at)(y, 0.0) * mass,
+        // The place of the atom is a rounded difference. A jump of g there lies on one side only.
+        None => {
+            let [found, before, after] = [0.0, -2.0, 2.0]
+                .map(|side| (factor.at)((y + side * f64::EPSILON * offset).max(0.5 * y), 0.0));
+            let moved = (before.value - found.value).abs().min((after.value - found.value).abs());
+            (found + Estimate::new(0.0, moved)) * mass
+        }
         Some(t) if y == 0.0 => (factor.at)(t, 0.0) * mass,
         // The subtraction rounds, and must not leave the factor just short of a jump.
         Some(t) if t - y <= SNAP * (offset + t) => (factor.at)(0.0, 0.0) * mass,
@@ -164,8 +171,10 @@ pub(crate) fn add_mean(
         Ok(_) if low < y && y < high && offset > 0.0 => (y - 0.5 * SAME_CUT * (offset + y)).max(low),
         _ => y,
     };
-    let mass = |low: f64, high: f64| {
-        let (low, high) = (before(low), before(high));
+    let density = |y: f64| law.under_integral(Function::Density, y, of_density);
+    let passed_over =
+        |y: f64| if before(y) < y { (y - before(y)) * density(before(y)).value.abs() } else { 0.0 };
+    let between = |low: f64, high: f64| {
         let at = |function, y: f64| law.under_integral(function, y, accuracy);
         // Much of a law may lie within rounding of its least value.
         if low == least && least > 0.0 {
@@ -178,7 +187,9 @@ pub(crate) fn add_mean(
         };
         whole - atoms_in(Some(low), high).iter().map(|atom| atom.1).sum::<Estimate>()
     };
-    let density = |y: f64| law.under_integral(Function::Density, y, of_density);
+    let mass = |low: f64, high: f64| {
+        between(before(low), before(high)) + Estimate::new(0.0, passed_over(low) + passed_over(high))
+    };
     let cuts = cuts(low, high, offset + mirror, &own, kinks);
     let weight = Weight { density: &density, mass: &mass, may_hide_peaks: &|_, _| false, offset };
     add_density(known, factor, weight, &cuts, wanted)

@@ -11,6 +11,24 @@ use std::cell::Cell;
 
 /// Nodes keep this share of its size from a cut, which has been rounded, and so stay on their side of it.
 pub(super) const CLEARANCE: f64 = 4.0 * SNAP;
+/// A rule that is off by this share may not have found the peak of the integrand.
+const UNRESOLVED: f64 = 0.1;
+
+/// The `error` of a rule whose terms have this `size`. Where one factor rises as the other falls, their product may peak between
+/// two nodes, far above both. The `samples` are the spacing and both factors at each node, in order.
+pub(super) fn with_hidden_peak(
+    error: f64,
+    size: f64,
+    samples: impl Iterator<Item = [f64; 3]> + Clone,
+) -> f64 {
+    let between = |(a, b): ([f64; 3], [f64; 3])| a[0].min(b[0]) * a[1].abs().max(b[1].abs()) * a[2].max(b[2]);
+    if error > UNRESOLVED * size {
+        error.max(samples.clone().zip(samples.skip(1)).map(between).sum())
+    } else {
+        error
+    }
+}
+
 #[derive(Clone, Copy)]
 pub(super) struct Piece {
     pub(super) low: f64,
@@ -143,6 +161,11 @@ impl Piece {
         };
         let found = by_polynomial(&mut product, width, goal)?;
         samples.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let factors =
+            samples.iter().map(|sample| [2.0 * width / samples.len() as f64, sample.2.value, sample.1.value]);
+        let error = with_hidden_peak(found.error, found.value.abs(), factors);
+        let found = Some(Estimate::new(found.value, error))
+            .filter(|wide| error == found.error || goal.is_met_by(*wide))?;
         if is_known(self.mass) {
             let mut again = |from_low: f64, to_high: f64| {
                 let known = samples.binary_search_by(|sample| sample.0.total_cmp(&from_low));

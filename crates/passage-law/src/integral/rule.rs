@@ -3,11 +3,10 @@
 //! The same nodes integrate h alone. If they lack some of its mass, as beside a pole, that mass counts with the value of g
 //! at the lower end, and the variation of g bounds the error.
 
-use super::piece::{CLEARANCE, Piece};
+use super::piece::{CLEARANCE, Piece, with_hidden_peak};
 use super::{Factor, SLACK_SHARE, Weight};
-use first_passage_numerics::{Estimate, Tolerance, tanh_sinh_nodes};
+use first_passage_numerics::{Estimate, Tolerance, tanh_sinh_error, tanh_sinh_nodes};
 use first_passage_toolkit::{UNKNOWN, between, without_nan};
-use levy_measures::Complex64 as C;
 use passage_engine::precision::{LEAST_MASS, LEAST_NORMAL};
 
 /// The strides through the table of nodes: of the first level that is summed, and of the first that may be believed.
@@ -15,10 +14,10 @@ const FIRST_STRIDE: usize = 8;
 const BELIEVED_STRIDE: usize = 4;
 /// Every piece goes out to 1e-17 of its width from each end, and further while the terms matter.
 const LEAST_REACH: usize = 104;
-/// A change that is not this much smaller than the one before is not the convergence of a smooth integrand.
-const SMOOTH_RATIO: f64 = 1e-3;
-/// The share of the highest frequency at which the spectrum of the terms is read too.
-const BESIDE_NYQUIST: f64 = 15.0 / 16.0;
+/// A rule that is off by more than this share is not helped by more nodes.
+const PROMISING: f64 = 1e-3;
+/// The order of a pole is read this many clearances from it.
+const POLE_SPAN: f64 = 1e3;
 /// Where the nodes know the mass this many times less well than the tails do, the value of g at the end is taken out.
 const POOR_DENSITY: f64 = 16.0;
 /// A node takes a monotone g from its neighbours if that costs no more than this share of the piece's error.
@@ -78,7 +77,7 @@ impl Piece {
         let (found, truncation, lack) = loop {
             rule.fill(stride, goal.allowed(size));
             let (found, truncation, lack) = rule.result(stride);
-            let is_promising = stride > 2 || truncation + lack < SMOOTH_RATIO * size;
+            let is_promising = stride > 2 || truncation + lack < PROMISING * size;
             if truncation + lack <= goal.allowed(found.value) || stride == 1 || !is_promising {
                 break (found, truncation, lack);
             }
@@ -225,8 +224,7 @@ impl Rule<'_> {
 
     /// The integral of (g − `level`)·h with the error of its terms, and the error of the rule.
     fn above_level(&self, stride: usize, level: f64) -> (Estimate, f64) {
-        let [value, coarse, coarsest] =
-            [1, 2, 4].map(|times| self.sum(times * stride, |sample| sample.term(level)));
+        let sums @ [value, ..] = [1, 2, 4].map(|times| self.sum(times * stride, |sample| sample.term(level)));
         let size = self.sum(stride, |sample| sample.term(level).abs());
         let of_samples = self.sum(stride, |sample| {
             let (factor, density) = (sample.factor(), sample.density);
@@ -249,18 +247,12 @@ impl Rule<'_> {
         let of_underflow = if is_exact { 0.0 } else { LEAST_MASS };
         let floor = of_samples + of_nodes + 8.0 * f64::EPSILON * size + of_underflow + self.at_ends(level);
 
-        // The change is the terms' spectrum at its highest frequency, where it is real and may vanish by chance. Beside that it is not.
-        let turn = C::cis(BESIDE_NYQUIST * std::f64::consts::PI);
-        let band =
-            step * self.at_stride(stride).fold(C::ZERO, |sum, sample| sum * turn + sample.term(level)).norm();
-        let (change, earlier) = ((value - coarse).abs().max(band), (coarse - coarsest).abs());
-        // Digits at best double from level to level, so a smaller change is an accident.
+        let terms = self.at_stride(stride).map(|sample| step * sample.term(level));
+        let factors = self
+            .at_stride(stride)
+            .map(|sample| [step * sample.weight, sample.factor().value - level, sample.density.value]);
         let truncation =
-            if change > SMOOTH_RATIO * earlier && earlier > floor || self.piece.depth > 0 && change > floor {
-                change + earlier
-            } else {
-                change.max(if size > 0.0 { earlier * (earlier / size) } else { 0.0 })
-            };
+            with_hidden_peak(tanh_sinh_error(terms, sums, floor, self.piece.depth > 0), size, factors);
         if truncation <= floor {
             (Estimate::new(value, floor + truncation), 0.0)
         } else {
@@ -297,7 +289,7 @@ impl Rule<'_> {
             let distance = |sample: &Sample| (sample.argument - pole).abs();
             let clearance = distance(nearest);
             let mut further = samples.filter(|sample| distance(sample) > 2.0 * clearance);
-            let is_far = |sample: &&&Sample| distance(sample) > clearance / SMOOTH_RATIO;
+            let is_far = |sample: &&&Sample| distance(sample) > POLE_SPAN * clearance;
             let inner = further.clone().find(is_far).or(further.next_back())?;
             let span = (distance(inner) / clearance).ln();
             let order = (nearest.factor?.value / inner.factor?.value).abs().ln() / span;

@@ -8,13 +8,18 @@ use crate::PassageLaw;
 use crate::counts::{Events, Part, Unit};
 use crate::variable::expectation;
 use first_passage_numerics::{Estimate, Integrand, Tolerance};
-use first_passage_toolkit::complex::{abs, recip};
+use first_passage_toolkit::complex::{abs, exp_m1, ln_1p, recip};
 use first_passage_toolkit::routes::choose;
 use first_passage_toolkit::vector::{self, Exp, Ln};
 use first_passage_toolkit::{UNKNOWN, at_most, share_of, tolerance, within};
 use laplace_rules::table::checked_table;
 use levy_measures::Complex64 as C;
 use passage_engine::{Engine, Envelope, Expansion, Parts, Point, Products, Transform, parallel};
+
+/// Two powers whose logarithms are closer than this lose a digit when they are subtracted.
+const CLOSE: f64 = 0.1;
+/// About the least mean of |e^(−qE)| where the relaxation is small only because it cancels.
+const WAVE_SIZE: f64 = 0.1;
 
 /// One part of G, for Re q ≥ 0.
 struct Oscillation {
@@ -86,9 +91,20 @@ impl Expansion for Oscillation {
         let [own, mirrored] = [&own, &mirrored].map(|logs| {
             vector::mapped(&Exp, logs.iter().zip(least()).map(|(log, least)| (jumps + 1.0) * (least - log)))
         });
-        terms.times(
-            own.into_iter().zip(mirrored).map(|(a, b)| -part_of([self.q * a, self.q.conj() * b], self.part)),
-        );
+        let coefficient = |((own, mirrored), parts): ((C, C), &Parts)| {
+            // Far out the two all but agree, and their difference comes from the quotient of their bases.
+            let step = C::new(0.0, 2.0 * self.q.im) * recip(self.q.conj() + parts.undelayed.exponent);
+            let is_close = (jumps + 1.0) * step.l1_norm() < CLOSE;
+            let gap =
+                0.5 * if is_close { mirrored * exp_m1(-(jumps + 1.0) * ln_1p(step)) } else { own - mirrored };
+            let (mean, turned) = (0.5 * (own + mirrored), C::I * gap);
+            if self.part == 0 {
+                -self.q.re * mean - self.q.im * turned
+            } else {
+                self.q.re * turned - self.q.im * mean
+            }
+        };
+        terms.times(own.into_iter().zip(mirrored).zip(parts).map(coefficient));
     }
 
     fn log_coefficient(&self, jumps: f64) -> f64 {
@@ -261,11 +277,11 @@ pub(super) fn parts(
                     }),
                     ("over the renewals", &|_| over_renewals(law, t, (q, part), wanted)),
                     ("over the passage time", &|turn| {
-                        turn.pays(
-                            !(turn.best.error
-                                < ROUNDING_LEVEL * turn.best.value.abs().max(f64::from(q.re >= 0.0) * 0.1)),
-                        )
-                        .then(over_the_law)
+                        // The wave cancels, and leaves errors in proportion to its own size.
+                        let size = turn.best.value.abs().max(if q.re >= 0.0 { WAVE_SIZE } else { 0.0 });
+                        let (level, known) = (law.level_at(t), Estimate::new(size, turn.best.error));
+                        turn.pays(t > 0.0 && level.integral_may_gain(f64::INFINITY, wanted, known))
+                            .then(over_the_law)
                     }),
                 ],
             )
@@ -273,6 +289,3 @@ pub(super) fn parts(
     };
     parallel::map(times, if contours.is_some() { 16_384 } else { 4 }, one)
 }
-
-/// The integral over the law has no smaller error than this share of the mean of |e^(−qE)|.
-const ROUNDING_LEVEL: f64 = 1e-12;

@@ -6,7 +6,7 @@ use crate::distribution::Function;
 use crate::tails::{ln_of_complement, logarithm};
 use crate::{Error, PassageLaw};
 use first_passage_numerics::{Estimate, Tolerance};
-use first_passage_toolkit::{between, check, search, tolerance, within};
+use first_passage_toolkit::{between, check, rounding_of_sum, search, tolerance, within};
 use passage_engine::{Engine, SNAP, beyond_horizon, beyond_longest_life, is_wholly_delayed};
 use std::sync::Arc;
 
@@ -119,9 +119,7 @@ impl Life {
 
     /// What the rounding of age + `x`, and of that over the model's scale, may move it by.
     fn doubt(&self, x: f64) -> f64 {
-        let (size, breaks) = (self.age + x, &self.jumps.breaks);
-        let edge = breaks[..breaks.partition_point(|&edge| edge <= size)].last().unwrap_or(&0.0);
-        SLOPE_MARGIN * (self.age.min(x) - (size - self.age.max(x))).abs() + f64::EPSILON * (size - edge)
+        SLOPE_MARGIN * rounding_of_sum(self.age, x).abs() + self.jumps.rounding_of_scale(self.age + x)
     }
 
     /// Π(age + `x`, ∞).

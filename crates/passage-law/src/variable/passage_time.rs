@@ -50,19 +50,25 @@ impl Level<'_> {
         PassageTime { parts: self.parts.clone(), t: self.t }
     }
 
-    /// 𝔼k(E(t)). It takes hundreds of inversions, and is no more accurate than the density. So it is left out if what is
-    /// `known` is as good as that.
+    /// An integral over the law takes hundreds of inversions, and is no more accurate than the density up to a `place`. This says
+    /// whether that is better than what is `known`.
+    pub(crate) fn integral_may_gain(self, place: f64, wanted: Tolerance, known: Estimate) -> bool {
+        let likely = self.typical_passage().min(0.5 * self.support().1);
+        let place = place.clamp(f64::EPSILON * likely, likely);
+        let density = self.passage_time().under_integral(Function::Density, place, for_samples(wanted));
+        !(GAIN * density.error * known.value.abs() > density.value * known.error)
+    }
+
+    /// 𝔼k(E(t)), if that may improve on what is `known`.
     pub(crate) fn mean_of(
         self,
         kernel: &Kernel<impl Fn(f64) -> f64>,
         wanted: Tolerance,
         known: Estimate,
     ) -> Option<Estimate> {
-        let likely = self.typical_passage().min(0.5 * self.support().1);
-        let (law, place) = (self.passage_time(), kernel.mode[0].clamp(f64::EPSILON * likely, likely));
-        let density = law.under_integral(Function::Density, place, for_samples(wanted));
-        (!(GAIN * density.error * known.value.abs() > density.value * known.error)).then_some(())?;
-        Some(expectation(&law, kernel, share_of(wanted, 0.5)).ok()? + Estimate::new(0.0, LEAST_NORMAL))
+        self.integral_may_gain(kernel.mode[0], wanted, known).then_some(())?;
+        let found = expectation(&self.passage_time(), kernel, share_of(wanted, 0.5)).ok()?;
+        Some(found + Estimate::new(0.0, LEAST_NORMAL))
     }
 }
 

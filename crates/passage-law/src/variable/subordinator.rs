@@ -57,14 +57,15 @@ impl Subordinator {
             Function::Distribution => at(Function::AtOrBelow, level),
             // With a drift, E(t) ≤ x includes the atom of D(x) at t. Just beyond t it does not.
             _ if self.least() > 0.0 && self.law.engine.mass().is_finite() => {
-                let [on, beyond] =
-                    [1.0, 1.0 + 3.0 * SNAP].map(|factor| at(Function::Distribution, factor * level));
+                let after = |steps: f64| at(Function::Distribution, (1.0 + 3.0 * steps * SNAP) * level);
+                let [on, beyond] = [0.0, 1.0].map(after);
                 let is_on_atom = || {
                     self.atoms(level * (1.0 + SNAP)).is_none_or(|atoms| {
                         atoms.last().is_some_and(|atom| (atom.0 - level).abs() <= 2.0 * SNAP * level)
                     })
                 };
-                if !overlap(on, beyond) && is_on_atom() { beyond } else { on }
+                let of_step = || Estimate::new(0.0, 2.0 * (after(2.0).value - beyond.value).abs());
+                if !overlap(on, beyond) && is_on_atom() { beyond + of_step() } else { on }
             }
             _ => at(Function::Distribution, level),
         }
