@@ -385,21 +385,6 @@ impl Engine {
         struct ExponentError(f64);
         self.keep(&[modulus], || ExponentError(self.model().exponent_error(modulus))).0
     }
-
-    /// The same for a transform with this `input`, on a line that may lie too far right to feel the delayed jumps.
-    pub(crate) fn error_on_line(&self, input: Input, damping: f64) -> f64 {
-        struct UndelayedError(f64);
-        let whole = self.exponent_error(damping.abs());
-        if !(self.has_delays() && damping > 0.0) {
-            return whole;
-        }
-        let own = self.keep(&[damping], || UndelayedError(self.model().undelayed_error(damping))).0;
-        if own == whole || input != Input::Jumps {
-            return own;
-        }
-        let late = self.mass() * (-damping * crate::line::least_delay(self)).exp();
-        own + (whole - own) * (late / self.real_point(input, damping).input.re).min(1.0)
-    }
 }
 
 impl fmt::Debug for Engine {

@@ -161,8 +161,9 @@ impl<'a> Race<'a> {
             return known;
         }
         let slack = (SLACK_SHARE * wanted.allowed(known.value) / (gain * horizon)).min(f64::MAX);
-        let of_density = tolerance(accuracy.relative(), slack.max(accuracy.absolute()));
-        let rate_of_return = |time: f64| {
+        let rate_of_return = |time: f64, of_node: f64| {
+            let of_density =
+                tolerance(accuracy.relative(), slack.max(accuracy.absolute()).max(of_node / gain));
             law.level_at(level + premium * time).at(Function::LevelDensity, time, of_density) * gain
         };
         let earliest = EARLIEST * law.level_at(level).typical_passage().max(f64::EPSILON * horizon);

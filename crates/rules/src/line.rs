@@ -186,6 +186,11 @@ impl Partial {
         (0.5 * lower.truncation).max(self.truncation).min(CHANCE_FALL * self.truncation)
     }
 
+    /// This level, unconverged, with none below to tell that its band is not small by chance.
+    pub fn alone(self) -> Estimate {
+        self.after(Self { truncation: f64::INFINITY, ..self })
+    }
+
     /// This level as the last that the budget allows, after the one below. A band that grows means a spike nearby, of unknown height.
     pub fn after(self, lower: Self) -> Estimate {
         let truncation = match self.truncation {
@@ -222,9 +227,7 @@ pub fn refine(
         lower = last.replace((level, partial));
     }
     let Some((level, partial)) = last else { return (Estimate::UNKNOWN, false) };
-    // With no level below, nothing tells that the band is not small by chance.
-    let found =
-        partial.after(lower.map_or(Partial { truncation: f64::INFINITY, ..partial }, |(_, lower)| lower));
+    let found = lower.map_or(partial.alone(), |(_, lower)| partial.after(lower));
     (widened(found, unseen(level, partial)), false)
 }
 

@@ -121,5 +121,7 @@ fn gamma_tail(order: f64, x: f64, is_lower: bool) -> Estimate {
     let value = if is_lower { xsf::gammainc(order, x) } else { xsf::gammaincc(order, x) };
     let cancelling = 2.0 * (order + x).min(GAMMA_CANCELLING[0] + GAMMA_CANCELLING[1] * order.sqrt())
         + order * x.clamp(1e-300, 1.0).ln().abs();
-    within(value, f64::EPSILON * (GAMMA_ROUNDINGS + cancelling))
+    // The incomplete gamma function gives 0 for a subnormal number.
+    let flushed = if value < f64::MIN_POSITIVE && x > 0.0 { f64::MIN_POSITIVE } else { 0.0 };
+    within(value, f64::EPSILON * (GAMMA_ROUNDINGS + cancelling)) + Estimate::new(0.0, flushed)
 }

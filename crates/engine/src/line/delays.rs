@@ -56,6 +56,23 @@ pub(crate) fn least_delay(engine: &Engine) -> f64 {
     Delays::of(engine).sizes[0]
 }
 
+impl Engine {
+    /// The model's relative error for a transform with this `input`, on a line that may lie too far right to feel the delayed jumps.
+    pub(super) fn error_on_line(&self, input: Input, damping: f64) -> f64 {
+        struct UndelayedError(f64);
+        let whole = self.exponent_error(damping.abs());
+        if !(self.has_delays() && damping > 0.0) {
+            return whole;
+        }
+        let own = self.keep(&[damping], || UndelayedError(self.model().undelayed_error(damping))).0;
+        if own == whole || input != Input::Jumps {
+            return own;
+        }
+        let late = self.mass() * (-damping * least_delay(self)).exp();
+        own + (whole - own) * (late / self.real_point(input, damping).input.re).min(1.0)
+    }
+}
+
 impl Delays {
     pub(super) fn of(engine: &Engine) -> Arc<Self> {
         engine.keep(&[], || {

@@ -25,7 +25,6 @@ mod term_start;
 mod unexpanded;
 
 pub use delays::is_wholly_delayed;
-pub(crate) use delays::least_delay;
 pub(crate) use kinks::{kinks, lists_all_kinks};
 pub(crate) use lattice::invert_on_lattice;
 pub(crate) use placement::Placement;

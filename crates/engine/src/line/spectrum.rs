@@ -175,8 +175,8 @@ impl Spectrum {
     /// The least depth of φ on the line beyond the frequency.
     pub(super) fn floor(&self, envelope: Envelope) -> f64 {
         let by_parts = match envelope {
-            // φ may pass a pole off the real axis at any frequency, until a drift has carried it beyond.
-            Envelope::Pole { shift, frequency, .. } if frequency > 0.0 => {
+            // A centre that moves may pass a pole off the real axis at any frequency, until a drift has carried it beyond.
+            Envelope::Pole { shift, frequency, .. } if frequency > 0.0 && self.smooth_slope != 0.0 => {
                 return (self.imaginary_floor - frequency).max(self.real_floor + shift);
             }
             Envelope::Pole { shift, .. } if self.imaginary_floor > 0.0 => {

@@ -38,6 +38,11 @@ const UNRESOLVED_KINKS: Range<f64> = 1.0..160.0;
 const SECOND_LOOK: f64 = 2.0;
 /// Within so many radians, a kink has most of its strength in the band.
 const NEAR_KINK: f64 = 20.0;
+/// A band has stalled if it keeps this share from level to level, and that share changes by less than the second.
+const STALLED: f64 = 0.8;
+const STEADY: f64 = 0.02;
+/// The level of the longest line without gaps.
+const LONGEST_LEVEL: usize = 12;
 
 pub(super) struct UnexpandedLine {
     placement: Placement,
@@ -181,6 +186,10 @@ impl UnexpandedLine {
             let hidden = lower
                 .flatten()
                 .map_or(hidden, |lower| hidden.max(partial.unless_by_chance(lower) - partial.truncation));
+            // An absolute tolerance may end a line that has not found one digit.
+            let is_blind = !partial.is_final() && 2.0 * partial.truncation > partial.value.abs();
+            let hidden =
+                if is_blind { hidden.max(partial.alone().error - partial.truncation) } else { hidden };
             let partial = Partial { truncation: partial.truncation + hidden, ..partial };
             hidden
                 + confirmed.map_or(0.0, change)
@@ -213,7 +222,20 @@ impl UnexpandedLine {
             |&index: &usize| index < SKIPPED_LEVELS || is_for_table && affordable(index + 2).is_some();
         let first = first + (first..).take_while(|index| can_skip(index) && is_too_short(index)).count();
         let mut last = None;
-        let noted = |index: usize| at_level(index).inspect(|partial| last = Some((index, partial.rounding)));
+        // On a step, or a pole, the band follows a power of the frequency, and no line is long enough to leave it.
+        let is_on_kink = |index: usize| {
+            let begun = |side: f64| terms.partition_point(|term| term.delay() < t + side / grid.reach(index));
+            begun(1.0) > begun(-1.0)
+        };
+        let mut bands = [f64::NAN; 3];
+        let noted = |index: usize| {
+            let [first, second] = [bands[1] / bands[0], bands[2] / bands[1]];
+            let has_stalled = second > STALLED && (second / first - 1.0).abs() < STEADY;
+            let partial =
+                (!(has_stalled && is_on_kink(index.max(LONGEST_LEVEL)))).then(|| at_level(index))??;
+            (last, bands) = (Some((index, partial.rounding)), [bands[1], bands[2], partial.truncation]);
+            Some(partial)
+        };
         let (found, rounding_dominates) = refine(first..=LEVELS - 1, wanted, noted, unseen);
         // Beside a pole of a density, the band understates the error of a line that has not found one digit.
         let is_blind =

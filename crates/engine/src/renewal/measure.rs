@@ -9,6 +9,7 @@ use first_passage_numerics::Estimate;
 use first_passage_toolkit::quadrature::{is_rough, over_piece};
 use first_passage_toolkit::routes::choose;
 use first_passage_toolkit::{UNKNOWN, between, tolerance, within};
+use laplace_rules::octave_start;
 
 /// Cuts closer than this share of the end of the window are one: each is a rounded difference of two times.
 const SAME_CUT: f64 = 16.0 * SNAP;
@@ -79,6 +80,13 @@ impl Engine {
     /// dU up to `horizon`, only as well as shows where its density has kinks and peaks.
     pub fn ripples(&self, horizon: f64) -> Measure {
         Measure::new(&self.with_rough_tables(), horizon, horizon)
+    }
+
+    /// The last kink up to `t` > 0, of a model that is no staircase.
+    pub fn kink_before(&self, t: f64) -> Option<f64> {
+        struct Kinks(Vec<f64>);
+        let Kinks(kinks) = &*self.keep(&[octave_start(t)], || Kinks(line::kinks(self, t)));
+        kinks[..kinks.partition_point(|&kink| kink <= t)].last().copied()
     }
 
     /// The positive times, at least up to `horizon`, at which a statistic has a kink or a step; `None` if steps are too many to list.

@@ -97,7 +97,15 @@ impl Table {
             best = best.max(mass - (variation + low) / frequency);
         }
         // A narrow peak has a large variation, and must not hide the damping by the rest.
-        best.max(self.amplitudes(frequency).map(|(panel, amplitude)| panel.mass - amplitude).sum())
+        let of_panels =
+            best.max(self.amplitudes(frequency).map(|(panel, amplitude)| panel.mass - amplitude).sum());
+        // A falling density keeps less than twice its mass within half a period of 0, and a rising one twice its top over ω.
+        let of_head = self.head().filter(|law| law.power > -1.0).map_or(0.0, |law| {
+            let (index, phase) = (law.power + 1.0, law.edge * frequency);
+            let kept = 2.0 * (PI / phase).powf(index).max(index / phase);
+            self.head.as_ref().map_or(0.0, |head| head.moment(0.0)) * (1.0 - kept).max(0.0)
+        });
+        of_panels + of_head
     }
 
     /// The highest frequency that the density keeps up for several cycles. Its fourth derivative shows a fast one,

@@ -42,7 +42,7 @@ struct Extent {
 #[derive(Clone, Debug)]
 pub(super) struct Table {
     pub(super) panels: Vec<Panel>,
-    head: Option<Head>,
+    pub(super) head: Option<Head>,
     pub(super) tail: Option<(PowerLaw, PowerTail)>,
     blocks: Blocks,
     extents: Vec<Extent>,

@@ -159,6 +159,10 @@ impl Mixture<'_> {
             Function::Density => return poisson_probability(jumps, mean) * rate,
             Function::LevelDensity => 0.0,
         };
+        // The incomplete gamma function gives 0 for a subnormal number.
+        if value < f64::MIN_POSITIVE && mean > 0.0 {
+            return Estimate::new(value, f64::MIN_POSITIVE);
+        }
         let cancelling = jumps.min(super::LARGE_ORDER) * (2.0 + mean.ln().abs());
         within(
             value,
@@ -292,7 +296,8 @@ impl Mixture<'_> {
             };
             // Beyond the mean, each stretch of the largest size holds at most mean/horizon of the one before.
             let ratio = mean / horizon;
-            let remainder = from(sums.position_of(horizon - largest)) * ratio / (1.0 - ratio).max(0.0);
+            let stretch = sums.jumps().last().map_or(0, |jump| jump.0);
+            let remainder = from(end.saturating_sub(stretch)) * ratio / (1.0 - ratio).max(0.0);
             best = within(from(sums.position_of(self.horizon())), error)
                 + at_most(remainder + LEAST_MASS * masses.len() as f64);
             if remainder <= TAIL_REMAINDER * best.value {

@@ -26,6 +26,11 @@ const CAP_RATIO: f64 = 0.7;
 const MAX_CAPS: usize = 40;
 /// A relative error that shows a line near its saddle point.
 const GOOD: f64 = 1e-8;
+/// A line right of 0 loses less than this by cancellation. A greater error of a value that has a few digits is not lessened by a cap.
+const CANCELLATION: f64 = 1e-10;
+const FEW_DIGITS: f64 = 1e-3;
+/// A result under a cap has the error of a tail several times over.
+const LEAST_GAIN: f64 = 5.0;
 /// The relative error of a model's tail, and about the least of an inversion.
 pub(crate) const TAIL_ERROR: f64 = 1e-13;
 /// Fewer small jumps than this share would underflow on a tilted line.
@@ -186,7 +191,18 @@ pub(super) fn at(
         &[
             ("all jumps", &|_| Some(continuous::invert(engine, drift, function, level, x, goal))),
             ("capped", &|turn| {
-                has_left_line.then(|| below_caps(engine, drift, function, level, x, goal, turn.best))
+                let (Estimate { value, error }, width) = (
+                    turn.best,
+                    match function {
+                        Function::Density => x,
+                        Function::LevelDensity => level,
+                        _ => 1.0,
+                    },
+                );
+                let has_other_cause = error * width > CANCELLATION && error < FEW_DIGITS * value;
+                let is_at_best = error < LEAST_GAIN * TAIL_ERROR * value;
+                (has_left_line && turn.pays(!has_other_cause && !is_at_best))
+                    .then(|| below_caps(engine, drift, function, level, x, goal, turn.best))
             }),
         ],
     )

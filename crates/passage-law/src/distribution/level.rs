@@ -9,7 +9,6 @@ use crate::tails::{ln_of_complement, logarithm};
 use first_passage_numerics::{Estimate, Tolerance};
 use first_passage_toolkit::{routes::choose, without_nan};
 use first_passage_toolkit::{tolerance, within};
-use laplace_rules::octave_start;
 use passage_engine::{Engine, Goal, SNAP};
 
 /// A value above this has not begun to underflow, and neither have the terms that it was summed from.
@@ -118,17 +117,9 @@ impl Level<'_> {
 
     /// Whether a drift has `left` a level so soon after a kink that its rounding counts.
     fn rounds_beside_kink(self, left: f64) -> bool {
-        struct Kinks(Vec<f64>);
         let has_rounded = |_: &&Engine| self.parts.drift > 0.0 && self.parts.rest.is_some() && left > 0.0;
-        let Some(jumps) = self.parts.jumps.as_ref().filter(has_rounded).filter(|jumps| !jumps.is_smooth())
-        else {
-            return false;
-        };
-        let Kinks(kinks) =
-            &*jumps.keep(&[octave_start(left)], || Kinks(jumps.kinks(left).unwrap_or_default()));
-        kinks[..kinks.partition_point(|&kink| kink <= left)]
-            .last()
-            .is_some_and(|kink| left - kink < AFTER_KINK * left)
+        let kink = self.parts.jumps.as_ref().filter(has_rounded).filter(|jumps| !jumps.is_smooth());
+        kink.and_then(|jumps| jumps.kink_before(left)).is_some_and(|kink| left - kink < AFTER_KINK * left)
     }
 
     /// The least x whose products do not underflow stands for smaller ones. The density at 0 is a limit.

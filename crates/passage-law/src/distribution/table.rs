@@ -54,7 +54,8 @@ impl Tables<'_> {
                         .then(|| Piecewise::new(exact, start, end, tolerance(0.0, accuracy)))
                 };
                 let trial = || level.trial(function, [start, end], tolerance(accuracy, 0.0));
-                Cell(end.is_finite().then(trial).and_then(tabulate))
+                // A drift leaves an atom at the greatest value.
+                Cell((end < level.support().1).then(trial).and_then(tabulate))
             });
             let found = cell.0.as_ref()?.at(x);
             let most = if function.complement().is_some() { 1.0 } else { f64::INFINITY };

@@ -53,7 +53,8 @@ pub(crate) struct Factor<'a> {
 /// A density, and what checks it.
 #[derive(Clone, Copy)]
 pub(crate) struct Weight<'a> {
-    pub(crate) density: &'a dyn Fn(f64) -> Estimate,
+    /// Its second argument is an absolute error that would not matter.
+    pub(crate) density: &'a dyn Fn(f64, f64) -> Estimate,
     /// Its integral between two points, or [`UNKNOWN`].
     pub(crate) mass: &'a dyn Fn(f64, f64) -> Estimate,
     /// Whether it may have narrow peaks between two points, which that mass would not show.
@@ -191,6 +192,6 @@ pub(crate) fn add_mean(
         between(before(low), before(high)) + Estimate::new(0.0, passed_over(low) + passed_over(high))
     };
     let cuts = cuts(low, high, offset + mirror, &own, kinks);
-    let weight = Weight { density: &density, mass: &mass, may_hide_peaks: &|_, _| false, offset };
+    let weight = Weight { density: &|y, _| density(y), mass: &mass, may_hide_peaks: &|_, _| false, offset };
     add_density(known, factor, weight, &cuts, wanted)
 }

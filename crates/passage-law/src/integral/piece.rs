@@ -147,7 +147,7 @@ impl Piece {
     fn by_polynomial(&self, factor: Factor, weight: Weight, goal: Tolerance) -> Option<Estimate> {
         (!(weight.may_hide_peaks)(self.low, self.high)).then_some(())?;
         let (width, mut samples, mut size) = (self.high - self.low, Vec::new(), 0f64);
-        let density = |node| (weight.density)(self.place(self.clear(weight.offset, node, false)));
+        let density = |node| (weight.density)(self.place(self.clear(weight.offset, node, false)), 0.0);
         let mut product = |from_low: f64, to_high: f64| {
             let own = density((from_low, to_high));
             let slack = SLACK_SHARE * goal.allowed(size) / (width * (own.value + own.error));

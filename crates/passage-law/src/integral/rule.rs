@@ -138,7 +138,8 @@ impl Rule<'_> {
         // A node on a pole counts as lacking mass, and so does one too near 0 for the density to be known.
         let is_known =
             |found: &Estimate| found.value.is_finite() && (found.error.is_finite() || y >= LEAST_NORMAL);
-        let density = Some((self.weight.density)(y)).filter(is_known)?;
+        let slack = (SLACK_SHARE * allowed / (weight * self.factor.size)).min(f64::MAX);
+        let density = Some((self.weight.density)(y, slack)).filter(is_known)?;
         let (argument, doubt) = piece.argument(self.factor, self.weight, node);
         let from_neighbours = || {
             let [low, high] = piece.ends?;

@@ -14,6 +14,7 @@ use first_passage_toolkit::vector::{self, Exp, Ln};
 use first_passage_toolkit::{UNKNOWN, at_most, share_of, tolerance, within};
 use laplace_rules::table::checked_table;
 use levy_measures::Complex64 as C;
+use passage_engine::precision::{GOOD_ENOUGH, TABLE_ACCURACY};
 use passage_engine::{Engine, Envelope, Expansion, Parts, Point, Products, Transform, parallel};
 
 /// Two powers whose logarithms are closer than this lose a digit when they are subtracted.
@@ -280,7 +281,9 @@ pub(super) fn parts(
                         // The wave cancels, and leaves errors in proportion to its own size.
                         let size = turn.best.value.abs().max(if q.re >= 0.0 { WAVE_SIZE } else { 0.0 });
                         let (level, known) = (law.level_at(t), Estimate::new(size, turn.best.error));
-                        turn.pays(t > 0.0 && level.integral_may_gain(f64::INFINITY, wanted, known))
+                        let is_poor = !(known.error
+                            < if engine.is_smooth() { TABLE_ACCURACY } else { GOOD_ENOUGH } * size);
+                        turn.pays(t > 0.0 && is_poor && level.integral_may_gain(f64::INFINITY, wanted, known))
                             .then(over_the_law)
                     }),
                 ],

@@ -63,8 +63,12 @@ impl Stationary {
         let count = (0..=bounds.len().min(MAX_PIECES)).find(|&count| rest(count) <= least)?;
         let ends: Vec<f64> = (0..=count).map(|k| x * GROWTH.powi(k as i32)).collect();
         let one = Factor { at: &|_, _| Estimate::exact(1.0), size: 1.0, mirror: None, is_monotone: false };
-        let weight =
-            Weight { density: &density, mass: &|_, _| UNKNOWN, may_hide_peaks: &|_, _| false, offset: 0.0 };
+        let weight = Weight {
+            density: &|y, _| density(y),
+            mass: &|_, _| UNKNOWN,
+            may_hide_peaks: &|_, _| false,
+            offset: 0.0,
+        };
         let cuts = cuts(x, ends[count], 0.0, &self.kinks(ends[count]), ends.iter().copied());
         let unseen = at_most(rest(count) + ends[count] * density(ends[count]).error);
         Some(add_density(unseen, one, weight, &cuts, wanted))
