@@ -164,7 +164,8 @@ impl Piecewise {
             return found + Estimate::new(0.0, (found.value - self.first.value).abs());
         }
         // A pole goes on as the power that it has been, which is integrable.
-        let order = (found.value / piece.fit.at(logarithm + 1.0).value).ln().max(0.0).min(1.0);
+        let growth = found.value / piece.fit.at(logarithm + 1.0).value;
+        let order = if growth > 1.0 { growth.ln().min(1.0) } else { 0.0 };
         let beyond = found * (self.closest / distance).powf(order);
         beyond + Estimate::new(0.0, beyond.value.abs())
     }

@@ -43,7 +43,7 @@ pub struct Options {
 }
 
 /// Nothing has been mended on these.
-const PUBLISHED_SEEDS: [u64; 2] = [8701, 8702];
+const PUBLISHED_SEEDS: [u64; 2] = [8801, 8802];
 
 /// A statistic: its name, its share of the draws, its models, and how to draw a request and check it.
 type Statistic = (&'static str, u64, Models, fn(&mut Case) -> Option<()>);
@@ -187,6 +187,7 @@ mod tests {
             (8511, &[19376, 23578, 34801, 54227, 61601, 86490]),
             (8601, &[290, 5669, 5824, 12720, 18250, 23222, 38553, 52667, 62340, 66399]),
             (8602, &[1293, 27568, 28913, 34877, 37577, 42675, 60121]),
+            (8702, &[33248]),
             (8711, &[9407, 11180, 17081, 26621, 27932, 54485]),
             (8712, &[3082, 10729, 18153, 50003]),
             (8713, &[14810, 21409]),

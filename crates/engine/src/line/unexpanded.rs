@@ -187,9 +187,9 @@ impl UnexpandedLine {
                 .flatten()
                 .map_or(hidden, |lower| hidden.max(partial.unless_by_chance(lower) - partial.truncation));
             // An absolute tolerance may end a line that has not found one digit.
-            let is_blind = !partial.is_final() && 2.0 * partial.truncation > partial.value.abs();
+            let has_no_digit = !partial.is_final() && 2.0 * partial.truncation > partial.value.abs();
             let hidden =
-                if is_blind { hidden.max(partial.alone().error - partial.truncation) } else { hidden };
+                if has_no_digit { hidden.max(partial.alone().error - partial.truncation) } else { hidden };
             let partial = Partial { truncation: partial.truncation + hidden, ..partial };
             hidden
                 + confirmed.map_or(0.0, change)

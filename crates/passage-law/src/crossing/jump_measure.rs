@@ -268,10 +268,12 @@ impl JumpMeasure {
         }
         let density = |size: f64| self.density(size, log_unit);
         let mut cuts = Vec::new();
-        self.landmarks(low.max(f64::EPSILON * high), high, &mut cuts).then_some(())?;
+        // The sizes within rounding of 0 are one piece, which must hold no edge.
+        let least = low.max(f64::EPSILON * high);
+        let has_early_edge = self.breaks.iter().any(|&edge| low < edge && edge < least);
+        (!has_early_edge && self.landmarks(least, high, &mut cuts)).then_some(())?;
         // A completely monotone density has no landmarks, but it may have mass on every scale.
-        let octaves =
-            std::iter::successors(Some(2.0 * low.max(f64::EPSILON * high)), |size| Some(2.0 * size));
+        let octaves = std::iter::successors(Some(2.0 * least), |size| Some(2.0 * size));
         cuts.extend(octaves.take_while(|&size| size < high));
         cuts.sort_by(f64::total_cmp);
         // An edge may itself be a rounded sum, and so lie before or after its double.
