@@ -21,6 +21,8 @@ const GRADED_SPLIT: f64 = 0.65;
 
 /// A piece that is off by this share, and is excused only by its poor samples, may not have resolved the function either.
 const POOR_FIT: f64 = 1e-4;
+/// A layer may end where the polynomial would, as that of the gamma process after two atoms does. It shows at this share of a piece.
+const LAYER_SHARE: f64 = 1e-5;
 
 /// A function on an interval, tabulated by Chebyshev pieces.
 ///
@@ -116,6 +118,9 @@ impl Piecewise {
                 high - low < NARROWEST_SHARE * high || fits + pending.len() >= MAX_FITS + guide.len();
             if fit.truncation <= allowed || is_last {
                 fit.confirm_inside(|v| sample(&mut f, v));
+                if low == 0.0 && LAYER_SHARE * high > closest && start > 0.0 {
+                    fit.confirm(rounded(LAYER_SHARE * high), f(start + LAYER_SHARE * high));
+                }
             }
             if fit.truncation <= allowed || is_last {
                 if fit.truncation

@@ -136,7 +136,7 @@ impl PassageLaw {
     /// [`subordinator_cdf`](Self::subordinator_cdf) at many levels.
     pub fn subordinator_cdf_many(&self, x: f64, levels: &[f64]) -> Result<Vec<Estimate>, Error> {
         self.at_levels(x, levels, self.tolerance(), |level, x| {
-            level.at(Function::AtOrBelow, x, self.tolerance())
+            level.closed().at(Function::Survival, x, self.tolerance())
         })
     }
 
@@ -231,7 +231,12 @@ impl PassageLaw {
 
     /// [`level`](Self::level) for a `t` that is known to be sound.
     pub(crate) fn level_at(&self, t: f64) -> Level<'_> {
-        Level { parts: self.parts.get(|| Decomposition::new(&self.engine)), t, is_one_of_many: false }
+        Level {
+            parts: self.parts.get(|| Decomposition::new(&self.engine)),
+            t,
+            is_one_of_many: false,
+            is_closed: false,
+        }
     }
 
     /// The same under an integral over the level.

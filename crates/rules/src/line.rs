@@ -39,7 +39,7 @@ const PERIOD_RATIO: f64 = 7.25;
 /// Independent errors add up to less than this many times the root of the sum of their squares.
 const SCATTER: f64 = 3.0;
 /// An error of a model above this is no rounding, but a fault that changes smoothly from node to node.
-const GREATEST_ROUNDING: f64 = 1e-12;
+const GREATEST_ROUNDING: f64 = 128.0 * f64::EPSILON;
 /// A band that grows by this factor from one level to the next belongs to a spike, and not to a jump.
 const SPIKE_GROWTH: f64 = 1.25;
 /// The most that is allowed for a band whose parts cancel: a complex sum is that much too small about once in 16 times.
@@ -239,9 +239,8 @@ pub struct WindowedSum {
     runs: Vec<(usize, usize)>,
     blocks: Vec<SeriesBlock>,
     accuracy: f64,
-    /// How the errors of the terms add up, as a rule and at worst, and how their sizes times their index do.
+    /// How the errors of the terms add up, and how their sizes times their index do.
     noise: f64,
-    all_noise: f64,
     phase_scatter: f64,
 }
 
@@ -250,16 +249,17 @@ impl WindowedSum {
     pub fn new(grid: Grid, level: usize, accuracy: f64, sample: impl FnMut(usize) -> C) -> Self {
         let all = 0..Grid::count(level);
         let values: Vec<C> = all.clone().map(sample).collect();
-        Self::of_runs(grid, level, &[all], accuracy, &values, &vec![accuracy; values.len()])
+        Self::of_runs(grid, level, &[all], [accuracy, 0.0], &values, &vec![accuracy; values.len()])
     }
 
     /// The sum over some `runs` of nodes, which ascend and whose ends are multiples of 16. `values` holds G at those
-    /// nodes, and `errors` its relative errors. `accuracy` is the part of them which all nodes may share.
+    /// nodes, and `errors` its relative errors. `accuracy` is the part of them which all nodes may share, and
+    /// `of_model` the relative error of the model that they come from.
     pub fn of_runs(
         grid: Grid,
         level: usize,
         runs: &[Range<usize>],
-        accuracy: f64,
+        [accuracy, of_model]: [f64; 2],
         values: &[C],
         errors: &[f64],
     ) -> Self {
@@ -295,15 +295,9 @@ impl WindowedSum {
             runs: runs.iter().map(|run| (run.start, run.len() / LANES)).collect(),
             blocks,
             accuracy,
-            noise: sum.min(SCATTER * noise),
-            all_noise: sum,
+            noise: if of_model > GREATEST_ROUNDING { sum } else { sum.min(SCATTER * noise) },
             phase_scatter,
         }
-    }
-
-    /// The same, for samples that come from a model with this relative `error`.
-    pub fn of_model(self, error: f64) -> Self {
-        Self { noise: if error > GREATEST_ROUNDING { self.all_noise } else { self.noise }, ..self }
     }
 
     /// The memory that it holds, in bytes.

@@ -59,6 +59,15 @@ pub fn poisson_probability(count: f64, mean: f64) -> Estimate {
     )
 }
 
+/// P(`order`, `x`) if `is_lower`, and else 1 − P, where it has so many `roundings`.
+pub fn incomplete_gamma(order: f64, x: f64, is_lower: bool, roundings: f64) -> Estimate {
+    match if is_lower { xsf::gammainc(order, x) } else { xsf::gammaincc(order, x) } {
+        // `xsf` gives 0 for a subnormal number.
+        value if value < f64::MIN_POSITIVE && x > 0.0 => Estimate::new(value, f64::MIN_POSITIVE),
+        value => first_passage_toolkit::within(value, f64::EPSILON * roundings.min(1e15)),
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

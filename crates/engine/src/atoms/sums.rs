@@ -42,8 +42,8 @@ pub struct AtomSums {
     reach: u128,
     /// Whether the unit is a true common divisor of the sizes.
     is_lattice: bool,
-    /// Whether they are its multiples to the last bit.
-    is_exact: bool,
+    /// The greatest share by which a size differs from its multiple of the unit.
+    misfit: f64,
 }
 
 /// The least q up to `most` that makes q·x whole, to rounding.
@@ -116,8 +116,10 @@ impl AtomSums {
                 _ => {}
             }
         }
-        let is_exact = atoms.iter().all(|atom| round(atom.size() / unit).mul_add(unit, -atom.size()) == 0.0);
-        Self { unit, jumps, sparse: None, len: 1, reach: 0, is_lattice, is_exact }
+        let misfit = |size: f64| round(size / unit).mul_add(unit, -size).abs() / size;
+        let misfit = atoms.iter().map(|atom| misfit(atom.size())).fold(0.0, f64::max);
+        // Sizes that were rounded on purpose bracket the true ones.
+        Self { unit, jumps, sparse: None, len: 1, reach: 0, is_lattice, misfit: misfit.min(SNAP) }
     }
 
     /// The exact points of the model's atoms, as far toward `horizon` as the limits on work allow.
@@ -221,8 +223,7 @@ impl AtomSums {
     /// `t` less a position. On a lattice whose sizes are rounded multiples of its step, each way to that position has its own rounding.
     pub fn distance(&self, t: f64, position: u128) -> Estimate {
         let (high, low) = (position as f64, (position as i128 - position as f64 as i128) as f64);
-        let doubt = if self.is_exact { 0.0 } else { f64::EPSILON * high * self.unit };
-        Estimate::new((-high).mul_add(self.unit, t) - low * self.unit, doubt)
+        Estimate::new((-high).mul_add(self.unit, t) - low * self.unit, self.misfit * high * self.unit)
     }
 
     /// The last position up to which the points are complete.

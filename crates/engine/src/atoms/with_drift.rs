@@ -2,7 +2,7 @@
 //! U_p(t) = r^−p Σ_k (p)_k/k! · P(k + p, r(t − ka)/μ), with P the regularised incomplete gamma function.
 
 use super::poisson_tails::{MAX_ORDER, gamma_tails};
-use super::{poisson_probability, rising_factorial};
+use super::{incomplete_gamma, poisson_probability, rising_factorial};
 use crate::precision::BELOW_ROUNDING;
 use crate::{Engine, SNAP, Transform};
 use first_passage_numerics::Estimate;
@@ -118,10 +118,7 @@ fn is_quick(order: f64) -> bool {
 
 /// P(order, x) if `is_lower`, and else 1 − P.
 fn gamma_tail(order: f64, x: f64, is_lower: bool) -> Estimate {
-    let value = if is_lower { xsf::gammainc(order, x) } else { xsf::gammaincc(order, x) };
     let cancelling = 2.0 * (order + x).min(GAMMA_CANCELLING[0] + GAMMA_CANCELLING[1] * order.sqrt())
         + order * x.clamp(1e-300, 1.0).ln().abs();
-    // The incomplete gamma function gives 0 for a subnormal number.
-    let flushed = if value < f64::MIN_POSITIVE && x > 0.0 { f64::MIN_POSITIVE } else { 0.0 };
-    within(value, f64::EPSILON * (GAMMA_ROUNDINGS + cancelling)) + Estimate::new(0.0, flushed)
+    incomplete_gamma(order, x, is_lower, GAMMA_ROUNDINGS + cancelling)
 }

@@ -204,7 +204,7 @@ impl TermLines {
             lines.plain.get(|| TermLine::on(Arc::clone(shared)))
         };
         let samples = |level| summand.samples(&line.line, level);
-        Some(line.at(&samples, (!self.is_transient).then_some(engine), [t, t], wanted, levels))
+        Some(line.at(summand, &samples, !self.is_transient, [t, t], wanted, levels))
     }
 
     /// The sum of `all` terms of a block at `t`, if they are old enough. Each is the summand of its `first` but for the term.
@@ -228,7 +228,7 @@ impl TermLines {
             };
             Samples::sum(shared.grid, level, all.iter().filter(|term| term.jumps() <= degree).map(of))
         };
-        Some(line.at(&samples, Some(first.engine), ages, wanted, BLOCK_LEVELS))
+        Some(line.at(first, &samples, true, ages, wanted, BLOCK_LEVELS))
     }
 }
 
@@ -237,23 +237,24 @@ impl TermLine {
         Box::new(Self { line, levels: Default::default() })
     }
 
-    /// Goes up the levels, at the time `t` since the first start and `youngest` since the last. A line that is kept counts
-    /// against the memory of its `keeper`.
+    /// Goes up the levels, at the time `t` since the first start and `youngest` since the last. A line that `is_kept` counts
+    /// against the engine's memory.
     fn at(
         &self,
+        &Summand { engine, transform, .. }: &Summand,
         samples: &dyn Fn(usize) -> Samples,
-        keeper: Option<&Engine>,
+        is_kept: bool,
         [t, youngest]: [f64; 2],
         wanted: Tolerance,
         levels: usize,
     ) -> Estimate {
         let sum = |level: usize| {
             self.levels[level].get(|| {
-                let (Samples { values, errors, accuracy, exponent_error, aliasing, amplification }, all) =
-                    (samples(level), 0..Grid::count(level));
-                let sum = WindowedSum::of_runs(self.line.grid, level, &[all], accuracy, &values, &errors)
-                    .of_model(exponent_error);
-                keeper.inspect(|engine| engine.charge(sum.bytes()));
+                let Samples { values, errors, accuracy, aliasing, amplification } = samples(level);
+                let (all, shared) =
+                    (0..Grid::count(level), [accuracy, self.line.model_error(engine, transform)]);
+                let sum = WindowedSum::of_runs(self.line.grid, level, &[all], shared, &values, &errors);
+                engine.charge(if is_kept { sum.bytes() } else { 0 });
                 Box::new(TermSum { sum, aliasing, amplification })
             })
         };

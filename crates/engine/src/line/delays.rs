@@ -1,8 +1,7 @@
 //! The delays of a model: φ(s) = φ₀(s) − Σ e^(−aⱼs)Gⱼ(s), where no part has a delay of its own.
 
 use crate::memo::Lazy;
-use crate::precision::LOG_UNDERFLOW;
-use crate::{Engine, Input, Model, summands};
+use crate::{Engine, Input, LOG_FLOOR, Model, summands};
 use first_passage_numerics::Monitor;
 use first_passage_toolkit::complex::abs;
 use first_passage_toolkit::search;
@@ -46,7 +45,7 @@ pub fn is_wholly_delayed(model: &dyn Subordinator) -> bool {
     // The tail alone would not show the few that its rounding hides. It may itself have rounded away from the mass.
     least.map(|least| least * crate::JUST_BELOW).is_some_and(|size| match model.ln_levy_density(size) {
         Some(f64::NEG_INFINITY) => model.tail(size) == Some(model.total_mass()) || has_no_early_part(),
-        Some(..LOG_UNDERFLOW) => has_no_early_part(),
+        Some(..LOG_FLOOR) => has_no_early_part(),
         density => density.is_none() && model.tail(size) == Some(model.total_mass()),
     })
 }

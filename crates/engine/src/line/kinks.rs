@@ -44,3 +44,12 @@ pub(crate) fn kinks(engine: &Engine, horizon: f64) -> Vec<f64> {
     kinks.dedup_by(|later, earlier| *later <= *earlier * (1.0 + SNAP));
     kinks
 }
+
+impl Engine {
+    /// The last kink up to `t` > 0, of a model that is no staircase.
+    pub fn kink_before(&self, t: f64) -> Option<f64> {
+        struct Kinks(Vec<f64>);
+        let Kinks(all) = &*self.keep(&[octave_start(t)], || Kinks(kinks(self, t)));
+        all[..all.partition_point(|&kink| kink <= t)].last().copied()
+    }
+}

@@ -7,7 +7,7 @@ use super::delays::Delays;
 use super::splits::Splits;
 use super::stretch::Stretch;
 use crate::memo::Lazy;
-use crate::{Engine, Input};
+use crate::{Engine, Input, Transform};
 use laplace_rules::line::Grid;
 use levy_measures::Complex64 as C;
 use std::sync::Arc;
@@ -57,6 +57,11 @@ impl SplitLine {
                 levels: Default::default(),
             }
         })
+    }
+
+    /// The relative error of what a transform takes from the model.
+    pub(super) fn model_error(&self, engine: &Engine, transform: &dyn Transform) -> f64 {
+        engine.error_on_line(transform.input(), self.grid.damping)
     }
 
     /// The nodes that a level adds to the one below.

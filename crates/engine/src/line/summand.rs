@@ -38,8 +38,6 @@ pub(super) struct Samples {
     /// Their relative errors, and the part of those that all may share.
     pub(super) errors: Vec<f64>,
     pub(super) accuracy: f64,
-    /// That of the model.
-    pub(super) exponent_error: f64,
     pub(super) aliasing: f64,
     /// See [`amplification`].
     pub(super) amplification: Option<f64>,
@@ -49,14 +47,7 @@ impl Samples {
     /// The sum of several terms, each with the time by which it begins later than the sum does.
     pub(super) fn sum(grid: Grid, level: usize, terms: impl Iterator<Item = (Self, f64)>) -> Self {
         let (values, errors) = (vec![C::ZERO; Grid::count(level)], vec![0.0; Grid::count(level)]);
-        let mut sum = Self {
-            values,
-            errors,
-            accuracy: 0.0,
-            exponent_error: 0.0,
-            aliasing: 0.0,
-            amplification: Some(1.0),
-        };
+        let mut sum = Self { values, errors, accuracy: 0.0, aliasing: 0.0, amplification: Some(1.0) };
         let mut sizes = vec![0.0; sum.values.len()];
         for (term, lag) in terms {
             let exponents = || (0..term.values.len()).map(|k| -lag * grid.node(k));
@@ -68,7 +59,6 @@ impl Samples {
             }
             sum.aliasing += term.aliasing;
             sum.accuracy = sum.accuracy.max(term.accuracy);
-            sum.exponent_error = term.exponent_error;
             sum.amplification = sum.amplification.zip(term.amplification).map(|(a, b)| a.max(b));
         }
         for ((value, error), size) in sum.values.iter_mut().zip(&mut sum.errors).zip(sizes) {
@@ -144,7 +134,7 @@ impl Summand<'_> {
             abs(value) * (rate * grid.period + s * latest).exp() * s
                 / (rate + ALIASING_EXPONENT / grid.period)
         };
-        let exponent_error = engine.error_on_line(transform.input(), grid.damping);
+        let exponent_error = line.model_error(engine, transform);
         let delayed_error = engine.exponent_error(grid.damping);
         let mut of_transform =
             transform.accuracy(&engine.real_point(transform.input(), grid.damping), exponent_error);
@@ -225,7 +215,6 @@ impl Summand<'_> {
             values,
             errors,
             accuracy,
-            exponent_error,
             aliasing: 2.0 * peak * least_bound,
             amplification: amplification(
                 envelope,

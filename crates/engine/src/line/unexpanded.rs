@@ -159,6 +159,10 @@ impl UnexpandedLine {
         };
         let (may_hide_large_jumps, kink_spacing) =
             (setting.may_hide_large_jumps(), self.least_delay.filter(|&delay| delay < t));
+        let has_kink_within = |radians: f64, index: usize| {
+            let begun = |side: f64| terms.partition_point(|term| term.delay() < t + side / grid.reach(index));
+            begun(radians) > begun(-radians)
+        };
         let unseen = |index: usize, partial: Partial| {
             let Some(level) = self.level(setting, index) else { return f64::INFINITY };
             let band_depth = level.sum.get(|| self.sum(setting, index, &level.segments)).1;
@@ -178,11 +182,8 @@ impl UnexpandedLine {
             };
             let hidden = if is_crowded { (later() - partial.truncation).max(0.0) } else { 0.0 };
             // A near kink may cancel against another, or a ripple, at all nearby times, but not on the level below too.
-            let begun = |side: f64| {
-                terms.partition_point(|term| term.delay() < t + side * NEAR_KINK / grid.reach(index))
-            };
-            let lower =
-                (index > 0 && !partial.is_final() && begun(1.0) > begun(-1.0)).then(|| at_level(index - 1));
+            let lower = (index > 0 && !partial.is_final() && has_kink_within(NEAR_KINK, index))
+                .then(|| at_level(index - 1));
             let hidden = lower
                 .flatten()
                 .map_or(hidden, |lower| hidden.max(partial.unless_by_chance(lower) - partial.truncation));
@@ -223,16 +224,12 @@ impl UnexpandedLine {
         let first = first + (first..).take_while(|index| can_skip(index) && is_too_short(index)).count();
         let mut last = None;
         // On a step, or a pole, the band follows a power of the frequency, and no line is long enough to leave it.
-        let is_on_kink = |index: usize| {
-            let begun = |side: f64| terms.partition_point(|term| term.delay() < t + side / grid.reach(index));
-            begun(1.0) > begun(-1.0)
-        };
         let mut bands = [f64::NAN; 3];
         let noted = |index: usize| {
             let [first, second] = [bands[1] / bands[0], bands[2] / bands[1]];
             let has_stalled = second > STALLED && (second / first - 1.0).abs() < STEADY;
-            let partial =
-                (!(has_stalled && is_on_kink(index.max(LONGEST_LEVEL)))).then(|| at_level(index))??;
+            let partial = (!(has_stalled && has_kink_within(1.0, index.max(LONGEST_LEVEL))))
+                .then(|| at_level(index))??;
             (last, bands) = (Some((index, partial.rounding)), [bands[1], bands[2], partial.truncation]);
             Some(partial)
         };
@@ -318,8 +315,7 @@ impl UnexpandedLine {
         }
         let shared = transform.accuracy(&engine.real_point(transform.input(), grid.damping), exponent_error)
             + tilt_error;
-        let sum =
-            WindowedSum::of_runs(grid, level, segments, shared, &values, &errors).of_model(exponent_error);
+        let sum = WindowedSum::of_runs(grid, level, segments, [shared, exponent_error], &values, &errors);
         // A line for one time is not kept.
         engine.charge(if self.first < self.last { sum.bytes() } else { 0 });
         (sum, band_depth)

@@ -9,7 +9,6 @@ use first_passage_numerics::Estimate;
 use first_passage_toolkit::quadrature::{is_rough, over_piece};
 use first_passage_toolkit::routes::choose;
 use first_passage_toolkit::{UNKNOWN, between, tolerance, within};
-use laplace_rules::octave_start;
 
 /// Cuts closer than this share of the end of the window are one: each is a rounded difference of two times.
 const SAME_CUT: f64 = 16.0 * SNAP;
@@ -80,13 +79,6 @@ impl Engine {
     /// dU up to `horizon`, only as well as shows where its density has kinks and peaks.
     pub fn ripples(&self, horizon: f64) -> Measure {
         Measure::new(&self.with_rough_tables(), horizon, horizon)
-    }
-
-    /// The last kink up to `t` > 0, of a model that is no staircase.
-    pub fn kink_before(&self, t: f64) -> Option<f64> {
-        struct Kinks(Vec<f64>);
-        let Kinks(kinks) = &*self.keep(&[octave_start(t)], || Kinks(line::kinks(self, t)));
-        kinks[..kinks.partition_point(|&kink| kink <= t)].last().copied()
     }
 
     /// The positive times, at least up to `horizon`, at which a statistic has a kink or a step; `None` if steps are too many to list.
@@ -385,13 +377,19 @@ impl<M: Transform, D: Transform> Measure<M, D> {
         }
         let from = if low > 0.0 { low } else { LEAST_PIECE * high };
         let mass = self.continuous_mass(from, high);
-        let inner = |y: f64| y.max(from * (1.0 + 2.0 * SNAP)).min(high * (1.0 - 2.0 * SNAP));
-        let mut density = |beyond: f64, _| self.density.at(inner(from + beyond));
-        let wanted = tolerance(self.accuracy, mass.error);
-        let lack = mass - over_piece(&mut density, high - from, wanted, self.has_narrow_peaks(low, high));
-        let is_rounding =
-            lack.value.abs() <= lack.error && mass.error <= HIDDEN_MASS * self.mean.at(high).value.abs();
+        let lack = mass - self.mass_of_density(from, high, mass.error);
+        let is_rounding = lack.covers(0.0) && mass.error <= HIDDEN_MASS * self.mean.at(high).value.abs();
         if is_rounding { 0.0 } else { largest * (lack.value.abs() + lack.error) }
+    }
+
+    /// What the table of the density holds between two times, with no kink between them, to within `allowed`.
+    pub fn mass_of_density(&self, low: f64, high: f64, allowed: f64) -> Estimate {
+        let at = |y: f64| self.density.at(y.max(low * (1.0 + 2.0 * SNAP)).min(high * (1.0 - 2.0 * SNAP)));
+        let (wanted, has_peaks) = (tolerance(self.accuracy, allowed), self.has_narrow_peaks(low, high));
+        // The lower end has rounded.
+        let of_end = if low > 0.0 { f64::EPSILON * low * at(low).value.abs() } else { 0.0 };
+        over_piece(&mut |beyond, _| at(low + beyond), high - low, wanted, has_peaks)
+            + Estimate::new(0.0, of_end)
     }
 }
 

@@ -248,7 +248,7 @@ impl Samples {
         let all = 0..Grid::count(level);
         let sum = || {
             let (values, errors): (Vec<C>, Vec<f64>) = self.values[all.clone()].iter().copied().unzip();
-            WindowedSum::of_runs(self.grid, level, &[all], ROUNDING, &values, &errors)
+            WindowedSum::of_runs(self.grid, level, &[all], [ROUNDING, 0.0], &values, &errors)
         };
         Some(self.sums[level].get_or_insert_with(sum))
     }

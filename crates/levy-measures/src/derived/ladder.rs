@@ -105,6 +105,9 @@ impl Subordinator for Ladder {
     }
 
     fn split_exponent(&self, s: C, delayed: &mut [C]) -> C {
+        if delayed.is_empty() {
+            return self.exponent(s);
+        }
         let (undelayed, inverse) = (self.model.split_exponent(s, delayed), recip(s));
         delayed.iter_mut().for_each(|part| *part *= -inverse);
         self.mean.value - undelayed * inverse

@@ -4,10 +4,11 @@
 //! leaves nothing. The landmarks of Π and the table of U′ say where to cut, so that no piece hides a peak.
 
 use super::jump_measure::JumpMeasure;
+use super::kernel::Kernel;
 use first_passage_numerics::{Estimate, Monitor, Point, integrate};
 use first_passage_toolkit::quadrature::{is_rough, over_piece};
 use first_passage_toolkit::routes::{better, choose, is_known, overlap};
-use first_passage_toolkit::{UNKNOWN, between, rounding_of_sum, tolerance, within};
+use first_passage_toolkit::{UNKNOWN, tolerance, within};
 use laplace_rules::octave_start;
 use passage_engine::renewal::{Measure, Power, Window};
 use passage_engine::{Engine, Input, SNAP};
@@ -20,28 +21,15 @@ const GROWTH: f64 = 256.0;
 const YOUNGEST: f64 = 16.0 * f64::EPSILON;
 /// A light tail falls by e^−16 over the first piece.
 const FIRST_DECAY: f64 = 16.0;
-/// No peak of the Lévy density is narrower than the spacing of doubles, so it is below this many times Π̄(y)/y.
-const SHARPEST_PEAK: f64 = 1e16;
 /// The pieces of one integral, which take some seconds.
 const MAX_PIECES: usize = 50_000;
 
 /// Over a shorter share of the level, the difference of U is too coarse to tell anything.
 const SHORT: f64 = 1e-10;
+/// A piece begins soon after a kink if it does so within this share of its length.
+const SOON: f64 = 1.0 / 256.0;
 /// Only a kernel that is constant to this share is worth more than the table of U.
 const FLAT: f64 = 1e-9;
-
-/// A function of the age a.
-#[derive(Clone, Copy)]
-pub(super) enum Kernel {
-    /// Π̄(a + x).
-    Tail(f64),
-    /// The density of Π at a + x.
-    Density(f64),
-    /// Π(a, a + x].
-    Within(f64),
-    /// aΠ̄(a).
-    Moment,
-}
 
 /// The ages above `after`, if there is one, and up to `last`.
 #[derive(Clone, Copy)]
@@ -93,66 +81,6 @@ impl Integral<'_> {
 
     fn accuracy(self) -> f64 {
         self.engine.table_accuracy()
-    }
-
-    fn shift(self) -> f64 {
-        if let Kernel::Tail(x) | Kernel::Density(x) = self.kernel { x } else { 0.0 }
-    }
-
-    /// The kernel. With `is_on_atom`, a size that has rounded to beside a break is on it.
-    fn at(self, age: f64, is_on_atom: bool) -> Estimate {
-        let Self { jumps, log_unit, .. } = self;
-        let slack = |x: f64| if is_on_atom { SNAP * (self.t + x) } else { 0.0 };
-        let residual = |x: f64| rounding_of_sum(age, x);
-        let size = |x: f64| match age + x {
-            sum if is_on_atom => jumps.on_atom(sum, slack(x)),
-            // A sum that has rounded up onto an atom has not passed it.
-            sum if residual(x) < 0.0 && !jumps.atoms_between(sum.next_down(), sum).is_empty() => {
-                sum.next_down()
-            }
-            sum => sum,
-        };
-        // An atom of dU lies at a rounded position, unless it is the one at 0.
-        let doubt = if is_on_atom && age > 0.0 && age < self.t { f64::EPSILON * self.t } else { 0.0 };
-        let rounding = |x: f64| {
-            let residual = residual(x);
-            let of = |residual: f64| jumps.rounding_of_tail(age + x, residual, log_unit);
-            Estimate::new(
-                0.0,
-                if doubt > 0.0 { of(residual + doubt).max(of(residual - doubt)) } else { of(residual) },
-            )
-        };
-        match self.kernel {
-            Kernel::Tail(x) => jumps.tail(size(x), log_unit) + rounding(x),
-            Kernel::Density(x) => {
-                let size = match jumps.break_within(age + x, slack(x)) {
-                    // A node that has rounded onto an edge keeps to its own side of it.
-                    Some(edge) if !is_on_atom && residual(x) > 0.0 => edge.next_up(),
-                    Some(edge) if !is_on_atom && residual(x) < 0.0 => edge.next_down(),
-                    edge => edge.unwrap_or(age + x),
-                };
-                let moved = if is_on_atom { residual(x).abs() + doubt } else { 0.0 };
-                jumps.density(size, log_unit)
-                    + Estimate::new(0.0, jumps.rounding_of_density(size, moved, log_unit))
-            }
-            Kernel::Within(x) => {
-                jumps.mass((size(0.0), size(x)), x, log_unit)
-                    + if doubt > 0.0 { rounding(0.0) + rounding(x) } else { Estimate::exact(0.0) }
-            }
-            Kernel::Moment => (jumps.tail(size(0.0), log_unit) + rounding(0.0)) * Estimate::new(age, doubt),
-        }
-    }
-
-    /// A bound on the kernel from this age on.
-    fn bound(self, age: f64) -> f64 {
-        let size = age + self.shift();
-        let tail = self.jumps.tail(size, self.log_unit);
-        let factor = match self.kernel {
-            Kernel::Tail(_) | Kernel::Within(_) => 1.0,
-            Kernel::Density(_) => SHARPEST_PEAK / size,
-            Kernel::Moment => self.t,
-        };
-        (tail.value + tail.error) * factor
     }
 
     fn over_atoms(self, Ages { after, last }: Ages) -> Estimate {
@@ -252,7 +180,11 @@ impl Integral<'_> {
             let mut sizes = Vec::new();
             let low = (young + shift).max(f64::EPSILON * old);
             self.jumps.landmarks(low, old + shift, &mut sizes).then_some(())?;
-            cuts.extend(sizes.iter().map(|size| Cut { age: size - shift, position: t - (size - shift) }));
+            cuts.extend(
+                sizes
+                    .iter()
+                    .map(|size| Cut { age: size - shift, position: (t.max(shift) - size) + t.min(shift) }),
+            );
         }
         cuts.extend([young, old].map(|age| Cut { age, position: t - age }));
         // A cut that has rounded to beside a kink is on it.
@@ -318,27 +250,7 @@ impl Integral<'_> {
         found
     }
 
-    /// An estimate that covers the kernel at all ages between two cuts.
-    fn range(self, young: f64, old: f64) -> Estimate {
-        // A cut may have rounded to the other side of its break.
-        let inside = |x: f64| {
-            let [low, high] = [young, old].map(|age| self.jumps.snapped(age + x, 4.0 * SNAP * (old + x)));
-            [low, high.next_down()]
-        };
-        let tails = |x: f64| inside(x).map(|size| self.jumps.tail(size, self.log_unit));
-        let [highest, lowest] = match self.kernel {
-            Kernel::Tail(x) => tails(x),
-            Kernel::Within(x) => {
-                let (near, far) = (tails(0.0), tails(x));
-                [near[0] - far[1], near[1] - far[0]]
-            }
-            Kernel::Moment => [tails(0.0)[0] * old, Estimate::exact(0.0)],
-            Kernel::Density(x) => [tails(x)[0] * (SHARPEST_PEAK / inside(x)[0]), Estimate::exact(0.0)],
-        };
-        if highest == lowest { highest } else { between(highest, lowest) }
-    }
-
-    /// The same by quadrature, which is cut further at the peaks of U′.
+    /// The integral between two cuts by quadrature, which is cut further at the peaks of U′.
     fn by_quadrature(self, young: Cut, old: Cut, allowed: f64, pieces: &std::cell::Cell<usize>) -> Estimate {
         /// The share of a piece that is set apart after a kink, where U′ may be singular.
         const SLIVER: f64 = 1e-6;
@@ -384,16 +296,8 @@ impl Integral<'_> {
         let density = |position: f64| self.renewals.density.at(inside(young, old, position));
         // The difference of U may cancel. The density then does better, if it has all the mass.
         let from_density = |_| {
-            let (length, wanted) =
-                (young.position - old.position, tolerance(self.accuracy(), 0.1 * exact.error));
-            let found = over_piece(&mut |beyond, _| density(old.position + beyond), length, wanted, false);
-            // The kink itself has rounded.
-            let of_kink = if old.position > 0.0 {
-                f64::EPSILON * old.position * density(old.position).value
-            } else {
-                0.0
-            };
-            (is_known(exact) && overlap(found, exact)).then_some(found + Estimate::new(0.0, of_kink.abs()))
+            let found = self.renewals.mass_of_density(old.position, young.position, 0.1 * exact.error);
+            (is_known(exact) && overlap(found, exact)).then_some(found)
         };
         let needed = (0.3 * allowed).max(self.accuracy() * rest.value.abs() - rest.error)
             / (level.value + level.error);
@@ -407,13 +311,6 @@ impl Integral<'_> {
         rest + level * if gap == 0.0 { mass } else { mass + density(young.position) * gap }
     }
 
-    /// The size at which the kernel has a break, if that lies within rounding or within `slack` of this age.
-    fn on_break(self, age: f64, slack: f64) -> Option<f64> {
-        let widened = if let Kernel::Within(x) = self.kernel { x } else { 0.0 };
-        let is_on_break = |&size: &f64| self.jumps.break_within(size, slack.max(4.0 * SNAP * size)).is_some();
-        [widened, self.shift()].map(|x| age + x).into_iter().find(is_on_break)
-    }
-
     /// The integral over one piece. A `level` is taken off the kernel, which is held constant beyond the age given with it.
     fn piece(self, young: Cut, old: Cut, allowed: f64, level: Option<(f64, f64)>) -> Estimate {
         let is_near_zero = old.position < young.age;
@@ -423,10 +320,11 @@ impl Integral<'_> {
         }
         let density = |position: f64| self.renewals.density.at(inside(young, old, position));
         // Beside a pole of the kernel, U′ there is taken out in turn, and gets the kernel's exact mass.
-        let (first, base) = self.mass_beside_pole(young, old).map_or((0.0, Estimate::exact(0.0)), |mass| {
-            let first = density(young.position);
-            (first.value, (mass - Estimate::exact(level.map_or(0.0, |level| level.0 * length))) * first)
-        });
+        let (first, base) =
+            self.mass_beside_pole(young.age, old.age).map_or((0.0, Estimate::exact(0.0)), |mass| {
+                let first = density(young.position);
+                (first.value, (mass - Estimate::exact(level.map_or(0.0, |level| level.0 * length))) * first)
+            });
         // A break of the kernel at the old end must stay beyond it: a pole of U′ there would magnify the nodes that round across.
         let clearance = self
             .on_break(old.age, 0.0)
@@ -463,19 +361,18 @@ impl Integral<'_> {
         // A cut that was moved onto a kink has an age and a position that disagree.
         let moved =
             ((old.age - young.age) - (young.position - old.position)).abs() - 2.0 * f64::EPSILON * self.t;
-        let hidden = self.renewals.hidden_mass(old.position, young.position, largest);
+        let mut hidden = self.renewals.hidden_mass(old.position, young.position, largest);
+        // Soon after a kink the tables are rough, and a faint peak of U′ may have escaped them.
+        let since_kink =
+            self.engine.kink_before(old.position).map_or(old.position, |kink| old.position - kink);
+        if level.is_none() && 0.0 < since_kink && since_kink < SOON * length && !self.engine.is_smooth() {
+            let exact = self.precise_mass(young, old);
+            let lack = exact - self.renewals.mass_of_density(old.position, young.position, exact.error);
+            hidden += if lack.covers(0.0) { 0.0 } else { largest * (lack.value.abs() + lack.error) };
+        }
         base + Estimate::new(
             rest.value,
             rest.error + hidden + shifted + 2.0 * moved.max(0.0) / length * rest.value.abs(),
         )
-    }
-
-    /// The integral of the kernel between two cuts, if it is a density that has a pole there.
-    fn mass_beside_pole(self, young: Cut, old: Cut) -> Option<Estimate> {
-        let Kernel::Density(x) = self.kernel else { return None };
-        // Only the age 0 is free of rounding.
-        let size = |age: f64| if age > 0.0 { self.jumps.snapped(age + x, SNAP * (age + x)) } else { x };
-        let (low, high) = (size(young.age), size(old.age));
-        self.jumps.is_beside_pole(low, high).then(|| self.jumps.continuous_mass(low, high, self.log_unit))
     }
 }

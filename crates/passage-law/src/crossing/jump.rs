@@ -2,8 +2,9 @@
 //!
 //! The undershoot is a, and the overshoot y − a. With the probability μU′(t−) that is left, the drift creeps over the level.
 
-use super::ages::{Ages, Integral, Kernel};
+use super::ages::{Ages, Integral};
 use super::jump_measure::JumpMeasure;
+use super::kernel::Kernel;
 use crate::distribution::Function;
 use crate::tails::{First, ln_of_complement, logarithm, tail};
 use crate::{Error, quantile};

@@ -3,6 +3,7 @@
 mod ages;
 mod jump;
 mod jump_measure;
+mod kernel;
 mod tail_transform;
 
 pub(crate) use ages::in_service;

@@ -8,7 +8,7 @@ use first_passage_toolkit::routes::choose;
 use first_passage_toolkit::{UNKNOWN, between, share_of, within};
 use passage_engine::SNAP;
 use passage_engine::atoms::Steps;
-use passage_engine::atoms::{AtomSums, Recurrence, poisson_probability};
+use passage_engine::atoms::{AtomSums, Recurrence, incomplete_gamma, poisson_probability};
 use passage_engine::precision::{BELOW_ROUNDING, GOOD_ENOUGH, LEAST_MASS, ROUNDED_ACCURACY, ROUNDED_POINTS};
 use passage_engine::{Engine, Goal};
 use std::cell::OnceCell;
@@ -65,7 +65,7 @@ pub(super) fn probabilities(sums: &AtomSums, end: u128, x: f64) -> (Vec<f64>, f6
 }
 
 /// The time to give the sums of the atoms, which add a slack of their own.
-pub(super) fn horizon(left: f64, slack: f64) -> f64 {
+fn horizon(left: f64, slack: f64) -> f64 {
     ((left + slack) / (1.0 + SNAP)).max(0.0)
 }
 
@@ -88,12 +88,6 @@ impl Mixture<'_> {
         let exact = || exact.get_or_init(|| AtomSums::of(self.atoms, widest));
         let work = || if end <= exact().reach() { exact().direct_work(end) } else { f64::INFINITY };
         let are_many = || work() > CHEAP_WORK || (has_rest && exact().index_at(end) > MANY_SUMS);
-        // The engine would put a level that is within rounding of a sum after it, but a drift has passed it before.
-        let level = || {
-            let last = exact().position_of(widest);
-            let is_on_sum = last <= exact().reach() && exact().index_at(last) > exact().index_at(end);
-            if is_on_sum { self.horizon() * (1.0 - SNAP) } else { self.left }
-        };
         choose(
             "law with atoms",
             &goal.enough,
@@ -101,13 +95,13 @@ impl Mixture<'_> {
                 ("counts of each size", &|_| {
                     (!has_rest).then(|| atom_counts::at(&sizes, self.function, end, self.x))?
                 }),
-                ("one transform", &|_| are_many().then(|| self.without_conditioning(level(), goal))),
+                ("one transform", &|_| are_many().then(|| self.without_conditioning(goal))),
                 ("recurrence", &|_| {
                     (work() <= MAX_WORK)
                         .then(|| self.on_sums(exact(), &|| self.far_tail(), self.function, goal))
                 }),
                 ("one transform", &|turn| {
-                    (!are_many() && turn.pays(has_rest)).then(|| self.without_conditioning(level(), goal))
+                    (!are_many() && turn.pays(has_rest)).then(|| self.without_conditioning(goal))
                 }),
                 ("rounded sizes", &|turn| {
                     let is_poor = !(turn.best.error < ROUNDED_ACCURACY * turn.best.value);
@@ -117,13 +111,26 @@ impl Mixture<'_> {
         )
     }
 
+    /// The level to give the engine. That would put one within rounding of a sum after it, but a drift has passed it before.
+    pub(super) fn level_for_all_jumps(&self) -> f64 {
+        if self.parts.rest.is_none() {
+            return self.horizon();
+        }
+        let widest = horizon(self.left, self.slack.abs());
+        let sums = AtomSums::of(self.atoms, widest);
+        let [end, last] = [self.horizon(), widest].map(|level| sums.position_of(level));
+        let is_on_sum = last <= sums.reach() && sums.index_at(last) > sums.index_at(end);
+        if is_on_sum { self.horizon() * (1.0 - SNAP) } else { self.left }
+    }
+
     /// All jumps in one transform: on a line, or on the circle of a lattice.
-    fn without_conditioning(&self, level: f64, goal: Goal) -> Estimate {
+    fn without_conditioning(&self, goal: Goal) -> Estimate {
+        let level = self.level_for_all_jumps();
         match (&self.parts.jumps, &self.parts.rest) {
             (Some(jumps), Some(_)) if level > 0.0 => {
                 continuous::invert(jumps, self.parts.drift, self.function, level, self.x, goal)
             }
-            (_, None) => continuous::invert(self.atoms, 0.0, self.function, self.horizon(), self.x, goal),
+            (_, None) => continuous::invert(self.atoms, 0.0, self.function, level, self.x, goal),
             _ => UNKNOWN,
         }
     }
@@ -153,25 +160,13 @@ impl Mixture<'_> {
     fn of_one_size(&self, size: f64) -> Estimate {
         let rate = self.atoms.mass();
         let (jumps, mean) = (Steps::jumps_by(size, self.horizon()).value, rate * self.x);
-        let value = match self.function {
-            Function::Survival | Function::AtOrBelow => xsf::gammaincc(jumps + 1.0, mean),
-            Function::Distribution => xsf::gammainc(jumps + 1.0, mean),
-            Function::Density => return poisson_probability(jumps, mean) * rate,
-            Function::LevelDensity => 0.0,
-        };
-        // The incomplete gamma function gives 0 for a subnormal number.
-        if value < f64::MIN_POSITIVE && mean > 0.0 {
-            return Estimate::new(value, f64::MIN_POSITIVE);
+        if self.function == Function::Density {
+            return poisson_probability(jumps, mean) * rate;
         }
         let cancelling = jumps.min(super::LARGE_ORDER) * (2.0 + mean.ln().abs());
-        within(
-            value,
-            f64::EPSILON
-                * (GAMMA_ROUNDINGS
-                    + ARGUMENT_ROUNDINGS * ((mean - jumps).abs() + jumps.sqrt())
-                    + 2.0 * cancelling)
-                    .min(1e15),
-        )
+        let of_argument = ARGUMENT_ROUNDINGS * ((mean - jumps).abs() + jumps.sqrt());
+        let roundings = GAMMA_ROUNDINGS + of_argument + 2.0 * cancelling;
+        incomplete_gamma(jumps + 1.0, mean, self.function == Function::Distribution, roundings)
     }
 
     fn on_sums(
@@ -207,7 +202,7 @@ impl Mixture<'_> {
                 .collect();
             tails.reverse();
             return match function {
-                Function::Survival | Function::AtOrBelow => total(&|_| 1.0),
+                Function::Survival => total(&|_| 1.0),
                 Function::Distribution => beyond(),
                 Function::Density => total(&|y| {
                     tails

@@ -184,7 +184,7 @@ pub(super) fn at(
     x: f64,
     goal: Goal,
 ) -> Estimate {
-    let has_left_line = level > 0.0 && !matches!(function, Function::Survival | Function::AtOrBelow);
+    let has_left_line = level > 0.0 && function != Function::Survival;
     choose(
         "law without atoms",
         &goal.enough,

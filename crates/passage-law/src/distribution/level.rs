@@ -1,7 +1,6 @@
 //! The law at one level, by whichever of its parts the model has.
 
 use super::atoms::Mixture;
-use super::atoms::horizon;
 use super::transform::{Law, jumps_to_pass};
 use super::{Decomposition, Function, large_jumps, saddle};
 use super::{LOGARITHM_ERROR, TAIL_ERROR};
@@ -28,6 +27,8 @@ pub(crate) struct Level<'a> {
     pub(crate) t: f64,
     /// Whether the same statistic is wanted at many levels nearby.
     pub(crate) is_one_of_many: bool,
+    /// Whether D(x) = t counts as below it. The survival function is then P(D(x) ≤ t), which differs at the atoms that a drift makes.
+    pub(crate) is_closed: bool,
 }
 
 /// The relative error of a model's tail that has this value.
@@ -36,6 +37,11 @@ pub(crate) fn tail_error(value: f64) -> f64 {
 }
 
 impl Level<'_> {
+    /// The same level for the law of D.
+    pub(crate) fn closed(self) -> Self {
+        Self { is_closed: true, ..self }
+    }
+
     pub(crate) fn goal(self, wanted: impl Into<Goal>) -> Goal {
         Goal { shares_lines: self.is_one_of_many, ..wanted.into() }
     }
@@ -102,12 +108,10 @@ impl Level<'_> {
     pub(super) fn remaining(self, function: Function, x: f64) -> Result<(f64, f64), Estimate> {
         let left = (-self.parts.drift).mul_add(x, self.t) - self.parts.drift_residual * x;
         // A drift passes a level the moment that it reaches it.
-        let is_strict = self.parts.drift > 0.0 && function != Function::AtOrBelow;
+        let is_strict = self.parts.drift > 0.0 && !self.is_closed;
         let slack = if is_strict { -SNAP * self.t } else { SNAP * self.t };
         if x < 0.0 || (x == 0.0 && function != Function::Density) {
-            return Err(
-                function.when_sure(x < 0.0 || function == Function::AtOrBelow || self.support().1 > 0.0)
-            );
+            return Err(function.when_sure(x < 0.0 || self.is_closed || self.support().1 > 0.0));
         }
         if left + slack < 0.0 || (is_strict && left == 0.0) {
             return Err(function.when_sure(false));
@@ -115,11 +119,10 @@ impl Level<'_> {
         if self.parts.jumps.is_none() { Err(function.when_sure(true)) } else { Ok((left, slack)) }
     }
 
-    /// Whether a drift has `left` a level so soon after a kink that its rounding counts.
-    fn rounds_beside_kink(self, left: f64) -> bool {
-        let has_rounded = |_: &&Engine| self.parts.drift > 0.0 && self.parts.rest.is_some() && left > 0.0;
-        let kink = self.parts.jumps.as_ref().filter(has_rounded).filter(|jumps| !jumps.is_smooth());
-        kink.and_then(|jumps| jumps.kink_before(left)).is_some_and(|kink| left - kink < AFTER_KINK * left)
+    /// How far the level that a drift has `left` lies after a kink, as a share of it.
+    fn after_kink(self, left: f64) -> Option<f64> {
+        let has_kinks = |jumps: &&Engine| self.parts.rest.is_some() && left > 0.0 && !jumps.is_smooth();
+        Some(1.0 - self.parts.jumps.as_ref().filter(has_kinks)?.kink_before(left * (1.0 + SNAP))? / left)
     }
 
     /// The least x whose products do not underflow stands for smaller ones. The density at 0 is a limit.
@@ -149,9 +152,18 @@ impl Level<'_> {
             (None, None) => function.when_sure(true),
         };
         let mut found = at(left);
-        if self.rounds_beside_kink(left) {
+        if parts.drift > 0.0 && self.after_kink(left).is_some_and(|share| (0.0..AFTER_KINK).contains(&share))
+        {
             let moved = |other: Estimate| ((other.value - found.value).abs() - other.error).max(0.0);
             found.error += moved(at(left.next_down())).max(moved(at(left.next_up())));
+        }
+        // A pole stays one, however small the chance of its kink.
+        if function == Function::LevelDensity
+            && found.value < LEAST_SUMMED
+            && self.after_kink(left).is_some_and(|share| share <= SNAP)
+            && self.ln_rescaled(function, x, wanted.aim) == Some(Estimate::exact(f64::INFINITY))
+        {
+            return Estimate::exact(f64::INFINITY);
         }
         // No density of E exceeds the rate of the jumps, unless a drift carries D over the level.
         let most = match function {
@@ -219,7 +231,10 @@ impl Level<'_> {
             )
             .filter(|_| log < LEAST_SUMMED.ln() && log.is_finite());
         }
-        let level = if jumps.is_staircase() { horizon(left, slack) } else { left };
+        let level = match &parts.atoms {
+            Some(atoms) => Mixture { parts, atoms, function, left, slack, x }.level_for_all_jumps(),
+            None => left,
+        };
         if level <= 0.0 {
             return Some(super::transform::ln_at_zero(jumps, parts.drift, function, x));
         }

@@ -158,7 +158,7 @@ fn solve(
         return (0.0, function.when_sure(false));
     }
     // Only the transform of the survival function has a pole at 0.
-    let has_pole = matches!(function, Function::Survival | Function::AtOrBelow);
+    let has_pole = function == Function::Survival;
     let edge = if has_pole { 0.0 } else { -model.tail_decay().min(1e15 / problem.t) };
     let Some(distance) = problem.saddle(edge) else { return (0.0, function.when_sure(false) + at_most(0.0)) };
     let vertex = if (edge + distance).abs() < LEAST_VERTEX / problem.t {
@@ -172,9 +172,7 @@ fn solve(
             + 2.0;
     let scale = distance * (WIDTHS / curvature.sqrt()).min(DISTANCES);
     match function {
-        Function::Survival | Function::AtOrBelow => {
-            problem.integrate(vertex, scale, x, |s, _, h| h * recip(s))
-        }
+        Function::Survival => problem.integrate(vertex, scale, x, |s, _, h| h * recip(s)),
         Function::Density => problem
             .integrate(vertex, scale, x, |s, exponent, h| h * (exponent * recip(s) + drift + own_drift)),
         Function::LevelDensity

@@ -74,7 +74,7 @@ impl Level<'_> {
         };
         let rounding = within(1.0, 2.0 * f64::EPSILON * self.t / left);
         if !jumps.is_staircase() {
-            let law = Law::new(jumps, Function::AtOrBelow, left, x, 0.0);
+            let law = Law::new(jumps, Function::Survival, left, x, 0.0);
             return jumps.invert(&Shortfall { law, level: left }, left, wanted) * left * rounding;
         }
         let Some(atoms) = Sums::new(jumps, left).and_then(|sums| sums.probabilities(x)) else {

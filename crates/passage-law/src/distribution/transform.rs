@@ -24,8 +24,6 @@ pub(crate) enum Function {
     Distribution,
     /// The density of E(t).
     Density,
-    /// P(D(x) ≤ t), which differs from the survival function only at the atoms that a drift makes.
-    AtOrBelow,
     /// The density of D(x).
     LevelDensity,
 }
@@ -34,7 +32,7 @@ impl Function {
     /// Its value where D(x) is surely below the level, or surely above it.
     pub(crate) fn when_sure(self, is_below: bool) -> Estimate {
         Estimate::exact(match self {
-            Self::Survival | Self::AtOrBelow => f64::from(is_below),
+            Self::Survival => f64::from(is_below),
             Self::Distribution => f64::from(!is_below),
             Self::Density | Self::LevelDensity => 0.0,
         })
@@ -43,7 +41,7 @@ impl Function {
     /// For a probability, the other tail, away from atoms.
     pub(crate) fn complement(self) -> Option<Self> {
         match self {
-            Self::Survival | Self::AtOrBelow => Some(Self::Distribution),
+            Self::Survival => Some(Self::Distribution),
             Self::Distribution => Some(Self::Survival),
             Self::Density | Self::LevelDensity => None,
         }
@@ -76,7 +74,7 @@ pub(super) struct Law {
 impl Law {
     pub(super) fn new(engine: &Engine, function: Function, level: f64, x: f64, drift: f64) -> Self {
         let (mut frequency, mut rate) = (0.0, 0.0);
-        if !matches!(function, Function::Survival | Function::AtOrBelow) {
+        if function != Function::Survival {
             frequency = jumps_to_pass(engine, level).sqrt() / octave_start(level.max(f64::MIN_POSITIVE));
             rate = engine.real_point(Input::Exponent, frequency).exponent.re;
         }
@@ -121,7 +119,7 @@ impl Transform for Law {
         }
         for (value, Point { s, exponent, .. }) in values.iter_mut().zip(points) {
             match self.function {
-                Function::Survival | Function::AtOrBelow => {}
+                Function::Survival => {}
                 Function::Distribution => *value = -*value,
                 Function::Density => *value *= exponent + self.drift * s,
                 Function::LevelDensity => *value *= s,
@@ -150,7 +148,7 @@ impl Transform for Law {
         let (s, exponent) = (point.s.re, point.exponent.re);
         let (log_survival, rate) = (-self.x * exponent, exponent.abs() + self.rate);
         let log_size = match self.function {
-            Function::Survival | Function::AtOrBelow => log_survival,
+            Function::Survival => log_survival,
             Function::Distribution => log_survival.max(0.0) + (-(-self.x * rate).exp_m1()).ln(),
             Function::Density => log_survival + (rate + self.drift * (s.abs() + self.frequency)).ln(),
             Function::LevelDensity => {
@@ -192,7 +190,7 @@ impl Transform for Law {
     }
 
     fn is_entire(&self) -> bool {
-        !matches!(self.function, Function::Survival | Function::AtOrBelow)
+        self.function != Function::Survival
     }
 
     fn expansion(&self) -> Option<&dyn Expansion> {
@@ -206,7 +204,7 @@ impl Expansion for Law {
         terms.times_exp(parts.iter().map(|parts| -self.x * parts.undelayed.exponent));
         terms.times(parts.iter().map(
             |&Parts { undelayed: Point { s, exponent, .. }, .. }| match self.function {
-                Function::Survival | Function::AtOrBelow => C::ONE,
+                Function::Survival => C::ONE,
                 Function::Distribution => -C::ONE,
                 Function::Density => exponent + self.drift * s - jumps / self.x,
                 Function::LevelDensity => s,
@@ -231,7 +229,7 @@ pub(super) fn ln_at_zero(engine: &Engine, drift: f64, function: Function, x: f64
             Estimate::UNKNOWN
         }
         _ if rate.is_infinite() => Estimate::exact(function.when_sure(false).value.ln()),
-        Function::Survival | Function::AtOrBelow => rounded(-x * rate),
+        Function::Survival => rounded(-x * rate),
         Function::Distribution => rounded((-(-x * rate).exp_m1()).ln()),
         Function::Density if drift == 0.0 => rounded(rate.ln() - x * rate),
         Function::Density | Function::LevelDensity => Estimate::UNKNOWN,

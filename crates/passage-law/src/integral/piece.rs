@@ -13,6 +13,8 @@ use std::cell::Cell;
 pub(super) const CLEARANCE: f64 = 4.0 * SNAP;
 /// A rule that is off by this share may not have found the peak of the integrand.
 const UNRESOLVED: f64 = 0.1;
+/// A density that is below this share of its value at the next node vanishes at the end of a piece.
+const VANISHING: f64 = 0.1;
 
 /// The `error` of a rule whose terms have this `size`. Where one factor rises as the other falls, their product may peak between
 /// two nodes, far above both. The `samples` are the spacing and both factors at each node, in order.
@@ -166,6 +168,26 @@ impl Piece {
         let error = with_hidden_peak(found.error, found.value.abs(), factors);
         let found = Some(Estimate::new(found.value, error))
             .filter(|wide| error == found.error || goal.is_met_by(*wide))?;
+        // Where h vanishes at an end, the product does not show a layer of g there.
+        let last = samples.len() - 1;
+        let beside_zero = [(0, 1), (last, last - 1)].map(|(end, next)| {
+            let ((place, own, _), (other, density, g)) = (samples[end], samples[next]);
+            let counts =
+                ((place - other) * density.value * g.value).abs() > SLACK_SHARE * goal.allowed(found.value);
+            if counts && own.value < VANISHING * density.value { density.value } else { 0.0 }
+        });
+        if let height @ f64::MIN_POSITIVE.. = beside_zero[0].max(beside_zero[1]) {
+            let allowed = goal.allowed(found.value).max(found.error) / height;
+            let mut alone = |from_low: f64, to_high: f64| {
+                let known = samples[1..last].binary_search_by(|sample| sample.0.total_cmp(&from_low));
+                let argument = self.argument(factor, weight, (from_low, to_high)).0;
+                known.map_or_else(
+                    |_| (factor.at)(argument, SLACK_SHARE * allowed / width),
+                    |place| samples[place + 1].2,
+                )
+            };
+            by_polynomial(&mut alone, width, tolerance(0.0, allowed))?;
+        }
         if is_known(self.mass) {
             let mut again = |from_low: f64, to_high: f64| {
                 let known = samples.binary_search_by(|sample| sample.0.total_cmp(&from_low));

@@ -19,7 +19,7 @@ use laplace_rules::contour::invert_stieltjes;
 use laplace_rules::table::stieltjes_table;
 use levy_measures::Complex64 as C;
 use passage_engine::{
-    Engine, Envelope, Expansion, JUST_BELOW, Parts, Point, PowerForm, Products, Transform, finish, parallel,
+    Engine, Envelope, Expansion, Parts, Point, PowerForm, Products, Transform, finish, parallel,
 };
 use std::f64::consts::PI;
 
@@ -120,7 +120,7 @@ fn on_shifted_contours(
 fn along_the_cut(engine: &Engine, q: f64, t: f64, wanted: Tolerance) -> Option<Estimate> {
     let (model, decay) = (engine.model(), pole_distance(engine, q));
     (engine.is_smooth()
-        && decay >= model.tail_decay() * JUST_BELOW
+        && decay >= model.tail_decay().next_down().next_down()
         && (LOG_CUT..UNDERFLOW).contains(&(decay * t)))
     .then_some(())?;
     let error = model.exponent_error(decay) + 2.0 * f64::EPSILON;

@@ -79,8 +79,9 @@ impl AgedTime {
         };
         let spread =
             |(y, mass): (f64, Estimate)| mass * self.clock.start().at(Function::Density, left - y, accuracy);
-        let hidden = law.level_at(self.drift() * x + SAME_CUT * self.t).at(Function::AtOrBelow, x, accuracy)
-            - atoms.iter().filter(|atom| atom.0 == 0.0).map(|atom| atom.1).sum::<Estimate>();
+        let hidden =
+            law.level_at(self.drift() * x + SAME_CUT * self.t).closed().at(Function::Survival, x, accuracy)
+                - atoms.iter().filter(|atom| atom.0 == 0.0).map(|atom| atom.1).sum::<Estimate>();
         let lost = spread((0.0, Estimate::new(0.0, (hidden.value - hidden.error).max(0.0))));
         (lost + atoms.into_iter().filter(|atom| atom.0 < left).map(spread).sum::<Estimate>()) * self.drift()
     }

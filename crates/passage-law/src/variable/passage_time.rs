@@ -85,7 +85,7 @@ impl PassageLaw {
 
 impl PassageTime {
     fn level(&self) -> Level<'_> {
-        Level { parts: &self.parts, t: self.t, is_one_of_many: false }
+        Level { parts: &self.parts, t: self.t, is_one_of_many: false, is_closed: false }
     }
 }
 

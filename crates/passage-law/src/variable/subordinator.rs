@@ -2,7 +2,7 @@
 
 use super::{Atoms, CrossingLaw, Sure, Variable, sorted, speed};
 use crate::crossing::JumpMeasure;
-use crate::distribution::{Function, Sums};
+use crate::distribution::{Function, Level, Sums};
 use crate::tails::{exponential, logarithm};
 use crate::{Error, PassageLaw};
 use first_passage_numerics::{Estimate, Tolerance};
@@ -50,25 +50,10 @@ impl Subordinator {
         self.law.engine.drift() * self.x
     }
 
-    /// The same function of E, at a level that gives the same number.
-    fn of_passage(&self, function: Function, level: f64, at: impl Fn(Function, f64) -> Estimate) -> Estimate {
-        match function {
-            Function::Density => at(Function::LevelDensity, level),
-            Function::Distribution => at(Function::AtOrBelow, level),
-            // With a drift, E(t) ≤ x includes the atom of D(x) at t. Just beyond t it does not.
-            _ if self.least() > 0.0 && self.law.engine.mass().is_finite() => {
-                let after = |steps: f64| at(Function::Distribution, (1.0 + 3.0 * steps * SNAP) * level);
-                let [on, beyond] = [0.0, 1.0].map(after);
-                let is_on_atom = || {
-                    self.atoms(level * (1.0 + SNAP)).is_none_or(|atoms| {
-                        atoms.last().is_some_and(|atom| (atom.0 - level).abs() <= 2.0 * SNAP * level)
-                    })
-                };
-                let of_step = || Estimate::new(0.0, 2.0 * (after(2.0).value - beyond.value).abs());
-                if !overlap(on, beyond) && is_on_atom() { beyond + of_step() } else { on }
-            }
-            _ => at(Function::Distribution, level),
-        }
+    /// The level and the function of E that give the same number.
+    fn of_passage(&self, function: Function, level: f64) -> (Level<'_>, Function) {
+        let level = self.law.level_at(level);
+        function.complement().map_or((level, Function::LevelDensity), |other| (level.closed(), other))
     }
 
     /// The limit of the density where there has hardly been a jump.
@@ -103,7 +88,8 @@ impl Variable for Subordinator {
         if function == Function::Density && level <= self.least() {
             return self.density_at_least(wanted.relative());
         }
-        self.of_passage(function, level, |function, t| self.law.level_at(t).at(function, self.x, wanted))
+        let (level, function) = self.of_passage(function, level);
+        level.at(function, self.x, wanted)
     }
 
     fn under_integral(&self, function: Function, level: f64, accuracy: Tolerance) -> Estimate {
@@ -117,7 +103,8 @@ impl Variable for Subordinator {
         if level <= self.least() {
             return logarithm(self.at(function, level, tolerance(relative, 0.0)));
         }
-        self.of_passage(function, level, |function, t| self.law.level_at(t).ln_at(function, self.x, relative))
+        let (level, function) = self.of_passage(function, level);
+        level.ln_at(function, self.x, relative)
     }
 
     fn support(&self) -> (f64, f64) {
