@@ -4,5 +4,10 @@ use levy_measures::Complex64 as C;
 
 /// Replaces the values by Σⱼ valueⱼ·e^(−2πijk/n) for each k.
 pub fn fft(values: &mut [C]) {
-    rustfft::FftPlanner::new().plan_fft_forward(values.len()).process(values);
+    fft_of_rows(values, values.len());
+}
+
+/// The same for each row of so many values.
+pub(crate) fn fft_of_rows(values: &mut [C], length: usize) {
+    rustfft::FftPlanner::new().plan_fft_forward(length).process(values);
 }

@@ -50,6 +50,8 @@ pub struct Inverse<T> {
     rule: Rule,
     /// The relative accuracy of a table on lines.
     accuracy: f64,
+    /// What a time is worth that no table serves.
+    effort: Effort,
 }
 
 enum Rule {
@@ -68,7 +70,14 @@ impl Engine {
         } else {
             Rule::Line(self.keep_for(TypeId::of::<T>(), &transform.parameters(), Lines::default), None)
         };
-        Inverse { engine: self.clone(), transform, horizon, rule, accuracy: self.table_accuracy() }
+        Inverse {
+            engine: self.clone(),
+            transform,
+            horizon,
+            rule,
+            accuracy: self.table_accuracy(),
+            effort: Effort::Full,
+        }
     }
 
     /// The inverse at each time, which [`span`](Self::span) has checked, by whatever it takes to meet the tolerance.
@@ -244,7 +253,8 @@ impl<T: Transform> Inverse<T> {
     }
 
     /// The same, tabulated if that pays for `count` times from `first` on.
-    pub fn prepared_for(self, first: f64, count: usize) -> Self {
+    pub fn prepared_for(mut self, first: f64, count: usize) -> Self {
+        self.effort = if count >= CROWD { Effort::Crowd } else { Effort::Full };
         let octaves = 1 + (self.horizon.to_bits().saturating_sub(first.to_bits()) >> 52) as usize;
         let least = if matches!(self.rule, Rule::Contour(_)) {
             CONTOUR_TABLE_COST + octaves
@@ -266,7 +276,7 @@ impl<T: Transform> Inverse<T> {
             return self.prepared_for(first, times.len());
         }
         let accuracy = (CROWD_SHARE * wanted.relative()).clamp(TABLE_ACCURACY, ROUGH_TABLE_ACCURACY);
-        let mut this = Self { accuracy, ..self }.tabulated(first);
+        let mut this = Self { accuracy, effort: Effort::Crowd, ..self }.tabulated(first);
         if let Rule::Line(_, Some(table)) = &mut this.rule {
             table.leave_out_sparse(times, CROWD);
         }
@@ -371,7 +381,7 @@ impl<T: Transform> Inverse<T> {
 
     /// The value, by whatever it takes to meet the tolerance.
     pub fn to_tolerance(&self, t: f64, wanted: Tolerance) -> Estimate {
-        let direct = || self.direct(t, wanted, Effort::Full);
+        let direct = || self.direct(t, wanted, self.effort);
         // A table puts a time that is within rounding of a kink on it, which is right only where an atom makes the kink.
         let is_beside_kink = matches!(&self.rule, Rule::Line(_, Some(table)) if table.is_beside_kink(t, self.transform.is_density()));
         // The error of a piece that has no digits holds only under an integral.

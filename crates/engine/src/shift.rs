@@ -3,6 +3,9 @@
 //! If f has the transform F, then f(g + ·) has the inverse at g of (F(s) − F(λ))/(λ − s), as a function of λ. That has no pole at
 //! λ = s, so one rule for the time g serves every s, also left of the imaginary axis.
 
+use crate::fft::fft_of_rows;
+use first_passage_numerics::Monitor;
+use first_passage_toolkit::complex::recip;
 use first_passage_toolkit::vector::WIDTH;
 use laplace_rules::contour::Rule;
 use levy_measures::Complex64 as C;
@@ -106,6 +109,43 @@ impl Shift {
         sums.fill((C::ZERO, if s.l1_norm() < FARTHEST { 0.0 } else { f64::INFINITY }));
         add_over_distance(&self.lanes, s, transforms, sums);
     }
+
+    /// Those inverses at each node of a `later` rule in turn, for the transforms with these `rows` of values.
+    pub fn onto(&self, rows: &[Vec<C>], later: &Self) -> Option<Vec<C>> {
+        if self.unit == later.unit && self.nodes[0].re == self.nodes[1].re {
+            return Some(self.by_convolution(rows, later));
+        }
+        let terms = Vec::from_iter(rows.iter().map(|row| self.terms(row.iter().copied())));
+        let (mut all, mut sums) = (Vec::new(), vec![(C::ZERO, 0.0); rows.len()]);
+        for &s in &later.nodes {
+            Monitor::checkpoint();
+            self.over_distance(s, &terms, &mut sums);
+            sums[0].1.is_finite().then(|| all.extend(sums.iter().map(|sum| sum.0)))?;
+        }
+        Some(all)
+    }
+
+    /// The same between two lines whose nodes are equally far apart, so that λ − s depends only on the difference of their indices.
+    fn by_convolution(&self, rows: &[Vec<C>], later: &Self) -> Vec<C> {
+        let (own, others, step) = (self.nodes.len(), later.nodes.len(), 2.0 * self.nodes[0].im);
+        let (length, gap) = ((2 * own + others).next_power_of_two(), self.nodes[0].re - later.nodes[0].re);
+        let mut all = vec![C::ZERO; length * (1 + rows.len())];
+        for (lag, slot) in all[..length].iter_mut().enumerate() {
+            *slot = 0.5 / length as f64 * recip(C::new(gap, (own as f64 - lag as f64 - 1.0) * step));
+        }
+        for (row, slots) in rows.iter().zip(all[length..].chunks_mut(length)) {
+            for (k, term) in row.iter().zip(&self.weights).map(|(value, weight)| value * weight).enumerate() {
+                (slots[own + k], slots[own - 1 - k]) = (term, term.conj());
+            }
+        }
+        fft_of_rows(&mut all, length);
+        Monitor::checkpoint();
+        let (kernel, all) = all.split_at_mut(length);
+        all.iter_mut().zip(kernel.iter().cycle()).for_each(|(value, factor)| *value *= factor);
+        // A second forward transform gives the sums in reverse.
+        fft_of_rows(all, length);
+        (0..others).flat_map(|n| all.chunks(length).map(move |row| row[length - (2 * own - 1 + n)])).collect()
+    }
 }
 
 #[cfg(test)]
@@ -115,17 +155,19 @@ mod tests {
     #[test]
     fn an_exponential_is_shifted_on_either_side_of_the_contour() {
         let transform = |s: C| 1.0 / (s + 0.7);
-        for rule in [Rule::single(), Rule::on_line(0.0)] {
-            let shift = Shift::new(&rule, 2.0, 2.0);
-            let terms = [
-                shift.terms(shift.nodes.iter().map(|_| C::ONE)),
-                shift.terms(shift.nodes.iter().copied().map(transform)),
-            ];
-            for s in [C::new(0.01, 0.0), C::new(-3.0, 5.0), C::new(40.0, 900.0)] {
-                let mut sums = [(C::ZERO, 0.0); 2];
-                shift.over_distance(s, &terms, &mut sums);
-                let found = transform(s) * sums[0].0 - sums[1].0;
-                assert!((found / (transform(s) * (-1.4f64).exp()) - 1.0).norm() < 1e-11, "{found} at {s}");
+        let line = |shift: f64, unit: f64| Shift::new(&Rule::on_line(300.0 * shift, shift), unit, 2.0);
+        let others = [Shift::new(&Rule::single(), 0.1, 0.1), line(0.0, 2.0), line(2.0, 2.0)];
+        for shift in [Shift::new(&Rule::single(), 2.0, 2.0), line(1.0, 2.0)] {
+            let rows =
+                [vec![C::ONE; shift.nodes.len()], shift.nodes.iter().copied().map(transform).collect()];
+            for later in &others {
+                for (&s, sums) in later.nodes.iter().zip(shift.onto(&rows, later).unwrap().chunks(2)) {
+                    let found = transform(s) * sums[0] - sums[1];
+                    assert!(
+                        (found / (transform(s) * (-1.4f64).exp()) - 1.0).norm() < 1e-10,
+                        "{found} at {s}"
+                    );
+                }
             }
         }
     }

@@ -2,6 +2,7 @@
 
 mod analyticity;
 pub mod contour;
+pub mod gridded;
 mod initial_value;
 pub mod line;
 pub mod saddle;

@@ -9,6 +9,7 @@
 //! envelope, which cannot vanish by accident as a difference of two real sums can.
 
 use crate::contour::Rule;
+use crate::gridded::{Fft, Gridded};
 use first_passage_numerics::{Estimate, Monitor, Tolerance};
 use first_passage_toolkit::complex::abs;
 use first_passage_toolkit::kernels::{LANES, SeriesBlock, norms, series_on_circle, windowed_terms};
@@ -34,6 +35,8 @@ const STEEPNESS: f64 = 13.75;
 const KEPT_LEVELS: usize = 9;
 /// The nodes between checkpoints.
 const BATCH: usize = 1 << 14;
+/// A line with gaps is put on a grid if it has at least one node in so many.
+const SPARSEST: usize = 8;
 /// The period over the greatest time. Rounding then grows by e^(37/7.25), which is 165.
 const PERIOD_RATIO: f64 = 7.25;
 /// Independent errors add up to less than this many times the root of the sum of their squares.
@@ -141,9 +144,10 @@ fn kept_windows(level: usize) -> Option<&'static [[[f64; LANES]; 2]]> {
 }
 
 impl Rule {
-    /// The windowed rule for ½ ≤ t ≤ 1 that takes the frequencies up to `reach` into account.
-    pub fn on_line(reach: f64) -> Self {
-        let grid = Grid::for_octave(1.0, 0.0);
+    /// The windowed rule for t ≤ 1 that takes the frequencies up to `reach` into account, and at least those that ½ ≤ t needs. It
+    /// lies right of the usual line by `shift` times the distance of its nodes.
+    pub fn on_line(reach: f64, shift: f64) -> Self {
+        let grid = Grid::for_octave(1.0, shift * TAU / PERIOD_RATIO);
         let count = Grid::count(1).max((reach / (SEEN_SHARE * grid.step())).ceil() as usize);
         let point = |k: usize| {
             let window = 0.5 * xsf::erfc(((k as f64 + 0.5) / count as f64 - SEEN_SHARE) * STEEPNESS);
@@ -311,18 +315,38 @@ impl WindowedSum {
         sums.iter_mut().for_each(|sum| sum.noise = noise);
     }
 
+    /// The sum on a grid that covers these `times`, if its nodes are dense enough for that to pay.
+    pub fn gridded(&self, level: usize, times: Range<f64>, fft: Fft) -> Option<Gridded> {
+        let (count, mut blocks) = (Grid::count(level), self.blocks.iter());
+        (count <= SPARSEST * LANES * self.blocks.len()).then_some(())?;
+        let firsts = self.runs.iter().flat_map(|&(first, length)| (first..).step_by(LANES).take(length));
+        let terms = firsts.zip(&mut blocks).flat_map(|(first, block)| {
+            (0..LANES).map(move |k| (first + k, [0, 1].map(|row| C::new(block.re[row][k], block.im[row][k]))))
+        });
+        Some(Gridded::new(terms, count, self.grid.step() * times.start..self.grid.step() * times.end, fft))
+    }
+
     /// The inverse at `t`, times e^`log_scale`.
     pub fn at(&self, t: f64, log_scale: f64) -> Partial {
+        self.at_with(None, t, log_scale)
+    }
+
+    /// The same, from the [`gridded`](Self::gridded) sum where that serves.
+    pub fn at_with(&self, gridded: Option<&Gridded>, t: f64, log_scale: f64) -> Partial {
         let theta = self.grid.step() * t;
-        let (mut sum, mut band, mut rest) = (C::ZERO, C::ZERO, &self.blocks[..]);
-        for &(first, length) in &self.runs {
-            let blocks = rest.split_at(length);
-            let both = series_on_circle(blocks.0, theta, first as f64 + 0.5);
-            (sum, band, rest) = (sum + both[0], band + both[1], blocks.1);
+        let (mut sum, mut band, mut of_grid, mut rest) = (C::ZERO, C::ZERO, 0.0, &self.blocks[..]);
+        if let Some((both, rounding)) = gridded.and_then(|gridded| gridded.at(theta)) {
+            (sum, band, of_grid) = (both[0] * C::cis(0.5 * theta), both[1], rounding);
+        } else {
+            for &(first, length) in &self.runs {
+                let blocks = rest.split_at(length);
+                let both = series_on_circle(blocks.0, theta, first as f64 + 0.5);
+                (sum, band, rest) = (sum + both[0], band + both[1], blocks.1);
+            }
         }
         let growth = (self.grid.damping * t + log_scale).exp();
         let value = growth * sum.re;
-        let noise = self.noise + 2.0 * f64::EPSILON * theta.abs() * self.phase_scatter;
+        let noise = self.noise + of_grid + 2.0 * f64::EPSILON * theta.abs() * self.phase_scatter;
         let scale_error =
             self.accuracy + f64::EPSILON * (1.0 + (self.grid.damping * t).abs() + log_scale.abs());
         Partial {

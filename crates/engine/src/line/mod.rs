@@ -72,6 +72,8 @@ const TIMES: std::ops::RangeInclusive<f64> = 1e-300..=1e301;
 pub(crate) enum Effort {
     /// No long lines, and only those that other times share unless the inverse is steep: for tables.
     Shared,
+    /// Whatever it takes, for one of many times.
+    Crowd,
     Full,
 }
 
@@ -159,7 +161,7 @@ impl Octave {
     ) -> Estimate {
         let Goal { aim: wanted, enough, .. } =
             goal.map(|asked| tolerance(asked.relative().max(BEST_ACCURACY), asked.absolute()));
-        let (is_shared, is_full) = (self.first < self.last, effort == Effort::Full);
+        let (is_shared, is_full) = (self.first < self.last, effort != Effort::Shared);
         let is_sample = !is_full || goal.shares_lines;
         let terms = self.sums.as_ref().and_then(|sums| sums.up_to(t)).unwrap_or_default();
         let from = |first: usize, levels: usize, to_beat: f64| {
@@ -195,7 +197,7 @@ impl Octave {
                 wanted,
                 Budget {
                     max_nodes: nodes.min((MAX_NODES / engine.cost()).max(FEW_NODES)),
-                    is_for_table: !is_full,
+                    is_for_table: effort != Effort::Full,
                 },
             )
         };
@@ -220,8 +222,12 @@ impl Octave {
             !enough.is_met_by(turn.best) && !(turn.best.error <= GOOD_ENOUGH * turn.best.value.abs())
         };
         // Many terms have a digit less than a long line, and those of a steep function cancel.
-        let shares_terms =
-            || is_shared && (is_sample || wanted.relative() >= GOOD_ENOUGH) && !line().is_tilted();
+        let shares_terms = || {
+            is_shared
+                && effort != Effort::Crowd
+                && (is_sample || wanted.relative() >= GOOD_ENOUGH)
+                && !line().is_tilted()
+        };
         let is_open = |turn: Turn| is_cut_short(turn) && is_poor(turn);
         // A steep function spans too many decades in one octave to keep its relative accuracy there.
         let for_one_time = |turn: Turn| {

@@ -27,8 +27,9 @@ const LONG_PERIOD: f64 = 2.5;
 const MAX_OCTAVES: i32 = 80;
 /// What the bound may lose to a higher damping, if that at least quarters the period.
 const SHORTCUT: f64 = 1.5;
-/// The most that the dampings of a line left of 0 approach the singularity there: within 1/64 of its distance from 0.
-const CLOSEST: f64 = 64.0;
+/// The most that the dampings of a line left of 0 approach the singularity there: within 1/256 of its distance from 0. An inverse
+/// that is about to underflow then loses one digit.
+const CLOSEST: f64 = 256.0;
 /// What a line left of 0 must gain, where the singularity is close enough to lengthen its period, and where it is not.
 const LEFT_GAINS: [f64; 2] = [8.0, 2.0];
 /// The singularity is that close if its distance from 0, times t, is below this.

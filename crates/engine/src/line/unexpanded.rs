@@ -9,14 +9,17 @@ use super::delays::least_delay;
 use super::placement::{Placement, SPIKES};
 use super::ripples::{Beyond, Setting};
 use super::{gaps, may_have_spikes, nodes};
+use crate::fft::fft_of_rows;
 use crate::memo::Lazy;
 use crate::{Engine, Point, Transform};
 use first_passage_numerics::{Estimate, Tolerance};
 use first_passage_toolkit::at_most;
 use first_passage_toolkit::routes::Evidence;
 use first_passage_toolkit::vector::{self, Exp, ExpM1};
+use laplace_rules::gridded::Gridded;
 use laplace_rules::line::{Grid, Partial, WindowedSum, refine};
 use levy_measures::Complex64 as C;
+use std::cell::OnceCell;
 use std::ops::Range;
 
 /// With gaps, a line can reach ω·t of 1e14, beyond which doubles do not resolve a period.
@@ -41,6 +44,8 @@ const NEAR_KINK: f64 = 20.0;
 /// A band has stalled if it keeps this share from level to level, and that share changes by less than the second.
 const STALLED: f64 = 0.8;
 const STEADY: f64 = 0.02;
+/// From this level on, a line that most times of a crowd need is summed from a grid.
+const GRIDDED_LEVEL: usize = 5;
 /// The level of the longest line without gaps.
 const LONGEST_LEVEL: usize = 12;
 
@@ -88,6 +93,7 @@ struct Level {
     segments: Vec<Range<usize>>,
     /// The sum, and the least depth of φ in its top band.
     sum: Lazy<(WindowedSum, f64)>,
+    gridded: Lazy<Option<Gridded>>,
     beyond: Lazy<Beyond>,
     probes: Lazy<[Partial; 2]>,
 }
@@ -147,10 +153,41 @@ impl UnexpandedLine {
             self.level(setting, index)
                 .filter(|level| level.segments.iter().map(Range::len).sum::<usize>() <= max_nodes)
         };
+        let is_too_short = |&index: &usize| {
+            let Some(level) = self.level(setting, index).filter(|_| self.first < self.last) else {
+                return false;
+            };
+            let sum = || level.sum.get(|| self.sum(setting, index, &level.segments));
+            let times = PROBES.map(|share| self.first + share * (self.last - self.first));
+            let probes = level.probes.get(|| times.map(|t| sum().0.at(t, placement.log_scale)));
+            let is_far_off = |(&t, &probe): (&f64, &Partial)| {
+                let far = TOO_SHORT * wanted.allowed(probe.value.abs() + steps.value);
+                if !probe.is_final() && probe.truncation > far {
+                    return true;
+                }
+                let far = far.max(TOO_SHORT * probe.rounding);
+                level.beyond.get(|| Beyond::new(setting, index, sum().1)).error(setting, t, probe, far) > far
+            };
+            times.iter().zip(probes).rev().all(is_far_off)
+        };
+        let shortfalls: [OnceCell<bool>; LONGEST_LEVEL] = Default::default();
+        let sum_at = |level: &Level, index: usize, t: f64| {
+            let sum = &level.sum.get(|| self.sum(setting, index, &level.segments)).0;
+            let is_crowded = is_for_table
+                && (GRIDDED_LEVEL..=LONGEST_LEVEL).contains(&index)
+                && *shortfalls[index - 1].get_or_init(|| is_too_short(&(index - 1)));
+            let on_grid = || {
+                sum.gridded(index, self.first..self.last, fft_of_rows)
+                    .inspect(|all| engine.charge(all.bytes()))
+            };
+            sum.at_with(
+                is_crowded.then(|| level.gridded.get(on_grid).as_ref()).flatten(),
+                t,
+                placement.log_scale,
+            )
+        };
         let at_level = |index: usize| {
-            let level = affordable(index)?;
-            let partial =
-                level.sum.get(|| self.sum(setting, index, &level.segments)).0.at(t, placement.log_scale);
+            let partial = sum_at(affordable(index)?, index, t);
             Some(Partial {
                 value: partial.value + steps.value,
                 rounding: partial.rounding + aliasing + steps.error + f64::EPSILON * steps.value,
@@ -176,10 +213,7 @@ impl UnexpandedLine {
             // Where a band cannot tell one kink from the next, their parts in it may cancel by chance. They do not a little later.
             let is_crowded =
                 kink_spacing.is_some_and(|spacing| UNRESOLVED_KINKS.contains(&(spacing * grid.reach(index))));
-            let later = || {
-                let sum = &level.sum.get(|| self.sum(setting, index, &level.segments)).0;
-                sum.at(t + SECOND_LOOK / grid.reach(index), placement.log_scale).truncation
-            };
+            let later = || sum_at(level, index, t + SECOND_LOOK / grid.reach(index)).truncation;
             let hidden = if is_crowded { (later() - partial.truncation).max(0.0) } else { 0.0 };
             // A near kink may cancel against another, or a ripple, at all nearby times, but not on the level below too.
             let lower = (index > 0 && !partial.is_final() && has_kink_within(NEAR_KINK, index))
@@ -199,23 +233,6 @@ impl UnexpandedLine {
                     .beyond
                     .get(|| Beyond::new(setting, index, band_depth))
                     .error(setting, t, partial, enough)
-        };
-        let is_too_short = |&index: &usize| {
-            let Some(level) = self.level(setting, index).filter(|_| self.first < self.last) else {
-                return false;
-            };
-            let sum = || level.sum.get(|| self.sum(setting, index, &level.segments));
-            let times = PROBES.map(|share| self.first + share * (self.last - self.first));
-            let probes = level.probes.get(|| times.map(|t| sum().0.at(t, placement.log_scale)));
-            let is_far_off = |(&t, &probe): (&f64, &Partial)| {
-                let far = TOO_SHORT * wanted.allowed(probe.value.abs() + steps.value);
-                if !probe.is_final() && probe.truncation > far {
-                    return true;
-                }
-                let far = far.max(TOO_SHORT * probe.rounding);
-                level.beyond.get(|| Beyond::new(setting, index, sum().1)).error(setting, t, probe, far) > far
-            };
-            times.iter().zip(probes).rev().all(is_far_off)
         };
         // Level 0 would serve only the top of an octave.
         let first = grid.first_level(t).max(usize::from(self.first < self.last));
@@ -270,6 +287,7 @@ impl UnexpandedLine {
                 alive,
                 segments,
                 sum: Lazy::default(),
+                gridded: Lazy::default(),
                 beyond: Lazy::default(),
                 probes: Lazy::default(),
             }))

@@ -9,9 +9,12 @@ pub use matrix::EstimateMatrix;
 
 use crate::default_tolerance::DERIVED;
 use crate::{Error, Moments};
-use first_passage_numerics::{Estimate, Monitor};
-use first_passage_toolkit::check;
+use first_passage_numerics::{Estimate, Monitor, OrBest};
+use first_passage_toolkit::routes::choose;
+use first_passage_toolkit::{check, share_of};
 use pairs::Pairs;
+use passage_engine::precision::UTMOST;
+use passage_engine::renewal::Power;
 use passage_engine::{Input, finish, parallel, undefined_correlation};
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -120,7 +123,24 @@ impl Moments {
         // The covariance is the difference of two terms of the size of U(s)².
         let size =
             self.engine.real_point(Input::Exponent, 1.0 / s.max(f64::MIN_POSITIVE)).exponent.re.powi(-2);
-        self.on_tables(others.len(), own.variance.value / size, |moments| moments.row(own, &others, span))
+        let (share, wanted) = (own.variance.value / size, self.tolerance_or(DERIVED));
+        let on_tables = || self.on_tables(others.len(), share, |moments| moments.row(own, &others, span));
+        let [other] = others[..] else { return on_tables() };
+        let from_product = |_| Some(own.normalise(other, self.centred_product([s, other.t], share)?));
+        let from_tables = |_| Some(on_tables().or_best().ok()?[0]);
+        let found =
+            choose("one covariance", &wanted, &[("joint moment", &from_product), ("tables", &from_tables)]);
+        self.finish(vec![found], DERIVED)
+    }
+
+    /// 𝔼E(s)E(t) − U(s)U(t), which is about this `share` of its terms. It needs no table of the ripples between the `times`.
+    fn centred_product(&self, mut times: [f64; 2], share: f64) -> Option<Estimate> {
+        let (engine, wanted) = (&self.engine, share_of(self.tolerance_or(DERIVED), share.min(1.0)));
+        times.sort_by(f64::total_cmp);
+        (!engine.is_smooth() && !engine.is_staircase()).then_some(())?;
+        let product = crate::joint::of_two_times(engine, times, wanted)?;
+        let [first, second] = times.map(|t| engine.invert_kept(Power::MEAN, t, UTMOST));
+        Some(product - first * second)
     }
 
     fn row(&self, own: Marginal, others: &[Marginal], span: (f64, f64)) -> Vec<Estimate> {

@@ -10,7 +10,7 @@ mod transforms;
 use crate::default_tolerance::DERIVED;
 use crate::powers::MAX_ORDER;
 use crate::{Error, Moments};
-use first_passage_numerics::Estimate;
+use first_passage_numerics::{Estimate, Tolerance};
 use first_passage_toolkit::check;
 use first_passage_toolkit::routes::choose;
 use passage_engine::Engine;
@@ -46,6 +46,11 @@ impl Request {
     fn least_time(&self, index: usize) -> f64 {
         self.times[self.active(index).next().map_or(self.times.len() - 1, |digit| digit.0)]
     }
+}
+
+/// 𝔼E(s)E(t) from the transforms, if they serve these two ascending `times`.
+pub(crate) fn of_two_times(engine: &Engine, times: [f64; 2], wanted: Tolerance) -> Option<Estimate> {
+    transforms::joint_moment(engine, &Request { times: times.into(), powers: vec![1; 2] }, wanted)
 }
 
 impl Moments {

@@ -5,7 +5,7 @@
 //! lie in it. With w_r choices of a factor for point r, B_r = A_r + w_r·B_(r−1)/φ. The next span's A_r follows by a [`Shift`].
 
 use super::Request;
-use first_passage_numerics::{Estimate, Monitor, Tolerance};
+use first_passage_numerics::{Estimate, Tolerance};
 use first_passage_toolkit::complex::recip;
 use first_passage_toolkit::{tolerance, without_nan};
 use laplace_rules::contour::{Rule, error_of_pair};
@@ -23,8 +23,14 @@ const STRETCH: f64 = 1.4;
 const GOLDEN: f64 = 0.381_966_011_250_105;
 /// The share of the tolerance, over the order, for the frequencies that the lines leave out.
 const UNSEEN_SHARE: f64 = 0.002;
-/// The most pairs of nodes in a pass, times the order. They take about half a second.
-const MAX_WORK: f64 = 2e8;
+/// A line has a few nodes for each radian of its span, and serves that time if those are at least so many.
+const LEAST_REACH: f64 = 150.0;
+/// The most pairs of radians in a pass, times the order. They take about a quarter of a second.
+const MAX_WORK: f64 = 5e7;
+/// In a convolution, each radian costs as much as so many pairs.
+const CONVOLUTION_WORK: f64 = 60.0;
+/// The distance between two lines, over that between their nodes.
+const LINES_APART: f64 = 0.4;
 
 struct Span {
     length: f64,
@@ -37,19 +43,29 @@ struct Span {
 /// The moment, the size of its terms, and their noise.
 fn pass(engine: &Engine, spans: &[Span], number: usize) -> Option<[f64; 3]> {
     let (order, (exponent, margin)) = (spans[0].factors, PASSES[number]);
+    let stretch = |place: usize| STRETCH.powf((GOLDEN * (1 + place + number * spans.len()) as f64).fract());
+    let reach = |span: &Span| margin * span.frequency.unwrap_or(0.0).max(LEAST_REACH / span.length);
+    let longest = spans.iter().fold(0.0, |most, span| span.length.max(most));
+    let (counts, highest) = (|| spans.iter().map(|span| reach(span) * span.length), spans.iter().map(reach));
+    let of_pairs = 0.5 * (counts().sum::<f64>().powi(2) - counts().map(|count| count * count).sum::<f64>());
+    let of_convolutions = CONVOLUTION_WORK * (spans.len() - 1) as f64 * highest.sum::<f64>() * longest;
+    (of_pairs.min(of_convolutions) * order as f64 <= MAX_WORK).then_some(())?;
     let shift = |(place, span): (usize, &Span)| {
-        let unit = span.length / STRETCH.powf((GOLDEN * (1 + place + number * spans.len()) as f64).fract());
-        match span.frequency {
-            None => Shift::new(&Rule::for_sector(0.0, STRETCH, exponent), unit, span.length),
-            Some(frequency) => {
-                Shift::new(&Rule::on_line(margin * frequency * STRETCH * unit), STRETCH * unit, span.length)
+        let (rule, unit) = match span.frequency {
+            None => (Rule::for_sector(0.0, STRETCH, exponent), span.length / stretch(place)),
+            // In one unit, the lines are kept apart by their damping.
+            Some(_) if of_convolutions < of_pairs => {
+                let unit = STRETCH * longest * stretch(0);
+                (Rule::on_line(reach(span) * unit, LINES_APART * place as f64), unit)
             }
-        }
+            Some(_) => {
+                let unit = STRETCH * span.length / stretch(place);
+                (Rule::on_line(reach(span) * unit, 0.0), unit)
+            }
+        };
+        Shift::new(&rule, unit, span.length)
     };
     let shifts: Vec<Shift> = spans.iter().enumerate().map(shift).collect();
-    let counts = || shifts.iter().map(|shift| shift.nodes.len() as f64);
-    let pairs = 0.5 * (counts().sum::<f64>().powi(2) - counts().map(|count| count * count).sum::<f64>());
-    (pairs * order as f64 <= MAX_WORK).then_some(())?;
 
     // For each node of each span: 1/φ, and then each A_r.
     let start = |shift: &Shift| {
@@ -72,19 +88,14 @@ fn pass(engine: &Engine, spans: &[Span], number: usize) -> Option<[f64; 3]> {
         (value, size) = (value + choices(order) * last.0, size + choices(order) * last.1);
         noise += choices(order) * last.1 * accuracy * order as f64 * SHIFT_GAIN.powi(place as i32);
 
-        let row = |r: usize| shift.terms(own.iter().map(|state| if r == 0 { C::ONE } else { state[r] }));
-        let (terms, mut sums) = (Vec::from_iter((0..=order).map(row)), vec![(C::ZERO, 0.0); order + 1]);
-        for (state, &s) in later
-            .iter_mut()
-            .zip(&shifts[place + 1..])
-            .flat_map(|(states, shift)| states.iter_mut().zip(&shift.nodes))
-        {
-            Monitor::checkpoint();
-            shift.over_distance(s, &terms, &mut sums);
-            sums[0].1.is_finite().then_some(())?;
-            for r in 0..order {
-                let earlier = if r > 0 { choices(r) * sums[r].0 * state[0] } else { C::ZERO };
-                state[r + 1] = state[r + 1] * sums[0].0 + earlier - sums[r + 1].0;
+        let row = |r: usize| own.iter().map(|state| if r == 0 { C::ONE } else { state[r] }).collect();
+        let rows = Vec::from_iter((0..=order).map(row));
+        for (states, later) in later.iter_mut().zip(&shifts[place + 1..]) {
+            for (state, sums) in states.iter_mut().zip(shift.onto(&rows, later)?.chunks(order + 1)) {
+                for r in 0..order {
+                    let earlier = if r > 0 { choices(r) * sums[r] * state[0] } else { C::ZERO };
+                    state[r + 1] = state[r + 1] * sums[0] + earlier - sums[r + 1];
+                }
             }
         }
     }
@@ -111,7 +122,6 @@ pub(super) fn joint_moment(
             Some(frequency.max(most))
         };
         let frequency = if engine.is_smooth() { None } else { Some(starts().try_fold(0.0, needed)?) };
-        frequency.is_none_or(|frequency| frequency * length < MAX_WORK.sqrt()).then_some(())?;
         Some(Span { length, factors: powers[place..].iter().sum(), frequency })
     };
     let spans: Vec<Span> = times.iter().enumerate().map(span).collect::<Option<_>>()?;

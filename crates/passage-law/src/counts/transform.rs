@@ -14,8 +14,8 @@ use std::f64::consts::{LN_2, PI};
 /// Stands for the logarithm of 0, so that its multiple by 0 is 0.
 const LOG_ZERO: f64 = -1e100;
 
-/// A bound on |1 − r| for a Poisson process. A line left of 0 keeps 1/65 of the pole's distance from it, and φ is concave.
-const LARGEST_COMPLEMENT: f64 = 66.0;
+/// A bound on |1 − r| for a Poisson process. A line left of 0 keeps 1/257 of the pole's distance from it, and φ is concave.
+const LARGEST_COMPLEMENT: f64 = 258.0;
 
 /// What is counted, and at which rate.
 #[derive(Clone, Copy, Debug)]

@@ -5,13 +5,13 @@ use crate::tails::{First, tail};
 use first_passage_numerics::{Estimate, Monitor};
 use first_passage_toolkit::at_most;
 use first_passage_toolkit::routes::choose;
-use first_passage_toolkit::{UNKNOWN, between, share_of, within};
+use first_passage_toolkit::{UNKNOWN, between, share_of, tolerance, within};
 use passage_engine::SNAP;
 use passage_engine::atoms::Steps;
 use passage_engine::atoms::{AtomSums, Recurrence, incomplete_gamma, poisson_probability};
 use passage_engine::precision::{BELOW_ROUNDING, GOOD_ENOUGH, LEAST_MASS, ROUNDED_ACCURACY, ROUNDED_POINTS};
 use passage_engine::{Engine, Goal};
-use std::cell::OnceCell;
+use std::cell::{Cell, OnceCell};
 
 /// The most inversions for one value, and the number of sums beyond which one line for all jumps is tried first.
 const MAX_INVERSIONS: usize = 20_000;
@@ -88,6 +88,9 @@ impl Mixture<'_> {
         let exact = || exact.get_or_init(|| AtomSums::of(self.atoms, widest));
         let work = || if end <= exact().reach() { exact().direct_work(end) } else { f64::INFINITY };
         let are_many = || work() > CHEAP_WORK || (has_rest && exact().index_at(end) > MANY_SUMS);
+        let recurrence = |goal| {
+            (work() <= MAX_WORK).then(|| self.on_sums(exact(), &|| self.far_tail(), self.function, goal))
+        };
         choose(
             "law with atoms",
             &goal.enough,
@@ -96,9 +99,12 @@ impl Mixture<'_> {
                     (!has_rest).then(|| atom_counts::at(&sizes, self.function, end, self.x))?
                 }),
                 ("one transform", &|_| are_many().then(|| self.without_conditioning(goal))),
-                ("recurrence", &|_| {
-                    (work() <= MAX_WORK)
-                        .then(|| self.on_sums(exact(), &|| self.far_tail(), self.function, goal))
+                ("recurrence", &|_| recurrence(Goal { enough: tolerance(f64::MAX, f64::MAX), ..goal })),
+                // The slow routes of a term are worth their time only if it counts in the sum.
+                ("recurrence", &|turn| {
+                    let least = (turn.best.value - turn.best.error).max(0.0);
+                    let enough = tolerance(goal.enough.relative(), goal.enough.allowed(least));
+                    has_rest.then(|| recurrence(Goal { enough, ..goal }))?
                 }),
                 ("one transform", &|turn| {
                     (!are_many() && turn.pays(has_rest)).then(|| self.without_conditioning(goal))
@@ -213,9 +219,12 @@ impl Mixture<'_> {
             };
         };
 
-        let share = goal.map(|all| share_of(all, 0.1));
-        let at_level =
-            |function, level: f64| large_jumps::at(rest, self.parts.drift, function, level, self.x, share);
+        let (share, weight) = (goal.map(|all| share_of(all, 0.1)), Cell::new(1.0));
+        let at_level = |function, level: f64| {
+            let slack = (share.enough.absolute() / weight.get()).min(f64::MAX);
+            let enough = tolerance(share.enough.relative(), slack);
+            large_jumps::at(rest, self.parts.drift, function, level, self.x, Goal { enough, ..share })
+        };
         let of_rest = |function: Function, y: u128| match sums.distance(self.left, y) {
             _ if y > end => function.when_sure(false),
             Estimate { value, .. } if value <= self.slack.abs() => at_level(function, 0.0),
@@ -258,6 +267,7 @@ impl Mixture<'_> {
                     );
             }
             let y = sums.position(index);
+            weight.set((below[index] * likeliest.len() as f64).min(1.0));
             let given = if function == Function::Density {
                 of_rest(function, y) + carried_over(y)
             } else {
