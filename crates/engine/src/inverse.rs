@@ -384,15 +384,13 @@ impl<T: Transform> Inverse<T> {
         let direct = || self.direct(t, wanted, self.effort);
         // A table puts a time that is within rounding of a kink on it, which is right only where an atom makes the kink.
         let is_beside_kink = matches!(&self.rule, Rule::Line(_, Some(table)) if table.is_beside_kink(t, self.transform.is_density()));
-        // The error of a piece that has no digits holds only under an integral.
-        let Some(tabulated) = self
-            .look_up(t)
-            .filter(|&found| !is_beside_kink && (found.error < found.value.abs() || wanted.is_met_by(found)))
+        // The error of a piece that has missed its aim holds only under an integral.
+        let Some(tabulated) = self.look_up(t).filter(|&found| !is_beside_kink && wanted.is_met_by(found))
         else {
             return direct();
         };
         let tabulated = within_range(&self.transform, tabulated);
-        if wanted.is_met_by(tabulated) && !examination::is_running() {
+        if !examination::is_running() {
             return tabulated;
         }
         choose("many times", &wanted, &[("table", &|_| Some(tabulated)), ("one time", &|_| Some(direct()))])

@@ -121,7 +121,7 @@ pub(crate) fn invert_once(engine: &Engine, transform: &dyn Transform, t: f64, go
 }
 
 impl Engine {
-    /// The frequency up to which a line must go for U(`t`) to meet a tolerance, if a short one does, and its relative error then.
+    /// The frequency up to which a line must go for U(`t`) to meet a tolerance or its rounding, if a short one does, and its relative error then.
     pub fn needed_frequency(&self, t: f64, wanted: Tolerance) -> Option<[f64; 2]> {
         let (mean, known) = (
             &crate::power::Power::MEAN,
@@ -129,8 +129,8 @@ impl Engine {
         );
         let line = TIMES.contains(&t).then(|| UnexpandedLine::new(self, mean, t, t, false, 0))?;
         let outcome =
-            line.at(self, mean, t, known, wanted, Budget { max_nodes: CHEAP_NODES, is_for_table: false });
-        (wanted.is_met_by(outcome.found) && !line.is_tilted())
+            line.at(self, mean, t, known, wanted, Budget { max_nodes: 4 * CHEAP_NODES, is_for_table: false });
+        ((wanted.is_met_by(outcome.found) || outcome.rounding_dominates) && !line.is_tilted())
             .then_some([outcome.reach, outcome.found.error / outcome.found.value])
     }
 }

@@ -95,7 +95,8 @@ impl Moments {
         self.matrix(times, true)
     }
 
-    fn marginals(&self, times: &[f64], correlate: bool) -> Result<Vec<Marginal>, Error> {
+    /// A covariance needs no variance after the `earlier` time of its pair.
+    fn marginals(&self, times: &[f64], correlate: bool, earlier: f64) -> Result<Vec<Marginal>, Error> {
         let starts_at_zero = self.engine.exponent_limit().is_infinite();
         let marginal = |(variance, &t): (Estimate, &f64)| match correlate {
             true if self.engine.mass() == 0.0 => Err(undefined_correlation(t, "a pure drift is not random")),
@@ -108,7 +109,8 @@ impl Moments {
                 scale: correlate.then(|| Estimate::exact(1.0) / variance.sqrt()),
             }),
         };
-        self.variances(times, self.tolerance_or(DERIVED).relative())?
+        let needed = Vec::from_iter(times.iter().map(|&t| if correlate { t } else { t.min(earlier) }));
+        self.variances(&needed, self.tolerance_or(DERIVED).relative())?
             .into_iter()
             .zip(times)
             .map(marginal)
@@ -119,7 +121,7 @@ impl Moments {
         let s = check::non_negative("s", s)?;
         let (first, last) = self.engine.span(times)?;
         let span = self.engine.span(&[s, first, last])?;
-        let (others, own) = (self.marginals(times, correlate)?, self.marginals(&[s], correlate)?[0]);
+        let (others, own) = (self.marginals(times, correlate, s)?, self.marginals(&[s], correlate, s)?[0]);
         // The covariance is the difference of two terms of the size of U(s)².
         let size =
             self.engine.real_point(Input::Exponent, 1.0 / s.max(f64::MIN_POSITIVE)).exponent.re.powi(-2);
@@ -165,7 +167,7 @@ impl Moments {
     fn matrix(&self, times: &[f64], correlate: bool) -> Result<EstimateMatrix, Error> {
         let side = times.len();
         check::that(side <= MAX_SIDE, "the side of the matrix", side as f64, "at most 5,000")?;
-        let (span, marginals) = (self.engine.span(times)?, self.marginals(times, correlate)?);
+        let (span, marginals) = (self.engine.span(times)?, self.marginals(times, correlate, f64::INFINITY)?);
         let mut order: Vec<usize> = (0..side).collect();
         order.sort_by(|&a, &b| times[a].total_cmp(&times[b]));
         let least_gap = order

@@ -32,7 +32,7 @@ impl Likely {
             let all: Vec<u64> = (last - first < MAX_COUNTS).then(|| (first..=last).collect())?;
             let wanted = share_of(tolerance(counts.law.tolerance().relative(), floor), MASS_SHARE);
             let mut atoms = parallel::map(&all, 4, |&n| (n as f64, counts.part(Part::Exactly, n, wanted)));
-            // Each tail that is left out counts as an error at the next count.
+            // Each tail that is left out counts as an error at the next count. The upper one does so twice, for what lies further.
             let mut beyond = |place: usize, part, n: u64, next: f64| {
                 let found = tail(part, n);
                 atoms.splice(
@@ -40,7 +40,7 @@ impl Likely {
                     (found != Estimate::exact(0.0)).then(|| (next, at_most(found.value + found.error))),
                 );
             };
-            beyond(all.len(), Part::MoreThan, last, last as f64 + 1.0);
+            [last + 1, last].into_iter().for_each(|n| beyond(all.len(), Part::MoreThan, n, n as f64 + 1.0));
             first.checked_sub(1).into_iter().for_each(|n| beyond(0, Part::AtMost, n, n as f64));
             Some(atoms)
         };

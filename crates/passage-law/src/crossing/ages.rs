@@ -326,15 +326,17 @@ impl Integral<'_> {
                 (first.value, (mass - Estimate::exact(level.map_or(0.0, |level| level.0 * length))) * first)
             });
         // A break of the kernel at the old end must stay beyond it: a pole of U′ there would magnify the nodes that round across.
-        let clearance = self
-            .on_break(old.age, 0.0)
-            .map(|size| 2.0 * f64::EPSILON * size)
-            .filter(|&clearance| clearance < (0.5 * length).min(SHORT * old.age));
-        let oldest = clearance.map_or(f64::INFINITY, |clearance| old.age - clearance);
+        let clearance = |cut: Cut| {
+            let clearance = self.on_break(cut.age, 0.0).map_or(0.0, |size| 2.0 * f64::EPSILON * size);
+            if clearance < (0.5 * length).min(SHORT * cut.age) { clearance } else { 0.0 }
+        };
+        let oldest = if clearance(old) > 0.0 { old.age - clearance(old) } else { f64::INFINITY };
+        // So must one at the young end, where the position has the digits that the age has lost.
+        let youngest = if is_near_zero && first == 0.0 { young.age + clearance(young) } else { 0.0 };
         // Positions are rounded, which shifts U′ against the kernel.
         let (reference, mut shifted, mut largest) = (density(young.position).value, 0f64, 0f64);
         let mut integrand = |from_start: f64, to_end: f64| {
-            let age = (young.age + to_end).min(oldest);
+            let age = (young.age + to_end).max(youngest).min(oldest);
             let kernel = match level {
                 Some((_, last)) if age >= last => Estimate::exact(0.0),
                 Some((level, _)) => self.at(age, false) - Estimate::exact(level),

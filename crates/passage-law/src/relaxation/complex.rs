@@ -14,13 +14,11 @@ use first_passage_toolkit::vector::{self, Exp, Ln};
 use first_passage_toolkit::{UNKNOWN, at_most, share_of, tolerance, within};
 use laplace_rules::table::checked_table;
 use levy_measures::Complex64 as C;
-use passage_engine::precision::{GOOD_ENOUGH, TABLE_ACCURACY};
+use passage_engine::precision::UTMOST;
 use passage_engine::{Engine, Envelope, Expansion, Parts, Point, Products, Transform, parallel};
 
 /// Two powers whose logarithms are closer than this lose a digit when they are subtracted.
 const CLOSE: f64 = 0.1;
-/// About the least mean of |e^(−qE)| where the relaxation is small only because it cancels.
-const WAVE_SIZE: f64 = 0.1;
 
 /// One part of G, for Re q ≥ 0.
 struct Oscillation {
@@ -262,9 +260,6 @@ pub(super) fn parts(
             if part == 1 && q.im == 0.0 {
                 return Estimate::exact(0.0);
             }
-            let over_the_law = || {
-                expectation(&law.passage_time(t), &Wave { q, part }, share_of(wanted, 0.5)).unwrap_or(UNKNOWN)
-            };
             choose(
                 "complex relaxation",
                 &wanted,
@@ -279,12 +274,18 @@ pub(super) fn parts(
                     ("over the renewals", &|_| over_renewals(law, t, (q, part), wanted)),
                     ("over the passage time", &|turn| {
                         // The wave cancels, and leaves errors in proportion to its own size.
-                        let size = turn.best.value.abs().max(if q.re >= 0.0 { WAVE_SIZE } else { 0.0 });
-                        let (level, known) = (law.level_at(t), Estimate::new(size, turn.best.error));
-                        let is_poor = !(known.error
-                            < if engine.is_smooth() { TABLE_ACCURACY } else { GOOD_ENOUGH } * size);
-                        turn.pays(t > 0.0 && is_poor && level.integral_may_gain(f64::INFINITY, wanted, known))
-                            .then(over_the_law)
+                        let level = law.level_at(t);
+                        let wave =
+                            if q.re >= 0.0 { 0.5 * (-q.re * level.typical_passage()).exp() } else { 0.0 };
+                        let known = Estimate::new(turn.best.value.abs().max(wave), turn.best.error);
+                        let wanted =
+                            tolerance(wanted.relative(), wanted.absolute().max(UTMOST.allowed(wave)));
+                        turn.pays(t > 0.0 && level.integral_may_gain(f64::INFINITY, wanted, known)).then(
+                            || {
+                                expectation(&level.passage_time(), &Wave { q, part }, share_of(wanted, 0.5))
+                                    .unwrap_or(UNKNOWN)
+                            },
+                        )
                     }),
                 ],
             )

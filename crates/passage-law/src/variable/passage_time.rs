@@ -6,7 +6,7 @@ use crate::integral::for_samples;
 use crate::{Error, PassageLaw, quantile};
 use first_passage_numerics::{Estimate, Integrand, Tolerance};
 use first_passage_toolkit::{share_of, tolerance, within};
-use passage_engine::precision::LEAST_NORMAL;
+use passage_engine::precision::{ANY, LEAST_NORMAL, TABLE_ACCURACY, UTMOST};
 use passage_engine::renewal::Power;
 use passage_engine::{Goal, SNAP};
 
@@ -56,7 +56,9 @@ impl Level<'_> {
         let likely = self.typical_passage().min(0.5 * self.support().1);
         let place = place.clamp(f64::EPSILON * likely, likely);
         let density = self.passage_time().under_integral(Function::Density, place, for_samples(wanted));
-        !(GAIN * density.error * known.value.abs() > density.value * known.error)
+        // On lines, some samples are no better than they are asked to be.
+        let least = if self.parts.whole.is_smooth() { UTMOST.relative() } else { TABLE_ACCURACY };
+        !(GAIN * (density.error / density.value).max(least) * known.value.abs() > known.error)
     }
 
     /// 𝔼k(E(t)), if that may improve on what is `known`.
@@ -147,7 +149,7 @@ impl Variable for PassageTime {
         let level = self.level();
         // The saddle point is as good as the slow methods, but for nearly a drift. Hundreds of those would take minutes.
         if self.parts.whole.is_smooth() {
-            return level.at(function, x, Goal { enough: tolerance(f64::MAX, f64::MAX), ..accuracy.into() });
+            return level.at(function, x, Goal { enough: ANY, ..accuracy.into() });
         }
         let is_bulk = function == Function::Density && x * BULK > self.typical();
         let tabulated = level
