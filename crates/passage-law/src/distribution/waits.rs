@@ -21,6 +21,8 @@ type Law<'a> = Box<dyn Fn(Part, f64, Tolerance) -> Estimate + Send + Sync + 'a>;
 
 pub(crate) struct Waits<'a> {
     rate: f64,
+    /// About the median of W.
+    typical: f64,
     wanted: Tolerance,
     law: Law<'a>,
     /// P(W > k), P(W ≤ k) and P(W = k + 1).
@@ -40,7 +42,7 @@ impl<'a> Waits<'a> {
         let rate = Some(engine.model().jump_rate()).filter(|rate| rate * typical <= FEW_WAITS)?;
         let wanted = share_of(tolerance(wanted.relative(), wanted.absolute() / rate.max(1.0)), SHARE);
         let known = std::array::from_fn(|_| Vec::from_iter((0..MAX_WAITS).map(|_| Lazy::default())));
-        Some(Self { rate, wanted, law: Box::new(law), known })
+        Some(Self { rate, typical: rate * typical, wanted, law: Box::new(law), known })
     }
 
     #[inline]
@@ -50,7 +52,14 @@ impl<'a> Waits<'a> {
             Function::Distribution => (1, Part::AtMost, k),
             _ => (2, Part::Exactly, k + 1),
         };
-        *self.known[row][k].get(|| (self.law)(part, waits as f64, self.wanted))
+        *self.known[row][k].get(|| {
+            // Of the two tails, only the smaller takes an inversion.
+            let is_larger = (function == Function::Survival) == ((k as f64) < self.typical);
+            let other = function.complement().filter(|_| is_larger).map(|other| self.weight(other, k));
+            let rest =
+                other.map(|other| Estimate::exact(1.0) - other).filter(|&rest| self.wanted.is_met_by(rest));
+            rest.unwrap_or_else(|| (self.law)(part, waits as f64, self.wanted))
+        })
     }
 
     /// A tail or the density of the clock, unless `x` is too far out.
