@@ -1,6 +1,7 @@
 //! How hard to try.
 
 use first_passage_numerics::Tolerance;
+use first_passage_toolkit::tolerance;
 
 /// The accuracy that is asked of a part of a result. A plain tolerance is both its fields.
 #[derive(Clone, Copy, Debug)]
@@ -14,6 +15,11 @@ pub struct Goal {
 }
 
 impl Goal {
+    /// The quick methods alone, which aim at a tolerance.
+    pub fn quick(aim: Tolerance) -> Self {
+        Self { enough: tolerance(f64::MAX, f64::MAX), ..aim.into() }
+    }
+
     /// The goal with both tolerances changed alike.
     pub fn map(self, change: impl Fn(Tolerance) -> Tolerance) -> Self {
         Self { aim: change(self.aim), enough: change(self.enough), ..self }

@@ -19,8 +19,6 @@ pub const TABLE_ACCURACY: f64 = 1e-12;
 pub const ROUGH_TABLE_ACCURACY: f64 = 100.0 * TABLE_ACCURACY;
 /// What the terms of a difference are asked for.
 pub const UTMOST: Tolerance = tolerance(0.1 * TABLE_ACCURACY, 0.0);
-/// What any result meets. As what is [enough](crate::Goal::enough), it leaves only the quick methods.
-pub const ANY: Tolerance = tolerance(f64::MAX, f64::MAX);
 /// At this relative error a slower route gains too little to be worth its cost.
 pub const GOOD_ENOUGH: f64 = 10.0 * TABLE_ACCURACY;
 /// The points of a lattice of rounded sizes, which take about half a second.

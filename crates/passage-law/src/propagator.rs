@@ -180,7 +180,8 @@ pub(crate) fn distances(xs: &[f64], diffusivity: f64) -> Result<Vec<f64>, Error>
 pub(crate) fn values(level: Level, distances: &[f64], diffusivity: f64, wanted: Tolerance) -> Vec<Estimate> {
     let engine = &level.parts.whole;
     if !(engine.is_smooth() && level.t > 0.0) {
-        return parallel::map(distances, 2, |&distance| at(level, distance, diffusivity, None, wanted));
+        let one = |distance: f64, wanted| at(level, distance, diffusivity, None, wanted);
+        return crate::integral::many(distances, |_| Some(Vec::new()), wanted, &one);
     }
     let composed = Level { parts: &Outer::Root(diffusivity).of(engine), ..level };
     let mut found: Vec<Estimate> =

@@ -9,9 +9,10 @@ use crate::integral::{Curve, Factor, SLACK_SHARE, Weight, add_density, cuts, for
 use crate::variable::{ladder, sorted, speed};
 use crate::{Error, PassageLaw, default_tolerance, relaxation};
 use first_passage_numerics::{Estimate, Tolerance};
+use first_passage_toolkit::routes::choose;
 use first_passage_toolkit::{UNKNOWN, check, share_of, tolerance};
 use passage_engine::renewal::Measure;
-use passage_engine::{SNAP, beyond_horizon, finish, parallel};
+use passage_engine::{Goal, SNAP, beyond_horizon, finish, parallel};
 
 /// The times of a return are cut in this ratio, down to a share of the time that D takes to reach the level.
 const GROWTH: f64 = 4.0;
@@ -161,10 +162,10 @@ impl<'a> Race<'a> {
             return known;
         }
         let slack = (SLACK_SHARE * wanted.allowed(known.value) / (gain * horizon)).min(f64::MAX);
-        let rate_of_return = |time: f64, of_node: f64| {
+        let rate_of_return = |time: f64, of_node: f64, goal: fn(Tolerance) -> Goal| {
             let of_density =
                 tolerance(accuracy.relative(), slack.max(accuracy.absolute()).max(of_node / gain));
-            law.level_at(level + premium * time).at(Function::LevelDensity, time, of_density) * gain
+            law.level_at(level + premium * time).at(Function::LevelDensity, time, goal(of_density)) * gain
         };
         let earliest = EARLIEST * law.level_at(level).typical_passage().max(f64::EPSILON * horizon);
         let spread = std::iter::successors(Some(horizon), |time| Some(time / GROWTH))
@@ -179,12 +180,17 @@ impl<'a> Race<'a> {
             let within = |ripples: &Measure| ripples.has_narrow_peaks(level + gain * from, level + gain * to);
             self.ripples.as_ref().is_some_and(within)
         };
-        let weight = Weight {
-            density: &rate_of_return,
-            mass: &|_, _| UNKNOWN,
-            may_hide_peaks: &may_hide_peaks,
-            offset,
+        let cuts = cuts(0.0, horizon, horizon + offset, &landmarks, others);
+        let with = |goal: fn(Tolerance) -> Goal| {
+            let density = |time, slack| rate_of_return(time, slack, goal);
+            let weight =
+                Weight { density: &density, mass: &|_, _| UNKNOWN, may_hide_peaks: &may_hide_peaks, offset };
+            Some(add_density(known, factor, weight, &cuts, wanted))
         };
-        add_density(known, factor, weight, &cuts(0.0, horizon, horizon + offset, &landmarks, others), wanted)
+        choose(
+            "ruin by a horizon",
+            &wanted,
+            &[("quick values", &|_| with(Goal::quick)), ("all methods", &|_| with(Goal::from))],
+        )
     }
 }

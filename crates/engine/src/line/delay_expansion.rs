@@ -241,7 +241,7 @@ impl TermLine {
     /// against the engine's memory.
     fn at(
         &self,
-        &Summand { engine, transform, .. }: &Summand,
+        summand @ &Summand { engine, delays, transform, .. }: &Summand,
         samples: &dyn Fn(usize) -> Samples,
         is_kept: bool,
         [t, youngest]: [f64; 2],
@@ -258,8 +258,17 @@ impl TermLine {
                 Box::new(TermSum { sum, aliasing, amplification })
             })
         };
+        // A band that is down to rounding gains only from being trusted more.
+        let may_gain = |factor: Option<f64>| {
+            let mut points = self.line.last_band(engine, delays).parts.iter().map(|parts| &parts.undelayed);
+            let last = summand.amplification(self.line.grid, LEVELS - 1, &mut points);
+            last.is_some_and(|last| last < 0.5 * factor.unwrap_or(f64::INFINITY))
+        };
+        let mut is_final = false;
         let at_level = |level: usize| {
+            (!is_final || may_gain(sum(level - 1).amplification)).then_some(())?;
             let partial = sum(level).sum.at(t, 0.0);
+            is_final = partial.is_final();
             let aliasing = sum(level).aliasing;
             let aliasing = if aliasing > SURE_ALIASING * partial.value.abs() {
                 aliasing + partial.value.abs()

@@ -64,6 +64,12 @@ const MANY_TERMS: usize = 512;
 const BEST_ACCURACY: f64 = 5e-13;
 /// A quarter of the damping gains one or two digits, for four times the nodes.
 const LESS_DAMPING_OCTAVES: i32 = 2;
+/// What the error beside a kink may fall to, on a line for one time whose nodes reach some ten times as far.
+const FINER_LINE: f64 = 1e-4;
+/// A sample with this relative error is not worth that line.
+const SAMPLE_DIGITS: f64 = 1e-8;
+/// A spike only counts as an error, so its size is enough.
+const SPIKE_ACCURACY: f64 = 0.01;
 /// The times whose nodes stay in the range of doubles.
 const TIMES: std::ops::RangeInclusive<f64> = 1e-300..=1e301;
 
@@ -177,10 +183,14 @@ impl Octave {
             counts.contains(&terms.len()).then(|| from(0, levels, turn.best.error))
         };
         let is_close = terms.len() > FEW_TERMS && terms.len() * NODES_PER_TERM < CHEAP_NODES;
-        let has_spikes = spikes::may_fall(transform);
         let spike = |frequency: f64| {
-            let first = if has_spikes { spikes::first_young(terms, t, frequency) } else { terms.len() };
-            if first < terms.len() { from(first, LEVELS, f64::INFINITY) } else { Estimate::default() }
+            let first = spikes::first_young(terms, t, frequency);
+            if first == terms.len() || !spikes::may_fall(transform) {
+                return Estimate::default();
+            }
+            let wanted = tolerance(SPIKE_ACCURACY, wanted.absolute());
+            let demand = Demand { wanted, to_beat: f64::INFINITY, levels: FEW_LEVELS, is_sample };
+            term_lines.sum(engine, transform, (terms, first), t, demand)
         };
         let (line, steps) = (|| &self.line(engine, transform).0, || self.line(engine, transform).1.as_ref());
         let place = |first, last, octaves| {
@@ -235,7 +245,14 @@ impl Octave {
             let is_hopeless = || is_known(turn.best) && !is_known(short().found) && transform.is_density();
             let own = (is_shared && turn.pays((is_full || line().is_tilted()) && !is_hopeless()))
                 .then(|| place(t, t, 0))?;
-            turn.pays(own.is_tilted() || line().is_tilted()).then(|| on(&own, wanted, CHEAP_NODES).found)
+            // Beside a kink its error falls with its terms, and hardly more.
+            let gain = (own.bound(t).error / line().bound(t).error).min(1.0) * FINER_LINE;
+            let is_outdone = is_sample
+                && !terms.is_empty()
+                && !short().rounding_dominates
+                && turn.best.error < (gain * short().found.error).min(SAMPLE_DIGITS * turn.best.value.abs());
+            turn.pays((own.is_tilted() || line().is_tilted()) && !is_outdone)
+                .then(|| on(&own, wanted, CHEAP_NODES).found)
         };
         // A caller who asks for the utmost takes what the usual line gives, but a centred transform is its last resort.
         let utmost = if transform.input() == Input::Compensated { goal.aim } else { wanted };

@@ -44,6 +44,7 @@ pub(super) struct Spectrum {
     radius: f64,
     /// A bound on the transform of the jumps, if their rate is finite.
     jumps: f64,
+    has_drift: bool,
     detail: Vec<Atom>,
     /// Bounds on |φ′| for the complete Bernstein summands and the drift, and for those that give no detail.
     smooth_slope: f64,
@@ -67,7 +68,8 @@ impl Spectrum {
         // Rounded down to two bits, so that lines share what the summands say.
         let frequency = f64::from_bits(frequency.to_bits() >> 50 << 50);
         engine.keep(&[f64::from(scope as u8), damping, frequency], || {
-            let mut spectrum = Self { damping, frequency, ..Self::default() };
+            let mut spectrum =
+                Self { damping, frequency, has_drift: engine.drift() > 0.0, ..Self::default() };
             for (index, (weight, model)) in summands(engine.model()).iter().enumerate() {
                 spectrum.add(engine, scope, index, *weight, model);
             }
@@ -177,7 +179,12 @@ impl Spectrum {
         let by_parts = match envelope {
             // A centre that moves may pass a pole off the real axis at any frequency, until a drift has carried it beyond.
             Envelope::Pole { shift, frequency, .. } if frequency > 0.0 && self.smooth_slope != 0.0 => {
-                return (self.imaginary_floor - frequency).max(self.real_floor + shift);
+                let real = self.real_floor + shift;
+                return match frequency - self.jumps {
+                    // Without one, Im φ is that of the transform of the jumps.
+                    short if short > 0.0 && !self.has_drift => short.hypot(real.max(0.0)),
+                    _ => (self.imaginary_floor - frequency).max(real),
+                };
             }
             Envelope::Pole { shift, .. } if self.imaginary_floor > 0.0 => {
                 self.imaginary_floor.max(self.real_floor + shift)

@@ -29,6 +29,7 @@ pub(super) struct SplitLine {
     /// For each delay, the [cancellation](Delays::cancellation) where the terms on the line are greatest.
     pub(super) cancellation: Vec<f64>,
     levels: [Lazy<Splits>; LEVELS],
+    last_band: Lazy<Splits>,
 }
 
 impl SplitLine {
@@ -55,6 +56,7 @@ impl SplitLine {
                 cancelled,
                 cancellation: delays.cancellation(engine, grid.damping * C::new(1.0, 2.0)),
                 levels: Default::default(),
+                last_band: Lazy::default(),
             }
         })
     }
@@ -62,6 +64,12 @@ impl SplitLine {
     /// The relative error of what a transform takes from the model.
     pub(super) fn model_error(&self, engine: &Engine, transform: &dyn Transform) -> f64 {
         engine.error_on_line(transform.input(), self.grid.damping)
+    }
+
+    /// A few nodes of the top band of the last level.
+    pub(super) fn last_band(&self, engine: &Engine, delays: &Delays) -> &Splits {
+        let nodes = Grid::band(LEVELS - 1).step_by(Grid::count(0)).map(|k| self.grid.node(k));
+        self.last_band.get(|| Splits::at(engine, delays, &Vec::from_iter(nodes)))
     }
 
     /// The nodes that a level adds to the one below.

@@ -8,7 +8,7 @@ use super::spectrum::Spectrum;
 use super::spikes::may_fall;
 use super::split_line::SplitLine;
 use super::splits::Splits;
-use crate::{Engine, Envelope, Input, LOG_FLOOR, Parts, Products, Transform};
+use crate::{Engine, Envelope, Input, LOG_FLOOR, Parts, Point, Products, Transform};
 use first_passage_numerics::Monitor;
 use first_passage_toolkit::complex::abs;
 use first_passage_toolkit::vector::{self, Exp};
@@ -184,12 +184,6 @@ impl Summand<'_> {
             self.take_off_atom(bounds, &mut at_bounds, &mut errors.clone(), exponent_error);
         }
 
-        let envelope = match transform.envelope() {
-            Envelope::Pole { log_weight, shift, frequency, order } => {
-                Envelope::Pole { log_weight, shift, frequency, order: order + jumps }
-            }
-            other => other,
-        };
         // Chernoff's bound holds for local means. A term that is not monotone, and that is still to rise, may have a peak at its alias.
         let rise = abs(at_bounds[0]) / abs(values[0]);
         // A power of time has none: its transform falls as much from the first real point to the second as from there to the third.
@@ -209,20 +203,26 @@ impl Summand<'_> {
         };
         let least_bound = line.cancelled.iter().enumerate().map(uncancelled).fold(f64::INFINITY, f64::min);
         let band = Grid::band(level);
-        let depths = points().skip(band.start).take(band.len()).map(|point| envelope.depth(point));
-        let spectrum = Spectrum::of(engine, Scope::Undelayed, grid.damping, grid.node(band.start).im);
-        Samples {
-            values,
-            errors,
-            accuracy,
-            aliasing: 2.0 * peak * least_bound,
-            amplification: amplification(
-                envelope,
-                &spectrum,
-                depths.fold(f64::INFINITY, f64::min),
-                f64::INFINITY,
-                latest,
-            ),
-        }
+        let amplification = self.amplification(grid, level, &mut points().skip(band.start).take(band.len()));
+        Samples { values, errors, accuracy, aliasing: 2.0 * peak * least_bound, amplification }
+    }
+
+    /// The [`amplification`] of the top band of a level, from φ₀ at some of its `points`.
+    pub(super) fn amplification(
+        &self,
+        grid: Grid,
+        level: usize,
+        points: &mut dyn Iterator<Item = &Point>,
+    ) -> Option<f64> {
+        let envelope = match self.transform.envelope() {
+            Envelope::Pole { log_weight, shift, frequency, order } => {
+                Envelope::Pole { log_weight, shift, frequency, order: order + self.term.jumps() }
+            }
+            other => other,
+        };
+        let first = grid.node(Grid::band(level).start);
+        let spectrum = Spectrum::of(self.engine, Scope::Undelayed, grid.damping, first.im);
+        let depth = points.map(|point| envelope.depth(point)).fold(f64::INFINITY, f64::min);
+        amplification(envelope, &spectrum, depth, f64::INFINITY, grid.period / LEAST_PERIOD_RATIO)
     }
 }

@@ -338,7 +338,9 @@ impl<M: Transform, D: Transform> Measure<M, D> {
         let kink = self.kinks[self.kinks.partition_point(|&kink| kink <= low.1 * (1.0 + 2.0 * SAME_CUT)) - 1];
         // Just after a kink lies mass that no node can reach: the gamma process has 1/690 below 1e-300.
         // So the value of g there is taken out, and multiplied by the exact mass.
-        let first = if low.1 - kink < 0.25 * length { g(low.0 - nudge, low.1) } else { UNKNOWN };
+        let is_soon =
+            low.1 - kink < 0.25 * length && (low.1 == kink || self.density.at(low.1) != Estimate::exact(0.0));
+        let first = if is_soon { g(low.0 - nudge, low.1) } else { UNKNOWN };
         let (level, mut base) =
             (if first.value.is_finite() { first.value } else { 0.0 }, Estimate::exact(0.0));
         if level != 0.0 {

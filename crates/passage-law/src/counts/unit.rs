@@ -111,8 +111,9 @@ pub(super) fn invert(
 }
 
 impl Unit<'_> {
-    pub(crate) fn at(self, part: Part, n: f64, wanted: Tolerance) -> Estimate {
-        let (engine, t) = (&self.level.parts.whole, self.level.t);
+    pub(crate) fn at(self, part: Part, n: f64, goal: impl Into<Goal>) -> Estimate {
+        let (engine, t, goal) = (&self.level.parts.whole, self.level.t, self.level.goal(goal));
+        let wanted = goal.aim;
         let on_atoms = match self.events {
             Events::Renewals(rate) if engine.is_staircase() => Some(rate),
             _ => None,
@@ -124,17 +125,13 @@ impl Unit<'_> {
         };
         let best = choose(
             "count",
-            &wanted,
+            &goal.enough,
             &[
                 ("bounded sizes", &|_| self.by_sizes(part, n)),
                 ("closed form", &|_| self.in_closed_form(part, n)),
                 ("saddle", &|_| engine.is_smooth().then(|| self.through_saddle(part, n, wanted))),
                 ("on atoms", &|_| on_atoms.map(|rate| on_atoms::at(engine, rate, part, n, t, wanted))),
-                ("transform", &|_| {
-                    on_atoms
-                        .is_none()
-                        .then(|| invert(engine, self.events, part, n, t, self.level.goal(wanted)))
-                }),
+                ("transform", &|_| on_atoms.is_none().then(|| invert(engine, self.events, part, n, t, goal))),
                 ("capped", &|turn| is_poor(turn).then(|| self.capped(part, n, wanted))?),
                 ("difference of tails", &|turn| {
                     is_far_off(turn).then(|| self.as_difference(part, n, wanted))?

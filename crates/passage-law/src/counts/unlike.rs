@@ -13,9 +13,9 @@ use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, PoisonError};
 
 /// The probability that each law leaves out. The first serves the bulk, and a far tail goes on to the next.
-const DEPTHS: [f64; 6] = [1e-9, 1e-14, 1e-28, 1e-54, 1e-110, 1e-270];
+const DEPTHS: [f64; 7] = [1e-7, 1e-9, 1e-14, 1e-28, 1e-54, 1e-110, 1e-270];
 /// The first law that is tried leaves out at most this share of the relative tolerance.
-const FIRST_SHARE: f64 = 1e-4;
+const FIRST_SHARE: f64 = 2e-3;
 /// The share of the tolerance for one part's tails, per root of the number of parts: the spread of the total magnifies them.
 const TAIL_SHARE: f64 = 0.1;
 /// Each part and each pairing leaves out two tails.
@@ -221,7 +221,7 @@ impl Unlike {
     pub(super) fn at(&self, part: Part, n: u64, wanted: Tolerance) -> Estimate {
         let relative = self.fleet.law.tolerance().relative();
         let mut found = Estimate::new(0.0, 1.0);
-        let first = DEPTHS.iter().position(|&depth| depth <= FIRST_SHARE * relative).unwrap_or(1).min(1);
+        let first = DEPTHS.iter().position(|&depth| depth <= FIRST_SHARE * relative).unwrap_or(2).min(2);
         for (stage, &depth) in DEPTHS.iter().enumerate().skip(first) {
             // A law that leaves out more than the value can be tells nothing new.
             if stage > first && stage + 1 < DEPTHS.len() && depth > wanted.allowed(found.value + found.error)

@@ -9,9 +9,7 @@ use first_passage_toolkit::{UNKNOWN, between, share_of, tolerance, within};
 use passage_engine::SNAP;
 use passage_engine::atoms::Steps;
 use passage_engine::atoms::{AtomSums, Recurrence, incomplete_gamma, poisson_probability};
-use passage_engine::precision::{
-    ANY, BELOW_ROUNDING, GOOD_ENOUGH, LEAST_MASS, ROUNDED_ACCURACY, ROUNDED_POINTS,
-};
+use passage_engine::precision::{BELOW_ROUNDING, GOOD_ENOUGH, LEAST_MASS, ROUNDED_ACCURACY, ROUNDED_POINTS};
 use passage_engine::{Engine, Goal};
 use std::cell::{Cell, OnceCell};
 
@@ -101,7 +99,9 @@ impl Mixture<'_> {
                     (!has_rest).then(|| atom_counts::at(&sizes, self.function, end, self.x))?
                 }),
                 ("one transform", &|_| are_many().then(|| self.without_conditioning(goal))),
-                ("recurrence", &|_| recurrence(Goal { enough: ANY, ..goal })),
+                ("recurrence", &|_| {
+                    recurrence(Goal { shares_lines: goal.shares_lines, ..Goal::quick(goal.aim) })
+                }),
                 // The slow routes of a term are worth their time only if it counts in the sum.
                 ("recurrence", &|turn| {
                     let least = (turn.best.value - turn.best.error).max(0.0);

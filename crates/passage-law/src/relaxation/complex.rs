@@ -241,7 +241,7 @@ pub(super) fn parts(
     let contours = (engine.is_smooth() && span.1 > 0.0).then(|| on_contours(engine, q, span)).flatten();
     let lines = [0, 1].map(|part| {
         (q.re >= 0.0 && !engine.is_smooth())
-            .then(|| engine.inverse(Oscillation { q, part }, span.1).prepared_for(span.0, times.len()))
+            .then(|| engine.inverse(Oscillation { q, part }, span.1).prepared_at(times, span.0, wanted))
     });
     // Only a model's description rules out a resonance far up the line.
     let is_described = engine.model().detail(1.0).is_some();

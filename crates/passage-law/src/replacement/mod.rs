@@ -199,19 +199,23 @@ impl Cycles<'_> {
         let (Replacement { life, law, discount, .. }, costs) = (self.costs, self.costs);
         let (from, earlier) = (earlier.map(|cycle| cycle.t), earlier.copied().unwrap_or_default());
         let (failures, ended, unfailed) = if let Some(renewals) = &self.renewals {
-            let (window, rate) =
-                (Window::between(earlier.t, t, [false, true]), law.engine.model().jump_rate());
-            let zeros = if from.is_none() { (rate - law.engine.mass()) / law.engine.mass() } else { 0.0 };
-            let more = if *discount == 0.0 {
-                renewals.mass(window)
-            } else {
-                renewals.integrate(|_, y| costs.worth(y), window, &[])
+            let rate = law.engine.model().jump_rate();
+            let zeros = Estimate::exact((rate - law.engine.mass()) / law.engine.mass());
+            let window = Window::between(earlier.t, t, [false, true]);
+            let added = |more: Estimate| more * rate + if from.is_some() { earlier.failures } else { zeros };
+            // Once the failures add up, U has their digits, which the difference over a short window has not.
+            let at_once = || {
+                (renewals.mean.to_tolerance(t, share_of(self.accuracy, 0.5)) - renewals.mean.at(0.0)) * rate
+                    + zeros
             };
-            (
-                earlier.failures + more * rate + Estimate::exact(zeros),
-                Estimate::exact(0.0),
-                Estimate::exact(1.0),
-            )
+            let failures = if *discount == 0.0 {
+                Some(at_once())
+                    .filter(|&all| self.accuracy.is_met_by(all))
+                    .unwrap_or_else(|| added(renewals.mass(window)))
+            } else {
+                added(renewals.integrate(|_, y| costs.worth(y), window, &[]))
+            };
+            (failures, Estimate::exact(0.0), Estimate::exact(1.0))
         } else if let Some([failures, ended, unfailed]) = from.and_then(|from| self.short_step(from, t)) {
             (earlier.failures + failures, earlier.ended + ended, unfailed)
         } else {

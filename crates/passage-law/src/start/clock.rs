@@ -14,7 +14,7 @@ use first_passage_toolkit::{check, examination, tolerance, within};
 use levy_measures::Complex64;
 use passage_engine::precision::GOOD_ENOUGH;
 use passage_engine::renewal::{Measure, Power, Window};
-use passage_engine::{Lazy, SNAP, finish, parallel};
+use passage_engine::{Goal, Lazy, SNAP, finish, parallel};
 use std::fmt;
 use std::sync::Arc;
 
@@ -242,15 +242,17 @@ impl Clock {
         let (engine, since) = (&self.law.engine, self.since);
         // An oscillation has no one peak, and is not narrow.
         let shape = Shape { idle: f64::from(part == 0), delay: 0.0, peak: (q.im != 0.0).then_some(0.0) };
-        let parts =
-            |t: f64, wanted| match q.im == 0.0 && q.re > 0.0 && !engine.is_smooth() && !engine.is_staircase()
-            {
-                true => {
-                    let count = Unit { level: self.law.level_among_others(t), events: Events::Poisson(q.re) };
-                    [count.at(Part::Exactly, 0.0, wanted), Estimate::exact(0.0)]
-                }
-                false => relaxation::parts(&self.law, &[t], (t, t), q, wanted)[0],
-            };
+        let parts = |t: f64, goal: Goal| match q.im == 0.0
+            && q.re > 0.0
+            && !engine.is_smooth()
+            && !engine.is_staircase()
+        {
+            true => {
+                let count = Unit { level: self.law.level_among_others(t), events: Events::Poisson(q.re) };
+                [count.at(Part::Exactly, 0.0, goal), Estimate::exact(0.0)]
+            }
+            false => relaxation::parts(&self.law, &[t], (t, t), q, goal.aim)[0],
+        };
         let head = self.head.as_ref().filter(|_| q.im == 0.0 && q.re > 0.0 && part == 0);
         let table = head.and_then(|head| head.relaxation(engine, q.re, demand.span));
         let is_met = |found: &Estimate| demand.wanted.is_met_by(*found) && !examination::is_running();
@@ -284,7 +286,7 @@ impl Clock {
             let over_renewals = |_| {
                 let (renewals, kernel) = earlier()?;
                 renewals.add(
-                    &|level| parts(level, for_samples(demand.wanted))[part],
+                    &|level| parts(level, for_samples(demand.wanted).into())[part],
                     kernel,
                     shape.idle,
                     t,
@@ -347,7 +349,7 @@ impl Clock {
             (self.level(t)?, self.law.tolerance(), propagator::distances(xs, diffusivity)?);
         let one = |distance: f64, wanted| {
             let peak = Some(self.law.typical_level(0.5 * distance * distance / diffusivity));
-            let at = |t: f64, wanted| {
+            let at = |t: f64, Goal { aim: wanted, .. }| {
                 propagator::values(self.law.level_among_others(t), &[distance], diffusivity, wanted)[0]
             };
             Fresh::new(&self.law.engine, Shape { idle: 0.0, delay: 0.0, peak }, Demand::once(t, wanted), at)

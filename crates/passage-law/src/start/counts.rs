@@ -8,6 +8,7 @@ use crate::variable::Variable;
 use first_passage_numerics::{Estimate, Tolerance};
 use first_passage_toolkit::routes::choose;
 use first_passage_toolkit::{share_of, tolerance, within};
+use passage_engine::Goal;
 use passage_engine::renewal::Power;
 
 /// The shares of the tolerance for two tails whose difference is wanted: at first, and if that cancels.
@@ -31,8 +32,8 @@ fn fresh_count(
 ) -> Fresh<'static> {
     let peak = (part == Part::Exactly).then(|| law.typical_level((n + 0.5) / events.rate()));
     let (own, shape) = (law.clone(), Shape { idle: f64::from(is_sure), delay: 0.0, peak });
-    let at = move |t, wanted: Tolerance| {
-        let wanted = tolerance(wanted.relative(), wanted.absolute() / factor);
+    let at = move |t, goal: Goal| {
+        let wanted = goal.map(|own| tolerance(own.relative(), (own.absolute() / factor).min(f64::MAX)));
         Unit { level: own.level_among_others(t), events }.at(part, n, wanted) * factor
     };
     Fresh::new(&law.engine, shape, demand, at)
@@ -133,7 +134,7 @@ pub(super) fn moment_of_renewals(law: &PassageLaw, power: u32, demand: Demand) -
     let (engine, last) = (&law.engine, demand.span.1);
     let rate = within(engine.model().jump_rate(), f64::EPSILON);
     let [first, second] = [1.0, 2.0].map(|order| engine.inverse(Power(order), last * (1.0 + 1e-12)));
-    let at = move |t: f64, wanted: Tolerance| match rate * first.to_tolerance(t, wanted) {
+    let at = move |t: f64, Goal { aim: wanted, .. }| match rate * first.to_tolerance(t, wanted) {
         mean if power == 1 => mean,
         mean => rate * rate * second.to_tolerance(t, wanted) * 2.0 - mean,
     };

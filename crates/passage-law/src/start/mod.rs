@@ -21,15 +21,15 @@ use crate::variable::{Variable, sorted};
 use first_passage_numerics::{Estimate, Tolerance};
 use first_passage_toolkit::routes::choose;
 use first_passage_toolkit::{UNKNOWN, tolerance};
-use passage_engine::Engine;
 use passage_engine::precision::GOOD_ENOUGH;
+use passage_engine::{Engine, Goal};
 
 /// From this many integrals on, a table of G takes fewer values than their nodes do.
 const TABLE_PAYS: usize = 3;
 /// The most kinks of a result that are worth listing for its table.
 pub(crate) const MAX_KINKS: usize = 10_000;
 
-type Statistic<'a> = Box<dyn Fn(f64, Tolerance) -> Estimate + Send + Sync + 'a>;
+type Statistic<'a> = Box<dyn Fn(f64, Goal) -> Estimate + Send + Sync + 'a>;
 
 /// The times at which G is asked for, how often, and how well.
 #[derive(Clone, Copy)]
@@ -54,7 +54,8 @@ pub(crate) struct Fresh<'a> {
     is_monotone: bool,
     /// `None` if they are steps, and too many to list.
     kinks: Option<Vec<f64>>,
-    table: Option<Curve>,
+    /// From the quick methods alone, and from all.
+    tables: Option<[Curve; 2]>,
 }
 
 /// How G depends on the time.
@@ -78,7 +79,7 @@ impl<'a> Fresh<'a> {
         engine: &Engine,
         Shape { idle, delay, peak }: Shape,
         Demand { span: (first, last), integrals, wanted }: Demand,
-        at: impl Fn(f64, Tolerance) -> Estimate + Send + Sync + 'a,
+        at: impl Fn(f64, Goal) -> Estimate + Send + Sync + 'a,
     ) -> Self {
         let has_steps = engine.is_staircase();
         let is_monotone = has_steps || peak.is_none();
@@ -92,7 +93,7 @@ impl<'a> Fresh<'a> {
         let table = kinks.as_ref().filter(|_| integrals >= TABLE_PAYS && last > 0.0);
         let table = table
             .map(|kinks| Curve::new(kinks, 0.5 * first, last, for_samples(wanted)).with_steps(has_steps));
-        Self { at: Box::new(at), idle, is_monotone, kinks, table }
+        Self { at: Box::new(at), idle, is_monotone, kinks, tables: table.map(|table| [table.blank(), table]) }
     }
 
     /// The statistic at `t` after this `start`.
@@ -128,16 +129,23 @@ impl<'a> Fresh<'a> {
             let kinks = kinks.iter().take_while(|&&kink| kink < t).map(|kink| t - kink);
             add_mean(known, factor, start, range, kinks, wanted)
         };
+        let on_table = |table: &Curve, goal: fn(Tolerance) -> Goal| {
+            with(&|time, _| table.at(time, &|time, wanted| (self.at)(time, goal(wanted))))
+        };
+        let on_values = |goal: fn(Tolerance) -> Goal| {
+            with(&|time, slack| {
+                (self.at)(time, goal(tolerance(accuracy.relative(), accuracy.absolute().max(slack))))
+            })
+        };
+        let tables = self.tables.as_ref();
         choose(
             "after a start",
             &wanted,
             &[
-                ("table", &|_| self.table.as_ref().map(|table| with(&|time, _| table.at(time, &self.at)))),
-                ("single values", &|_| {
-                    Some(with(&|time, slack| {
-                        (self.at)(time, tolerance(accuracy.relative(), accuracy.absolute().max(slack)))
-                    }))
-                }),
+                ("table", &|_| tables.map(|tables| on_table(&tables[0], Goal::quick))),
+                ("single values", &|_| tables.is_none().then(|| on_values(Goal::quick))),
+                ("table", &|_| tables.map(|tables| on_table(&tables[1], Goal::from))),
+                ("single values", &|_| Some(on_values(Goal::from))),
             ],
         )
     }

@@ -61,8 +61,9 @@ impl Renewals {
             return Some(found);
         }
         let of_atoms = |level: f64| {
-            let term =
-                |&(y, mass): &(f64, Estimate)| mass * (kernel.at)((level - y).max(0.0), for_samples(wanted));
+            let term = |&(y, mass): &(f64, Estimate)| {
+                mass * (kernel.at)((level - y).max(0.0), for_samples(wanted).into())
+            };
             known(level) + self.measure.atoms_in(self.window).iter().map(term).sum::<Estimate>()
         };
         Some(found + Estimate::new(0.0, (of_atoms(level * (1.0 + 2.0 * SNAP)) - of_atoms(level)).value.abs()))

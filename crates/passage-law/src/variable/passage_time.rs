@@ -6,7 +6,7 @@ use crate::integral::for_samples;
 use crate::{Error, PassageLaw, quantile};
 use first_passage_numerics::{Estimate, Integrand, Tolerance};
 use first_passage_toolkit::{share_of, tolerance, within};
-use passage_engine::precision::{ANY, LEAST_NORMAL, TABLE_ACCURACY, UTMOST};
+use passage_engine::precision::{LEAST_NORMAL, TABLE_ACCURACY, UTMOST};
 use passage_engine::renewal::Power;
 use passage_engine::{Goal, SNAP};
 
@@ -149,7 +149,7 @@ impl Variable for PassageTime {
         let level = self.level();
         // The saddle point is as good as the slow methods, but for nearly a drift. Hundreds of those would take minutes.
         if self.parts.whole.is_smooth() {
-            return level.at(function, x, Goal { enough: ANY, ..accuracy.into() });
+            return level.at(function, x, Goal::quick(accuracy));
         }
         let is_bulk = function == Function::Density && x * BULK > self.typical();
         let tabulated = level
