@@ -216,6 +216,11 @@ def in_the_bulk() -> Iterator[Row]:
     # Exponential jumps: E(t) has independent increments, and E(0) is exponential.
     yield "exponential_jumps(1)", "covariance", (3e5, 4e5), 2 * mp.mpf(3e5) + 1
     yield "exponential_jumps(1)", "product", (2, 5), (1 + 2 * 2) + (1 + 2) * (1 + 5)
+    # Jumps of two exponential phases: the waits are one more than half a Poisson count, rounded down.
+    first, later = ([mp.exp(-mean) * mp.mpf(mean) ** k / mp.factorial(k) for k in range(70)] for mean in (3, 4))
+    waits = sum(p * (j // 2 + 1) for j, p in enumerate(first))
+    pairs = (p * q * (j // 2 + 1 - waits) * ((j + k) // 2) for j, p in enumerate(first) for k, q in enumerate(later))
+    yield "gamma_jumps(2, 1)", "covariance", (3, 7), waits + sum(pairs)
     yield "exponential_jumps(1)", "quantile", (0, 0.3), -mp.log1p(-mp.mpf(0.3))
     yield "exponential_jumps(1)", "triangle", (100, 37), 1
     # The paper's sum for a Poisson process with drift.
@@ -279,6 +284,11 @@ def in_service() -> Iterator[Row]:
             series = (of_uniform_sum(k, low, high, mp.mpf(level), with_pole(k, 1 / c)) / (-c) ** k for k in claims)
             value = 1 - (1 - (low + high) / (2 * c)) * sum(series)
         yield f"uniform_jumps({low}, {high})", "ruin", (level, premium), value
+    # Without capital, the chance of no ruin is the mean shortfall of the claims as a share of the premiums (Takács).
+    horizon, income = mp.mpf(2.5), mp.mpf(3.75)
+    below = [1, *(mp.gammainc(k, 0, income, regularized=True) for k in range(1, 81))]
+    shortfall = sum(horizon**k / mp.factorial(k) * (income * below[k] - k * below[k + 1]) for k in range(80))
+    yield "exponential_jumps(1)", "ruin_by", (0, 1.5, 2.5), 1 - mp.exp(-horizon) * shortfall / income
 
 
 def main() -> None:

@@ -86,3 +86,33 @@ impl Gridded {
         Some((found, ROUNDINGS * f64::EPSILON * (self.norm + found[0].l1_norm())))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn plain_transform(values: &mut [C], length: usize) {
+        for row in values.chunks_mut(length) {
+            let term = |j: usize, k: usize| row[j] * C::cis(-TAU * (j * k % length) as f64 / length as f64);
+            let sums = Vec::from_iter((0..length).map(|k| (0..length).rev().map(|j| term(j, k)).sum::<C>()));
+            row.copy_from_slice(&sums);
+        }
+    }
+
+    #[test]
+    fn geometric_series_are_found_on_the_grid_and_between_its_points() {
+        let ratios = [C::new(0.5, 0.3), C::new(-0.6, 0.2)];
+        // The second series falls from the highest index.
+        let terms = (0..192).map(|k| (k, [ratios[0].powu(k as u32), ratios[1].powu(191 - k as u32)]));
+        let gridded = Gridded::new(terms, 192, 0.4..0.9, plain_transform);
+        for angle in [0.4, 0.5, 0.625, 40.0 * TAU / 384.0, 0.9] {
+            let (([first, second], rounding), turn) = (gridded.at(angle).unwrap(), C::cis(angle));
+            assert!(
+                (first - 1.0 / (1.0 - ratios[0] * turn)).norm() < rounding && rounding < 1e-14,
+                "{angle}"
+            );
+            assert!((second - C::cis(191.0 * angle) / (1.0 - ratios[1] / turn)).norm() < 1e-13, "{angle}");
+        }
+        assert!(gridded.at(1.5).is_none() && gridded.at(0.1).is_none());
+    }
+}

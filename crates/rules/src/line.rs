@@ -42,7 +42,7 @@ const PERIOD_RATIO: f64 = 7.25;
 /// Independent errors add up to less than this many times the root of the sum of their squares.
 const SCATTER: f64 = 3.0;
 /// An error of a model above this is no rounding, but a fault that changes smoothly from node to node.
-const GREATEST_ROUNDING: f64 = 128.0 * f64::EPSILON;
+const GREATEST_ROUNDING: f64 = 1e-12;
 /// A band that grows by this factor from one level to the next belongs to a spike, and not to a jump.
 const SPIKE_GROWTH: f64 = 1.25;
 /// The most that is allowed for a band whose parts cancel: a complex sum is that much too small about once in 16 times.

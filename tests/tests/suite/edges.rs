@@ -133,3 +133,26 @@ fn a_quantile_of_the_overshoot_may_lie_where_the_doubles_end() {
     // The mass below x falls only as 1/ln(1/x), and is 0.005 at the least double.
     assert!(e.overshoot(0.019).unwrap().quantile(1e-4).unwrap().covers(0.0));
 }
+
+#[test]
+fn a_table_finds_the_layer_that_ends_where_its_polynomial_would() {
+    let terms = [(1.0, model("fixed_jumps", &[317.0])), (75.4, model("gamma", &[6.26, 4.446]))];
+    let times = Vec::from_iter((0..100).map(|k| 634.015_625 + f64::from(k)));
+    let e = InverseSubordinator::new(sum(&terms)).with_tolerance(Tolerance::new(5e-12, 0.0).unwrap());
+    // The sum over the atoms of integrals of gamma laws, by mpmath at 30 digits.
+    assert_agree(e.mean_many(&times).unwrap()[0], formula(1.796_046_391_351_019_4), 5e-12, "the mean");
+}
+
+#[test]
+fn the_tail_above_the_atom_of_a_drift_keeps_the_mass_of_a_pole() {
+    let terms = [(1.0, model("drift", &[0.75])), (0.055, model("gamma_jumps", &[0.4, 0.5]))];
+    let found =
+        InverseSubordinator::new(sum(&terms)).subordinator_law(0.0625).unwrap().sf(0.046_875).unwrap();
+    assert_agree(found, formula(-(-0.055 * 0.0625f64).exp_m1()), 1e-13, "the chance of a jump");
+}
+
+#[test]
+fn no_renewal_comes_in_a_window_before_the_least_jump() {
+    let e = InverseSubordinator::new(ParetoJumps::new(3.0).unwrap());
+    assert_eq!(e.since(0.087).unwrap().mean(0.36).unwrap(), Estimate::exact(0.0));
+}

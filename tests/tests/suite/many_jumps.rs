@@ -115,3 +115,11 @@ fn one_large_jump_among_a_million_makes_the_left_tail() {
     let gig = InverseSubordinator::new(Gig::new(1.0, 0.0, -3.0).unwrap());
     assert_tight(gig.cdf(1e6, 3.98e6), 7.061513454045528e-7);
 }
+
+#[test]
+fn moments_of_several_times_follow_ripples_that_are_still_alive() {
+    // Each jump is 400 phases of a Poisson process. The values are sums over its counts, in extended precision.
+    let e = InverseSubordinator::new(GammaJumps::new(400.0, 0.0025).unwrap());
+    assert_tight(e.joint_moment(&[30.25, 60.5, 100.75], &[1; 3]), 197_330.597_179_523_02);
+    assert_tight(e.covariance(30.25, 60.5), 30.891_471_339_389_534);
+}

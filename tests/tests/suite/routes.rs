@@ -62,6 +62,7 @@ fn answer(e: &InverseSubordinator, quantity: &str, a: &[f64]) -> Result<Estimate
         "stationary_rest" => e.since(f64::INFINITY)?.law(t)?.cdf(0.0)?,
         "availability" => e.availability(UniformJumps::new(a[1], a[2])?, &[t])?[0],
         "ruin" => e.ruin(a[1], &[t], f64::INFINITY)?[0],
+        "ruin_by" => e.ruin(a[1], &[t], a[2])?[0],
         "imaginary_part" => e.complex_relaxation_many(&[t], Complex64::new(a[1], a[2])).or_best()?[1],
         _ => panic!("{quantity}"),
     })

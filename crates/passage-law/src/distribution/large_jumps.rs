@@ -33,6 +33,9 @@ const FEW_DIGITS: f64 = 1e-3;
 const LEAST_GAIN: f64 = 5.0;
 /// The relative error of a model's tail, and about the least of an inversion.
 pub(crate) const TAIL_ERROR: f64 = 1e-13;
+/// A table of the density with a greater error than this has more than rounding. A slope is read over this relative step.
+const FIT_ROUNDING: f64 = 128.0 * f64::EPSILON;
+const STEP: f64 = 1e-6;
 /// Fewer small jumps than this share would underflow on a tilted line.
 const LEAST_SHARE: f64 = 1e-100;
 /// The memory of a tabulated density, which is from 100 to 750 kB for the usual laws.
@@ -241,8 +244,22 @@ fn below_caps(
         {
             break;
         }
+        let fit_error = capped.small.model().exponent_error(1.0 / level);
         let of_small = |function| {
-            continuous::invert(&capped.small, drift, function, level, x, goal.map(|all| share_of(all, 0.5)))
+            let at = |x| {
+                continuous::invert(
+                    &capped.small,
+                    drift,
+                    function,
+                    level,
+                    x,
+                    goal.map(|all| share_of(all, 0.5)),
+                )
+            };
+            let found = at(x);
+            // The error of a fitted power is the same at all nodes, and so acts as a change of x.
+            let slope = || (at(x * (1.0 + STEP)).value - found.value).abs() / STEP;
+            found + Estimate::new(0.0, if fit_error > FIT_ROUNDING { fit_error * slope() } else { 0.0 })
         };
         let none_large = within((-x * capped.rate).exp(), TAIL_ERROR * (1.0 + x * capped.rate));
         let without = match function {
