@@ -10,6 +10,8 @@ use std::sync::LazyLock;
 const POINTS: usize = 20;
 /// The Lebesgue constant of 20 Chebyshev points.
 const NOISE_GAIN: f64 = 2.9;
+/// A step between the first two nodes leaves about three times the error there that it leaves at the end.
+const STEP_GAIN: f64 = 4.0;
 /// Parts of a piece that each keep their own error.
 const BINS: usize = 16;
 /// The rounding of the coefficients and of Clenshaw's sum, per unit of the largest sample: at worst, and as a rule.
@@ -163,7 +165,7 @@ impl Chebyshev {
         self.truncation =
             if off.is_nan() { f64::INFINITY } else { self.truncation.max(2.0 * (off - self.noise)) };
         // What may be the noise of far samples is no reason to split the piece, but it is an error.
-        let uncovered = (2.0 * off - self.at(x).error).max(0.0).min(2.0 * self.noise);
+        let uncovered = (STEP_GAIN * off - self.at(x).error).max(0.0).min(2.0 * self.noise);
         // A sample that is too poor to tell confirms nothing, and beyond the last node a slow series strays furthest.
         let uncovered = if sample.error > self.noise {
             uncovered.max(sample.error.min(MOST_TAILS * self.truncation))

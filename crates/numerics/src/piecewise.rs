@@ -123,9 +123,7 @@ impl Piecewise {
                 }
             }
             if fit.truncation <= allowed || is_last {
-                if fit.truncation
-                    > allowed.min(POOR_FIT * fit.largest).max(tolerance.allowed(fit.largest) * relaxation)
-                {
+                if fit.truncation > noise.min(POOR_FIT * fit.largest).max(tolerance.allowed(fit.largest)) {
                     fit.abandon();
                 }
                 table.pieces.push(Piece { low, logarithmic, fit });

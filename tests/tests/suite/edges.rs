@@ -156,3 +156,17 @@ fn no_renewal_comes_in_a_window_before_the_least_jump() {
     let e = InverseSubordinator::new(ParetoJumps::new(3.0).unwrap());
     assert_eq!(e.since(0.087).unwrap().mean(0.36).unwrap(), Estimate::exact(0.0));
 }
+
+#[test]
+fn the_start_of_a_sum_of_narrow_jumps_is_no_step() {
+    let e = InverseSubordinator::new(UniformJumps::new(1.0, 1.001).unwrap());
+    // The thirtieth jump has ended with a probability below 1e-120.
+    assert_agree(e.mean(30.000_001).unwrap(), formula(30.0), 1e-10, "the mean");
+}
+
+#[test]
+fn the_overshoot_of_infinitely_many_jumps_has_a_pole_at_0() {
+    let terms = [(1.0, model("stable", &[0.5])), (1.0, model("lognormal_jumps", &[3.0, 1.0]))];
+    let law = InverseSubordinator::new(sum(&terms)).overshoot(0.25).unwrap();
+    assert_eq!(law.pdf(0.0).unwrap(), Estimate::exact(f64::INFINITY));
+}

@@ -241,12 +241,21 @@ impl UnexpandedLine {
         let first = first + (first..).take_while(|index| can_skip(index) && is_too_short(index)).count();
         let mut last = None;
         // On a step, or a pole, the band follows a power of the frequency, and no line is long enough to leave it.
+        let is_on_step = |index: usize| {
+            // Several narrow jumps only look like one.
+            let is_edge = || {
+                transform.is_density()
+                    && engine.model().delays().iter().any(|edge| t < edge + 1.0 / grid.reach(index))
+            };
+            has_kink_within(1.0, index)
+                && (!engine.atoms().is_empty() || may_have_spikes(engine) || is_edge())
+        };
         let mut bands = [f64::NAN; 3];
         let noted = |index: usize| {
             let [first, second] = [bands[1] / bands[0], bands[2] / bands[1]];
             let has_stalled = second > STALLED && (second / first - 1.0).abs() < STEADY;
-            let partial = (!(has_stalled && has_kink_within(1.0, index.max(LONGEST_LEVEL))))
-                .then(|| at_level(index))??;
+            let partial =
+                (!(has_stalled && is_on_step(index.max(LONGEST_LEVEL)))).then(|| at_level(index))??;
             (last, bands) = (Some((index, partial.rounding)), [bands[1], bands[2], partial.truncation]);
             Some(partial)
         };

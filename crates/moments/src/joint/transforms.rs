@@ -13,6 +13,7 @@ use levy_measures::Complex64 as C;
 use passage_engine::precision::TABLE_ACCURACY;
 use passage_engine::{Engine, Input, Shift};
 use std::cell::Cell;
+use std::f64::consts::TAU;
 
 /// The two passes: the exponent of a hyperbola's error, and how far a line goes beyond what U needs.
 const PASSES: [(f64, f64); 2] = [(36.0, 1.0), (40.0, 1.3)];
@@ -56,7 +57,10 @@ fn pass(engine: &Engine, spans: &[Span], number: usize) -> Option<[f64; 3]> {
             // In one unit, the lines are kept apart by their damping.
             Some(_) if of_convolutions < of_pairs => {
                 let unit = STRETCH * longest * stretch(0);
-                (Rule::on_line(reach(span) * unit, LINES_APART * place as f64), unit)
+                // Over a period the moment grows more, the shorter the span.
+                let (growth, count) = (order as f64 * (longest / span.length).ln() / TAU, spans.len() as f64);
+                let slot = (growth / (LINES_APART * count)).ceil() * count + place as f64;
+                (Rule::on_line(reach(span) * unit, LINES_APART * slot), unit)
             }
             Some(_) => {
                 let unit = STRETCH * span.length / stretch(place);

@@ -163,7 +163,7 @@ impl CrossingJump {
             (Side::Under, _) if x >= t => return (0.0, function.when_sure(false)),
             (_, Function::Density) if self.engine.is_staircase() => Estimate::exact(0.0),
             (_, Function::Density) if x == 0.0 && self.engine.mass().is_infinite() => {
-                Estimate::exact(f64::INFINITY)
+                return (0.0, Estimate::exact(f64::INFINITY));
             }
             (Side::Under, Function::Density) => self.jumps.tail(x, log_unit) * self.density_at(t, -x, true),
             (Side::Under, Function::Distribution) => {
