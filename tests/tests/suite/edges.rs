@@ -170,3 +170,11 @@ fn the_overshoot_of_infinitely_many_jumps_has_a_pole_at_0() {
     let law = InverseSubordinator::new(sum(&terms)).overshoot(0.25).unwrap();
     assert_eq!(law.pdf(0.0).unwrap(), Estimate::exact(f64::INFINITY));
 }
+
+#[test]
+fn a_fast_drift_leaves_the_density_its_digits() {
+    let terms = [(0.0488, model("drift", &[1e9])), (1.0, model("gamma", &[0.319, 0.01044]))];
+    let found = InverseSubordinator::new(sum(&terms)).pdf(207.0, 4.240_085_348_360_656e-6).unwrap();
+    // The derivative of an incomplete gamma function, by mpmath at 40 digits.
+    assert_agree(found, formula(788.701_853_570_068_1), 1e-10, "the density");
+}

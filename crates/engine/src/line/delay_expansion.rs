@@ -278,7 +278,10 @@ impl TermLine {
             Some(Partial { rounding: partial.rounding + aliasing + f64::MIN_POSITIVE, ..partial })
         };
         let unseen = |level: usize, partial: Partial| {
-            sum(level).amplification.map_or(f64::INFINITY, |factor| (factor - 1.0) * partial.truncation)
+            // A term that underflows at the real points does so at all frequencies.
+            let untrusted =
+                if sum(level).aliasing == 0.0 && partial.truncation == 0.0 { 0.0 } else { f64::INFINITY };
+            sum(level).amplification.map_or(untrusted, |factor| (factor - 1.0) * partial.truncation)
         };
         // Level 0 would serve only the top of an octave.
         refine(self.line.grid.first_level(youngest).max(1)..=levels - 1, wanted, at_level, unseen).0

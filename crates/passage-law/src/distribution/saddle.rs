@@ -171,13 +171,18 @@ fn solve(
         (problem.slope(edge, distance) - problem.slope(edge, 1.05 * distance)).max(0.0) * distance / 0.05
             + 2.0;
     let scale = distance * (WIDTHS / curvature.sqrt()).min(DISTANCES);
+    // Where e^(−xφ) is near 1, that constant adds nothing to a density but rounding.
+    let is_early = || x * abs(problem.exponent(vertex.into())) < 1.0 && scale * problem.t < 20.0;
     match function {
+        Function::Density if drift + own_drift > 0.0 && head.is_none() && is_early() => {
+            problem.integrate(vertex, scale, 0.0, |s, exponent, _| {
+                (-x * exponent).exp() * exponent * recip(s) + (drift + own_drift) * exp_m1(-x * exponent)
+            })
+        }
         Function::Survival => problem.integrate(vertex, scale, x, |s, _, h| h * recip(s)),
         Function::Density => problem
             .integrate(vertex, scale, x, |s, exponent, h| h * (exponent * recip(s) + drift + own_drift)),
-        Function::LevelDensity
-            if x * abs(problem.exponent(vertex.into())) < 1.0 && scale * problem.t < 20.0 =>
-        {
+        Function::LevelDensity if is_early() => {
             problem.integrate(vertex, scale, 0.0, |_, exponent, _| exp_m1(-x * exponent))
         }
         Function::LevelDensity => problem.integrate(vertex, scale, x, |_, _, _| C::ONE),
