@@ -43,7 +43,7 @@ pub struct Options {
 }
 
 /// Nothing has been mended on these.
-const PUBLISHED_SEEDS: [u64; 2] = [8801, 8802];
+const PUBLISHED_SEEDS: [u64; 2] = [8901, 8902];
 
 /// A statistic: its name, its share of the draws, its models, and how to draw a request and check it.
 type Statistic = (&'static str, u64, Models, fn(&mut Case) -> Option<()>);
@@ -197,6 +197,7 @@ mod tests {
             (8721, &[6731, 7142, 10143, 16498, 18362]),
             (8722, &[2711, 7205, 15098]),
             (8724, &[55525]),
+            (8801, &[90677, 91104]),
         ];
         requests.par_iter().for_each(|&(seed, indices)| {
             for &index in indices {

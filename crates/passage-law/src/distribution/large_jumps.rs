@@ -13,7 +13,7 @@ use first_passage_toolkit::{share_of, tolerance, within};
 use levy_measures::{Complex64 as C, LevyDensity, Subordinator};
 use passage_engine::is_wholly_delayed;
 use passage_engine::precision::LOG_BELOW_ROUNDING;
-use passage_engine::{Engine, Envelope, Goal, Input, Point, Transform};
+use passage_engine::{Engine, Envelope, Goal, Input, LOG_FLOOR, Point, Transform};
 use std::sync::Arc;
 
 /// The first cap over the level. Its kink must lie clear of the level.
@@ -60,6 +60,9 @@ impl Capped {
         let rate = model
             .tail(cap)
             .filter(|&rate| rate > 0.0 && engine.atoms().is_empty() && engine.drift() == 0.0)?;
+        // A table drops a density that is about to underflow, and with it the jumps between the level and the cap.
+        let is_faint = |value: f64| value > 0.0 && value < LOG_FLOOR.exp();
+        (!is_faint(rate) && !model.levy_density(cap).is_some_and(is_faint)).then_some(())?;
         let least = model
             .delays()
             .into_iter()
