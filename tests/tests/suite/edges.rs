@@ -159,9 +159,11 @@ fn no_renewal_comes_in_a_window_before_the_least_jump() {
 
 #[test]
 fn the_start_of_a_sum_of_narrow_jumps_is_no_step() {
-    let e = InverseSubordinator::new(UniformJumps::new(1.0, 1.001).unwrap());
-    // The thirtieth jump has ended with a probability below 1e-120.
-    assert_agree(e.mean(30.000_001).unwrap(), formula(30.0), 1e-10, "the mean");
+    let e = InverseSubordinator::new(
+        UniformJumps::new(0.190_581_440_817_553_02, 0.190_772_213_030_591_33).unwrap(),
+    );
+    // The thirtieth jump has ended with a probability below 1e-100.
+    assert_agree(e.mean(5.717_443_482_823_000_5).unwrap(), formula(30.0), 1e-10, "the mean");
 }
 
 #[test]
