@@ -155,6 +155,24 @@ mod tests {
     #[test]
     fn an_exponential_is_shifted_on_either_side_of_the_contour() {
         let transform = |s: C| 1.0 / (s + 0.7);
+        for rule in [Rule::single(), Rule::on_line(0.0, 0.0)] {
+            let shift = Shift::new(&rule, 2.0, 2.0);
+            let terms = [
+                shift.terms(shift.nodes.iter().map(|_| C::ONE)),
+                shift.terms(shift.nodes.iter().copied().map(transform)),
+            ];
+            for s in [C::new(0.01, 0.0), C::new(-3.0, 5.0), C::new(40.0, 900.0)] {
+                let mut sums = [(C::ZERO, 0.0); 2];
+                shift.over_distance(s, &terms, &mut sums);
+                let found = transform(s) * sums[0].0 - sums[1].0;
+                assert!((found / (transform(s) * (-1.4f64).exp()) - 1.0).norm() < 1e-11, "{found} at {s}");
+            }
+        }
+    }
+
+    #[test]
+    fn an_exponential_is_shifted_onto_all_nodes_of_a_later_rule() {
+        let transform = |s: C| 1.0 / (s + 0.7);
         let line = |shift: f64, unit: f64| Shift::new(&Rule::on_line(300.0 * shift, shift), unit, 2.0);
         let others = [Shift::new(&Rule::single(), 0.1, 0.1), line(0.0, 2.0), line(2.0, 2.0)];
         for shift in [Shift::new(&Rule::single(), 2.0, 2.0), line(1.0, 2.0)] {

@@ -317,10 +317,10 @@ impl WindowedSum {
 
     /// The sum on a grid that covers these `times`, if its nodes are dense enough for that to pay.
     pub fn gridded(&self, level: usize, times: Range<f64>, fft: Fft) -> Option<Gridded> {
-        let (count, mut blocks) = (Grid::count(level), self.blocks.iter());
+        let count = Grid::count(level);
         (count <= SPARSEST * LANES * self.blocks.len()).then_some(())?;
         let firsts = self.runs.iter().flat_map(|&(first, length)| (first..).step_by(LANES).take(length));
-        let terms = firsts.zip(&mut blocks).flat_map(|(first, block)| {
+        let terms = firsts.zip(&self.blocks).flat_map(|(first, block)| {
             (0..LANES).map(move |k| (first + k, [0, 1].map(|row| C::new(block.re[row][k], block.im[row][k]))))
         });
         Some(Gridded::new(terms, count, self.grid.step() * times.start..self.grid.step() * times.end, fft))

@@ -173,7 +173,7 @@ impl UnexpandedLine {
         let shortfalls: [OnceCell<bool>; LONGEST_LEVEL] = Default::default();
         let sum_at = |level: &Level, index: usize, t: f64| {
             let sum = &level.sum.get(|| self.sum(setting, index, &level.segments)).0;
-            let is_crowded = is_for_table
+            let grid_pays = is_for_table
                 && (GRIDDED_LEVEL..=LONGEST_LEVEL).contains(&index)
                 && *shortfalls[index - 1].get_or_init(|| is_too_short(&(index - 1)));
             let on_grid = || {
@@ -181,7 +181,7 @@ impl UnexpandedLine {
                     .inspect(|all| engine.charge(all.bytes()))
             };
             sum.at_with(
-                is_crowded.then(|| level.gridded.get(on_grid).as_ref()).flatten(),
+                grid_pays.then(|| level.gridded.get(on_grid).as_ref()).flatten(),
                 t,
                 placement.log_scale,
             )

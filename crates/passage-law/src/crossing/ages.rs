@@ -365,8 +365,8 @@ impl Integral<'_> {
             ((old.age - young.age) - (young.position - old.position)).abs() - 2.0 * f64::EPSILON * self.t;
         let mut hidden = self.renewals.hidden_mass(old.position, young.position, largest);
         // Soon after a kink the tables are rough, and a faint peak of U′ may have escaped them.
-        let since_kink =
-            self.engine.kink_before(old.position).map_or(old.position, |kink| old.position - kink);
+        let kinks = &self.renewals.kinks;
+        let since_kink = old.position - kinks[kinks.partition_point(|&kink| kink <= old.position).max(1) - 1];
         if level.is_none() && 0.0 < since_kink && since_kink < SOON * length && !self.engine.is_smooth() {
             let exact = self.precise_mass(young, old);
             let lack = exact - self.renewals.mass_of_density(old.position, young.position, exact.error);
