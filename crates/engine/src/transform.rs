@@ -192,6 +192,8 @@ pub struct Parts {
 pub struct Products<'a> {
     pub(crate) logs: &'a mut [C],
     pub(crate) factors: Vec<C>,
+    /// How many times the rounding of its parts each difference has, if one is a factor.
+    pub(crate) cancellation: Vec<f64>,
 }
 
 impl Products<'_> {
@@ -205,12 +207,24 @@ impl Products<'_> {
         self.factors.iter_mut().zip(factors).for_each(|(factor, more)| *factor *= more);
     }
 
-    /// Leaves the numbers in place of their `logs`.
-    pub(crate) fn evaluate(self) {
+    /// Multiplies each by its own of these `parts` less a `constant`, which may cancel.
+    pub fn times_difference(&mut self, parts: impl IntoIterator<Item = C>, constant: f64) {
+        // One that has cancelled wholly is put at its rounding, so that its error is not lost.
+        let least = 0.5 * f64::EPSILON * constant.abs();
+        for (factor, part) in self.factors.iter_mut().zip(parts) {
+            let difference = if (part - constant).l1_norm() < least { least.into() } else { part - constant };
+            *factor *= difference;
+            self.cancellation.push(constant.abs() / difference.l1_norm().max(f64::MIN_POSITIVE));
+        }
+    }
+
+    /// Leaves the numbers in place of their `logs`, and returns their cancellation.
+    pub(crate) fn evaluate(self) -> Vec<f64> {
         vector::exp(self.logs);
         for (value, factor) in self.logs.iter_mut().zip(self.factors) {
             *value = if factor == C::ZERO { factor } else { *value * factor };
         }
+        self.cancellation
     }
 }
 

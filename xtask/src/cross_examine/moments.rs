@@ -146,17 +146,19 @@ pub fn renewal_integral(case: &mut Case) -> Option<()> {
         [radius * t, t * (radius + share * (1.0 - 2.0 * radius))].map(|x| case.draw.shortened(x));
     let triangle = |y: f64| (1.0 - (y - centre).abs() / radius).max(0.0);
     let options = format!("--t {t:?} of a triangle at {centre:?} with the radius {radius:?}");
+    // The argument of the function is rounded, and so its value by ε·t/radius.
+    let rounding = |mass: Estimate| Estimate::new(0.0, 4.0 * f64::EPSILON * t / radius) * mass;
     let found = case.ask("renewal_integral", options, |c| {
-        Ok(best(c.e.renewal_measure(t * c.length)?.integrate(|y| triangle(y / c.length), ..))? * c.speed)
+        let measure = c.e.renewal_measure(t * c.length)?;
+        let found = best(measure.integrate(|y| triangle(y / c.length), ..))? * c.speed;
+        let mass = || best(measure.mass((centre - radius) * c.length..=(centre + radius) * c.length));
+        Ok(if c.length == 1.0 { found } else { found + rounding(mass()? * c.speed) })
     })?;
     case.check("piece by piece", |e| {
         let measure = e.renewal_measure(t)?;
         let [left, right] = [centre - radius..centre, centre..centre + radius]
             .map(|range| best(measure.integrate(triangle, range)));
-        // The function is rounded, by ε·t/radius.
-        let rounding = Estimate::new(0.0, 4.0 * f64::EPSILON * t / radius)
-            * best(measure.mass(centre - radius..=centre + radius))?;
-        Ok(same(found, left? + right? + rounding))
+        Ok(same(found, left? + right? + rounding(best(measure.mass(centre - radius..=centre + radius))?)))
     });
     Some(())
 }

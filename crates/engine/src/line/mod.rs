@@ -36,7 +36,7 @@ use crate::memo::{ByOctave, Lazy};
 use crate::precision::GOOD_ENOUGH;
 use crate::{Engine, Goal, Input, Transform};
 use delay_expansion::{Demand, TermLines};
-use delay_sums::DelaySums;
+use delay_sums::{DelaySums, Term};
 use first_passage_numerics::Estimate;
 use first_passage_numerics::Tolerance;
 use first_passage_toolkit::routes::{Turn, choose, is_known};
@@ -197,8 +197,10 @@ impl Octave {
             UnexpandedLine::new(engine, transform, first, last, steps().is_some(), octaves)
         };
         let on = |line: &UnexpandedLine, wanted: Tolerance, nodes: usize| {
+            // The terms decide whether a time within rounding of a step is on it.
+            let begun = terms.last().map_or(t, Term::delay);
             let steps =
-                steps().filter(|_| !transform.is_density()).map(|steps| steps.at(t)).unwrap_or_default();
+                steps().filter(|_| !transform.is_density()).map(|steps| steps.at(begun)).unwrap_or_default();
             line.at(
                 engine,
                 transform,

@@ -92,8 +92,8 @@ impl Summand<'_> {
         best
     }
 
-    /// Appends the term without its delay, at each point.
-    fn append_values(&self, splits: &Splits, values: &mut Vec<C>) {
+    /// Appends the term without its delay, at each point. Returns the cancellation at each, if there may be any.
+    fn append_values(&self, splits: &Splits, values: &mut Vec<C>) -> Vec<f64> {
         let (transform, jumps) = (self.transform, self.term.jumps());
         let mut parts = Cow::Borrowed(&splits.parts[..]);
         if transform.input() == Input::Compensated {
@@ -103,16 +103,21 @@ impl Summand<'_> {
             }
         }
         let Some(expansion) = transform.expansion().filter(|_| jumps > 0.0) else {
-            return values.extend(
+            values.extend(
                 transform.scaled_values(&Vec::from_iter(parts.iter().map(|parts| parts.undelayed)), 0.0),
             );
+            return Vec::new();
         };
         let first = values.len();
         values.resize(first + parts.len(), (self.log_coefficient() - self.term.log_factorials()).into());
         splits.add_log_products(self.term, &mut values[first..]);
-        let mut terms = Products { logs: &mut values[first..], factors: vec![C::ONE; parts.len()] };
+        let mut terms = Products {
+            logs: &mut values[first..],
+            factors: vec![C::ONE; parts.len()],
+            cancellation: Vec::new(),
+        };
         expansion.multiply(jumps, &parts, &mut terms);
-        terms.evaluate();
+        terms.evaluate()
     }
 
     pub(super) fn values(&self, splits: &Splits) -> Vec<C> {
@@ -154,8 +159,13 @@ impl Summand<'_> {
         let of_parts = self.term.counts.iter().map(cancelled).sum::<f64>().exp_m1();
         let accuracy = of_transform * (1.0 + jumps) + of_parts + f64::EPSILON * logarithms;
         let mut values = Vec::with_capacity(Grid::count(level));
-        levels().for_each(|splits| self.append_values(splits, &mut values));
+        let cancellation =
+            Vec::from_iter(levels().flat_map(|splits| self.append_values(splits, &mut values)));
         let mut errors = vec![accuracy; values.len()];
+        errors
+            .iter_mut()
+            .zip(cancellation)
+            .for_each(|(error, gain)| *error += gain * (exponent_error + f64::EPSILON));
         // An exponential magnifies the error of φ more, the further up the line it is.
         if matches!(transform.envelope(), Envelope::Exponential { .. })
             && transform.input() == Input::Exponent

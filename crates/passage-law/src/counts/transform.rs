@@ -80,14 +80,6 @@ impl Count {
         }
     }
 
-    /// 1 − r − `part`/`whole`, which keeps a small r where the share is 1.
-    fn complement_less(&self, point: &Point, part: f64, whole: f64) -> C {
-        match self.events {
-            Events::Poisson(rate) if part == whole => -rate * recip(rate + point.exponent),
-            _ => self.complement(point) - part / whole,
-        }
-    }
-
     /// The rate of the jumps of size 0.
     fn zeros(&self, rate: f64) -> f64 {
         rate - self.jumps.map_or(rate, |jumps| jumps.mass)
@@ -267,10 +259,17 @@ impl Expansion for Count {
             (Events::Renewals(_), _) => (k - jumps, None),
         };
         terms.times_exp(self.log_waits(points()).into_iter().map(|log| power * log));
-        let sign = if self.part == Part::MoreThan { C::ONE } else { -C::ONE };
-        terms.times(
-            points().map(|point| whole.map_or(sign, |whole| self.complement_less(point, jumps, whole))),
-        );
+        match (whole, self.events) {
+            (None, _) if self.part == Part::MoreThan => {}
+            (None, _) => terms.times(points().map(|_| -C::ONE)),
+            // 1 − r less 1 would lose a small r.
+            (Some(whole), Events::Poisson(rate)) if whole == jumps => {
+                terms.times(points().map(|point| -rate * recip(rate + point.exponent)))
+            }
+            (Some(whole), _) => {
+                terms.times_difference(points().map(|point| self.complement(point)), jumps / whole)
+            }
+        }
     }
 
     fn degree(&self) -> f64 {

@@ -225,6 +225,11 @@ impl Integral<'_> {
         self.precise_mean(young.position) - self.precise_mean(old.position) - atoms
     }
 
+    /// How far a cut lies beyond its position. Of an age and a position the smaller says where it is, and the other has rounded.
+    fn gap(self, cut: Cut) -> f64 {
+        if cut.age < cut.position { (self.t - cut.position) - cut.age } else { 0.0 }
+    }
+
     /// The integral between two cuts.
     fn between(self, young: Cut, old: Cut, allowed: f64, pieces: &mut usize) -> Estimate {
         Monitor::checkpoint();
@@ -235,6 +240,12 @@ impl Integral<'_> {
             let mut mass = self.renewals.continuous_mass(old.position, young.position);
             if is_flat && range?.value * mass.error > allowed {
                 mass = self.precise_mass(young, old);
+            }
+            // The position of a young cut has rounded, and may lie on a peak of U′.
+            let mean = |position: f64| self.renewals.mean.at(position).value;
+            for cut in [young, old].into_iter().filter(|&cut| self.gap(cut) != 0.0) {
+                mass.error +=
+                    (mean(cut.position.next_up().min(self.t)) - mean(cut.position.next_down())).abs();
             }
             Some(range? * mass * within(1.0, 2.0 * f64::EPSILON * self.t / length))
         };
@@ -306,8 +317,7 @@ impl Integral<'_> {
             &tolerance(self.accuracy(), needed),
             &[("difference", &|_| Some(exact)), ("density", &from_density)],
         );
-        // Of an age and a position the smaller says where a cut is, and the other has rounded.
-        let gap = if young.age < young.position { (self.t - young.position) - young.age } else { 0.0 };
+        let gap = self.gap(young);
         rest + level * if gap == 0.0 { mass } else { mass + density(young.position) * gap }
     }
 

@@ -202,14 +202,14 @@ impl Transform for Law {
 impl Expansion for Law {
     fn multiply(&self, jumps: f64, parts: &[Parts], terms: &mut Products) {
         terms.times_exp(parts.iter().map(|parts| -self.x * parts.undelayed.exponent));
-        terms.times(parts.iter().map(
-            |&Parts { undelayed: Point { s, exponent, .. }, .. }| match self.function {
-                Function::Survival => C::ONE,
-                Function::Distribution => -C::ONE,
-                Function::Density => exponent + self.drift * s - jumps / self.x,
-                Function::LevelDensity => s,
-            },
-        ));
+        let points = parts.iter().map(|parts| &parts.undelayed);
+        match self.function {
+            Function::Survival => {}
+            Function::Distribution => terms.times(points.map(|_| -C::ONE)),
+            Function::Density => terms
+                .times_difference(points.map(|point| point.exponent + self.drift * point.s), jumps / self.x),
+            Function::LevelDensity => terms.times(points.map(|point| point.s)),
+        }
     }
 
     fn log_coefficient(&self, jumps: f64) -> f64 {
