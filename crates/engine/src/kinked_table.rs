@@ -7,6 +7,7 @@ use crate::memo::Lazy;
 use crate::precision::TABLE_ACCURACY;
 use crate::{Engine, Input, SNAP, line};
 use first_passage_numerics::{Estimate, Piecewise};
+use first_passage_toolkit::sort;
 use laplace_rules::octave_start;
 use levy_measures::Complex64 as C;
 use std::f64::consts::TAU;
@@ -64,7 +65,7 @@ impl KinkedTable {
             .chain(ripple_cuts(engine, top))
             .filter(is_clear);
         let mut breaks: Vec<f64> = [0.0].into_iter().chain(powers).chain(kinks.iter().copied()).collect();
-        breaks.sort_by(f64::total_cmp);
+        sort(&mut breaks);
         breaks.dedup();
         Self { intervals: breaks[1..].iter().map(|_| Some(Lazy::default())).collect(), breaks, kinks }
     }

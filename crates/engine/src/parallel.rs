@@ -47,13 +47,19 @@ pub fn for_each<T>(tasks: impl ExactSizeIterator<Item = T> + Send, work: impl Fn
     if tasks.len() < 2 || IS_IN_TASK.get() || examination::is_running() || *OWNER != std::process::id() {
         return tasks.for_each(perform);
     }
-    let helpers = rayon::current_num_threads().min(tasks.len()) - 1;
-    let (queue, working, failure) = (Mutex::new(tasks), AtomicUsize::new(0), Mutex::new(None));
+    let (count, queue) = (tasks.len(), Mutex::new(tasks));
+    let next = || queue.lock().unwrap_or_else(PoisonError::into_inner).next();
+    share(count, &|| next().map(perform).is_some());
+}
+
+/// Calls `take_one` from all threads, until it has taken the `count` tasks and returns false.
+fn share(count: usize, take_one: &(dyn Fn() -> bool + Sync)) {
+    let helpers = rayon::current_num_threads().min(count) - 1;
+    let (working, failure) = (AtomicUsize::new(0), Mutex::new(None));
     let must_stop = Arc::new(AtomicBool::new(false));
     let drain = || {
         let _working = Working::new(&working);
-        let next = || queue.lock().unwrap_or_else(PoisonError::into_inner).next();
-        std::iter::from_fn(next).take_while(|_| !must_stop.load(Ordering::Acquire)).for_each(perform);
+        while !must_stop.load(Ordering::Acquire) && take_one() {}
     };
     // When one thread is interrupted, the others stop at their next checkpoint.
     let monitor = Monitor::current().map(|monitor| {

@@ -3,6 +3,7 @@
 use crate::enclosure::{Interval, enclose, is_enclosed};
 use crate::subordinators::Error;
 use first_passage_numerics::{Monitor, OutOfRange};
+use first_passage_toolkit::{sort, sort_by};
 use laplace_formula::expression::{Expression, Place, Step};
 use laplace_formula::functions::Function;
 use laplace_formula::syntax::Operator;
@@ -46,7 +47,7 @@ fn bisect(range: Interval, mut urgency: impl FnMut(Interval) -> Option<f64>) -> 
     while !open.is_empty() {
         Monitor::checkpoint();
         let mut judged: Vec<_> = open.drain(..).filter_map(|panel| Some((urgency(panel)?, panel))).collect();
-        judged.sort_by(|a, b| b.0.total_cmp(&a.0));
+        sort_by(&mut judged, |range| -range.0);
         for (_, panel) in judged.into_iter().take(MAX_OPEN_PANELS) {
             if panel.width() <= FINEST * panel.high {
                 finest.push(panel);
@@ -171,7 +172,7 @@ fn zeros(divisor: &Expression, sizes: Interval) -> Vec<f64> {
             .then(|| -panel.high.ln().abs())
     });
     places.extend(finest);
-    places.sort_by(|a, b| a.low.total_cmp(&b.low));
+    sort_by(&mut places, |place| place.low);
     places.dedup_by(|next, kept| {
         next.low - kept.high <= SPREAD * kept.high && {
             kept.high = kept.high.max(next.high);
@@ -242,7 +243,7 @@ fn narrow_peaks(density: &Expression, term: &Expression, sizes: Interval) -> Res
         let allowed = "less than 1e15 times the peak's width, or doubles cannot resolve it";
         return Err(Error::Model(OutOfRange::new("the place of a peak", at, allowed).into()));
     }
-    peaks.sort_by(|a, b| a.1.total_cmp(&b.1));
+    sort_by(&mut peaks, |peak| peak.1);
     peaks.dedup_by(|next, kept| {
         next.0.low <= kept.0.high + kept.0.width().max(next.0.width()) && {
             *kept = (
@@ -303,7 +304,7 @@ pub(crate) fn of_function(function: &Expression) -> Result<Vec<f64>, Error> {
         .filter_map(|step| divisor(function, step, SEARCHED).or_else(|| switch(function, step)));
     let places = parts.flat_map(|part| zeros(&part, SEARCHED)).collect();
     let mut places = with_peaks(function, places, Interval { low: 0.0, high: f64::INFINITY })?;
-    places.sort_by(f64::total_cmp);
+    sort(&mut places);
     places.dedup();
     Ok(places)
 }

@@ -2,7 +2,7 @@ use crate::jump_law::TAIL_ERROR;
 use crate::subordinator::delegate;
 use crate::tabulated::Tabulated;
 use crate::{Atom, DiscreteJumps, Error, Estimate, JumpLaw, Subordinator, Sum};
-use first_passage_toolkit::check;
+use first_passage_toolkit::{check, sort};
 use std::fmt;
 use std::ops::Range;
 use std::sync::Arc;
@@ -81,7 +81,7 @@ impl Jumps {
         let quantiles = PROBABILITIES.map(|p| law.quantile(p).value);
         peaks.extend(quantiles);
         edges.extend([low, high]);
-        edges.sort_by(f64::total_cmp);
+        sort(&mut edges);
         edges.dedup();
 
         let pieces = Piece::between(&edges, &law, &peaks, &atoms)?;

@@ -4,7 +4,7 @@ use crate::subordinator::{BATCH, delegate};
 use crate::{Atom, Complex64, Error, Estimate, Growth, JumpLaw, Subordinator, Sum};
 use first_passage_toolkit::complex::{abs, exp_m1};
 use first_passage_toolkit::vector::{Exp, ExpM1, Formula, apply, evaluate_one};
-use first_passage_toolkit::{check, within};
+use first_passage_toolkit::{check, sort, within};
 use std::fmt;
 use std::sync::Arc;
 
@@ -153,7 +153,7 @@ impl ShiftedTerm {
         let has_undelayed_jumps = has_undelayed_jumps(&*model);
         let rate_of_zeros = (rate - model.total_mass()).max(0.0);
         let mut ascending_delays = own_delays.clone();
-        ascending_delays.sort_by(f64::total_cmp);
+        sort(&mut ascending_delays);
         let rounding = |delay: &f64| first_passage_toolkit::rounding_of_sum(shift, *delay).abs();
         let has_density = !has_only_atoms(&*model);
         let misplacement = own_delays.iter().filter(|_| has_density).map(rounding).fold(0.0, f64::max);

@@ -53,16 +53,16 @@ struct Piece {
 
 impl Piecewise {
     /// Tabulates `f` on `[start, end)`. The tolerance is relative to the largest value on each piece.
-    pub fn new(f: impl FnMut(f64) -> Estimate, start: f64, end: f64, tolerance: Tolerance) -> Self {
-        Self::from_pieces(f, start, end, tolerance, &[])
+    pub fn new(mut f: impl FnMut(f64) -> Estimate, start: f64, end: f64, tolerance: Tolerance) -> Self {
+        Self::from_pieces(&mut f, start, end, tolerance, &[])
     }
 
     /// Tabulates `f` on the same interval, on pieces no wider than these.
     ///
     /// Samples can step over a narrow peak, but not over the step that it makes in an integral. So a table of the integral
     /// tells where to look.
-    pub fn on_same_pieces(&self, f: impl FnMut(f64) -> Estimate, tolerance: Tolerance) -> Self {
-        Self::from_pieces(f, self.start, self.end, tolerance, &self.pieces)
+    pub fn on_same_pieces(&self, mut f: impl FnMut(f64) -> Estimate, tolerance: Tolerance) -> Self {
+        Self::from_pieces(&mut f, self.start, self.end, tolerance, &self.pieces)
     }
 
     /// The points at which one piece ends and the next begins, ascending.
@@ -71,7 +71,7 @@ impl Piecewise {
     }
 
     fn from_pieces(
-        mut f: impl FnMut(f64) -> Estimate,
+        f: &mut dyn FnMut(f64) -> Estimate,
         start: f64,
         end: f64,
         tolerance: Tolerance,
@@ -101,7 +101,7 @@ impl Piecewise {
                     if start == 0.0 { 0.0 } else { rounded(distance(v)) - variable(distance(v)) },
                 )
             };
-            let mut fit = Chebyshev::fit(|v| sample(&mut f, v), variable(low), variable(high));
+            let mut fit = Chebyshev::fit(|v| sample(f, v), variable(low), variable(high));
             // No node lies at an end of a piece, where a boundary layer or a step could hide.
             for distance in [low.max(closest), high.min(farthest)] {
                 fit.confirm(
@@ -117,7 +117,7 @@ impl Piecewise {
             let is_last =
                 high - low < NARROWEST_SHARE * high || fits + pending.len() >= MAX_FITS + guide.len();
             if fit.truncation <= allowed || is_last {
-                fit.confirm_inside(|v| sample(&mut f, v));
+                fit.confirm_inside(|v| sample(f, v));
                 if low == 0.0 && LAYER_SHARE * high > closest && start > 0.0 {
                     fit.confirm(rounded(LAYER_SHARE * high), f(start + LAYER_SHARE * high));
                 }

@@ -2,6 +2,7 @@
 
 use crate::{Error, Family, Fit, Status, Warning};
 use first_passage_numerics::Progress;
+use first_passage_toolkit::sort_by;
 
 /// Fits each family, and sorts them by AIC.
 pub(crate) fn rank(
@@ -12,7 +13,7 @@ pub(crate) fn rank(
     let fits = families.iter().map(|family| (family.clone(), fit(family))).inspect(|_| progress.advance(1));
     let mut fits: Vec<_> = fits.collect();
     let aic = |fit: &Result<Fit, Error>| fit.as_ref().map_or(f64::INFINITY, Fit::aic);
-    fits.sort_by(|a, b| aic(&a.1).total_cmp(&aic(&b.1)));
+    sort_by(&mut fits, |fit| aic(&fit.1));
     fits
 }
 

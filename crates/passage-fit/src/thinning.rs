@@ -4,6 +4,7 @@
 //! the polynomials of low degree, in each of some cells.
 
 use first_passage_numerics::Monitor;
+use first_passage_toolkit::sort_by;
 use nalgebra::DMatrix;
 
 const DEGREE: usize = 4;
@@ -87,7 +88,7 @@ fn split(points: &[Weighted], count: usize, few: usize) -> Vec<Vec<usize>> {
     {
         let (below, above) = cell.into_iter().partition(|&point| points[point].0[axis] < middle);
         cells.extend([judged(below), judged(above)]);
-        cells.sort_by(|a, b| a.0.total_cmp(&b.0));
+        sort_by(&mut cells, |cell| cell.0);
     }
     cells.into_iter().map(|cell| cell.3).collect()
 }

@@ -5,7 +5,7 @@ use crate::integral::{Curve, for_samples};
 use crate::variable::{Variable, sorted};
 use first_passage_numerics::{Estimate, OutOfRange, Tolerance};
 use first_passage_toolkit::routes::choose;
-use first_passage_toolkit::{UNKNOWN, between, check, search, tolerance, within};
+use first_passage_toolkit::{UNKNOWN, between, check, search, sort_by, tolerance, within};
 use passage_engine::{SNAP, parallel};
 use std::cell::Cell;
 
@@ -70,7 +70,7 @@ pub(crate) fn end_of_support(survival: impl Fn(f64) -> Estimate, greatest: f64) 
 /// A `quantile` at each of the `probabilities`. Between two that are equal, as on an atom, none is computed.
 pub(crate) fn monotone(probabilities: &[f64], quantile: &(dyn Fn(f64) -> Estimate + Sync)) -> Vec<Estimate> {
     let mut order = Vec::from_iter(0..probabilities.len());
-    order.sort_by(|&a, &b| probabilities[a].total_cmp(&probabilities[b]));
+    sort_by(&mut order, |&place| probabilities[place]);
     let Some(last) = order.len().checked_sub(1) else { return Vec::new() };
     let mut found = vec![quantile(probabilities[order[0]]); order.len()];
     if last > 0 {

@@ -1,4 +1,4 @@
-use crate::once;
+use crate::{once, sort_by};
 use gauss_quad::GaussLegendre;
 use std::num::NonZeroUsize;
 use std::sync::OnceLock;
@@ -9,7 +9,7 @@ pub fn gauss_legendre(points: usize) -> &'static [(f64, f64)] {
     once::<Vec<_>>(&RULES[points], || {
         let degree = NonZeroUsize::new(points).unwrap_or(NonZeroUsize::MIN);
         let mut rule = GaussLegendre::new(degree).as_node_weight_pairs().to_vec();
-        rule.sort_by(|a, b| a.0.total_cmp(&b.0));
+        sort_by(&mut rule, |node| node.0);
         rule
     })
 }

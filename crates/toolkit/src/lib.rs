@@ -15,6 +15,7 @@ pub mod pieces;
 pub mod quadrature;
 pub mod routes;
 pub mod search;
+mod sort;
 pub mod vector;
 
 pub use cauchy::taylor_by_cauchy;
@@ -26,3 +27,4 @@ pub use forecast::Forecast;
 pub use gauss::gauss_legendre;
 pub use once::once;
 pub use routes::better;
+pub use sort::{sort, sort_by};

@@ -10,8 +10,8 @@ fn what_is_relied_on() {
     for z in [C::new(1e-140, 1e-140), C::new(0.3, 1.9), C::new(2.0, -27.0)] {
         assert!((xsf::bessel_ke(0.5, z) * (2.0 / PI * z).sqrt() - 1.0).norm() < 1e-13, "{z}");
     }
-    assert_relative_eq!(spfunc::zeta::zeta(2.0), PI * PI / 6.0, max_relative = 3e-15);
-    assert_relative_eq!(spfunc::zeta::zeta(55.0), 1.0, max_relative = 3e-15);
+    assert_relative_eq!(xsf::riemann_zeta(2.0), PI * PI / 6.0, max_relative = 3e-15);
+    assert_relative_eq!(xsf::riemann_zeta(55.0), 1.0, max_relative = 3e-15);
     assert!(
         xsf::gammainc(3.0, 0.0) == 0.0
             && xsf::gammaincc(3.0, f64::INFINITY) == 0.0

@@ -10,6 +10,7 @@ use first_passage::{
     Error, Estimate, InverseSubordinator, OrBest, Policy, QuantityError, Replacement, default_tolerance,
 };
 use first_passage_plot::{Figure, Panel, Stroke};
+use first_passage_toolkit::sort_by;
 
 /// The plot has so many intervals, up to this multiple of the best one, and costs up to this multiple of the least.
 const PLOTTED: u32 = 300;
@@ -142,7 +143,7 @@ fn figure(
             .map(|(&t, cost)| (t, cost.value));
         points = curve.filter(|point| point.1 <= highest || highest == 0.0).collect();
     }
-    points.sort_by(|a, b| a.0.total_cmp(&b.0));
+    sort_by(&mut points, |point| point.0);
     let ends = points.first().into_iter().chain(points.last()).map(|point| point.0);
     let level: Vec<(f64, f64)> = ends.filter_map(|t| Some((t, never?.value))).collect();
     panel = panel.line("with planned replacements", Stroke::Curve, points);

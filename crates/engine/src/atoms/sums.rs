@@ -5,6 +5,7 @@
 
 use crate::{Engine, SNAP};
 use first_passage_numerics::{Estimate, Monitor};
+use first_passage_toolkit::sort_by;
 use laplace_rules::octave_start;
 use levy_measures::Atom;
 use std::sync::Arc;
@@ -97,7 +98,7 @@ fn span(atoms: &[Atom]) -> Option<f64> {
 
 fn sorted(atoms: &[Atom]) -> Vec<Atom> {
     let mut atoms = atoms.to_vec();
-    atoms.sort_by(|a, b| a.size().total_cmp(&b.size()));
+    sort_by(&mut atoms, |atom| atom.size());
     atoms
 }
 

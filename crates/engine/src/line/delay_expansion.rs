@@ -13,7 +13,7 @@ use crate::precision::GOOD_ENOUGH;
 use crate::{Engine, SNAP, Transform};
 use first_passage_numerics::{Estimate, Tolerance};
 use first_passage_toolkit::routes::choose;
-use first_passage_toolkit::{UNKNOWN, examination, tolerance};
+use first_passage_toolkit::{UNKNOWN, examination, sort_by, tolerance};
 use laplace_rules::line::{Grid, Partial, WindowedSum, refine};
 use std::sync::Arc;
 
@@ -157,7 +157,7 @@ impl TermLines {
             (total, largest) = (total + found, largest.max(found.value.abs()));
         }
         let size = |found: Estimate| found.value.abs() + found.error;
-        steep.sort_by(|a, b| size(b.2).total_cmp(&size(a.2)));
+        sort_by(&mut steep, |term| -size(term.2));
         for (index, elapsed, plain) in steep {
             let found = settled(index, elapsed, plain, share(total, largest));
             (total, largest) = (total + found, largest.max(found.value.abs()));

@@ -4,8 +4,8 @@ use crate::memo::Lazy;
 use crate::{Engine, Input, LOG_FLOOR, Model, summands};
 use first_passage_numerics::Monitor;
 use first_passage_toolkit::complex::abs;
-use first_passage_toolkit::search;
 use first_passage_toolkit::vector::WIDTH;
+use first_passage_toolkit::{search, sort};
 use levy_measures::Complex64 as C;
 use levy_measures::Subordinator;
 use levy_measures::derived::undelayed_jumps;
@@ -77,7 +77,7 @@ impl Delays {
         engine.keep(&[], || {
             let listed = engine.model().delays();
             let mut sizes = listed.clone();
-            sizes.sort_by(f64::total_cmp);
+            sort(&mut sizes);
             sizes.dedup();
             let places = listed.iter().map(|delay| sizes.partition_point(|other| other < delay)).collect();
             let early =

@@ -4,6 +4,7 @@ use super::delay_sums::{DelaySums, Term};
 use super::delays::{Delays, MAX_DELAYS};
 use super::splits::Splits;
 use crate::{Engine, SNAP};
+use first_passage_toolkit::sort;
 use laplace_rules::octave_start;
 use levy_measures::Complex64 as C;
 
@@ -40,7 +41,7 @@ pub(crate) fn kinks(engine: &Engine, horizon: f64) -> Vec<f64> {
     kinks.extend(
         delays.sizes.iter().take(MAX_DELAYS).take_while(|&&size| size <= 2.0 * octave_start(horizon)),
     );
-    kinks.sort_by(f64::total_cmp);
+    sort(&mut kinks);
     kinks.dedup_by(|later, earlier| *later <= *earlier * (1.0 + SNAP));
     kinks
 }

@@ -14,6 +14,7 @@ use super::survey::Survey;
 use crate::Point;
 use crate::{Engine, Envelope, Input, Model, is_smooth, summands};
 use first_passage_toolkit::kernels::dot;
+use first_passage_toolkit::sort_by;
 use levy_measures::{Atom, Complex64 as C, Subordinator};
 use std::sync::Arc;
 
@@ -121,7 +122,7 @@ impl Spectrum {
             } else {
                 model.detail(frequency)
             };
-            detail.iter_mut().for_each(|atoms| atoms.sort_by(|a, b| a.size().total_cmp(&b.size())));
+            detail.iter_mut().for_each(|atoms| sort_by(atoms, |atom| atom.size()));
             engine.charge(detail.as_deref().map_or(0, size_of_val));
             OnAxis { damping: model.damping(frequency), detail }
         });
@@ -199,7 +200,7 @@ impl Spectrum {
     /// The same without as many of the largest sizes of its detail as have this `rate` together.
     pub(super) fn without_largest(&self, mut rate: f64) -> Self {
         let mut rest = self.clone();
-        rest.detail.sort_by(|a, b| a.size().total_cmp(&b.size()));
+        sort_by(&mut rest.detail, |atom| atom.size());
         while let Some(atom) = rest.detail.pop_if(|atom| atom.rate() <= rate) {
             rate -= atom.rate();
         }
@@ -220,7 +221,7 @@ impl Spectrum {
         let mut jumps: Vec<(f64, f64)> = self.detail.iter().map(on_line).collect();
         let tilt = self.tilt(&jumps, x, t, rarest);
         jumps.truncate(if tilt.is_some() { jumps.len() } else { 0 });
-        jumps.sort_by(|a, b| b.0.total_cmp(&a.0));
+        sort_by(&mut jumps, |jump| -jump.0);
         let growths: Vec<(f64, f64)> =
             jumps.into_iter().map(|(size, rate)| (rate, (tilt.unwrap_or(0.0) * size).exp_m1())).collect();
         // Of jumps that are not described, only the number is known.

@@ -8,7 +8,7 @@ use crate::{Engine, Inverse, SNAP, Transform, line};
 use first_passage_numerics::Estimate;
 use first_passage_toolkit::quadrature::{is_rough, over_piece};
 use first_passage_toolkit::routes::choose;
-use first_passage_toolkit::{UNKNOWN, between, tolerance, within};
+use first_passage_toolkit::{UNKNOWN, between, sort_by, tolerance, within};
 
 /// Cuts closer than this share of the end of the window are one: each is a rounded difference of two times.
 const SAME_CUT: f64 = 16.0 * SNAP;
@@ -251,7 +251,7 @@ impl<M: Transform, D: Transform> Measure<M, D> {
             return total;
         }
         cuts.extend([(length, start), last]);
-        cuts.sort_by(|a, b| b.0.total_cmp(&a.0));
+        sort_by(&mut cuts, |cut| -cut.0);
         let resolved = |pair: &[(f64, f64)]| {
             // A jump of g at the cut must stay on its side of it, also in the pieces that lie within rounding of the cut.
             let next = breaks.get(breaks.partition_point(|&x| x < pair[0].0 - 2.0 * near));

@@ -2,6 +2,7 @@
 
 use super::family::{Given, Problem};
 use first_passage_data::{Decimal, LifeColumns, Lives, Note, Source, Spelling};
+use first_passage_toolkit::sort_by;
 use levy_measures::DiscreteJumps;
 use passage_fit::Lifetimes;
 use std::path::Path;
@@ -62,7 +63,7 @@ pub(super) fn jumps(given: &Given) -> Result<DiscreteJumps, Problem> {
         ));
     }
     rows.retain(|life| life.was_at_risk() && life.count > 0.0);
-    rows.sort_by(|a, b| a.entry.total_cmp(&b.entry));
+    sort_by(&mut rows, |row| row.entry);
     let kept = richest_stretch(&rows);
     if kept.len() < rows.len() {
         let (first, last) = (kept[0].entry, kept.iter().map(|life| life.exit).fold(0.0, f64::max));

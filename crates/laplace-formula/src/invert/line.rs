@@ -9,6 +9,7 @@ use super::value::LN_UNDERFLOW;
 use crate::reading::{Kind, Region};
 use crate::wide::Wide;
 use first_passage_numerics::{Estimate, Monitor, Tolerance};
+use first_passage_toolkit::{sort, sort_by};
 use laplace_rules::line::{ALIASING_EXPONENT, Grid, WindowedSum, refine};
 use laplace_rules::{ROUNDING, octave_start};
 use num_complex::Complex64 as C;
@@ -118,7 +119,7 @@ impl Line {
         centre: f64,
     ) -> Self {
         let mut points: Vec<_> = region.points.iter().map(|point| point.at).collect();
-        points.sort_by(|a, b| b.re.total_cmp(&a.re));
+        sort_by(&mut points, |point| -point.re);
         let mut heights: Vec<f64> = points.iter().take(MAX_HEIGHTS).map(|point| point.im.abs()).collect();
         heights.extend(HEIGHTS.map(|height| height / top));
         // Near an essential singularity the saddle points lie off the axis.
@@ -126,7 +127,7 @@ impl Line {
             heights.extend(ESSENTIAL_HEIGHTS.map(|height| height / top));
         }
         heights.extend(chirps.iter().flat_map(|chirp| chirp.heights));
-        heights.sort_by(f64::total_cmp);
+        sort(&mut heights);
         heights.dedup_by(|next, kept| (*next - *kept) * top < 0.1);
         let ln_size = |abscissa: f64, height: f64| transform(C::new(abscissa, height)).ln_bound();
         // A value that is lost beside a singularity may be of any size.

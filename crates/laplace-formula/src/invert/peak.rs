@@ -4,6 +4,7 @@
 //! greatest 36° from it.
 
 use crate::reading::{Kind, Region};
+use first_passage_toolkit::{sort, sort_by};
 use num_complex::Complex64 as C;
 
 /// Rays leave a singularity with the slopes 2^(k/3), from 1/32 to 16. The first lobe of e^(−1/sⁿ) has the slope
@@ -54,13 +55,13 @@ pub(super) fn highest_peak(
         let count = (highest / (EVEN_STEP * (abscissa - region.abscissa))).ceil().min(MAX_EVEN_STEPS);
         heights.extend((1..=count as usize).map(|k| highest / count * k as f64));
     }
-    heights.sort_by(f64::total_cmp);
+    sort(&mut heights);
     heights.dedup();
 
     let samples: Vec<(f64, f64)> = heights.into_iter().map(|y| (y, ln_size(y))).collect();
     let higher = |a: (f64, f64), b: (f64, f64)| if b.1 > a.1 { b } else { a };
     let mut lobes: Vec<_> = samples.windows(3).filter(|w| w[1].1 > w[0].1 && w[1].1 >= w[2].1).collect();
-    lobes.sort_by(|a, b| b[1].1.total_cmp(&a[1].1));
+    sort_by(&mut lobes, |lobe| -lobe[1].1);
     let climb = |lobe: &[(f64, f64)]| {
         let (mut best, mut step) = (lobe[1], (lobe[1].0 - lobe[0].0).max(lobe[2].0 - lobe[1].0));
         for _ in 0..HALVINGS {

@@ -9,6 +9,7 @@ use super::node::{Id, Node, ONE, S, Scaled};
 use crate::functions::Function;
 use crate::wide::Wide;
 use first_passage_numerics::Monitor;
+use first_passage_toolkit::sort_by;
 use std::collections::{BTreeMap, HashMap};
 use std::rc::Rc;
 
@@ -204,7 +205,7 @@ impl Expansion<'_> {
     }
 
     fn collected(&mut self, mut all: Vec<(Delay, Scaled)>, mut complete_below: f64) -> Series {
-        all.sort_by(|a, b| a.0.time.total_cmp(&b.0.time));
+        sort_by(&mut all, |term| term.0.time);
         let (mut terms, mut all) = (Vec::<(Delay, Scaled)>::new(), all.into_iter().peekable());
         while let Some((mut delay, first)) = all.next() {
             if delay.time >= complete_below

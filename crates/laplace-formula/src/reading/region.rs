@@ -10,6 +10,7 @@ use super::program::Program;
 use super::singularities::{Kind, Point, Singularities};
 use super::winding::{Boundary, ZeroCounter};
 use first_passage_toolkit::complex::abs;
+use first_passage_toolkit::sort_by;
 use num_complex::Complex64 as C;
 use std::f64::consts::TAU;
 
@@ -170,7 +171,7 @@ impl Region {
             return None;
         }
         let mut points = self.points.clone();
-        points.sort_by(|a, b| a.at.im.total_cmp(&b.at.im));
+        sort_by(&mut points, |point| point.at.im);
         let group_tip = |group: &[Point]| {
             let (low, high) = (group[0].at.im, group[group.len() - 1].at.im);
             let is_on_axis =

@@ -3,6 +3,7 @@
 use super::{Model, has_only_atoms, summands, undelayed_jumps};
 use crate::shifted::detail_of_all_jumps;
 use crate::{Atom, Complex64 as C, DiscreteJumps, Error, Shifted, Subordinator, Sum};
+use first_passage_toolkit::sort_by;
 use std::collections::BTreeMap;
 
 /// The atoms of a detail whose sizes differ only in so many last bits, which is by 3% to 6%, are one.
@@ -105,7 +106,7 @@ impl Jump {
     /// Ascending, each with the least size for which it stands.
     fn detail(&self, frequency: f64) -> Option<Vec<(f64, Atom)>> {
         let mut atoms = detail_of_all_jumps(&*self.model, frequency, 0.0)?;
-        atoms.sort_by(|a, b| a.size().total_cmp(&b.size()));
+        sort_by(&mut atoms, |atom| atom.size());
         let least = [0.0].into_iter().chain(atoms.iter().map(|atom| atom.size()));
         Some(least.zip(atoms.iter().map(|atom| Atom::new(atom.size(), atom.rate() / self.rate))).collect())
     }

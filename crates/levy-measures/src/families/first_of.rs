@@ -1,5 +1,6 @@
 use super::common::delegate_to_jumps;
 use crate::{Atom, Error, JumpLaw, Jumps, Shifted, Subordinator};
+use first_passage_toolkit::sort;
 use std::sync::Arc;
 
 /// Jumps at rate 1, each the least of several independent lives: a part with several ways to fail.
@@ -108,7 +109,7 @@ impl Least {
     fn within_support(&self, sizes: impl Fn(&Life) -> Vec<f64>) -> Vec<f64> {
         let mut all: Vec<f64> = self.lives.iter().flat_map(sizes).collect();
         all.retain(|&size| size > 0.0 && size <= self.longest);
-        all.sort_by(f64::total_cmp);
+        sort(&mut all);
         all.dedup();
         all
     }

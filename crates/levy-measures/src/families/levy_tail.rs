@@ -1,6 +1,7 @@
 use crate::subordinator::delegate;
 use crate::tabulated::TabulatedTail;
 use crate::{Error, Subordinator};
+use first_passage_toolkit::sort_by;
 use std::cell::RefCell;
 
 /// A sample may exceed an earlier one by this share of it, which a formula's rounding explains.
@@ -54,7 +55,7 @@ impl LevyTail {
         });
         let mut samples = samples.into_inner();
         samples.retain(|sample| sample.1.is_finite());
-        samples.sort_by(|a, b| a.0.total_cmp(&b.0));
+        sort_by(&mut samples, |sample| sample.0);
         let mut least = f64::INFINITY;
         for (at, value) in samples {
             if value > least * (1.0 + GREATEST_RISE) + f64::MIN_POSITIVE && least >= 0.0 {

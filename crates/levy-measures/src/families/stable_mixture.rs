@@ -2,8 +2,8 @@ use super::common::{coefficients, completely_monotone};
 use super::stable::binomial_series;
 use crate::tabulated::{Fitter, OctaveTable, Panel};
 use crate::{Complex64, Error, Estimate, Growth, Subordinator};
-use first_passage_toolkit::check;
 use first_passage_toolkit::complex::ln;
+use first_passage_toolkit::{check, sort_by};
 use std::sync::Arc;
 
 /// A weight that leaves more than this share of its mass unresolved is taken to diverge.
@@ -99,7 +99,7 @@ impl StableMixture {
                 None => panels.extend(fitter.fit(end.min(0.5), end.max(0.5))?),
             }
         }
-        panels.sort_by(|a, b| a.centre.total_cmp(&b.centre));
+        sort_by(&mut panels, |panel| panel.centre);
         let mass: f64 = panels.iter().map(|panel| panel.mass).sum();
         let heaviest_end = panels
             .first()

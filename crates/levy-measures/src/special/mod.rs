@@ -24,7 +24,7 @@ const GREATEST_MEAN: f64 = 1e4;
 /// ln Γ(1 + ε)/ε for |ε| ≤ ½, by its series in ζ(k).
 fn ln_gamma_slope(epsilon: f64) -> f64 {
     static ZETA_OVER_K: LazyLock<Vec<f64>> =
-        LazyLock::new(|| (2..56).map(|k| spfunc::zeta::zeta(f64::from(k)) / f64::from(k)).collect());
+        LazyLock::new(|| (2..56).map(|k| xsf::riemann_zeta(f64::from(k)) / f64::from(k)).collect());
     epsilon * ZETA_OVER_K.iter().rev().fold(0.0, |sum, term| term - epsilon * sum) - EULER_GAMMA
 }
 

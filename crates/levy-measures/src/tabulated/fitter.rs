@@ -4,7 +4,7 @@ use super::panel::{POINTS, Panel, slopes};
 use crate::Error;
 use crate::doubles::NEAR_UNDERFLOW;
 use first_passage_numerics::Monitor;
-use first_passage_toolkit::gauss_legendre;
+use first_passage_toolkit::{gauss_legendre, sort};
 use std::array::from_fn;
 use std::ops::Range;
 
@@ -93,7 +93,7 @@ impl<'a> Fitter<'a> {
             check_points.push(peak);
         }
         check_points.iter_mut().for_each(|x| *x -= offset);
-        check_points.sort_by(f64::total_cmp);
+        sort(&mut check_points);
         Self {
             density,
             offset,

@@ -4,6 +4,7 @@ use super::ends::{Head, OCTAVES_FOR_POWER, PowerLaw};
 use super::fitter::Fitter;
 use super::panel::Panel;
 use crate::Error;
+use first_passage_toolkit::sort_by;
 use std::ops::{Range, RangeInclusive};
 
 /// The bulk of a density leaves out this share of its mass.
@@ -91,7 +92,7 @@ impl Survey {
             survey.tail = survey.walk(&mut fitter, origin, 1.0, octaves, critical)?;
         }
         survey.cut = fitter.cut;
-        survey.panels.sort_by(|a, b| a.centre.total_cmp(&b.centre));
+        sort_by(&mut survey.panels, |panel| panel.centre);
         survey.head = head.map(Head::from);
         if survey.panels.is_empty() { Err(Error::NoMass) } else { Ok(survey) }
     }

@@ -11,7 +11,7 @@ use crate::default_tolerance::DERIVED;
 use crate::{Error, Moments};
 use first_passage_numerics::{Estimate, Monitor, OrBest};
 use first_passage_toolkit::routes::choose;
-use first_passage_toolkit::{check, share_of};
+use first_passage_toolkit::{check, share_of, sort, sort_by};
 use pairs::Pairs;
 use passage_engine::precision::UTMOST;
 use passage_engine::renewal::Power;
@@ -138,7 +138,7 @@ impl Moments {
     /// 𝔼E(s)E(t) − U(s)U(t), which is about this `share` of its terms. It needs no table of the ripples between the `times`.
     fn centred_product(&self, mut times: [f64; 2], share: f64) -> Option<Estimate> {
         let (engine, wanted) = (&self.engine, share_of(self.tolerance_or(DERIVED), share.min(1.0)));
-        times.sort_by(f64::total_cmp);
+        sort(&mut times);
         (!engine.is_smooth() && !engine.is_staircase()).then_some(())?;
         let product = crate::joint::of_two_times(engine, times, wanted)?;
         let [first, second] = times.map(|t| engine.invert_kept(Power::MEAN, t, UTMOST));
@@ -169,7 +169,7 @@ impl Moments {
         check::that(side <= MAX_SIDE, "the side of the matrix", side as f64, "at most 5,000")?;
         let (span, marginals) = (self.engine.span(times)?, self.marginals(times, correlate, f64::INFINITY)?);
         let mut order: Vec<usize> = (0..side).collect();
-        order.sort_by(|&a, &b| times[a].total_cmp(&times[b]));
+        sort_by(&mut order, |&place| times[place]);
         let least_gap = order
             .windows(2)
             .map(|pair| times[pair[1]] - times[pair[0]])

@@ -11,7 +11,7 @@
 use super::Request;
 use crate::Error;
 use first_passage_numerics::{Estimate, Piecewise, Progress};
-use first_passage_toolkit::{UNKNOWN, check, tolerance};
+use first_passage_toolkit::{UNKNOWN, check, sort, tolerance};
 use passage_engine::renewal::{Measure, Window};
 use passage_engine::{Engine, SNAP, parallel};
 
@@ -56,7 +56,7 @@ impl Span {
             let shifted =
                 times[place..].iter().flat_map(|later| kinks.iter().map(move |kink| kink - (later - end)));
             let mut breaks: Vec<f64> = shifted.filter(|&left| left > near && left < length - near).collect();
-            breaks.sort_by(f64::total_cmp);
+            sort(&mut breaks);
             breaks.dedup_by(|later, earlier| *later - *earlier < near);
             let starts = [&[0.0], &breaks[..], &[length]].concat();
             Self { end, length, factors: request.powers[place..].iter().sum(), starts, clearance, accuracy }

@@ -11,8 +11,8 @@ use crate::default_tolerance::DERIVED;
 use crate::powers::MAX_ORDER;
 use crate::{Error, Moments};
 use first_passage_numerics::{Estimate, Tolerance};
-use first_passage_toolkit::check;
 use first_passage_toolkit::routes::choose;
+use first_passage_toolkit::{check, sort_by};
 use passage_engine::Engine;
 
 /// The lower moments of one request. Each takes some milliseconds.
@@ -83,7 +83,7 @@ impl Moments {
             .filter(|pair| *pair.1 > 0)
             .map(|(t, &power)| (t.abs(), power as usize))
             .collect();
-        factors.sort_by(|a, b| a.0.total_cmp(&b.0));
+        sort_by(&mut factors, |factor| factor.0);
         let merged = factors
             .chunk_by(|a, b| a.0 == b.0)
             .map(|same| (same[0].0, same.iter().map(|factor| factor.1).sum::<usize>()));

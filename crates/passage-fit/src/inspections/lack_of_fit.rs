@@ -9,7 +9,7 @@ use super::wear::Wear;
 use crate::Warning;
 use crate::diagnosis::{SIGNIFICANCE, rounded};
 use first_passage_numerics::OrBest;
-use first_passage_toolkit::{legendre, tolerance};
+use first_passage_toolkit::{legendre, sort_by, tolerance};
 use nalgebra::{DVector, Matrix2, Vector2};
 use passage_engine::parallel;
 use passage_law::PassageLaw;
@@ -30,7 +30,7 @@ pub(super) fn warning(likelihood: &WearLikelihood, wear: &Wear) -> Option<Warnin
     if scores.len() < FEWEST_STEPS {
         return None;
     }
-    scores.sort_by(|a, b| (a.0.start + a.0.end).total_cmp(&(b.0.start + b.0.end)));
+    sort_by(&mut scores, |score| score.0.start + score.0.end);
     let [steady, any] = trends(&scores);
     let p_value = (steady / SHARES[0]).min(any / SHARES[1]);
     if p_value < SIGNIFICANCE {

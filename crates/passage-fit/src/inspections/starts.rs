@@ -4,6 +4,7 @@ use super::readings::Readings;
 use super::wear::Wear;
 use crate::family::{Family, Kind};
 use crate::sample::Point;
+use first_passage_toolkit::sort_by;
 use std::f64::consts::TAU;
 
 /// Estimates by the method of moments, on a plain clock and in the unit of the levels.
@@ -68,7 +69,7 @@ pub(super) fn of_shocks(family: &Family, rises: &[Point], ln_unit: f64) -> Vec<V
         three[1].1 > three[0].1.max(three[2].1).max(SIGNIFICANT / (2.0 * count).sqrt())
     };
     let mut peaks: Vec<(f64, f64)> = scan.windows(3).filter(is_peak).map(|three| three[1]).collect();
-    peaks.sort_by(|a, b| b.1.total_cmp(&a.1));
+    sort_by(&mut peaks, |peak| -peak.1);
     let start = |&(shocks, height): &(f64, f64)| {
         // The sum of n sizes of variation v damps the wave by exp(−2π²nv²). Sizes that are all equal have no density.
         let variation = (-2.0 * height.ln() / shocks).sqrt() / TAU;

@@ -10,6 +10,7 @@ use crate::Warning;
 use crate::covariate::ln_stretch;
 use crate::diagnosis::{SIGNIFICANCE, rounded};
 use crate::sample::{Point, condense};
+use first_passage_toolkit::{sort, sort_by};
 
 /// With fewer failures the χ² law is too rough.
 const FEWEST_FAILURES: f64 = 12.0;
@@ -85,7 +86,7 @@ fn by_stress(life: Life, records: &Records, cause: Option<usize>, fitted: usize)
     let mut groups: Vec<_> =
         records.groups.chunks(1).map(|group| (&group[0].stress, life.pooled(group, cause))).collect();
     let stretch = |stress| life.0.iter().map(|cause| ln_stretch(&cause.slopes, stress)).sum::<f64>();
-    groups.sort_by(|a, b| stretch(a.0).total_cmp(&stretch(b.0)));
+    sort_by(&mut groups, |group| stretch(group.0));
     let failures: f64 = groups.iter().map(|group| group.1.failure_count()).sum();
     let count = cell_count(failures)?.min(MOST_LEVELS).min(groups.len());
     let (mut cells, mut before) = (Cells::new(count), 0.0);
@@ -130,7 +131,7 @@ fn edges(life: Life, ages: &Ages, count: usize) -> Vec<f64> {
         .filter(|_| OUTER * ages.failure_count() >= FEWEST_OUTER * count as f64);
     let mut edges: Vec<f64> = (1..count).map(|k| k as f64).chain(outer).filter_map(edge).collect();
     move_between_ties(&mut edges, ages);
-    edges.sort_by(f64::total_cmp);
+    sort(&mut edges);
     edges.dedup();
     edges
 }

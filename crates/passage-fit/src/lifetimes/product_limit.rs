@@ -3,6 +3,7 @@
 use super::records::Ages;
 use crate::sample::Point;
 use first_passage_numerics::Monitor;
+use first_passage_toolkit::sort_by;
 
 /// Kaplan and Meier's curve: at each age at which d of the n units at risk fail, it is multiplied by 1 − d/n.
 pub(super) fn curve(ages: &Ages) -> Vec<(f64, f64)> {
@@ -15,7 +16,7 @@ pub(super) fn curve(ages: &Ages) -> Vec<(f64, f64)> {
     let exits = failures.chain(ages.survivals.iter().map(leaving(false)));
     let mut changes: Vec<_> =
         exits.chain(ages.entries.iter().map(|point| (point.x, point.weight, false))).collect();
-    changes.sort_by(|a, b| a.0.total_cmp(&b.0));
+    sort_by(&mut changes, |change| change.0);
     let (mut curve, mut survival, mut at_risk) = (Vec::new(), 0.0, ages.new_units);
     if at_risk > 0.0 {
         (curve, survival) = (vec![(0.0, 1.0)], 1.0);

@@ -10,9 +10,9 @@ use crate::distribution::{CAP, Capped, Function, LARGE_ORDER, Level, TAIL_ERROR}
 use crate::tails::{First, for_complement, tail};
 use crate::variable::Kernel;
 use first_passage_numerics::{Estimate, Tolerance};
-use first_passage_toolkit::at_most;
 use first_passage_toolkit::quadrature::by_polynomial;
 use first_passage_toolkit::routes::{Turn, choose};
+use first_passage_toolkit::{at_most, sort};
 use first_passage_toolkit::{share_of, tolerance, within};
 use levy_measures::Sum;
 use passage_engine::atoms::{Steps, poisson_probability};
@@ -66,7 +66,7 @@ struct Sizes(f64, f64);
 impl Sizes {
     fn of(engine: &Engine) -> Self {
         let (model, mut edges) = (engine.model(), engine.model().delays());
-        edges.sort_by(f64::total_cmp);
+        sort(&mut edges);
         let is_least = |_: &&f64| engine.is_staircase() || is_wholly_delayed(&**model);
         let is_greatest = |edge: &&f64| model.ln_tail(**edge) == Some(f64::NEG_INFINITY);
         Self(

@@ -8,7 +8,7 @@ use super::kernel::Kernel;
 use first_passage_numerics::{Estimate, Monitor, Point, integrate};
 use first_passage_toolkit::quadrature::{is_rough, over_piece};
 use first_passage_toolkit::routes::{better, choose, is_known, overlap};
-use first_passage_toolkit::{UNKNOWN, tolerance, within};
+use first_passage_toolkit::{UNKNOWN, sort_by, tolerance, within};
 use laplace_rules::octave_start;
 use passage_engine::renewal::{Measure, Power, Window};
 use passage_engine::{Engine, Input, SNAP};
@@ -200,7 +200,7 @@ impl Integral<'_> {
         let inside = kinks.get(from(t - old + slack)..from(t - young - slack)).unwrap_or_default();
         cuts.extend(inside.iter().map(|&kink| Cut { age: t - kink, position: kink }));
         cuts.retain(|cut| (young..=old).contains(&cut.age));
-        cuts.sort_by(|a, b| a.age.total_cmp(&b.age));
+        sort_by(&mut cuts, |cut| cut.age);
         Some(cuts)
     }
 
@@ -278,7 +278,7 @@ impl Integral<'_> {
             positions.extend(is_on_kink.then_some(old.position + sliver));
             positions.extend(self.renewals.cuts(old.position + sliver, young.position));
         }
-        positions.sort_by(|a, b| b.total_cmp(a));
+        sort_by(&mut positions, |position| -position);
         pieces.set(1 + positions.len());
         let mut young = young;
         for next in positions.iter().map(|&position| Cut { age: self.t - position, position }) {

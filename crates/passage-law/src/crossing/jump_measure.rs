@@ -5,9 +5,9 @@
 use super::tail_transform::FromExponent;
 use crate::distribution::{LOGARITHM_ERROR, TAIL_ERROR};
 use first_passage_numerics::{Estimate, Point, integrate};
-use first_passage_toolkit::at_most;
 use first_passage_toolkit::routes::choose;
 use first_passage_toolkit::{UNKNOWN, gauss_legendre, tolerance, within};
+use first_passage_toolkit::{at_most, sort, sort_by};
 use laplace_rules::octave_start;
 use levy_measures::Atom;
 use passage_engine::precision::{GOOD_ENOUGH, LEAST_NORMAL, TABLE_ACCURACY};
@@ -81,9 +81,9 @@ impl JumpMeasure {
             known.is_none().then(|| inverse().tabulated_for_integrals(TABLE_DEPTH * scale))
         };
         let (mut atoms, mut breaks) = (engine.atoms().to_vec(), model.delays());
-        atoms.sort_by(|a, b| a.size().total_cmp(&b.size()));
+        sort_by(&mut atoms, |atom| atom.size());
         breaks.extend(atoms.iter().map(|atom| atom.size()));
-        breaks.sort_by(f64::total_cmp);
+        sort(&mut breaks);
         breaks.dedup();
         let density = if engine.is_staircase() { Some(0.0) } else { model.levy_density(probe) };
         let inverted = [inverted(false, model.tail(probe)), inverted(true, density)];
@@ -275,7 +275,7 @@ impl JumpMeasure {
         // A completely monotone density has no landmarks, but it may have mass on every scale.
         let octaves = std::iter::successors(Some(2.0 * least), |size| Some(2.0 * size));
         cuts.extend(octaves.take_while(|&size| size < high));
-        cuts.sort_by(f64::total_cmp);
+        sort(&mut cuts);
         // An edge may itself be a rounded sum, and so lie before or after its double.
         let from = |size: f64| self.breaks.partition_point(|&other| other <= size);
         for &edge in self.breaks.get(from(low)..from(high.next_up())).unwrap_or_default() {

@@ -3,9 +3,9 @@
 use super::{Decomposition, Function, atom_counts, continuous, large_jumps};
 use crate::tails::{First, tail};
 use first_passage_numerics::{Estimate, Monitor};
-use first_passage_toolkit::at_most;
 use first_passage_toolkit::routes::choose;
 use first_passage_toolkit::{UNKNOWN, between, share_of, tolerance, within};
+use first_passage_toolkit::{at_most, sort_by};
 use passage_engine::SNAP;
 use passage_engine::atoms::Steps;
 use passage_engine::atoms::{AtomSums, Recurrence, incomplete_gamma, poisson_probability};
@@ -249,7 +249,7 @@ impl Mixture<'_> {
                 .sum::<Estimate>()
         };
         let mut likeliest: Vec<usize> = (0..below.len()).filter(|&index| below[index] > 0.0).collect();
-        likeliest.sort_by(|&a, &b| below[b].total_cmp(&below[a]));
+        sort_by(&mut likeliest, |&place| -below[place]);
         let cost = if function == Function::Density { 3 + sums.jumps().len() } else { 1 };
         let mut sum = if function == Function::Distribution { beyond() } else { Estimate::exact(0.0) };
         sum += at_most(LEAST_MASS * (below.len() - likeliest.len()) as f64);

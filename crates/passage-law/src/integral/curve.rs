@@ -7,7 +7,7 @@ use super::for_samples;
 use crate::tails::{exponential, logarithm};
 use first_passage_numerics::{Estimate, Piecewise, Tolerance};
 use first_passage_toolkit::routes::choose;
-use first_passage_toolkit::tolerance;
+use first_passage_toolkit::{sort_by, tolerance};
 use laplace_rules::octave_start;
 use passage_engine::{Lazy, SNAP, parallel};
 use std::cell::Cell;
@@ -62,7 +62,7 @@ impl Curve {
             upward.chain(downward).filter(is_clear).map(|x| (x, false)).collect();
         cuts.extend(kinks.iter().filter(|&&kink| 0.0 < kink && kink < last).map(|&kink| (kink, true)));
         cuts.push((last, true));
-        cuts.sort_by(|a, b| a.0.total_cmp(&b.0));
+        sort_by(&mut cuts, |cut| cut.0);
         cuts.dedup_by(|later, earlier| later.0 <= earlier.0 * (1.0 + SNAP));
         Self {
             cells: cuts[1..].iter().map(|_| Some(Lazy::default())).collect(),

@@ -12,7 +12,7 @@ pub(crate) use curve::{Curve, many};
 use crate::distribution::Function;
 use crate::variable::Variable;
 use first_passage_numerics::{Estimate, Tolerance};
-use first_passage_toolkit::{UNKNOWN, tolerance, without_nan};
+use first_passage_toolkit::{UNKNOWN, sort, sort_by, tolerance, without_nan};
 use passage_engine::SNAP;
 use passage_engine::precision::{LEAST_NORMAL, TABLE_ACCURACY};
 use piece::Piece;
@@ -78,7 +78,7 @@ pub(crate) fn cuts(
     };
     let mut all: Vec<f64> = kinks.iter().copied().chain(others.into_iter().filter(is_new)).collect();
     all.retain(|&x| low < x && x < high && !is_near(x, high) && (low == 0.0 || !is_near(x, low)));
-    all.sort_by(f64::total_cmp);
+    sort(&mut all);
     all.dedup_by(|later, earlier| is_near(*later, *earlier));
     [low].into_iter().chain(all).chain([high]).collect()
 }
@@ -109,7 +109,7 @@ pub(crate) fn add_density(
         let mut worst = Vec::from_iter(worst.into_iter().map(|piece| {
             (if open.is_finite() || count == 1.0 { 0.0 } else { piece.likely_size(factor, weight) }, piece)
         }));
-        worst.sort_by(|a, b| b.0.total_cmp(&a.0));
+        sort_by(&mut worst, |piece| -piece.0);
         let mut sum = known.value;
         for (_, piece) in worst {
             let each = if open.is_finite() { allowed } else { RULE_SHARE * wanted.allowed(sum) } / count;

@@ -4,7 +4,7 @@ use super::{Factor, SLACK_SHARE, Weight};
 use first_passage_numerics::{Estimate, Monitor, Tolerance};
 use first_passage_toolkit::quadrature::by_polynomial;
 use first_passage_toolkit::routes::{choose, is_known, overlap};
-use first_passage_toolkit::{at_most, between, tolerance, without_nan};
+use first_passage_toolkit::{at_most, between, sort_by, tolerance, without_nan};
 use passage_engine::SNAP;
 use passage_engine::precision::LEAST_MASS;
 use std::cell::Cell;
@@ -162,7 +162,7 @@ impl Piece {
             own * other
         };
         let found = by_polynomial(&mut product, width, goal)?;
-        samples.sort_by(|a, b| a.0.total_cmp(&b.0));
+        sort_by(&mut samples, |sample| sample.0);
         let factors =
             samples.iter().map(|sample| [2.0 * width / samples.len() as f64, sample.2.value, sample.1.value]);
         let error = with_hidden_peak(found.error, found.value.abs(), factors);

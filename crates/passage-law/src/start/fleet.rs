@@ -7,7 +7,7 @@ use crate::integral::{Curve, for_samples, many};
 use crate::variable::{Life, sorted};
 use crate::{Counts, Error, PassageLaw, default_tolerance};
 use first_passage_numerics::{Estimate, Tolerance};
-use first_passage_toolkit::{check, share_of, tolerance};
+use first_passage_toolkit::{check, share_of, sort, tolerance};
 use passage_engine::precision::UTMOST;
 use passage_engine::{finish, parallel};
 use std::fmt;
@@ -46,7 +46,7 @@ impl PassageLaw {
         check::that(!ages.is_empty(), "the number of ages", 0.0, "at least 1")?;
         life.checked_at(oldest)?;
         let mut ages: Vec<f64> = ages.iter().map(|age| age.abs()).collect();
-        ages.sort_by(f64::total_cmp);
+        sort(&mut ages);
         let groups = ages.chunk_by(|a, b| a == b).map(|same| (same[0], same.len() as f64)).unzip();
         Ok(Fleet { law: self.clone(), life, ages: ages.into(), groups: Arc::new(groups) })
     }

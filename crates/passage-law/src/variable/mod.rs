@@ -21,7 +21,7 @@ use crate::distribution::Function;
 use crate::tails::logarithm;
 use crate::{Error, integral, quantile};
 use first_passage_numerics::{Estimate, Tolerance};
-use first_passage_toolkit::tolerance;
+use first_passage_toolkit::{sort, sort_by, tolerance};
 use passage_engine::SNAP;
 
 /// Places and their probabilities, ascending.
@@ -108,7 +108,7 @@ pub(crate) fn tabulated<V: Variable + ?Sized>(
 /// The positive ones among some places, ascending, each once.
 pub(crate) fn sorted(places: impl IntoIterator<Item = f64>) -> Vec<f64> {
     let mut all: Vec<f64> = places.into_iter().filter(|&x| x > 0.0).collect();
-    all.sort_by(f64::total_cmp);
+    sort(&mut all);
     all.dedup_by(|later, earlier| *later <= *earlier * (1.0 + SNAP));
     all
 }
@@ -116,7 +116,7 @@ pub(crate) fn sorted(places: impl IntoIterator<Item = f64>) -> Vec<f64> {
 /// The `atoms` in order, with those added that lie within the rounding of `scale` of each other.
 pub(crate) fn merged(mut atoms: Atoms, scale: f64) -> Atoms {
     atoms.retain(|atom| atom.1 != Estimate::exact(0.0));
-    atoms.sort_by(|a, b| a.0.total_cmp(&b.0));
+    sort_by(&mut atoms, |atom| atom.0);
     atoms.dedup_by(|later, earlier| {
         let is_same = later.0 - earlier.0 <= SNAP * (scale + later.0) && (earlier.0 > 0.0 || later.0 == 0.0);
         earlier.1 = if is_same { earlier.1 + later.1 } else { earlier.1 };

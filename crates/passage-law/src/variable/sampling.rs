@@ -1,5 +1,6 @@
 //! Finds the bumps and kinks of a function of which only values can be had.
 
+use first_passage_toolkit::sort_by;
 /// The equal steps of one range. Their number is stated to users.
 const STEPS: usize = 2048;
 const KNOWN_STRIDE: usize = STEPS / 16;
@@ -40,6 +41,6 @@ pub(super) fn rough_places(function: impl Fn(f64) -> f64, low: f64, high: f64) -
         .filter(|run| is_peak(run.1))
         .map(|(k, run)| (run[3], place(k + 6)))
         .collect();
-    peaks.sort_by(|a, b| b.0.total_cmp(&a.0));
+    sort_by(&mut peaks, |peak| -peak.0);
     peaks.into_iter().take(MAX_PLACES).map(|peak| peak.1).collect()
 }

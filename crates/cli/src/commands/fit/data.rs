@@ -214,6 +214,6 @@ impl Data {
 pub fn rows_by_unit(readings: &Readings) -> Vec<Vec<usize>> {
     let mut units = vec![Vec::new(); readings.names.len()];
     readings.units.iter().enumerate().for_each(|(row, &unit)| units[unit].push(row));
-    units.iter_mut().for_each(|rows| rows.sort_by(|&a, &b| readings.times[a].total_cmp(&readings.times[b])));
+    units.iter_mut().for_each(|rows| first_passage_toolkit::sort_by(rows, |&row| readings.times[row]));
     units
 }

@@ -3,7 +3,7 @@
 //! At each age t at which d of the n units at risk fail, the survival function is multiplied by 1 − d/n.
 
 use crate::{Atom, Error};
-use first_passage_toolkit::{Compensated, check};
+use first_passage_toolkit::{Compensated, check, sort_by};
 
 /// The estimate as far as the records determine it.
 pub(super) struct ProductLimit {
@@ -48,7 +48,7 @@ fn checked_lives(
             check::that(!has_failed, "entry", entry, "before the failure of its unit")?;
         }
     }
-    lives.sort_by(|a, b| a.exit.total_cmp(&b.exit));
+    sort_by(&mut lives, |life| life.exit);
     Ok(lives)
 }
 
@@ -60,7 +60,7 @@ pub(super) fn estimate(
 ) -> Result<ProductLimit, Error> {
     let lives = checked_lives(times, failed, entries, counts)?;
     let mut entries: Vec<&Life> = lives.iter().collect();
-    entries.sort_by(|a, b| a.entry.total_cmp(&b.entry));
+    sort_by(&mut entries, |life| life.entry);
     let mut found = ProductLimit { atoms: Vec::new(), survival: 1.0, horizon: 0.0 };
     // The mass that each unit at risk carries changes only as units enter or are censored. Without either, every
     // failure gets exactly 1/n, and rounding does not build up along the product.

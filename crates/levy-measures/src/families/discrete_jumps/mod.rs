@@ -7,8 +7,8 @@ use crate::special::poisson_probabilities;
 use crate::subordinator::BATCH;
 use crate::{Atom, Complex64, Error, Estimate, Subordinator};
 use clusters::{Cluster, Term};
-use first_passage_toolkit::once;
 use first_passage_toolkit::{Compensated, check, within};
+use first_passage_toolkit::{once, sort_by};
 use std::sync::{Arc, OnceLock};
 
 /// A compound Poisson process whose jumps take finitely many sizes, commensurate or not.
@@ -80,7 +80,7 @@ impl DiscreteJumps {
         };
         let mut all = atoms.into_iter().map(checked).collect::<Result<Vec<_>, Error>>()?;
         all.retain(|atom| atom.rate() > 0.0);
-        all.sort_by(|a, b| a.size().total_cmp(&b.size()));
+        sort_by(&mut all, |atom| atom.size());
         let merged = |same: &[Atom]| Atom::new(same[0].size(), same.iter().map(|atom| atom.rate()).sum());
         let (atoms, zeros): (Vec<_>, Vec<_>) =
             all.chunk_by(|a, b| a.size() == b.size()).map(merged).partition(|atom| atom.size() > 0.0);

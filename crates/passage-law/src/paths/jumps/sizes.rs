@@ -6,7 +6,7 @@
 
 use super::tail::{LEAST_SIZE, Rate, Tail, Unresolved};
 use first_passage_numerics::Monitor;
-use first_passage_toolkit::search;
+use first_passage_toolkit::{search, sort_by};
 use laplace_rules::octave_start;
 use std::collections::VecDeque;
 use std::f64::consts::PI;
@@ -137,7 +137,7 @@ fn tabulate(tail: &Tail, low: Knot, high: Knot) -> Result<Vec<Piece>, Unresolved
             pending.extend([(low, middle), (middle, high)]);
         }
     }
-    pieces.sort_by(|a, b| a.low.size.total_cmp(&b.low.size));
+    sort_by(&mut pieces, |piece| piece.low.size);
     Ok(pieces)
 }
 

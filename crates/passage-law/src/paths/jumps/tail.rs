@@ -7,7 +7,7 @@ use super::density_part::DensityPart;
 use super::hidden_atoms;
 use first_passage_numerics::{Estimate, Monitor};
 use first_passage_toolkit::complex::recip;
-use first_passage_toolkit::tolerance;
+use first_passage_toolkit::{sort, tolerance};
 use levy_measures::{Atom, Complex64 as C};
 use passage_engine::{Engine, Envelope, Expansion, Model, Parts, Point, Products, Transform};
 use std::sync::Arc;
@@ -135,7 +135,7 @@ impl Tail {
     /// The sizes at which the density has an edge, ascending.
     pub(super) fn edges(&self) -> Vec<f64> {
         let mut edges = self.model.delays();
-        edges.sort_by(f64::total_cmp);
+        sort(&mut edges);
         edges
     }
 

@@ -6,6 +6,7 @@ use super::{drawable, evenly, title, with_band, with_curve};
 use crate::output::brief;
 use first_passage::{Estimate, Fit, Prediction};
 use first_passage_plot::{Panel, Reading, Stroke};
+use first_passage_toolkit::sort_by;
 
 /// Straight lines between fewer times than this would show corners that the renewals do not have.
 const FEWEST_JOINED: usize = 15;
@@ -93,7 +94,7 @@ pub fn renewals(time: &str, fit: &Fit, answers: &Answers) -> Option<Panel> {
     if rows.len() < 2 {
         return None;
     }
-    rows.sort_by(|a, b| a.input.total_cmp(&b.input));
+    sort_by(&mut rows, |row| row.input);
     let (times, is_joined): (Vec<f64>, _) =
         (rows.iter().map(|row| row.input).collect(), rows.len() >= FEWEST_JOINED);
     // A gap after each time turns the band into bars.

@@ -7,6 +7,7 @@ use crate::output::brief;
 use first_passage::{Fit, Prediction};
 use first_passage_data::Readings;
 use first_passage_plot::{Panel, Stroke};
+use first_passage_toolkit::sort_by;
 
 /// Further units would only clutter the figure, and further futures would hide each other.
 const MAX_UNITS: usize = 200;
@@ -66,7 +67,7 @@ pub fn growth(request: &Request, readings: &Readings, last_rows: &[usize], fit: 
     // The units nearest to the threshold matter most.
     let mut units: Vec<usize> =
         (0..last_rows.len()).filter(|&unit| readings.levels[last_rows[unit]] < threshold).collect();
-    units.sort_by(|&a, &b| readings.levels[last_rows[b]].total_cmp(&readings.levels[last_rows[a]]));
+    sort_by(&mut units, |&place| -readings.levels[last_rows[place]]);
     let futures: Vec<_> = units
         .into_iter()
         .take(MAX_FUTURES)
