@@ -27,7 +27,7 @@ pub use fft::fft;
 pub use goal::Goal;
 pub use inverse::Inverse;
 pub use levy_measures::derived::{has_only_atoms, summands};
-pub use line::is_wholly_delayed;
+pub use line::{at_difference, is_wholly_delayed};
 pub use memo::Lazy;
 pub use point::{Input, LEAST_TRANSFORM, Point};
 pub use shift::{Shift, Terms};

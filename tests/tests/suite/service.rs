@@ -180,3 +180,18 @@ fn bad_ages_and_costs_are_named() {
     );
     assert!(bounded.fleet(&[]).is_err() && bounded.life(f64::NAN).is_err());
 }
+
+#[test]
+fn an_atom_that_ends_on_a_root_of_the_statistic_does_not_pass_it() {
+    // U rises as the power 0.3 after each whole time. The true values are sums of incomplete gamma functions, from mpmath.
+    let lives = sum(&[(1.0, model("fixed_jumps", &[1.0])), (1.0, model("gamma_jumps", &[0.3, 1.0]))]);
+    let e = InverseSubordinator::new(lives);
+    let aged = e.fleet(&[0.5]).unwrap().renewals(1.5).unwrap();
+    assert_agree(aged, formula(2.280_723_180_621_833), 1e-10, "renewals");
+    assert_agree(
+        e.increment_moment(0.5, 2.0, 2.0).unwrap(),
+        formula(1.951_444_081_432_232),
+        1e-9,
+        "increment",
+    );
+}

@@ -4,6 +4,7 @@ use super::delay_sums::{DelaySums, Term};
 use super::delays::{Delays, MAX_DELAYS};
 use super::splits::Splits;
 use crate::{Engine, SNAP};
+use first_passage_numerics::Estimate;
 use first_passage_toolkit::sort;
 use laplace_rules::octave_start;
 use levy_measures::Complex64 as C;
@@ -11,6 +12,29 @@ use levy_measures::Complex64 as C;
 /// A kink shows at the frequency that a table's polynomials resolve, 24 radians in the least delay, unless it is e^−32 weak.
 const FELT_FREQUENCY: f64 = 24.0;
 const FELT_STRENGTH: f64 = -32.0;
+/// Within this share of a time after a kink, a function may be so steep that the rounding of that time counts.
+const SOON_AFTER: f64 = 0.01;
+
+/// A right-continuous `g` at the `difference` of two times up to `scale`, which has rounded. Its `kinks` ascend.
+pub fn at_difference(
+    g: &mut dyn FnMut(f64) -> Estimate,
+    difference: f64,
+    scale: f64,
+    kinks: &[f64],
+) -> Estimate {
+    let slack = SNAP * scale;
+    let last =
+        kinks[..kinks.partition_point(|&kink| kink <= difference + slack)].last().map_or(0.0, |&kink| kink);
+    if difference - last <= slack {
+        return g(last);
+    }
+    if kinks.is_empty() || difference - last > SOON_AFTER * scale {
+        // It must not be left just short of a jump that is not listed.
+        return g(difference + slack);
+    }
+    let found = g(difference);
+    found + Estimate::new(0.0, (g(difference + f64::EPSILON * scale).value - found.value).abs())
+}
 
 /// Whether the sums of the delays up to `horizon` are few enough for [`kinks`] to list them.
 pub(crate) fn lists_all_kinks(engine: &Engine, horizon: f64) -> bool {

@@ -25,6 +25,7 @@ mod term_start;
 mod unexpanded;
 
 pub use delays::is_wholly_delayed;
+pub use kinks::at_difference;
 pub(crate) use kinks::{kinks, lists_all_kinks};
 pub(crate) use lattice::invert_on_lattice;
 pub(crate) use placement::Placement;

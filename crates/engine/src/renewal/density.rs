@@ -34,8 +34,9 @@ impl JumpsError {
     pub fn at(self, point: &Point, exponent_error: f64) -> f64 {
         let share = (point.input.l1_norm() / self.mass).max(f64::MIN_POSITIVE);
         if self.is_provided {
-            // A small transform is the exponential of a large number.
-            exponent_error + 2.0 * f64::EPSILON * crate::transform::log_magnitude(share)
+            // A small transform is the exponential of a large number, and its parts may have underflowed.
+            let of_underflow = crate::LEAST_TRANSFORM / point.input.l1_norm().max(f64::MIN_POSITIVE);
+            exponent_error + f64::EPSILON * (2.0 * crate::transform::log_magnitude(share) + of_underflow)
         } else {
             (exponent_error + f64::EPSILON) * (1.0 + point.exponent.l1_norm() / (self.mass * share))
         }

@@ -199,17 +199,13 @@ impl<M: Transform, D: Transform> Measure<M, D> {
         if end > self.atoms.reach {
             return UNKNOWN;
         }
-        // The subtraction rounds, and must not leave g just short of a jump.
-        let distance = |y: f64| {
-            if y == 0.0 {
-                end
-            } else if end - y <= SNAP * end {
-                0.0
+        let at_atom = |&(y, mass): &(f64, Estimate)| {
+            mass * if y == 0.0 {
+                g(end, y)
             } else {
-                end - y + SNAP * end
+                line::at_difference(&mut |x| g(x, y), end - y, end, breaks)
             }
         };
-        let at_atom = |&(y, mass): &(f64, Estimate)| g(distance(y), y) * mass;
         let of_atoms = self.atoms_in(window).iter().map(at_atom).sum();
         self.add_density(of_atoms, g, window, breaks)
     }

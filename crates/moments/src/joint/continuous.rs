@@ -13,7 +13,7 @@ use crate::Error;
 use first_passage_numerics::{Estimate, Piecewise, Progress};
 use first_passage_toolkit::{UNKNOWN, check, sort, tolerance};
 use passage_engine::renewal::{Measure, Window};
-use passage_engine::{Engine, SNAP, parallel};
+use passage_engine::{Engine, SNAP, at_difference, parallel};
 
 /// Pairs of intervals, each of which costs about a millisecond.
 const MAX_WORK: f64 = 1e5;
@@ -137,12 +137,15 @@ impl Recursion<'_> {
             if y == 0.0 {
                 return self.weighted(place, left, 0.0) * mass;
             }
-            // The subtraction rounds, and must not leave W just short of a jump.
-            let rest = |span: &Span| left + (span.end - own) - y + SNAP * span.end;
-            let later = place + spans[place..].partition_point(|span| rest(span) < 0.0);
+            let rest = |span: &Span| left + (span.end - own) - y;
+            let later = place + spans[place..].partition_point(|span| rest(span) < -SNAP * span.end);
             spans.get(later).map_or(Estimate::exact(0.0), |span| {
-                self.weighted(later, if rest(span) <= 2.0 * SNAP * span.end { 0.0 } else { rest(span) }, 0.0)
-                    * mass
+                mass * at_difference(
+                    &mut |x| self.weighted(later, x, 0.0),
+                    rest(span),
+                    span.end,
+                    &span.starts[1..],
+                )
             })
         };
         self.measure.atoms_in(window).iter().map(at_atom).sum()

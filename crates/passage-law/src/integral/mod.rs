@@ -13,8 +13,8 @@ use crate::distribution::Function;
 use crate::variable::Variable;
 use first_passage_numerics::{Estimate, Tolerance};
 use first_passage_toolkit::{UNKNOWN, sort, sort_by, tolerance, without_nan};
-use passage_engine::SNAP;
 use passage_engine::precision::{LEAST_NORMAL, TABLE_ACCURACY};
+use passage_engine::{SNAP, at_difference};
 use piece::Piece;
 
 /// The share of the tolerance for the values under an integral, and for the rule.
@@ -127,13 +127,13 @@ pub(crate) fn add_density(
 }
 
 /// `known`, and the integral of `factor` against a `law` over (`low`, `high`], or from 0 on if `low` is `None`. The factor has
-/// its `kinks` at these values of y.
+/// its `kinks` at these values of its argument, which ascend if it has a mirror.
 pub(crate) fn add_mean(
     known: Estimate,
     factor: Factor,
     law: &dyn Variable,
     (low, high): (Option<f64>, f64),
-    kinks: impl IntoIterator<Item = f64>,
+    kinks: &[f64],
     wanted: Tolerance,
 ) -> Estimate {
     let (offset, mirror) = (law.offset(), factor.mirror.unwrap_or(0.0));
@@ -153,9 +153,7 @@ pub(crate) fn add_mean(
             (found + Estimate::new(0.0, moved)) * mass
         }
         Some(t) if y == 0.0 => (factor.at)(t, 0.0) * mass,
-        // The subtraction rounds, and must not leave the factor just short of a jump.
-        Some(t) if t - y <= SNAP * (offset + t) => (factor.at)(0.0, 0.0) * mass,
-        Some(t) => (factor.at)(t - y + SNAP * (offset + t), 0.0) * mass,
+        Some(t) => at_difference(&mut |rest| (factor.at)(rest, 0.0), t - y, offset + t, kinks) * mass,
     };
     let known = known + atoms_in(low, high).iter().map(at_atom).sum::<Estimate>();
     let (least, greatest) = law.support();
@@ -191,7 +189,9 @@ pub(crate) fn add_mean(
     let mass = |low: f64, high: f64| {
         between(before(low), before(high)) + Estimate::new(0.0, passed_over(low) + passed_over(high))
     };
-    let cuts = cuts(low, high, offset + mirror, &own, kinks);
+    let others =
+        kinks.iter().map_while(|&kink| factor.mirror.map_or(Some(kink), |t| (kink < t).then_some(t - kink)));
+    let cuts = cuts(low, high, offset + mirror, &own, others);
     let weight = Weight { density: &|y, _| density(y), mass: &mass, may_hide_peaks: &|_, _| false, offset };
     add_density(known, factor, weight, &cuts, wanted)
 }

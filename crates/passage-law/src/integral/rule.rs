@@ -253,12 +253,28 @@ impl Rule<'_> {
             .at_stride(stride)
             .map(|sample| [step * sample.weight, sample.factor().value - level, sample.density.value]);
         let truncation =
-            with_hidden_peak(tanh_sinh_error(terms, sums, floor, self.piece.depth > 0), size, factors);
+            with_hidden_peak(tanh_sinh_error(terms, sums, floor, self.piece.depth > 0), size, factors)
+                .max(self.in_steepest_gap(stride));
         if truncation <= floor {
             (Estimate::new(value, floor + truncation), 0.0)
         } else {
             (Estimate::new(value, floor), truncation)
         }
+    }
+
+    /// What a monotone g may add between two nodes, if it makes most of its change there. Near an end the gap to the next node
+    /// is many times the weight of the last, so the terms understate it.
+    fn in_steepest_gap(&self, stride: usize) -> f64 {
+        let Some([low, high]) = self.piece.ends else { return 0.0 };
+        let samples = self.at_stride(stride);
+        let gap = |(a, b): (&Sample, &Sample)| {
+            let step = b.factor? - a.factor?;
+            let height = step.value.abs() - step.error;
+            (height > 0.5 * (high - low).value.abs()).then(|| {
+                0.5 * height * (b.argument - a.argument).abs() * a.density.value.min(b.density.value)
+            })
+        };
+        samples.clone().zip(samples.skip(1)).find_map(gap).unwrap_or(0.0)
     }
 
     /// What lies beyond the outermost nodes, and in the rounding of the cuts.

@@ -225,7 +225,7 @@ impl Cycles<'_> {
                     Factor { at: &|x, _| at(x), size: f64::INFINITY, mirror: None, is_monotone: true },
                     life,
                     (from, t),
-                    [],
+                    &[],
                     self.accuracy,
                 )
             };

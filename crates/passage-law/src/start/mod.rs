@@ -126,7 +126,6 @@ impl<'a> Fresh<'a> {
             // A statistic that is 1 while it idles is a probability.
             let size = if self.idle == 0.0 { f64::INFINITY } else { self.idle };
             let factor = Factor { at, size, mirror: Some(t), is_monotone: self.is_monotone };
-            let kinks = kinks.iter().take_while(|&&kink| kink < t).map(|kink| t - kink);
             add_mean(known, factor, start, range, kinks, wanted)
         };
         let on_table = |table: &Curve, goal: fn(Tolerance) -> Goal| {

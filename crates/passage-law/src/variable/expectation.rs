@@ -157,7 +157,7 @@ impl Expectation<'_> {
         let goal = tolerance(2.0 * SHARE * self.wanted.relative(), SHARE * allowed);
         let size = self.ln_largest(low.unwrap_or(0.0), high).exp();
         let factor = Factor { at: &at, size, mirror: None, is_monotone: false };
-        let found = add_mean(Estimate::exact(0.0), factor, self.law, (low, high), cuts, goal);
+        let found = add_mean(Estimate::exact(0.0), factor, self.law, (low, high), &cuts, goal);
         let is_atom = |x: f64| {
             self.law.atoms(x).is_some_and(|atoms| atoms.iter().any(|atom| atom.0 == x && atom.1.value > 0.0))
         };
