@@ -1,10 +1,9 @@
-//! From a file's bytes to text. A sheet of a workbook becomes text too, with a line for each of its rows.
+//! From a file's bytes to text. A sheet of a workbook becomes text too.
 
 use crate::numbers::Decimal;
 use crate::rows::canonical;
-use calamine::{Data, Range, Reader};
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
-use std::io::{Cursor, Read};
+use std::io::Read;
 use std::path::Path;
 
 const MAX_BYTES: u64 = 64 << 20;
@@ -62,52 +61,17 @@ impl Source<'_> {
     }
 
     fn sheets(&self, bytes: &[u8]) -> Result<Vec<(Option<String>, String)>, String> {
-        let unreadable =
-            |error| format!("this is no workbook that can be read ({error}); save the sheet as CSV");
-        let mut book = calamine::open_workbook_auto_from_rs(Cursor::new(bytes)).map_err(unreadable)?;
-        let names = book.sheet_names();
-        let is_meant = |name: &&String| self.sheet.is_none_or(|sheet| canonical(sheet) == canonical(name));
-        let mut texts = Vec::new();
-        for name in names.iter().filter(is_meant) {
-            texts.push((Some(name.clone()), self.text_of(&book.worksheet_range(name).map_err(unreadable)?)));
-        }
-        if texts.is_empty() {
-            let sheet = self.sheet.unwrap_or_default();
+        let is_meant = |name: &str| self.sheet.is_none_or(|sheet| canonical(sheet) == canonical(name));
+        let mark = if self.decimal == Some(Decimal::Comma) { ',' } else { '.' };
+        let sheets = first_passage_workbook::sheets(bytes, &is_meant, mark).map_err(|error| {
+            format!("this is no workbook that can be read ({error}); save the sheet as CSV")
+        })?;
+        if sheets.iter().all(|(_, text)| text.is_none()) {
+            let (sheet, names) =
+                (self.sheet.unwrap_or_default(), Vec::from_iter(sheets.into_iter().map(|sheet| sheet.0)));
             return Err(format!("there is no sheet '{sheet}'; the workbook has: {}", names.join(", ")));
         }
-        Ok(texts)
-    }
-
-    fn text_of(&self, range: &Range<Data>) -> String {
-        let mark = if self.decimal == Some(Decimal::Comma) { "," } else { "." };
-        let written = |cell: &Data| match cell {
-            // A fourth decimal shows that the mark does not set off thousands.
-            Data::Float(number) => match number.to_string().split_once('.') {
-                Some((whole, part)) => {
-                    format!("{whole}{mark}{part}{}", if part.len() == 3 { "0" } else { "" })
-                }
-                None => number.to_string(),
-            },
-            Data::DateTime(moment) if moment.is_datetime() => {
-                let (year, month, day, hour, minute, second, _) = moment.to_ymd_hms_milli();
-                format!("{year}-{month:02}-{day:02} {hour:02}:{minute:02}:{second:02}")
-                    .replace(" 00:00:00", "")
-            }
-            // It is stored in days and shown in hours, so neither may be assumed.
-            Data::DateTime(span) => format!(
-                "{}:{:02.0} (a duration)",
-                (24.0 * span.as_f64()).floor(),
-                1440.0 * span.as_f64() % 60.0
-            ),
-            Data::String(text) if text.contains('"') => format!("\"{}\"", text.replace('"', "\"\"")),
-            other => other.to_string(),
-        };
-        let line = |row: &[Data]| {
-            row.iter().map(|cell| written(cell).replace(char::is_control, " ")).collect::<Vec<_>>().join("\t")
-                + "\n"
-        };
-        "\n".repeat(range.start().map_or(0, |start| start.0 as usize))
-            + &range.rows().map(line).collect::<String>()
+        Ok(sheets.into_iter().filter_map(|(name, text)| Some((Some(name), text?))).collect())
     }
 }
 

@@ -57,7 +57,7 @@ pub static FAMILIES: LazyLock<Vec<Family>> = LazyLock::new(|| {
     ];
     let plain = CATALOGUE.iter().filter(|entry| of_text.iter().all(|family| family.name != entry.name));
     let mut families: Vec<Family> = plain.map(Family::of_numbers).chain(of_text.clone()).collect();
-    families.sort_by_key(Family::is_jump_law);
+    first_passage_toolkit::sort_by(&mut families, |family| family.is_jump_law().into());
     families
 });
 

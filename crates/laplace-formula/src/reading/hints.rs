@@ -6,7 +6,7 @@ use super::node::Id;
 use super::program::Program;
 use super::singularities::{Guard, Kind};
 use first_passage_numerics::Monitor;
-use first_passage_toolkit::complex::abs;
+use first_passage_toolkit::{complex::abs, sort_by};
 use num_complex::Complex64 as C;
 use std::f64::consts::PI;
 
@@ -77,7 +77,8 @@ impl Graph {
                 discs.extend(zeros.map(|zero| (zero, PLACED * abs(zero))));
             }
         }
-        discs.sort_by(|a, b| b.0.re.total_cmp(&a.0.re).then(b.0.im.total_cmp(&a.0.im)));
+        sort_by(&mut discs, |disc| -disc.0.im);
+        sort_by(&mut discs, |disc| -disc.0.re);
         let mut verdict = Verdict::Open;
         for &(at, radius) in discs.iter().filter(|disc| hints.exclude(disc.0, disc.1)) {
             let gaps =

@@ -111,7 +111,7 @@ fn edges(life: Life, ages: &Ages, count: usize) -> Vec<f64> {
     let mut changes: Vec<Point> =
         leaving.concat().into_iter().map(|age| Point { weight: -age.weight, ..age }).collect();
     changes.extend(condense(&ages.entries, PANELS));
-    changes.sort_unstable_by(|a, b| a.x.total_cmp(&b.x));
+    sort_by(&mut changes, |change| change.x);
     // The failures that are expected by each age.
     let (mut curve, mut at_risk, mut before) =
         (vec![(0.0, 0.0)], ages.new_units, life.exposure(Point::new(0.0, 1.0)));

@@ -55,7 +55,7 @@ impl Optimum {
     /// The directions whose standard error exceeds 1, the weakest first.
     pub(super) fn weak_directions(&self) -> Vec<DVector<f64>> {
         let mut weak: Vec<usize> = (0..self.at.len()).filter(|&i| self.curvatures[i] < 1.0).collect();
-        weak.sort_by(|&i, &j| self.curvatures[i].total_cmp(&self.curvatures[j]));
+        first_passage_toolkit::sort_by(&mut weak, |&i| self.curvatures[i]);
         weak.into_iter().map(|i| self.directions.column(i).into()).collect()
     }
 
