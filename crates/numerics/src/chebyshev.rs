@@ -63,8 +63,6 @@ pub(crate) struct Chebyshev {
     coefficients: [f64; POINTS],
     /// The error of interpolating, which a narrower piece would reduce.
     pub(crate) truncation: f64,
-    /// The same, if a tail within the noise is the function's own.
-    pub(crate) if_not_noise: f64,
     /// The most that the errors of the samples can do; no truncation below it can be told from them.
     pub(crate) noise: f64,
     /// The errors of the nearby samples. What varies from sample to sample shows in the truncation instead.
@@ -102,8 +100,7 @@ impl Chebyshev {
         let within_tail =
             size(&coefficients[POINTS - TAIL / 2..]) / size(&coefficients[POINTS - TAIL..POINTS - TAIL / 2]);
         let ratio = if tail > noise { (tail / before).max(within_tail * within_tail) } else { tail / before };
-        let [truncation, if_not_noise] =
-            [most, MOST_TAILS].map(|most| tail * (RATIO_TO_ERROR * ratio).clamp(LEAST_TAILS, most));
+        let truncation = tail * (RATIO_TO_ERROR * ratio).clamp(LEAST_TAILS, most);
         let inherited = std::array::from_fn(|bin| {
             let (from, to) =
                 (2.0 * bin as f64 / BINS as f64 - 1.0, 2.0 * (bin + 1) as f64 / BINS as f64 - 1.0);
@@ -117,7 +114,6 @@ impl Chebyshev {
             inverse_radius: 1.0 / radius,
             coefficients,
             truncation,
-            if_not_noise,
             noise,
             inherited,
             from_afar: poorest.min(MOST_TAILS * tail),
