@@ -8,7 +8,7 @@ use super::spectrum::Spectrum;
 use super::spikes::may_fall;
 use super::split_line::SplitLine;
 use super::splits::Splits;
-use crate::{Engine, Envelope, Input, LOG_FLOOR, Parts, Point, Products, Transform};
+use crate::{Engine, Envelope, Input, LEAST_TRANSFORM, LOG_FLOOR, Parts, Point, Products, Transform};
 use first_passage_numerics::Monitor;
 use first_passage_toolkit::complex::abs;
 use first_passage_toolkit::vector::{self, Exp};
@@ -141,8 +141,12 @@ impl Summand<'_> {
         };
         let exponent_error = line.model_error(engine, transform);
         let delayed_error = engine.exponent_error(grid.damping);
-        let mut of_transform =
-            transform.accuracy(&engine.real_point(transform.input(), grid.damping), exponent_error);
+        // The delays make the transform of all jumps underflow, and a term has none.
+        let mut on_axis = engine.real_point(transform.input(), grid.damping);
+        if transform.input() == Input::Jumps {
+            on_axis.input.re = on_axis.input.re.max(LEAST_TRANSFORM);
+        }
+        let mut of_transform = transform.accuracy(&on_axis, exponent_error);
         if transform.input() == Input::Exponent {
             of_transform = of_transform.max(
                 transform.accuracy(&line.added(engine, self.delays, 0).parts[0].undelayed, exponent_error),
