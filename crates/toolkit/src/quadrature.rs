@@ -15,6 +15,8 @@ const COARSEST: usize = 8;
 const FINEST: usize = 64;
 /// The share of the tolerance for the truncation. The rest is left to the samples.
 const SHARE: f64 = 0.25;
+/// The order of a pole is read this many clearances from it.
+pub const POLE_SPAN: f64 = 1e3;
 
 /// The last coefficients, whose sum times the width bounds the error also where a step, a kink or a root lies inside. Half-way
 /// between two nodes, it makes the very last ones cancel against their aliases.
@@ -83,6 +85,12 @@ pub fn by_polynomial(f: Integrand, width: f64, wanted: Tolerance) -> Option<Esti
 /// Whether no polynomial follows a `factor`. Where the other factor vanishes at an end, their product would not show a layer there.
 pub fn is_rough(factor: Integrand, width: f64, relative: f64) -> bool {
     by_polynomial(factor, width, crate::tolerance(relative, 0.0)).is_none()
+}
+
+/// What nodes lack that keep a `clearance` from a pole of this `order`, where the function has this `height`. It is twice what a
+/// power lacks, which covers the pole 1/(x ln²x) of the gamma process too.
+pub fn below_pole(order: f64, clearance: f64, height: f64) -> f64 {
+    if order > 0.0 { 2.0 * clearance * height * order / (1.0 - order).max(0.0) } else { 0.0 }
 }
 
 /// The integral over a `width`. A polynomial is tried first, unless `f` may have narrow peaks beside an end.

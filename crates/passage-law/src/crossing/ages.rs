@@ -6,7 +6,7 @@
 use super::jump_measure::JumpMeasure;
 use super::kernel::Kernel;
 use first_passage_numerics::{Estimate, Monitor, Point, integrate};
-use first_passage_toolkit::quadrature::{is_rough, over_piece};
+use first_passage_toolkit::quadrature::{POLE_SPAN, below_pole, is_rough, over_piece};
 use first_passage_toolkit::routes::{better, choose, is_known, overlap};
 use first_passage_toolkit::{UNKNOWN, sort_by, tolerance, within};
 use laplace_rules::octave_start;
@@ -308,7 +308,11 @@ impl Integral<'_> {
         // The difference of U may cancel. The density then does better, if it has all the mass.
         let from_density = |_| {
             let found = self.renewals.mass_of_density(old.position, young.position, 0.1 * exact.error);
-            (is_known(exact) && overlap(found, exact)).then_some(found)
+            let near = 2.0 * SNAP * old.position;
+            let far = (POLE_SPAN * near).min(young.position - old.position);
+            let [first, second] = [near, far].map(|beyond| density(old.position + beyond).value);
+            let unseen = below_pole((first / second).ln() / (far / near).ln(), near, first);
+            (is_known(exact) && overlap(found, exact)).then_some(found + Estimate::new(0.0, unseen))
         };
         let needed = (0.3 * allowed).max(self.accuracy() * rest.value.abs() - rest.error)
             / (level.value + level.error);

@@ -6,6 +6,7 @@
 use super::piece::{CLEARANCE, Piece, with_hidden_peak};
 use super::{Factor, SLACK_SHARE, Weight};
 use first_passage_numerics::{Estimate, Tolerance, tanh_sinh_error, tanh_sinh_nodes};
+use first_passage_toolkit::quadrature::{POLE_SPAN, below_pole};
 use first_passage_toolkit::{UNKNOWN, between, without_nan};
 use passage_engine::precision::{LEAST_MASS, LEAST_NORMAL};
 
@@ -16,8 +17,6 @@ const BELIEVED_STRIDE: usize = 4;
 const LEAST_REACH: usize = 104;
 /// A rule that is off by more than this share is not helped by more nodes.
 const PROMISING: f64 = 1e-3;
-/// The order of a pole is read this many clearances from it.
-const POLE_SPAN: f64 = 1e3;
 /// Where the nodes know the mass this many times less well than the tails do, the value of g at the end is taken out.
 const POOR_DENSITY: f64 = 16.0;
 /// A node takes a monotone g from its neighbours if that costs no more than this share of the piece's error.
@@ -314,10 +313,9 @@ impl Rule<'_> {
             // within rounding, such as a stable law's. What rises faster still is a step.
             let order = order + ((nearest.density.value / inner.density.value).ln() / span).min(0.0);
             let doubt = 2.0 * nearest.doubt / clearance / span;
-            (order > 0.0 && order - doubt < 2.0).then(|| {
-                let height = nearest.term(0.0).abs() / nearest.weight;
-                2.0 * clearance * height * order / (1.0 - order - doubt).max(0.0)
-            })
+            let height = nearest.term(0.0).abs() / nearest.weight;
+            (order > 0.0 && order - doubt < 2.0)
+                .then(|| below_pole(order + doubt, clearance, height * order / (order + doubt)))
         };
         // Within its clearance g is held constant, which a short piece feels.
         let of_clearance = |end: f64, inward: &mut dyn Iterator<Item = &&Sample>| {
