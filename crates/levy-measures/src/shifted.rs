@@ -1,6 +1,6 @@
 use crate::derived::{has_only_atoms, undelayed_jumps};
 use crate::special::{exp_remainder, poisson_probabilities};
-use crate::subordinator::{BATCH, delegate};
+use crate::subordinator::{BATCH, delegate, split_each};
 use crate::{Atom, Complex64, Error, Estimate, Growth, JumpLaw, Subordinator, Sum};
 use first_passage_toolkit::complex::{abs, exp_m1};
 use first_passage_toolkit::vector::{Exp, ExpM1, Formula, apply, evaluate_one};
@@ -321,6 +321,17 @@ impl Subordinator for ShiftedTerm {
             |early| early + self.rate_of_zeros,
         ));
         self.rate.into()
+    }
+
+    fn split_exponents(&self, points: &[Complex64], undelayed: &mut [Complex64], delayed: &mut [Complex64]) {
+        if self.own_delays.is_empty() && delayed.len() == points.len() {
+            self.model.jump_transforms(points, delayed);
+            delayed.iter_mut().for_each(|part| *part += self.rate_of_zeros);
+            if !delayed.iter().any(|part| part.is_nan()) {
+                return undelayed.iter_mut().take(points.len()).for_each(|value| *value = self.rate.into());
+            }
+        }
+        split_each(self, points, undelayed, delayed);
     }
 
     fn damping(&self, frequency: f64) -> f64 {

@@ -150,10 +150,7 @@ pub trait Subordinator: Send + Sync {
     /// [`split_exponent`](Self::split_exponent) at each point, in the manner of [`exponents`](Self::exponents). `delayed` holds the
     /// Gⱼ of the first point, then those of the second, and so on.
     fn split_exponents(&self, points: &[Complex64], undelayed: &mut [Complex64], delayed: &mut [Complex64]) {
-        let each = delayed.len() / points.len().max(1);
-        for (index, (&s, value)) in points.iter().zip(undelayed).enumerate() {
-            *value = self.split_exponent(s, &mut delayed[index * each..][..each]);
-        }
+        split_each(self, points, undelayed, delayed);
     }
 
     /// A lower bound on Re φ(iω) for all ω beyond `frequency`. It ends the search for ripples of U early.
@@ -208,6 +205,19 @@ pub trait Subordinator: Send + Sync {
     /// The weighted terms of a sum; empty for anything else.
     fn summands(&self) -> &[(f64, Arc<dyn Subordinator>)] {
         &[]
+    }
+}
+
+/// [`Subordinator::split_exponents`], point by point.
+pub(crate) fn split_each<S: Subordinator + ?Sized>(
+    model: &S,
+    points: &[Complex64],
+    undelayed: &mut [Complex64],
+    delayed: &mut [Complex64],
+) {
+    let each = delayed.len() / points.len().max(1);
+    for (index, (&s, value)) in points.iter().zip(undelayed).enumerate() {
+        *value = model.split_exponent(s, &mut delayed[index * each..][..each]);
     }
 }
 

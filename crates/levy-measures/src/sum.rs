@@ -206,6 +206,26 @@ impl Subordinator for Sum {
         undelayed
     }
 
+    fn split_exponents(&self, points: &[Complex64], undelayed: &mut [Complex64], delayed: &mut [Complex64]) {
+        let (all, mut first) = ((delayed.len() / points.len().max(1)).max(1), 0);
+        let (mut own, mut parts) = (vec![Complex64::ZERO; points.len()], Vec::new());
+        undelayed.iter_mut().take(points.len()).for_each(|value| *value = Complex64::ZERO);
+        for ((weight, model), &count) in self.terms.iter().zip(&self.delay_counts) {
+            if count == 0 {
+                model.exponents(points, &mut own);
+            } else {
+                parts.clear();
+                parts.resize(count * points.len(), Complex64::ZERO);
+                model.split_exponents(points, &mut own, &mut parts);
+                for (row, parts) in delayed.chunks_mut(all).zip(parts.chunks(count)) {
+                    row.iter_mut().skip(first).zip(parts).for_each(|(slot, part)| *slot = part * weight);
+                }
+            }
+            undelayed.iter_mut().zip(&own).for_each(|(sum, own)| *sum += weight * own);
+            first += count;
+        }
+    }
+
     fn damping(&self, frequency: f64) -> f64 {
         self.total(|model| model.damping(frequency))
     }

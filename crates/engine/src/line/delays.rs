@@ -8,15 +8,13 @@ use first_passage_toolkit::vector::WIDTH;
 use first_passage_toolkit::{search, sort};
 use levy_measures::Complex64 as C;
 use levy_measures::Subordinator;
-use levy_measures::derived::undelayed_jumps;
+use levy_measures::derived::undelayed_jumps_at_each;
 use std::sync::Arc;
 
 /// The expansion serves only the times before the delay that comes after this many.
 pub(super) const MAX_DELAYS: usize = 512;
 /// The parts that a model is asked for at once, unless one vector of points has more.
 const BATCH_PARTS: usize = 4096;
-/// Below this share of the mass, the undelayed jumps are not found by subtraction from it.
-pub(super) const CANCELLING: f64 = 0.01;
 /// Re φ₀ is sampled at these multiples of a damping, and of one over the longest delay. The damping begins at this share of
 /// that, and grows in such steps. A line keeps five over its time from the abscissa, which allows for what lies between.
 const HEIGHTS: [f64; 8] = [0.4, 0.8, 1.3, 2.0, 3.0, 5.0, 9.0, 20.0];
@@ -93,11 +91,13 @@ impl Delays {
     }
 
     /// The mass less φ₀, summand by summand, so that the mass of the others does not round it away.
-    pub(super) fn undelayed_jumps(&self, s: C) -> Option<C> {
-        let of = |(weight, delays, model): &(f64, Vec<f64>, Model)| {
-            Some(weight * undelayed_jumps(&**model, delays, s, &mut vec![C::ZERO; delays.len()])?)
-        };
-        self.early.iter().map(of).sum()
+    pub(super) fn undelayed_jumps(&self, points: &[C]) -> Option<Vec<C>> {
+        let (mut sums, mut own) = (vec![C::ZERO; points.len()], vec![C::ZERO; points.len()]);
+        for (weight, delays, model) in &self.early {
+            undelayed_jumps_at_each(&**model, delays, points, &mut own);
+            sums.iter_mut().zip(&own).for_each(|(sum, own)| *sum += weight * own);
+        }
+        sums.iter().all(|sum| !sum.is_nan()).then_some(sums)
     }
 
     /// Gives `take` each point, with φ₀ and the Gⱼ of the distinct delays there.

@@ -5,6 +5,7 @@
 
 mod arcs;
 mod circle;
+mod columns;
 mod delay_expansion;
 mod delay_sums;
 mod delays;

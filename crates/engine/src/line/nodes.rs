@@ -2,11 +2,12 @@
 //!
 //! Far up the line φ is mostly smooth, or its parts are once the delays are taken out. They are then interpolated.
 
+use super::columns::Columns;
 use super::delays::Delays;
-use super::stretch::{Stretch, sizes};
+use super::stretch::{FAINT, Stretch, sizes};
 use crate::engine::compensated_by_subtraction;
 use crate::{Engine, Input, Point};
-use first_passage_toolkit::vector;
+use first_passage_toolkit::vector::{self, Exp};
 use laplace_rules::line::Grid;
 use levy_measures::Complex64 as C;
 use std::ops::Range;
@@ -14,12 +15,10 @@ use std::sync::Arc;
 
 /// The nodes of a chunk. The first two chunks, which are the first two levels, have half as many.
 const CHUNK: usize = 384;
-/// An input this far below its value on the real axis needs no digits of its own.
-const FAINT: f64 = 0.01;
-/// A line that needs more nodes than this has features that no polynomial follows, unless they come from delays.
+/// Further up, the samples of a stretch are so far apart that an oscillating density could put a peak between them.
 const SMOOTH_NODES: usize = 768;
 /// With more delays than this, interpolating each of them is no quicker than asking the model.
-const FEW_DELAYS: usize = 4;
+const FEW_DELAYS: usize = 8;
 /// φ is put together from its parts only while it is at least this share of their sizes.
 const SAFE_SUM: f64 = 0.25;
 
@@ -65,7 +64,9 @@ fn sample(engine: &Engine, input: Input, grid: Grid, nodes: Range<usize>) -> Chu
 
 /// The nodes of a stretch, if a polynomial is as accurate as the model, whose relative error is `error`.
 fn smooth(engine: &Engine, input: Input, stretch: &Stretch, error: f64) -> Option<Vec<Point>> {
-    let samples = engine.points(input, &stretch.places().filter(|_| stretch.start() < SMOOTH_NODES)?);
+    let may_oscillate = || engine.may_hide_atoms() || engine.model().modulation() > 0.0;
+    (stretch.start() < SMOOTH_NODES || !may_oscillate()).then_some(())?;
+    let samples = engine.points(input, &stretch.places()?);
     let least = sizes(samples.iter().map(|point| point.exponent)).0;
     let exponents = stretch.spread(|k| samples[k].exponent, error * least)?;
     let on_axis = FAINT * engine.real_point(input, samples[0].s.re).input.l1_norm();
@@ -77,47 +78,43 @@ fn smooth(engine: &Engine, input: Input, stretch: &Stretch, error: f64) -> Optio
 
 /// The same from φ = φ₀ − Σ e^(−aⱼs)Gⱼ, with a polynomial for each part.
 fn from_parts(engine: &Engine, input: Input, stretch: &Stretch, error: f64) -> Option<Vec<Point>> {
-    let (delays, places) = (Delays::of(engine), stretch.places()?);
-    // The transform of the jumps keeps its digits only if all of them are delayed.
-    if delays.sizes.len() > FEW_DELAYS
-        || engine.only_size().is_some()
-        || (input == Input::Jumps && !delays.hold_all_jumps())
-    {
-        return None;
-    }
-    let mut samples = Vec::with_capacity(places.len());
-    delays.for_parts(engine, &places, |_, undelayed, delayed| {
-        samples.push((
-            undelayed,
-            std::array::from_fn::<_, FEW_DELAYS, _>(|j| delayed.get(j).copied().unwrap_or_default()),
-        ));
-    });
+    let (delays, places, is_jumps) = (Delays::of(engine), stretch.places()?, input == Input::Jumps);
+    let has_digits = !is_jumps || delays.hold_all_jumps() || engine.provides(input);
+    (delays.sizes.len() <= FEW_DELAYS && engine.only_size().is_none() && has_digits).then_some(())?;
+    let on_axis = engine.real_point(input, stretch.damping());
+    let floors = [on_axis.exponent, if is_jumps { on_axis.input } else { on_axis.exponent }];
+    let floor = FAINT * sizes(floors.into_iter()).0;
+    let floor_of = |column: usize| match column.checked_sub(1) {
+        Some(delay) => floor * (delays.sizes[delay] * stretch.damping()).exp().min(1.0 / f64::MIN_POSITIVE),
+        None if is_jumps => floor,
+        None => f64::MAX,
+    };
+    let Columns { exponents, jumps } =
+        Columns::at(engine, &delays, &places, f64::from(is_jumps)).spread(stretch, error, floor_of)?;
 
-    let spread =
-        |part: &dyn Fn(usize) -> C| stretch.spread(part, error * sizes((0..places.len()).map(part)).0);
-    let point = |(s, exponent)| Point { s, exponent, input: C::ZERO };
-    let mut points: Vec<Point> = stretch.nodes().zip(spread(&|k| samples[k].0)?).map(point).collect();
-    let mut magnitudes = vec![0.0; points.len()];
-    for (index, &delay) in delays.sizes.iter().enumerate() {
-        let mut shifts: Vec<C> = points.iter().map(|point| -delay * point.s).collect();
-        vector::exp(&mut shifts);
-        let terms =
-            spread(&|k| samples[k].1[index])?.into_iter().zip(shifts).map(|(part, shift)| part * shift);
-        for ((point, magnitude), term) in points.iter_mut().zip(&mut magnitudes).zip(terms) {
-            (point.input, *magnitude) = (point.input + term, *magnitude + term.l1_norm());
+    let (mut late, mut magnitudes) = (vec![C::ZERO; exponents.len()], vec![0.0; exponents.len()]);
+    for (&delay, parts) in delays.sizes.iter().zip(&jumps[1..]) {
+        let shifts = vector::mapped(&Exp, stretch.nodes().map(|s| -delay * s));
+        for (k, term) in parts.iter().zip(shifts).map(|(part, shift)| part * shift).enumerate() {
+            (late[k], magnitudes[k]) = (late[k] + term, magnitudes[k] + term.l1_norm());
         }
     }
-    let (mut is_safe, mean) = (true, engine.mean_for(input));
-    for (point, magnitude) in points.iter_mut().zip(magnitudes) {
-        let exponent = point.exponent - point.input;
-        is_safe &= exponent.l1_norm() >= SAFE_SUM * (point.exponent.l1_norm() + magnitude);
-        let own = match input {
-            Input::Exponent => Some(C::ZERO),
-            Input::Jumps => Some(point.input).filter(|jumps| jumps.l1_norm() >= SAFE_SUM * magnitude),
-            Input::Compensated => compensated_by_subtraction(mean, point.s, exponent),
+    let mean = engine.mean_for(input);
+    let point = |(k, s): (usize, C)| {
+        let exponent = exponents[k] - late[k];
+        (exponent.l1_norm() >= SAFE_SUM * (exponents[k].l1_norm() + magnitudes[k])).then_some(())?;
+        let input = match input {
+            Input::Exponent => C::ZERO,
+            Input::Jumps => jumps[0][k] + late[k],
+            Input::Compensated => compensated_by_subtraction(mean, s, exponent)?,
         };
-        is_safe &= own.is_some();
-        (point.exponent, point.input) = (exponent, own.unwrap_or_default());
-    }
-    is_safe.then_some(points)
+        Some(Point { s, exponent, input })
+    };
+    let points: Vec<Point> = stretch.nodes().enumerate().map(point).collect::<Option<_>>()?;
+    // The transform of the jumps has zeros, at which it needs no more digits than beside them.
+    let keeps_digits = || {
+        let size = sizes(points.iter().map(|point| point.input)).1.max(floor);
+        magnitudes.iter().zip(&jumps[0]).all(|(late, early)| SAFE_SUM * (late + early.l1_norm()) <= size)
+    };
+    (!is_jumps || keeps_digits()).then_some(points)
 }

@@ -3,9 +3,10 @@
 //! A term that has lasted τ is inverted on the line of the octave of τ. That lies right of the greatest zero of φ₀, at which
 //! every term has a pole. The line holds φ₀ and the Gⱼ of φ = φ₀ − Σ e^(−aⱼs)Gⱼ, with their logarithms.
 
+use super::columns::{CANCELLING, Columns};
 use super::delays::Delays;
 use super::splits::Splits;
-use super::stretch::Stretch;
+use super::stretch::{FAINT, Stretch};
 use crate::memo::Lazy;
 use crate::{Engine, Input, Transform};
 use laplace_rules::line::Grid;
@@ -28,6 +29,8 @@ pub(super) struct SplitLine {
     pub(super) cancelled: Vec<Vec<f64>>,
     /// For each delay, the [cancellation](Delays::cancellation) where the terms on the line are greatest.
     pub(super) cancellation: Vec<f64>,
+    /// The size below which each column of jumps is faint.
+    floors: Vec<f64>,
     levels: [Lazy<Splits>; LEVELS],
     last_band: Lazy<Splits>,
 }
@@ -50,11 +53,13 @@ impl SplitLine {
             };
             let of_gap = |gap| (0..atoms.len()).map(|delay| lost(gap, delay)).collect();
             let cancelled = (0..ALIAS_GAPS.len()).map(of_gap).collect();
+            let on_axis = Columns::at(engine, delays, &[grid.damping.into()], CANCELLING);
             Self {
                 grid,
                 bounds,
                 cancelled,
                 cancellation: delays.cancellation(engine, grid.damping * C::new(1.0, 2.0)),
+                floors: on_axis.jumps.iter().map(|column| FAINT * column[0].l1_norm()).collect(),
                 levels: Default::default(),
                 last_band: Lazy::default(),
             }
@@ -81,10 +86,10 @@ impl SplitLine {
                 engine.error_on_line(Input::Exponent, self.grid.damping) + f64::EPSILON,
             );
             for stretch in Stretch::all(self.grid, nodes) {
-                let samples = stretch.places().map(|places| Splits::at(engine, delays, &places));
-                if samples.and_then(|samples| samples.spread(&stretch, error, &mut all)).is_none() {
-                    all.extend(engine, delays, &stretch.nodes().collect::<Vec<C>>());
-                }
+                let samples = stretch.places().map(|places| Columns::at(engine, delays, &places, 1.0));
+                let columns = samples.and_then(|samples| samples.spread(&stretch, error, |k| self.floors[k]));
+                let direct = || Columns::at(engine, delays, &Vec::from_iter(stretch.nodes()), CANCELLING);
+                all.extend(stretch.nodes(), columns.unwrap_or_else(direct));
             }
             engine.charge(all.bytes());
             all

@@ -1,12 +1,10 @@
 //! The parts of φ = φ₀ − Σ e^(−aⱼs)Gⱼ at many points, with their logarithms.
 
+use super::columns::{CANCELLING, Columns};
 use super::delay_sums::Term;
-use super::delays::CANCELLING;
 use super::delays::{Delays, MAX_DELAYS};
-
-use super::stretch::{Stretch, sizes};
 use crate::{Engine, Parts, Point};
-use first_passage_toolkit::complex::{abs, ln};
+use first_passage_toolkit::complex::ln;
 use first_passage_toolkit::vector::{self, Ln};
 use levy_measures::Complex64 as C;
 
@@ -30,7 +28,7 @@ impl Splits {
 
     pub(super) fn at(engine: &Engine, delays: &Delays, points: &[C]) -> Self {
         let mut splits = Self::with_room(delays, points.len());
-        splits.extend(engine, delays, points);
+        splits.extend(points.iter().copied(), Columns::at(engine, delays, points, CANCELLING));
         splits
     }
 
@@ -43,26 +41,16 @@ impl Splits {
         }
     }
 
-    /// Adds these points.
-    pub(super) fn extend(&mut self, engine: &Engine, delays: &Delays, points: &[C]) {
-        let (mass, first) = (engine.exponent_limit(), self.parts.len());
-
-        let mut logs = Vec::with_capacity(points.len());
-        delays.for_parts(engine, points, |s, exponent, delayed| {
-            let mut input = mass - exponent;
-            // That difference cancels where few jumps are small, and may even be 0.
-            if mass.is_finite() && abs(input) < CANCELLING * mass {
-                input = delays.undelayed_jumps(s).unwrap_or(input);
-            }
-            logs.push(exponent);
-            self.parts.push(Parts { undelayed: Point { s, exponent, input }, log_undelayed: C::ZERO });
-            self.log_delayed.iter_mut().zip(delayed).for_each(|(parts, &part)| parts.push(part));
-        });
-        vector::apply(&Ln, &mut logs);
-        self.parts[first..].iter_mut().zip(logs).for_each(|(parts, log)| parts.log_undelayed = log);
-        for logs in self.log_delayed.iter_mut().map(|logs| &mut logs[first..]) {
-            vector::apply(&Ln, logs);
-            logs.iter_mut().filter(|log| log.re == f64::NEG_INFINITY).for_each(|log| *log = LOG_ZERO.into());
+    /// Adds these `points`.
+    pub(super) fn extend(&mut self, points: impl Iterator<Item = C>, Columns { exponents, jumps }: Columns) {
+        let parts = |((k, s), log_undelayed): ((usize, C), C)| Parts {
+            undelayed: Point { s, exponent: exponents[k], input: jumps[0][k] },
+            log_undelayed,
+        };
+        self.parts.extend(points.enumerate().zip(logarithms(exponents.clone())).map(parts));
+        for (all, column) in self.log_delayed.iter_mut().zip(jumps.into_iter().skip(1)) {
+            let finite = |log: C| if log.re == f64::NEG_INFINITY { LOG_ZERO.into() } else { log };
+            all.extend(logarithms(column).into_iter().map(finite));
         }
     }
 
@@ -83,28 +71,13 @@ impl Splits {
                 .for_each(|(sum, log)| *sum += f64::from(count) * log);
         }
     }
+}
 
-    /// From the places of a stretch to its nodes, which are added to `all`, if polynomials are as accurate as the model, whose
-    /// relative error is `error`.
-    pub(super) fn spread(&self, stretch: &Stretch, error: f64, all: &mut Self) -> Option<()> {
-        let least = |value: &dyn Fn(usize) -> C| sizes((0..self.parts.len()).map(value)).0;
-        let plain = |value: &dyn Fn(usize) -> C| stretch.spread(value, error * least(value));
-        let logarithm = |log: &dyn Fn(usize) -> C| stretch.spread(log, error + f64::EPSILON * least(log));
-        let exponents = plain(&|k| self.parts[k].undelayed.exponent)?;
-        let inputs = if self.parts[0].undelayed.input.is_finite() {
-            plain(&|k| self.parts[k].undelayed.input)?
-        } else {
-            vec![self.parts[0].undelayed.input; exponents.len()]
-        };
-        let logs = logarithm(&|k| self.parts[k].log_undelayed)?;
-        let log_delayed: Vec<Vec<C>> =
-            self.log_delayed.iter().map(|logs| logarithm(&|k| logs[k])).collect::<Option<_>>()?;
-        let parts = |(k, s): (usize, C)| Parts {
-            undelayed: Point { s, exponent: exponents[k], input: inputs[k] },
-            log_undelayed: logs[k],
-        };
-        all.parts.extend(stretch.nodes().enumerate().map(parts));
-        all.log_delayed.iter_mut().zip(log_delayed).for_each(|(logs, more)| logs.extend(more));
-        Some(())
-    }
+/// The part of an atom is constant, and takes one logarithm.
+fn logarithms(mut values: Vec<C>) -> Vec<C> {
+    let count = values.len();
+    values.truncate(if values.iter().all(|value| *value == values[0]) { 1 } else { count });
+    vector::apply(&Ln, &mut values);
+    values.resize(count, values.first().copied().unwrap_or_default());
+    values
 }

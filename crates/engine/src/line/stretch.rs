@@ -11,6 +11,8 @@ use std::ops::Range;
 use std::sync::LazyLock;
 
 const POINTS: usize = 24;
+/// A transform this far below its value on the real axis needs no digits of its own.
+pub(super) const FAINT: f64 = 0.01;
 /// The lengths of stretches. None is longer than its distance from the real axis, and a shorter one would save nothing.
 const LENGTHS: [usize; 4] = [ROWS, 2 * ROWS, 4 * ROWS, 8 * ROWS];
 
@@ -55,6 +57,10 @@ impl Stretch {
         std::iter::successors(Some(from(nodes.start)), move |stretch| Some(from(stretch.end)))
             .take_while(move |stretch| stretch.start < nodes.end)
             .map(move |nodes| Self { grid, nodes })
+    }
+
+    pub(super) fn damping(&self) -> f64 {
+        self.grid.damping
     }
 
     pub(super) fn start(&self) -> usize {

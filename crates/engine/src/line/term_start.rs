@@ -3,7 +3,7 @@
 //! That is its behaviour as s → ∞. If its delays hold atoms and the mass is finite, it starts with a step, which in a density is
 //! an atom. Subtracting that would leave only rounding, so it is taken off in the formula.
 
-use super::delays::CANCELLING;
+use super::columns::CANCELLING;
 use super::splits::Splits;
 use super::summand::Summand;
 use crate::transform::log_magnitude;

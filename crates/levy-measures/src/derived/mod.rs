@@ -35,6 +35,17 @@ pub fn undelayed_jumps(model: &dyn Subordinator, delays: &[f64], s: C, parts: &m
     Some((abs(difference) < CANCELLING * mass).then(from_whole).flatten().unwrap_or(difference))
 }
 
+/// Writes the [`undelayed_jumps`] at each point, or NaN where they are not known.
+pub fn undelayed_jumps_at_each(model: &dyn Subordinator, delays: &[f64], points: &[C], values: &mut [C]) {
+    if delays.is_empty() {
+        return model.jump_transforms(points, values);
+    }
+    let mut parts = vec![C::ZERO; delays.len()];
+    for (value, &s) in values.iter_mut().zip(points) {
+        *value = undelayed_jumps(model, delays, s, &mut parts).unwrap_or(f64::NAN.into());
+    }
+}
+
 /// Whether the model has atoms, and no other jumps.
 pub fn has_only_atoms(model: &dyn Subordinator) -> bool {
     /// Atoms that fall short of the mass by this share are all of it: the rest is the rounding of their sum.

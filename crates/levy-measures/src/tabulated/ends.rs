@@ -159,6 +159,10 @@ fn lower_integral(p: f64, z: C) -> C {
         } else {
             (xsf::gammaln(p + 1.0) - (p + 1.0) * ln(z)).exp()
         };
+        // What lies beyond 1 is at most e^(−Re z)/(Re z − p).
+        if (-z.re).exp() < BELOW_ROUNDING * (z.re - p) * whole.l1_norm() {
+            return whole;
+        }
         return whole - ExponentialIntegral::new(-p, 0.0).at(z);
     }
     let mut term = C::from(1.0 / (p + 1.0));

@@ -20,7 +20,7 @@ pub(crate) use tail::TabulatedTail;
 use crate::doubles::BELOW_ROUNDING;
 use crate::special::{EULER_GAMMA, exp_remainder, poisson_probabilities};
 use crate::{Atom, Complex64 as C, Error, Estimate, Growth, Subordinator, probe};
-use ends::PowerLaw;
+use ends::{PowerLaw, Transforms};
 use first_passage_toolkit::complex::{exp_m1, recip};
 use first_passage_toolkit::within;
 use survey::{BLIND_OCTAVES, Survey};
@@ -125,6 +125,20 @@ impl Tabulated {
         }
         let inverse = recip(s + decay);
         derivatives.iter().rev().fold(C::ZERO, |sum, derivative| (sum + derivative) * inverse)
+    }
+
+    /// What the table adds to the parts of φ: jumps behind an offset, and otherwise an exponent.
+    fn own_part(&self, transforms: Transforms) -> C {
+        if self.offset > 0.0 { transforms.jumps } else { transforms.exponent }
+    }
+
+    /// [`Subordinator::split_exponent`], given its [`own_part`](Self::own_part).
+    fn split(&self, s: C, own: C, delayed: &mut [C]) -> C {
+        let beyond = self.edge.map(|_| self.beyond_edge(s));
+        let extension = beyond.map_or(C::ZERO, |beyond| beyond * (-s * self.table.end()).exp());
+        let parts = beyond.map(|beyond| -beyond).into_iter().chain([own + extension]);
+        delayed.iter_mut().zip(parts).for_each(|(slot, part)| *slot = part);
+        if self.offset > 0.0 { self.mass.into() } else { own - extension }
     }
 
     /// The relative error of the mass.
@@ -367,12 +381,16 @@ impl Subordinator for Tabulated {
     }
 
     fn split_exponent(&self, s: C, delayed: &mut [C]) -> C {
-        let beyond = self.edge.map(|_| self.beyond_edge(s));
-        let extension = beyond.map_or(C::ZERO, |beyond| beyond * (-s * self.table.end()).exp());
-        let own = self.table.at(self.scale * s);
-        let parts = beyond.map(|beyond| -beyond).into_iter().chain([own.jumps + extension]);
-        delayed.iter_mut().zip(parts).for_each(|(slot, part)| *slot = part);
-        if self.offset > 0.0 { self.mass.into() } else { own.exponent - extension }
+        self.split(s, self.own_part(self.table.at(self.scale * s)), delayed)
+    }
+
+    fn split_exponents(&self, points: &[C], undelayed: &mut [C], delayed: &mut [C]) {
+        let (count, each) = (points.len().min(undelayed.len()), delayed.len() / points.len().max(1));
+        undelayed.iter_mut().zip(points).for_each(|(value, s)| *value = self.scale * s);
+        self.table.apply(&mut undelayed[..count], |transforms| self.own_part(transforms));
+        for (index, (&s, value)) in points.iter().zip(undelayed).enumerate() {
+            *value = self.split(s, *value, &mut delayed[index * each..][..each]);
+        }
     }
 
     fn damping(&self, frequency: f64) -> f64 {
