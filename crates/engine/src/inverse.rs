@@ -294,16 +294,9 @@ impl<T: Transform> Inverse<T> {
     }
 
     /// The value without the table.
-    fn direct(&self, t: f64, wanted: Tolerance, effort: Effort) -> Estimate {
+    fn direct(&self, t: f64, goal: Goal, effort: Effort) -> Estimate {
         let (engine, transform) = (&self.engine, &self.transform);
-        engine.by_rule(
-            transform,
-            &|| engine.on_contour(transform, t),
-            Some(&self.rule),
-            t,
-            wanted.into(),
-            effort,
-        )
+        engine.by_rule(transform, &|| engine.on_contour(transform, t), Some(&self.rule), t, goal, effort)
     }
 
     /// What a table is asked for up to `t`. An inverse other than a plain power may all but vanish, which integrals do
@@ -324,7 +317,7 @@ impl<T: Transform> Inverse<T> {
                 .concat();
         self.engine.keep_for(TypeId::of::<T>(), &key, || {
             let wanted = self.table_tolerance(end);
-            let sample = |t| self.direct(t, wanted, Effort::Shared);
+            let sample = |t| self.direct(t, wanted.into(), Effort::Shared);
             self.engine.charge(TABLE_BYTES);
             if !self.transform.is_density() {
                 return Piecewise::new(sample, start, end, wanted);
@@ -374,14 +367,19 @@ impl<T: Transform> Inverse<T> {
     #[inline]
     pub fn at(&self, t: f64) -> Estimate {
         self.look_up(t).unwrap_or_else(|| match self.rule {
-            Rule::Line(..) => self.direct(t, self.table_tolerance(t), Effort::Shared),
-            _ => self.direct(t, tolerance(TABLE_ACCURACY, 0.0), Effort::Shared),
+            Rule::Line(..) => self.direct(t, self.table_tolerance(t).into(), Effort::Shared),
+            _ => self.direct(t, tolerance(TABLE_ACCURACY, 0.0).into(), Effort::Shared),
         })
     }
 
     /// The value, by whatever it takes to meet the tolerance.
     pub fn to_tolerance(&self, t: f64, wanted: Tolerance) -> Estimate {
-        let direct = || self.direct(t, wanted, self.effort);
+        self.to_goal(t, wanted.into())
+    }
+
+    /// The same for a goal, which may rule out the slow methods.
+    pub fn to_goal(&self, t: f64, goal: Goal) -> Estimate {
+        let (wanted, direct) = (goal.aim, || self.direct(t, goal, self.effort));
         // A table puts a time that is within rounding of a kink on it, which is right only where an atom makes the kink.
         let is_beside_kink = matches!(&self.rule, Rule::Line(_, Some(table)) if table.is_beside_kink(t, self.transform.is_density()));
         // The error of a piece that has missed its aim holds only under an integral.

@@ -98,15 +98,15 @@ impl Expansion for Propagator {
         terms.times_exp(
             roots().zip(parts).map(|(root, parts)| -self.distance * root - jumps * parts.log_undelayed),
         );
-        terms.times(roots().map(|root| {
-            let z = self.distance * root;
-            let (mut earlier, mut current) = (C::ONE, 0.5 * (1.0 + z));
-            for n in (2..=jumps as u32).map(f64::from) {
-                (earlier, current) =
-                    (current, (1.0 - 0.5 / n) * current + z * z * earlier / (4.0 * n * (n - 1.0)));
+        let squares = Vec::from_iter(roots().map(|root| (self.distance * root).powi(2)));
+        let mut pairs = Vec::from_iter(roots().map(|root| (C::ONE, 0.5 * (1.0 + self.distance * root))));
+        for n in (2..=jumps as u32).map(f64::from) {
+            let (own, other) = (1.0 - 0.5 / n, 0.25 / (n * (n - 1.0)));
+            for ((earlier, current), square) in pairs.iter_mut().zip(&squares) {
+                (*earlier, *current) = (*current, own * *current + square * *earlier * other);
             }
-            0.5 * root * (current - earlier)
-        }));
+        }
+        terms.times(roots().zip(pairs).map(|(root, (earlier, current))| 0.5 * root * (current - earlier)));
     }
 
     fn log_coefficient(&self, jumps: f64) -> f64 {

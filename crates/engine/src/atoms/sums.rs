@@ -22,6 +22,8 @@ const MAX_STEPS: f64 = 1e13;
 /// With fewer sizes than this, each of more steps than that, most points of the lattice are no sum.
 const FEW_SIZES: usize = 20;
 const LONG_JUMP: u128 = 1000;
+/// A point that must be searched for costs as much as this many of a lattice.
+const SPARSE_COST: f64 = 8.0;
 /// Positions saturate here.
 const FARTHEST: f64 = 1e37;
 /// A multiple of the ratio of two sizes has the roundings of both, of the division and of the product, with some to spare.
@@ -144,7 +146,12 @@ impl AtomSums {
         };
         let dense = Self::with_unit(&atoms, unit, f64::round, true).filled(horizon);
         let falls_short = dense.reach < dense.position_of(horizon);
-        if !(dense.jumps[0].0 > LONG_JUMP && (dense.jumps.len() < FEW_SIZES || falls_short)) {
+        // The sums are no more than the volume of a simplex.
+        let side = dense.jumps.iter().fold(dense.len as f64, |side, jump| side + jump.0 as f64);
+        let sums: f64 =
+            (1..).zip(&dense.jumps).map(|(k, jump)| side / jump.0 as f64 / f64::from(k)).product();
+        let are_few = SPARSE_COST * sums < dense.len as f64;
+        if !(are_few || dense.jumps[0].0 > LONG_JUMP && (dense.jumps.len() < FEW_SIZES || falls_short)) {
             return dense;
         }
         let sparse = dense.clone().enumerated(horizon);

@@ -230,10 +230,11 @@ impl Octave {
                 if short().rounding_dominates { short() } else { on(line(), wanted, MAX_NODES) }
             })
         };
-        let is_cut_short =
-            |turn: Turn| turn.pays(false) || !short().rounding_dominates && !wanted.is_met_by(turn.best);
-        let is_poor = |turn: Turn| {
-            !enough.is_met_by(turn.best) && !(turn.best.error <= GOOD_ENOUGH * turn.best.value.abs())
+        let is_good = |turn: Turn| turn.best.error <= GOOD_ENOUGH * turn.best.value.abs();
+        let is_poor = |turn: Turn| !enough.is_met_by(turn.best) && !is_good(turn);
+        let is_content = |turn: Turn| (is_sample || enough.is_met_by(turn.best)) && is_good(turn);
+        let is_cut_short = |turn: Turn| {
+            turn.pays(!is_content(turn) && !short().rounding_dominates && !wanted.is_met_by(turn.best))
         };
         // Many terms have a digit less than a long line, and those of a steep function cancel.
         let shares_terms = || {
@@ -247,8 +248,9 @@ impl Octave {
         let for_one_time = |turn: Turn| {
             // A spike that leaves the first line nothing does so on any other.
             let is_hopeless = || is_known(turn.best) && !is_known(short().found) && transform.is_density();
-            let own = (is_shared && turn.pays((is_full || line().is_tilted()) && !is_hopeless()))
-                .then(|| place(t, t, 0))?;
+            let own = (is_shared
+                && turn.pays((is_full || line().is_tilted()) && !is_content(turn) && !is_hopeless()))
+            .then(|| place(t, t, 0))?;
             // Beside a kink its error falls with its terms, and hardly more.
             let gain = (own.bound(t).error / line().bound(t).error).min(1.0) * FINER_LINE;
             let is_outdone = is_sample
@@ -262,7 +264,8 @@ impl Octave {
         let utmost = if transform.input() == Input::Compensated { goal.aim } else { wanted };
         let with_less_damping = |turn: Turn| {
             let is_rounding = || if is_open(turn) { long() } else { short() }.rounding_dominates;
-            let is_promising = || is_full && utmost.relative() <= goal.aim.relative() && is_rounding();
+            let is_promising =
+                || is_full && !is_content(turn) && utmost.relative() <= goal.aim.relative() && is_rounding();
             let line = (!line().is_tilted() && (turn.pays(false) || is_promising())).then(|| {
                 self.less_damped.get(|| place(self.first, self.last, LESS_DAMPING_OCTAVES).into())
             })?;
@@ -285,7 +288,13 @@ impl Octave {
                 }),
                 ("short line", &|_| is_close.then(|| on(line(), wanted, terms.len() * NODES_PER_TERM).found)),
                 ("delay expansion", &|turn| is_close.then(|| from(0, FEW_LEVELS, turn.best.error))),
-                ("short line", &|_| Some(short().found)),
+                ("short line", &|turn| {
+                    // What is good enough already is not worth many nodes.
+                    Some(
+                        if turn.pays(!is_content(turn)) { short() } else { on(line(), wanted, FEW_NODES) }
+                            .found,
+                    )
+                }),
                 ("delay expansion", &|turn| {
                     let least = if is_poor(turn) { 1 } else { FEW_TERMS + 1 };
                     let most = if shares_terms() && is_cut_short(turn) { usize::MAX } else { MANY_TERMS };

@@ -26,8 +26,8 @@ use variable::Likely;
 
 /// Doubles hold every count up to this, and the next.
 const MAX_COUNT: u64 = 1_000_000_000_000_000;
-/// A distribution function is this close to a given probability about once in a thousand times.
-const ROUGH: Tolerance = tolerance(1e-4, 1e-9);
+/// A distribution function is this close to a given probability about once in a hundred times.
+const ROUGH: Tolerance = tolerance(1e-3, 1e-8);
 const MAX_UNITS: u64 = 1_000_000_000;
 
 /// The law of a count N(t), for one unit or a fleet.

@@ -13,7 +13,7 @@ use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, PoisonError};
 
 /// The probability that each law leaves out. The first serves the bulk, and a far tail goes on to the next.
-const DEPTHS: [f64; 7] = [1e-7, 1e-9, 1e-14, 1e-28, 1e-54, 1e-110, 1e-270];
+const DEPTHS: [f64; 7] = [1e-6, 1e-9, 1e-14, 1e-28, 1e-54, 1e-110, 1e-270];
 /// The first law that is tried leaves out at most this share of the relative tolerance.
 const FIRST_SHARE: f64 = 2e-3;
 /// The share of the tolerance for one part's tails, per root of the number of parts: the spread of the total magnifies them.

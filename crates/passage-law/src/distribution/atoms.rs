@@ -2,7 +2,7 @@
 
 use super::{Decomposition, Function, atom_counts, continuous, large_jumps};
 use crate::tails::{First, tail};
-use first_passage_numerics::{Estimate, Monitor};
+use first_passage_numerics::{Estimate, Monitor, Tolerance};
 use first_passage_toolkit::routes::choose;
 use first_passage_toolkit::{UNKNOWN, between, share_of, tolerance, within};
 use first_passage_toolkit::{at_most, sort_by};
@@ -16,6 +16,8 @@ use std::cell::{Cell, OnceCell};
 /// The most inversions for one value, and the number of sums beyond which one line for all jumps is tried first.
 const MAX_INVERSIONS: usize = 20_000;
 const MANY_SUMS: usize = 2000;
+/// The same where many levels share that line.
+const SEVERAL_SUMS: usize = 4;
 /// The multiplications of a recurrence that are quicker than an FFT over the lattice, and the most that are spent.
 const CHEAP_WORK: f64 = 2e7;
 const MAX_WORK: f64 = 3e9;
@@ -88,6 +90,8 @@ impl Mixture<'_> {
         let exact = || exact.get_or_init(|| AtomSums::of(self.atoms, widest));
         let work = || if end <= exact().reach() { exact().direct_work(end) } else { f64::INFINITY };
         let are_many = || work() > CHEAP_WORK || (has_rest && exact().index_at(end) > MANY_SUMS);
+        let are_several = || has_rest && goal.shares_lines && exact().index_at(end) > SEVERAL_SUMS;
+        let quick = Goal { shares_lines: goal.shares_lines, ..Goal::quick(goal.aim) };
         let recurrence = |goal| {
             (work() <= MAX_WORK).then(|| self.on_sums(exact(), &|| self.far_tail(), self.function, goal))
         };
@@ -98,10 +102,11 @@ impl Mixture<'_> {
                 ("counts of each size", &|_| {
                     (!has_rest).then(|| atom_counts::at(&sizes, self.function, end, self.x))?
                 }),
-                ("one transform", &|_| are_many().then(|| self.without_conditioning(goal))),
-                ("recurrence", &|_| {
-                    recurrence(Goal { shares_lines: goal.shares_lines, ..Goal::quick(goal.aim) })
+                ("one transform", &|_| match are_many() {
+                    true => Some(self.without_conditioning(goal)),
+                    false => are_several().then(|| self.without_conditioning(quick)),
                 }),
+                ("recurrence", &|_| recurrence(quick)),
                 // The slow routes of a term are worth their time only if it counts in the sum.
                 ("recurrence", &|turn| {
                     let least = (turn.best.value - turn.best.error).max(0.0);
@@ -221,11 +226,13 @@ impl Mixture<'_> {
             };
         };
 
-        let (share, weight) = (goal.map(|all| share_of(all, 0.1)), Cell::new(1.0));
-        let at_level = |function, level: f64| {
-            let slack = (share.enough.absolute() / weight.get()).min(f64::MAX);
-            let enough = tolerance(share.enough.relative(), slack);
-            large_jumps::at(rest, self.parts.drift, function, level, self.x, Goal { enough, ..share })
+        // A term needs no digits below those of the sum so far.
+        let (share, weight, so_far) = (goal.map(|all| share_of(all, 0.1)), Cell::new(1.0), Cell::new(0.0));
+        let at_level = |own: Function, level: f64| {
+            let weight = weight.get() * if own == function { 1.0 } else { sums.rate() };
+            let slack = |all: Tolerance| (all.allowed(so_far.get()) / weight).min(f64::MAX);
+            let goal = share.map(|all| tolerance(all.relative(), slack(all)));
+            large_jumps::at(rest, self.parts.drift, own, level, self.x, goal)
         };
         let of_rest = |function: Function, y: u128| match sums.distance(self.left, y) {
             _ if y > end => function.when_sure(false),
@@ -269,7 +276,8 @@ impl Mixture<'_> {
                     );
             }
             let y = sums.position(index);
-            weight.set((below[index] * likeliest.len() as f64).min(1.0));
+            weight.set(below[index] * likeliest.len() as f64);
+            so_far.set((sum.value - sum.error).max(0.0));
             let given = if function == Function::Density {
                 of_rest(function, y) + carried_over(y)
             } else {

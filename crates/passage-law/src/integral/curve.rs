@@ -7,10 +7,10 @@ use super::for_samples;
 use crate::tails::{exponential, logarithm};
 use first_passage_numerics::{Estimate, Piecewise, Tolerance};
 use first_passage_toolkit::routes::choose;
-use first_passage_toolkit::{sort_by, tolerance};
+use first_passage_toolkit::{between, sort_by, tolerance};
 use laplace_rules::octave_start;
 use passage_engine::{Lazy, SNAP, parallel};
-use std::cell::Cell;
+use std::cell::{Cell, LazyCell};
 
 /// A cell with more points than this is worth a table, which takes about half as many values.
 const CROWD: usize = 48;
@@ -44,6 +44,7 @@ pub(crate) struct Curve {
     cells: Vec<Option<Lazy<Table>>>,
     accuracy: Tolerance,
     has_steps: bool,
+    is_monotone: bool,
 }
 
 impl Curve {
@@ -69,12 +70,13 @@ impl Curve {
             cuts,
             accuracy,
             has_steps: false,
+            is_monotone: false,
         }
     }
 
-    /// The same for a function that is constant between its kinks.
-    pub(crate) fn with_steps(self, has_steps: bool) -> Self {
-        Self { has_steps, ..self }
+    /// The same for a function that is constant between its kinks, or monotone there.
+    pub(crate) fn with_shape(self, has_steps: bool, is_monotone: bool) -> Self {
+        Self { has_steps, is_monotone, ..self }
     }
 
     /// With tables only for the cells in which these points crowd, if there is one.
@@ -106,11 +108,12 @@ impl Curve {
         Self { cuts: self.cuts.clone(), cells, ..*self }
     }
 
-    /// `None` outside the cells, and within rounding of a kink.
+    /// `None` outside the cells, and within rounding of a kink. On a step the function has its later value.
     fn cell_of(&self, x: f64) -> Option<usize> {
         let cell = self.cuts.partition_point(|cut| cut.0 <= x).checked_sub(1)?;
         let is_beside = |cut: &(f64, bool)| cut.1 && (x - cut.0).abs() <= 2.0 * SNAP * x;
-        (!self.cuts.get(cell..cell + 2)?.iter().any(is_beside)).then_some(cell)
+        let cuts = self.cuts.get(cell..cell + 2)?;
+        (!cuts[usize::from(self.has_steps && x == cuts[0].0)..].iter().any(is_beside)).then_some(cell)
     }
 
     /// The value from a table, if one holds `x`.
@@ -158,6 +161,10 @@ impl Curve {
             let x = (if is_wide { v.exp() } else { v }).min(inside[1]).max(inside[0]);
             function(x, tolerance(relative, absolute.max(relative * size)))
         };
+        let [first, last] = [low, high].map(|v| LazyCell::new(move || beside(0.0, v)));
+        if self.is_monotone && self.accuracy.is_met_by(between(*first, *last)) {
+            return Table::Constant(between(*first, *last));
+        }
         // A function that falls to 0 at a kink has no logarithm there, and no digits that are worth their cost.
         if is_kink {
             let inner = beside(0.0, high - BEFORE_KINK * (high - low)).value.abs();
@@ -169,9 +176,8 @@ impl Curve {
         let at = |v: f64| beside(0.0, v);
         let is_alive = |found: Estimate| found.error < ALIVE * found.value && found.value.is_normal();
         let has_died = Cell::new(false);
-        if let (true, last) = (is_alive(at(low)), at(high))
-            && is_alive(last)
-        {
+        if is_alive(*first) && is_alive(*last) {
+            let last = *last;
             let log = |v: f64| {
                 let found = if has_died.get() { last } else { at(v) };
                 has_died.set(has_died.get() || !is_alive(found));

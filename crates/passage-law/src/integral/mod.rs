@@ -170,9 +170,12 @@ pub(crate) fn add_mean(
         Ok(_) if low < y && y < high && offset > 0.0 => (y - 0.5 * SAME_CUT * (offset + y)).max(low),
         _ => y,
     };
-    let density = |y: f64| law.under_integral(Function::Density, y, of_density);
+    let density = |y: f64, slack: f64| {
+        let wanted = tolerance(of_density.relative(), of_density.absolute().max(slack));
+        law.under_integral(Function::Density, y, wanted)
+    };
     let passed_over =
-        |y: f64| if before(y) < y { (y - before(y)) * density(before(y)).value.abs() } else { 0.0 };
+        |y: f64| if before(y) < y { (y - before(y)) * density(before(y), 0.0).value.abs() } else { 0.0 };
     let between = |low: f64, high: f64| {
         let at = |function, y: f64| law.under_integral(function, y, accuracy);
         // Much of a law may lie within rounding of its least value.
@@ -192,6 +195,6 @@ pub(crate) fn add_mean(
     let others =
         kinks.iter().map_while(|&kink| factor.mirror.map_or(Some(kink), |t| (kink < t).then_some(t - kink)));
     let cuts = cuts(low, high, offset + mirror, &own, others);
-    let weight = Weight { density: &|y, _| density(y), mass: &mass, may_hide_peaks: &|_, _| false, offset };
+    let weight = Weight { density: &density, mass: &mass, may_hide_peaks: &|_, _| false, offset };
     add_density(known, factor, weight, &cuts, wanted)
 }

@@ -149,9 +149,12 @@ impl Piece {
     fn by_polynomial(&self, factor: Factor, weight: Weight, goal: Tolerance) -> Option<Estimate> {
         (!(weight.may_hide_peaks)(self.low, self.high)).then_some(())?;
         let (width, mut samples, mut size) = (self.high - self.low, Vec::new(), 0f64);
-        let density = |node| (weight.density)(self.place(self.clear(weight.offset, node, false)), 0.0);
+        let density = |node, size: f64| {
+            let slack = (SLACK_SHARE * goal.allowed(size) / (width * factor.size)).min(f64::MAX);
+            (weight.density)(self.place(self.clear(weight.offset, node, false)), slack)
+        };
         let mut product = |from_low: f64, to_high: f64| {
-            let own = density((from_low, to_high));
+            let own = density((from_low, to_high), size);
             let slack = SLACK_SHARE * goal.allowed(size) / (width * (own.value + own.error));
             let argument = self.argument(factor, weight, (from_low, to_high)).0;
             let is_needed = own != Estimate::exact(0.0) && own.value.is_finite();
@@ -191,7 +194,7 @@ impl Piece {
         if is_known(self.mass) {
             let mut again = |from_low: f64, to_high: f64| {
                 let known = samples.binary_search_by(|sample| sample.0.total_cmp(&from_low));
-                known.map_or_else(|_| density((from_low, to_high)), |place| samples[place].1)
+                known.map_or_else(|_| density((from_low, to_high), size), |place| samples[place].1)
             };
             let largest = samples.iter().fold(0.0, |most, sample| sample.2.value.abs().max(most));
             let wanted = tolerance(goal.relative(), (goal.absolute() / largest).min(self.mass.error));

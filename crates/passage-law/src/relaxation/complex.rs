@@ -9,13 +9,14 @@ use crate::counts::{Events, Part, Unit};
 use crate::variable::expectation;
 use first_passage_numerics::{Estimate, Integrand, Tolerance};
 use first_passage_toolkit::complex::{abs, exp_m1, ln_1p, recip};
-use first_passage_toolkit::routes::choose;
+use first_passage_toolkit::routes::{Turn, choose};
 use first_passage_toolkit::vector::{self, Exp, Ln};
 use first_passage_toolkit::{UNKNOWN, at_most, share_of, tolerance, within};
 use laplace_rules::table::checked_table;
 use levy_measures::Complex64 as C;
+use passage_engine::atoms::AtomSums;
 use passage_engine::precision::UTMOST;
-use passage_engine::{Engine, Envelope, Expansion, Parts, Point, Products, Transform, parallel};
+use passage_engine::{Engine, Envelope, Expansion, Goal, Parts, Point, Products, Transform, parallel};
 
 /// Two powers whose logarithms are closer than this lose a digit when they are subtracted.
 const CLOSE: f64 = 0.1;
@@ -260,18 +261,21 @@ pub(super) fn parts(
             if part == 1 && q.im == 0.0 {
                 return Estimate::exact(0.0);
             }
+            let by_transform = |turn: Turn, goal: Goal| {
+                Some(lines[part].as_ref().filter(|_| turn.pays(is_described))?.to_goal(t, goal))
+            };
+            // A circle passes every point of the lattice, and the renewals only the sums.
+            let has_few_sums = engine.is_staircase() && !AtomSums::of(engine, t).is_dense();
             choose(
                 "complex relaxation",
                 &wanted,
                 &[
                     ("contours", &|_| smooth.map(|found| found[part])),
                     ("transform", &|turn| {
-                        lines[part]
-                            .as_ref()
-                            .filter(|_| turn.pays(is_described))
-                            .map(|inverse| inverse.to_tolerance(t, wanted))
+                        (!has_few_sums).then(|| by_transform(turn, Goal::quick(wanted)))?
                     }),
                     ("over the renewals", &|_| over_renewals(law, t, (q, part), wanted)),
+                    ("transform", &|turn| by_transform(turn, wanted.into())),
                     ("over the passage time", &|turn| {
                         // The wave cancels, and leaves errors in proportion to its own size.
                         let level = law.level_at(t);

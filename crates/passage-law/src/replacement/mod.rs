@@ -11,8 +11,8 @@ use crate::variable::{Life, Variable, speed};
 use crate::{Error, PassageLaw, default_tolerance};
 use first_passage_numerics::{Estimate, Tolerance};
 use first_passage_toolkit::{check, gauss_legendre, routes::overlap, share_of, within};
-use passage_engine::renewal::{Measure, Window};
-use passage_engine::{Input, beyond_horizon, finish, parallel};
+use passage_engine::renewal::{Density, Measure, Power, Window};
+use passage_engine::{Input, Inverse, beyond_horizon, finish, parallel};
 use std::fmt;
 
 /// The nodes of the coarser rule, for a step up to each ratio of its ends.
@@ -104,11 +104,18 @@ impl Cycle {
     }
 }
 
+/// dU, and U and U′ without its tables, of which a search would fill a piece for each value.
+struct Renewals {
+    measure: Measure,
+    mean: Inverse<Power>,
+    density: Inverse<Density>,
+}
+
 /// The cycles of one policy, for intervals up to some length.
 struct Cycles<'a> {
     costs: &'a Replacement,
-    /// dU, for replacement in blocks.
-    renewals: Option<Measure>,
+    /// For replacement in blocks.
+    renewals: Option<Renewals>,
     accuracy: Tolerance,
 }
 
@@ -170,7 +177,12 @@ impl Replacement {
     }
 
     fn cycles(&self, (first, last): (f64, f64), wanted: Tolerance) -> Cycles<'_> {
-        let renewals = (self.policy == Policy::Block).then(|| Measure::new(&self.law.engine, first, last));
+        let engine = &self.law.engine;
+        let renewals = (self.policy == Policy::Block).then(|| Renewals {
+            measure: Measure::new(engine, first, last),
+            mean: engine.inverse(Power::MEAN, last),
+            density: engine.inverse(Density::of(engine), last),
+        });
         Cycles {
             costs: self,
             renewals,
@@ -211,9 +223,9 @@ impl Cycles<'_> {
             let failures = if *discount == 0.0 {
                 Some(at_once())
                     .filter(|&all| self.accuracy.is_met_by(all))
-                    .unwrap_or_else(|| added(renewals.mass(window)))
+                    .unwrap_or_else(|| added(renewals.measure.mass(window)))
             } else {
-                added(renewals.integrate(|_, y| costs.worth(y), window, &[]))
+                added(renewals.measure.integrate(|_, y| costs.worth(y), window, &[]))
             };
             (failures, Estimate::exact(0.0), Estimate::exact(1.0))
         } else if let Some([failures, ended, unfailed]) = from.and_then(|from| self.short_step(from, t)) {

@@ -91,8 +91,9 @@ impl<'a> Fresh<'a> {
             sorted(delayed.chain(peak.filter(|_| !is_monotone)).chain(ripples.unwrap_or_default()))
         });
         let table = kinks.as_ref().filter(|_| integrals >= TABLE_PAYS && last > 0.0);
-        let table = table
-            .map(|kinks| Curve::new(kinks, 0.5 * first, last, for_samples(wanted)).with_steps(has_steps));
+        let table = table.map(|kinks| {
+            Curve::new(kinks, 0.5 * first, last, for_samples(wanted)).with_shape(has_steps, is_monotone)
+        });
         Self { at: Box::new(at), idle, is_monotone, kinks, tables: table.map(|table| [table.blank(), table]) }
     }
 
