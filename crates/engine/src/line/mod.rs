@@ -232,7 +232,7 @@ impl Octave {
         };
         let is_good = |turn: Turn| turn.best.error <= GOOD_ENOUGH * turn.best.value.abs();
         let is_poor = |turn: Turn| !enough.is_met_by(turn.best) && !is_good(turn);
-        let is_content = |turn: Turn| (is_sample || enough.is_met_by(turn.best)) && is_good(turn);
+        let is_content = |turn: Turn| is_sample && is_good(turn);
         let is_cut_short = |turn: Turn| {
             turn.pays(!is_content(turn) && !short().rounding_dominates && !wanted.is_met_by(turn.best))
         };
@@ -289,7 +289,7 @@ impl Octave {
                 ("short line", &|_| is_close.then(|| on(line(), wanted, terms.len() * NODES_PER_TERM).found)),
                 ("delay expansion", &|turn| is_close.then(|| from(0, FEW_LEVELS, turn.best.error))),
                 ("short line", &|turn| {
-                    // What is good enough already is not worth many nodes.
+                    // A sample that is good enough already is not worth many nodes.
                     Some(
                         if turn.pays(!is_content(turn)) { short() } else { on(line(), wanted, FEW_NODES) }
                             .found,
