@@ -128,6 +128,14 @@ impl Chebyshev {
         fit
     }
 
+    /// For a tail that poor samples excuse. They lie beside a kink, whose coefficients beat and may be small at the very end.
+    pub(crate) fn allow_for_kink(&mut self) {
+        let block = |back: usize| -> f64 {
+            self.coefficients[POINTS - back * TAIL..][..TAIL].iter().map(|c| c.abs()).sum()
+        };
+        self.truncation = self.truncation.max(MOST_NOISY_TAILS * block(2) * (block(2) / block(3)).min(1.0));
+    }
+
     /// Gives up on convergence: the function may be anywhere within twice the variation that has not begun to fall.
     pub(crate) fn abandon(&mut self) {
         let from = |first: usize| self.coefficients[first..].iter().map(|c| c.abs()).sum::<f64>();

@@ -21,6 +21,8 @@ const GRADED_SPLIT: f64 = 0.65;
 
 /// A piece that is off by this share, and is excused only by its poor samples, may not have resolved the function either.
 const POOR_FIT: f64 = 1e-4;
+/// A piece that misses its tolerance by more than this factor does not owe that to rounding.
+const FAR_OFF: f64 = 10.0;
 /// A layer may end where the polynomial would, as that of the gamma process after two atoms does. It shows at this share of a piece.
 const LAYER_SHARE: f64 = 1e-5;
 
@@ -125,6 +127,9 @@ impl Piecewise {
             if fit.truncation <= allowed || is_last {
                 if fit.truncation > noise.min(POOR_FIT * fit.largest).max(tolerance.allowed(fit.largest)) {
                     fit.abandon();
+                }
+                if fit.truncation > FAR_OFF * tolerance.allowed(fit.largest) * relaxation {
+                    fit.allow_for_kink();
                 }
                 table.pieces.push(Piece { low, logarithmic, fit });
             } else if low == 0.0 && high > GRADED_SHARE * width {

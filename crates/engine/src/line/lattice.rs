@@ -12,9 +12,8 @@ use crate::atoms::AtomSums;
 use crate::precision::LOG_BELOW_ROUNDING;
 use crate::{Engine, Envelope, Input, Point, Transform};
 use first_passage_numerics::{Estimate, Monitor};
-use first_passage_toolkit::at_most;
 use first_passage_toolkit::routes::{choose, is_known};
-use first_passage_toolkit::{UNKNOWN, vector, within};
+use first_passage_toolkit::{Compensated, UNKNOWN, at_most, vector, within};
 use levy_measures::Complex64 as C;
 
 /// The nodes of one pass, which fit the cache, and of all, which take some seconds.
@@ -73,7 +72,7 @@ struct Rule<'a> {
 /// The sum of the terms, and of the squares of their errors over the size of G.
 #[derive(Default)]
 struct Sums {
-    terms: f64,
+    terms: Compensated,
     squares: f64,
 }
 
@@ -88,7 +87,7 @@ impl Rule<'_> {
         errors: impl Fn(usize) -> [f64; 2],
     ) {
         let (transform, log_scale) = (self.transform, self.placement.log_scale);
-        let (mut part, unit) = (0.0, (log_scale - self.placement.log_size).exp());
+        let unit = (log_scale - self.placement.log_size).exp();
         let values = transform.scaled_values(points, log_scale);
         for (k, ((point, value), weight)) in points.iter().zip(values).zip(weights).enumerate() {
             let [of_exponent, of_jumps] = errors(k);
@@ -96,11 +95,10 @@ impl Rule<'_> {
                 if transform.input() == Input::Jumps { of_jumps / point.input.l1_norm() } else { 0.0 };
             let of_model = (of_exponent / point.exponent.l1_norm()).max(of_input).min(1e100);
             let error = transform.accuracy(point, of_model) + 4.0 * f64::EPSILON;
-            part += ((value - limit) * weight).re;
+            sums.terms.add(((value - limit) * weight).re);
             let noise = (value * weight).l1_norm() * error + f64::EPSILON * limit.abs() * weight.l1_norm();
             sums.squares += (noise * unit).powi(2);
         }
-        sums.terms += part;
     }
 
     fn estimate(&self, sums: Sums) -> Estimate {
@@ -111,7 +109,7 @@ impl Rule<'_> {
         let growth = (log_growth + log_scale).exp() * 2.0 / self.circle.count as f64;
         let shared = placement.tilt_error(t) + f64::EPSILON * (4.0 + log_growth.abs() + log_scale.abs());
         let noise = growth * SCATTER * sums.squares.sqrt() / (log_scale - placement.log_size).exp();
-        within(growth * sums.terms, shared) + Estimate::new(0.0, noise + placement.aliasing(t))
+        within(growth * sums.terms.value(), shared) + Estimate::new(0.0, noise + placement.aliasing(t))
     }
 
     fn on_whole_circle(&self) -> Estimate {
