@@ -198,14 +198,19 @@ impl Engine {
         &self.description().atoms
     }
 
+    /// Whether all jumps come from atoms.
+    pub fn has_only_atoms(&self) -> bool {
+        self.description().has_only_atoms
+    }
+
     /// Whether D moves only by its atoms, so that every statistic is a step function of t.
     pub fn is_staircase(&self) -> bool {
-        self.description().has_only_atoms && self.drift() == 0.0
+        self.has_only_atoms() && self.drift() == 0.0
     }
 
     /// The size of the jumps, if all have the same.
     pub fn only_size(&self) -> Option<f64> {
-        let size = self.atoms().first().filter(|_| self.description().has_only_atoms)?.size();
+        let size = self.atoms().first().filter(|_| self.has_only_atoms())?.size();
         self.atoms().iter().all(|atom| atom.size() == size).then_some(size)
     }
 

@@ -234,6 +234,16 @@ mod tests {
     }
 
     #[test]
+    fn poor_samples_beside_a_kink_do_not_hide_it() {
+        for kink in (20..120).map(|k| 1e-3 * f64::from(k)) {
+            let f = |x: f64| 1.0 + x + 1e-3 * (x - kink).max(0.0).powi(2);
+            let sample = |x: f64| Estimate::new(f(x), if x < kink + 0.01 { 1e-8 } else { 0.0 });
+            let table = Piecewise::new(sample, 0.0, 1.0, Tolerance::new(1e-12, 0.0).unwrap());
+            assert!((1..1000).map(|k| 1e-3 * f64::from(k)).all(|x| table.at(x).covers(f(x))), "{kink}");
+        }
+    }
+
+    #[test]
     fn a_function_beyond_the_budget_is_still_covered() {
         for frequency in [2e4, 3.3e5, 1e7] {
             let f = |x: f64| (frequency * x).sin();

@@ -158,7 +158,7 @@ impl<'a> Race<'a> {
                 known += mass * stays_below(horizon - time);
             }
         }
-        if passage_engine::has_only_atoms(&**engine.model()) {
+        if engine.has_only_atoms() {
             return known;
         }
         let slack = (SLACK_SHARE * wanted.allowed(known.value) / (gain * horizon)).min(f64::MAX);

@@ -339,10 +339,12 @@ impl Integral<'_> {
                 let first = density(young.position);
                 (first.value, (mass - Estimate::exact(level.map_or(0.0, |level| level.0 * length))) * first)
             });
-        // A break of the kernel at the old end must stay beyond it: a pole of U′ there would magnify the nodes that round across.
+        // A break of the kernel at the old end must stay beyond it. A node that rounds across hides a layer of U′, or magnifies a pole.
         let clearance = |cut: Cut| {
-            let clearance = self.on_break(cut.age, 0.0).map_or(0.0, |size| 2.0 * f64::EPSILON * size);
-            if clearance < (0.5 * length).min(SHORT * cut.age) { clearance } else { 0.0 }
+            let of_size = |size: f64| 2.0 * f64::EPSILON * size;
+            let fitting =
+                |own: f64| if own < (0.5 * length).min(SHORT * cut.age) { own } else { of_size(cut.age) };
+            self.on_break(cut.age, 0.0).map_or(0.0, |size| fitting(of_size(size)))
         };
         let oldest = if clearance(old) > 0.0 { old.age - clearance(old) } else { f64::INFINITY };
         // So must one at the young end, where the position has the digits that the age has lost.

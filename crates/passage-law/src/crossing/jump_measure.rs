@@ -263,7 +263,7 @@ impl JumpMeasure {
     fn integrated(&self, (low, high): (f64, f64), width: f64, log_unit: f64) -> Option<Estimate> {
         let atoms = self.atoms_in(low, high);
         let mut total = if atoms.value > 0.0 { atoms * (-log_unit).exp() } else { atoms };
-        if self.engine.is_staircase() {
+        if self.engine.has_only_atoms() {
             return Some(total);
         }
         let density = |size: f64| self.density(size, log_unit);

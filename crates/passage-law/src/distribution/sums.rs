@@ -4,9 +4,9 @@ use super::atoms::probabilities;
 use crate::variable::Atoms;
 use first_passage_numerics::Estimate;
 use first_passage_toolkit::{at_most, within};
+use passage_engine::Engine;
 use passage_engine::atoms::{AtomSums, poisson_probability};
 use passage_engine::precision::LEAST_MASS;
-use passage_engine::{Engine, has_only_atoms};
 use std::sync::Arc;
 
 /// The multiplications that one list of probabilities may take, and one for each of its points together.
@@ -24,7 +24,7 @@ impl Sums {
     pub(crate) fn new(engine: &Engine, level: f64) -> Option<Self> {
         let own: Estimate = engine.atoms().iter().map(|atom| Estimate::exact(atom.rate())).sum();
         let mass = within(engine.mass(), engine.model().exponent_error(f64::INFINITY));
-        let others = if has_only_atoms(&**engine.model()) { Estimate::exact(0.0) } else { mass - own };
+        let others = if engine.has_only_atoms() { Estimate::exact(0.0) } else { mass - own };
         if engine.atoms().is_empty() || engine.mass().is_infinite() {
             return Some(Self { sums: None, others });
         }
