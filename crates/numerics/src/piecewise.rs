@@ -115,7 +115,13 @@ impl Piecewise {
             let relaxation = if logarithmic { (RELAXED_SHARE * width / high).max(1.0) } else { 1.0 };
             // Poor samples next to a singularity must not excuse a poor fit far from it.
             let noise = if logarithmic || low == 0.0 { fit.noise_at_high_end() } else { fit.noise };
-            let allowed = (tolerance.allowed(fit.largest) * relaxation).max(noise);
+            // Nor must its height, which an integral feels only in proportion to the distance.
+            let size = if logarithmic {
+                fit.at(variable(high)).value.abs().max(fit.largest * low / high)
+            } else {
+                fit.largest
+            };
+            let allowed = (tolerance.allowed(size) * relaxation).max(noise);
             let is_last =
                 high - low < NARROWEST_SHARE * high || fits + pending.len() >= MAX_FITS + guide.len();
             if fit.truncation <= allowed || is_last {

@@ -66,6 +66,8 @@ const MANY_TERMS: usize = 512;
 const BEST_ACCURACY: f64 = 5e-13;
 /// A quarter of the damping gains one or two digits, for four times the nodes.
 const LESS_DAMPING_OCTAVES: i32 = 2;
+/// The lines in an octave that samples share. Each loses about a digit at its ends where the spread of D is 1%.
+const NARROW_LINES: usize = 16;
 /// What the error beside a kink may fall to, on a line for one time whose nodes reach some ten times as far.
 const FINER_LINE: f64 = 1e-4;
 /// A sample with this relative error is not worth that line.
@@ -101,6 +103,8 @@ struct Octave {
     line: Lazy<(UnexpandedLine, Option<Arc<Steps>>)>,
     /// A longer line with less damping, for when rounding dominates the first.
     less_damped: Lazy<Box<UnexpandedLine>>,
+    /// For the samples of a steep inverse.
+    narrow: Lazy<Box<[Lazy<Arc<UnexpandedLine>>; NARROW_LINES]>>,
 }
 
 impl Lines {
@@ -146,7 +150,14 @@ impl Engine {
 impl Octave {
     fn new(engine: &Engine, transform: &dyn Transform, first: f64, last: f64) -> Self {
         let sums = transform.expansion().and_then(|_| DelaySums::for_octave_of(engine, first));
-        Self { first, last, sums, line: Lazy::default(), less_damped: Lazy::default() }
+        Self {
+            first,
+            last,
+            sums,
+            line: Lazy::default(),
+            less_damped: Lazy::default(),
+            narrow: Lazy::default(),
+        }
     }
 
     /// The line of the octave, and the steps that have been taken out of its transform.
@@ -244,13 +255,19 @@ impl Octave {
                 && !line().is_tilted()
         };
         let is_open = |turn: Turn| is_cut_short(turn) && is_poor(turn);
+        let narrow = || {
+            let width = (self.last - self.first) / NARROW_LINES as f64;
+            let index = (((t - self.first) / width) as usize).min(NARROW_LINES - 1);
+            let [first, last] = [index, index + 1].map(|end| self.first + end as f64 * width);
+            Arc::clone(self.narrow.get(Box::default)[index].get(|| Arc::new(place(first, last, 0))))
+        };
         // A steep function spans too many decades in one octave to keep its relative accuracy there.
         let for_one_time = |turn: Turn| {
             // A spike that leaves the first line nothing does so on any other.
             let is_hopeless = || is_known(turn.best) && !is_known(short().found) && transform.is_density();
             let own = (is_shared
                 && turn.pays((is_full || line().is_tilted()) && !is_content(turn) && !is_hopeless()))
-            .then(|| place(t, t, 0))?;
+            .then(|| if is_sample { narrow() } else { Arc::new(place(t, t, 0)) })?;
             // Beside a kink its error falls with its terms, and hardly more.
             let gain = (own.bound(t).error / line().bound(t).error).min(1.0) * FINER_LINE;
             let is_outdone = is_sample

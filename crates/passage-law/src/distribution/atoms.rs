@@ -16,8 +16,8 @@ use std::cell::{Cell, OnceCell};
 /// The most inversions for one value, and the number of sums beyond which one line for all jumps is tried first.
 const MAX_INVERSIONS: usize = 20_000;
 const MANY_SUMS: usize = 2000;
-/// The same where many levels share that line.
-const SEVERAL_SUMS: usize = 4;
+/// The same for a short line, where each sum would need a line of its own, and where many levels share it.
+const SEVERAL_SUMS: [usize; 2] = [12, 4];
 /// The multiplications of a recurrence that are quicker than an FFT over the lattice, and the most that are spent.
 const CHEAP_WORK: f64 = 2e7;
 const MAX_WORK: f64 = 3e9;
@@ -90,7 +90,11 @@ impl Mixture<'_> {
         let exact = || exact.get_or_init(|| AtomSums::of(self.atoms, widest));
         let work = || if end <= exact().reach() { exact().direct_work(end) } else { f64::INFINITY };
         let are_many = || work() > CHEAP_WORK || (has_rest && exact().index_at(end) > MANY_SUMS);
-        let are_several = || has_rest && goal.shares_lines && exact().index_at(end) > SEVERAL_SUMS;
+        let are_several = || {
+            let is_costly = |rest: &Engine| goal.shares_lines || !rest.is_smooth();
+            self.parts.rest.as_ref().is_some_and(is_costly)
+                && exact().index_at(end) > SEVERAL_SUMS[usize::from(goal.shares_lines)]
+        };
         let quick = Goal { shares_lines: goal.shares_lines, ..Goal::quick(goal.aim) };
         let recurrence = |goal| {
             (work() <= MAX_WORK).then(|| self.on_sums(exact(), &|| self.far_tail(), self.function, goal))
