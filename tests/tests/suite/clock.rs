@@ -205,3 +205,12 @@ fn a_mean_counts_what_lies_below_the_doubles() {
     let found = total.expect(|x: f64| x.powf(0.1)).unwrap();
     assert_agree(found, formula(xsf::gamma(0.11) / xsf::gamma(0.01)), 1e-8, "a gamma variate");
 }
+
+#[test]
+fn a_density_is_known_just_after_a_shift_among_jumps_with_a_pole() {
+    // The true value sums the series of the Weibull transform in powers of 1/s, in mpmath.
+    let shifted = Shifted::new(GammaJumps::exponential(1.0).unwrap(), 0.703).unwrap();
+    let both = sum(&[(0.652, model("weibull_jumps", &[0.479, 0.11]))]).plus(0.174, shifted).unwrap();
+    let found = InverseSubordinator::new(both).subordinator_law(0.8116).unwrap().pdf(0.703_011_44).unwrap();
+    assert_agree(found, formula(0.139_837_710_960_406_36), 1e-10, "");
+}

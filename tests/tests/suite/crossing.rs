@@ -222,3 +222,12 @@ fn a_pole_of_the_density_at_a_shift_keeps_its_mass() -> Result<(), Error> {
     assert!(shifted(1.0)?.overshoot(3.0)?.pdf(0.5)?.covers(0.7363615743105695));
     Ok(())
 }
+
+#[test]
+fn a_pole_of_the_renewal_density_leaves_its_digits_further_out() -> Result<(), Box<dyn std::error::Error>> {
+    // U is a Mittag-Leffler function before the first edge. The true value is its integral against the tail, from mpmath.
+    let both = sum(&[(1.26, model("uniform_jumps", &[427.0, 730.0])), (0.196, model("stable", &[0.127]))]);
+    let e = InverseSubordinator::new(both).with_tolerance(Tolerance::new(1e-9, 0.0)?);
+    assert_agree(e.overshoot(400.0)?.sf(346.0)?, formula(0.066_416_183_119_216_34), 1e-9, "");
+    Ok(())
+}

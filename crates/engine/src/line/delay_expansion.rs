@@ -259,18 +259,14 @@ impl TermLine {
             })
         };
         // A band that is down to rounding gains only from being trusted more.
-        let may_gain = |level: usize, factor: Option<f64>| {
-            let gains = |higher: usize| {
-                let mut points =
-                    self.line.band(engine, delays, higher).parts.iter().map(|parts| &parts.undelayed);
-                let own = summand.amplification(self.line.grid, higher, &mut points);
-                own.is_some_and(|own| own < 0.5 * factor.unwrap_or(f64::INFINITY))
-            };
-            gains(LEVELS - 1) || factor.is_none() && (level..LEVELS - 1).any(gains)
+        let may_gain = |factor: Option<f64>| {
+            let mut points = self.line.last_band(engine, delays).parts.iter().map(|parts| &parts.undelayed);
+            let last = summand.amplification(self.line.grid, LEVELS - 1, &mut points);
+            last.is_some_and(|last| last < 0.5 * factor.unwrap_or(f64::INFINITY))
         };
         let mut is_final = false;
         let at_level = |level: usize| {
-            (!is_final || may_gain(level, sum(level - 1).amplification)).then_some(())?;
+            (!is_final || may_gain(sum(level - 1).amplification)).then_some(())?;
             let partial = sum(level).sum.at(t, 0.0);
             is_final = partial.is_final();
             let aliasing = sum(level).aliasing;

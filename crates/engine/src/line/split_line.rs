@@ -32,7 +32,7 @@ pub(super) struct SplitLine {
     /// The size below which each column of jumps is faint.
     floors: Vec<f64>,
     levels: [Lazy<Splits>; LEVELS],
-    bands: [Lazy<Splits>; LEVELS],
+    last_band: Lazy<Splits>,
 }
 
 impl SplitLine {
@@ -61,7 +61,7 @@ impl SplitLine {
                 cancellation: delays.cancellation(engine, grid.damping * C::new(1.0, 2.0)),
                 floors: on_axis.jumps.iter().map(|column| FAINT * column[0].l1_norm()).collect(),
                 levels: Default::default(),
-                bands: Default::default(),
+                last_band: Lazy::default(),
             }
         })
     }
@@ -71,10 +71,10 @@ impl SplitLine {
         engine.error_on_line(transform.input(), self.grid.damping)
     }
 
-    /// A few nodes of the top band of a level.
-    pub(super) fn band(&self, engine: &Engine, delays: &Delays, level: usize) -> &Splits {
-        let nodes = Grid::band(level).step_by(Grid::count(0)).map(|k| self.grid.node(k));
-        self.bands[level].get(|| Splits::at(engine, delays, &Vec::from_iter(nodes)))
+    /// A few nodes of the top band of the last level.
+    pub(super) fn last_band(&self, engine: &Engine, delays: &Delays) -> &Splits {
+        let nodes = Grid::band(LEVELS - 1).step_by(Grid::count(0)).map(|k| self.grid.node(k));
+        self.last_band.get(|| Splits::at(engine, delays, &Vec::from_iter(nodes)))
     }
 
     /// The nodes that a level adds to the one below.

@@ -45,6 +45,13 @@ impl Head {
         self.terms().map(|law| law.moment_below(n)).sum()
     }
 
+    /// The density and its slope at the edge.
+    pub(super) fn at_edge(&self) -> [f64; 2] {
+        let (edge, levels) = (self.leading.edge, self.terms().map(|law| [law.level, law.level * law.power]));
+        let [height, slope] = levels.fold([0.0; 2], |sums, own| [sums[0] + own[0], sums[1] + own[1]]);
+        [height / edge, slope / edge / edge]
+    }
+
     pub(super) fn transforms(&self, s: C) -> Transforms {
         if self.leading.power <= -1.0 {
             return Transforms { exponent: self.leading.exponent_below(s), jumps: C::ZERO };
@@ -95,6 +102,12 @@ impl PowerLaw {
             power: index - 1.0,
             uncertainty: 2.0 * uncertainty + POWER_ROUNDING,
         })
+    }
+
+    /// The size beyond which a `frequency` ω does not feel a head u^p. The first moment up to there exceeds the slope of its
+    /// transform, Γ(p + 2)/ω^(p+2).
+    pub(super) fn smooth_from(&self, frequency: f64) -> f64 {
+        (2.0 * self.power + 5.0) / frequency
     }
 
     /// Whether the power has stopped changing.

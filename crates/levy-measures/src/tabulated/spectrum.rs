@@ -3,6 +3,7 @@
 //! After k integrations by parts, a panel adds at most ∫|g⁽ᵏ⁾|/ωᵏ to the transform at ω, and the terms at its ends
 //! cancel against those of its neighbours as far as the density is smooth there.
 
+use super::ends::Head;
 use super::panel::Panel;
 use super::transform::Table;
 use crate::Atom;
@@ -56,8 +57,12 @@ impl Table {
                     (other.centre - panel.centre).abs() < TOUCHING * (other.radius + panel.radius)
                 };
                 let other = neighbour.filter(is_wide).filter(touches);
+                let is_smooth = |head: &&Head| head.leading.smooth_from(frequency) < head.leading.edge;
+                let head = self.head.as_ref().filter(|_| index == 0 && side < 0.0).filter(is_smooth);
                 let step = |order| {
-                    panel.derivative(side, order) - other.map_or(0.0, |other| other.derivative(-side, order))
+                    let beyond = other.map(|other| other.derivative(-side, order));
+                    panel.derivative(side, order)
+                        - beyond.or(head.map(|head| head.at_edge()[order])).unwrap_or(0.0)
                 };
                 (step(0).abs() + step(1).abs() / frequency) / frequency
             };
@@ -71,7 +76,10 @@ impl Table {
     /// See [`Subordinator::detail`](crate::Subordinator::detail).
     pub(super) fn detail(&self, frequency: f64) -> Vec<Atom> {
         let mut atoms = Vec::new();
-        atoms.extend(self.head().map(|law| Atom::new(law.edge, law.moment_below(1.0))));
+        atoms.extend(self.head().map(|law| {
+            let size = law.edge.min(law.smooth_from(frequency));
+            Atom::new(size, law.moment_below(1.0) * (size / law.edge).powf(law.power + 1.0))
+        }));
         let mut start = 0.0;
         for (panel, amplitude) in self.amplitudes(frequency) {
             let merged = if panel.high() <= MERGED_RATIO * start { atoms.pop() } else { None };
