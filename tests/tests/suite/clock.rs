@@ -2,7 +2,7 @@
 
 use first_passage::*;
 use first_passage_formula::{Formula, RealFunction};
-use first_passage_tests::{assert_agree, every_model, formula, integral, model};
+use first_passage_tests::{assert_agree, every_model, formula, integral, model, sum};
 use rayon::prelude::*;
 use std::f64::consts::PI;
 
@@ -210,7 +210,7 @@ fn a_mean_counts_what_lies_below_the_doubles() {
 fn a_density_is_known_just_after_a_shift_among_jumps_with_a_pole() {
     // The true value sums the series of the Weibull transform in powers of 1/s, in mpmath.
     let shifted = Shifted::new(GammaJumps::exponential(1.0).unwrap(), 0.703).unwrap();
-    let both = sum(&[(0.652, model("weibull_jumps", &[0.479, 0.11]))]).plus(0.174, shifted).unwrap();
+    let both = sum(&[(0.652, model("weibull_jumps", &[0.479, 0.11])), (0.174, std::sync::Arc::new(shifted))]);
     let found = InverseSubordinator::new(both).subordinator_law(0.8116).unwrap().pdf(0.703_011_44).unwrap();
     assert_agree(found, formula(0.139_837_710_960_406_36), 1e-10, "");
 }
