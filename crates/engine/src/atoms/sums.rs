@@ -146,11 +146,7 @@ impl AtomSums {
         };
         let dense = Self::with_unit(&atoms, unit, f64::round, true).filled(horizon);
         let falls_short = dense.reach < dense.position_of(horizon);
-        // The sums are no more than the volume of a simplex.
-        let side = dense.jumps.iter().fold(dense.len as f64, |side, jump| side + jump.0 as f64);
-        let sums: f64 =
-            (1..).zip(&dense.jumps).map(|(k, jump)| side / jump.0 as f64 / f64::from(k)).product();
-        let are_few = SPARSE_COST * sums < dense.len as f64;
+        let are_few = SPARSE_COST * dense.most_points(horizon) < dense.len as f64;
         if !(are_few || dense.jumps[0].0 > LONG_JUMP && (dense.jumps.len() < FEW_SIZES || falls_short)) {
             return dense;
         }
@@ -164,6 +160,12 @@ impl AtomSums {
         let horizon = horizon.max(atoms.first().map_or(1.0, |atom| atom.size()));
         [f64::floor, f64::ceil]
             .map(|round| Self::with_unit(&atoms, horizon / points, round, true).filled(horizon))
+    }
+
+    /// A bound on the number of sums up to any `horizon`: the volume of a simplex.
+    pub fn most_points(&self, horizon: f64) -> f64 {
+        let side = self.jumps.iter().fold(horizon / self.unit, |side, jump| side + jump.0 as f64);
+        (1..).zip(&self.jumps).map(|(k, jump)| side / jump.0 as f64 / f64::from(k)).product()
     }
 
     /// The jumps that fit below a position.

@@ -307,10 +307,8 @@ impl Octave {
                 ("delay expansion", &|turn| is_close.then(|| from(0, FEW_LEVELS, turn.best.error))),
                 ("short line", &|turn| {
                     // A sample that is good enough already is not worth many nodes.
-                    Some(
-                        if turn.pays(!is_content(turn)) { short() } else { on(line(), wanted, FEW_NODES) }
-                            .found,
-                    )
+                    let is_worth = turn.pays(!is_content(turn));
+                    Some(if is_worth { short().found } else { on(line(), wanted, FEW_NODES).found })
                 }),
                 ("delay expansion", &|turn| {
                     let least = if is_poor(turn) { 1 } else { FEW_TERMS + 1 };

@@ -20,6 +20,8 @@ use passage_engine::{Engine, Envelope, Expansion, Goal, Parts, Point, Products, 
 
 /// Two powers whose logarithms are closer than this lose a digit when they are subtracted.
 const CLOSE: f64 = 0.1;
+/// Up to this many sums of atoms, the law of their count takes less than a millisecond.
+const FEW_SUMS: f64 = 2000.0;
 
 /// One part of G, for Re q ≥ 0.
 struct Oscillation {
@@ -265,7 +267,9 @@ pub(super) fn parts(
                 Some(lines[part].as_ref().filter(|_| turn.pays(is_described))?.to_goal(t, goal))
             };
             // A circle passes every point of the lattice, and the renewals only the sums.
-            let has_few_sums = engine.is_staircase() && !AtomSums::of(engine, t).is_dense();
+            let has_few_sums = engine.is_staircase()
+                && AtomSums::of(engine, 0.0).most_points(t) <= FEW_SUMS
+                && !AtomSums::of(engine, t).is_dense();
             choose(
                 "complex relaxation",
                 &wanted,
