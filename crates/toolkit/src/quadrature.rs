@@ -90,7 +90,7 @@ pub fn is_rough(factor: Integrand, width: f64, relative: f64) -> bool {
 /// What nodes lack that keep a `clearance` from a pole of this `order`, where the function has this `height`. It is twice what a
 /// power lacks, which covers the pole 1/(x ln²x) of the gamma process too.
 pub fn below_pole(order: f64, clearance: f64, height: f64) -> f64 {
-    if order > 0.0 { 2.0 * clearance * height * order / (1.0 - order).max(0.0) } else { 0.0 }
+    if order > 0.0 { 2.0 * clearance * height.abs() * order / (1.0 - order).max(0.0) } else { 0.0 }
 }
 
 /// The integral over a `width`. A polynomial is tried first, unless `f` may have narrow peaks beside an end.

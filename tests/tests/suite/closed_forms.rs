@@ -140,3 +140,11 @@ fn a_heavy_left_tail_keeps_its_relative_accuracy() {
         assert!((e.pdf(t, 1e-10).unwrap().value / tail - 1.0).abs() < 1e-8);
     }
 }
+
+#[test]
+fn a_jump_just_after_the_start_of_a_long_increment_counts() {
+    // The jumps at 2 to 100,000 each add an exponential wait, and k of those have the mean square k(k + 1).
+    let e = InverseSubordinator::new(Poisson::new(1.0).unwrap());
+    let found = e.increment_moment(2.0 - 1e-11, 100_000.5, 2.0).unwrap();
+    assert!(found.covers(99_999.0 * 100_000.0) && found.error < 1.0, "{found}");
+}

@@ -43,7 +43,7 @@ pub struct Options {
 }
 
 /// Nothing has been mended on these.
-const PUBLISHED_SEEDS: [u64; 2] = [8901, 8902];
+const PUBLISHED_SEEDS: [u64; 2] = [9001, 9002];
 
 /// A statistic: its name, its share of the draws, its models, and how to draw a request and check it.
 type Statistic = (&'static str, u64, Models, fn(&mut Case) -> Option<()>);
@@ -201,6 +201,8 @@ mod tests {
             (8802, &[7645, 64368, 75062]),
             (8741, &[21045, 23223, 23816, 40614]),
             (8742, &[3819, 11875]),
+            (8901, &[5592]),
+            (8902, &[13084, 33546, 50124]),
         ];
         requests.par_iter().for_each(|&(seed, indices)| {
             for &index in indices {

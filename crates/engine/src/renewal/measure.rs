@@ -33,17 +33,24 @@ pub struct Window {
     pub length: f64,
     /// Whether an atom at the lower and at the upper end counts.
     pub closed: [bool; 2],
+    /// Whether the lower end is a difference from the upper one, and so has its rounding.
+    pub is_start_rounded: bool,
 }
 
 impl Window {
     /// The interval between two times.
     pub fn between(start: f64, end: f64, closed: [bool; 2]) -> Self {
-        Self { start, end, length: end - start, closed }
+        Self { start, end, length: end - start, closed, is_start_rounded: false }
     }
 
     /// The interval of this `length` that ends at `end`.
     pub fn before(end: f64, length: f64, closed: [bool; 2]) -> Self {
-        Self { start: end - length, end, length, closed }
+        Self { start: end - length, end, length, closed, is_start_rounded: true }
+    }
+
+    /// Within this distance of the lower end, an atom or a kink is on it.
+    fn slack_at_start(self) -> f64 {
+        SNAP * if self.is_start_rounded { self.end } else { self.start }
     }
 }
 
@@ -115,7 +122,7 @@ impl Measure {
 
     /// The mass of a window: a difference of U, or the integral of its density where that difference cancels.
     pub fn mass(&self, window: Window) -> Estimate {
-        let Window { start, end, length, closed } = window;
+        let Window { start, end, length, closed, .. } = window;
         let atom_at = |t: f64| {
             self.atoms_in(Window::between(t, t, [true; 2])).iter().map(|atom| atom.1).sum::<Estimate>()
         };
@@ -177,15 +184,14 @@ impl<M: Transform, D: Transform> Measure<M, D> {
     }
 
     /// The positions and masses of the atoms in a window.
-    pub fn atoms_in(&self, Window { start, end, closed, .. }: Window) -> &[(f64, Estimate)] {
-        let (atoms, slack) =
-            (&self.atoms.list, |is_outward: bool| if is_outward { SNAP * end } else { -SNAP * end });
+    pub fn atoms_in(&self, window @ Window { start, end, closed, .. }: Window) -> &[(f64, Estimate)] {
+        let (atoms, [below, above]) = (&self.atoms.list, closed.map(|is_in| if is_in { 1.0 } else { -1.0 }));
         let first = if start == 0.0 {
             usize::from(!closed[0])
         } else {
-            atoms.partition_point(|atom| atom.0 < start - slack(closed[0]))
+            atoms.partition_point(|atom| atom.0 < start - below * window.slack_at_start())
         };
-        atoms.get(first..atoms.partition_point(|atom| atom.0 <= end + slack(closed[1]))).unwrap_or_default()
+        atoms.get(first..atoms.partition_point(|atom| atom.0 <= end + above * SNAP * end)).unwrap_or_default()
     }
 
     /// ∫g(end − y, y)dU(y) over the window. `g` is right-continuous in its first argument, with kinks at `breaks`, which ascend.
@@ -215,7 +221,7 @@ impl<M: Transform, D: Transform> Measure<M, D> {
         &self,
         mut total: Estimate,
         mut g: impl FnMut(f64, f64) -> Estimate,
-        Window { start, end, length, .. }: Window,
+        window @ Window { start, end, length, .. }: Window,
         breaks: &[f64],
     ) -> Estimate {
         if !self.has_density || length == 0.0 {
@@ -236,7 +242,8 @@ impl<M: Transform, D: Transform> Measure<M, D> {
         };
         cuts.extend(breaks.iter().filter(|&&x| inside(x) && is_new(x)).map(|&x| (x, end - x)));
         // A start that has rounded to just beside a kink is on it.
-        let beside = self.kinks.get(self.kinks.partition_point(|&kink| kink < start - SNAP * end));
+        let beside =
+            self.kinks.get(self.kinks.partition_point(|&kink| kink < start - window.slack_at_start()));
         let start = beside.copied().filter(|&kink| kink > 0.0 && kink <= start + SNAP * end).unwrap_or(start);
         let last =
             self.pole_before(end).filter(|&pole| pole >= start).map_or((0.0, end), |pole| (end - pole, pole));

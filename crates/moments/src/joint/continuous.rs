@@ -170,6 +170,7 @@ impl Recursion<'_> {
                     end,
                     length: span.length,
                     closed: [false, true],
+                    is_start_rounded: true,
                 },
             };
             // A jump may fall on the very end, where it makes no interval but must be kept on its side.

@@ -311,7 +311,7 @@ impl Integral<'_> {
             let near = 2.0 * SNAP * old.position;
             let far = (POLE_SPAN * near).min(young.position - old.position);
             let [first, second] = [near, far].map(|beyond| density(old.position + beyond).value);
-            let unseen = below_pole((first / second).ln() / (far / near).ln(), near, first);
+            let unseen = below_pole((first / second).ln() / (far / near).max(2.0).ln(), near, first);
             (is_known(exact) && overlap(found, exact)).then_some(found + Estimate::new(0.0, unseen))
         };
         let needed = (0.3 * allowed).max(self.accuracy() * rest.value.abs() - rest.error)

@@ -87,7 +87,7 @@ impl PartOfJump {
     /// The atoms of dU from which a jump may pass the level, each at its age.
     fn sources(&self) -> impl Iterator<Item = (f64, Estimate)> {
         let (t, reach) = (self.jump.t, self.jump.greatest(Side::Over));
-        let atoms = self.jump.renewals.atoms_in(Window::between((t - reach).max(0.0), t, [true; 2]));
+        let atoms = self.jump.renewals.atoms_in(Window::before(t, reach.min(t), [true; 2]));
         atoms.iter().map(move |&(y, mass)| (if y > 0.0 && t - y <= SNAP * t { 0.0 } else { t - y }, mass))
     }
 

@@ -3,7 +3,8 @@
 use super::{Decomposition, Function, atom_counts, continuous, large_jumps};
 use crate::tails::{First, tail};
 use first_passage_numerics::{Estimate, Monitor, Tolerance};
-use first_passage_toolkit::routes::choose;
+use first_passage_toolkit::quadrature::POLE_SPAN;
+use first_passage_toolkit::routes::{choose, is_known};
 use first_passage_toolkit::{UNKNOWN, between, share_of, tolerance, within};
 use first_passage_toolkit::{at_most, sort_by};
 use passage_engine::SNAP;
@@ -33,6 +34,8 @@ const TAIL_REMAINDER: f64 = 1e-13;
 
 /// A level that is in doubt by more than this share moves the law by more than the error of an inversion.
 const FELT_ROUNDING: f64 = 1e-13;
+/// A density that grows by this factor over a [`POLE_SPAN`], within rounding of a sum, has a pole there.
+const LEAST_POLE: f64 = 1.001;
 
 pub(super) struct Mixture<'a> {
     pub(super) parts: &'a Decomposition,
@@ -260,11 +263,23 @@ impl Mixture<'_> {
                 .sum::<Estimate>()
         };
         let mut likeliest: Vec<usize> = (0..below.len()).filter(|&index| below[index] > 0.0).collect();
+        // However unlikely the last sum is, the density of the rest may have a pole just after it.
+        let nearest = likeliest.last().filter(|_| function == Function::LevelDensity);
+        let without_pole = || {
+            let [near, far] =
+                [POLE_SPAN.recip(), 1.0].map(|share| at_level(function, share * self.slack.abs()));
+            (near.value - near.error <= LEAST_POLE * (far.value + far.error)).then_some(far)
+        };
+        let peak = nearest.map(|&index| of_rest(function, sums.position(index))).unwrap_or_default();
+        let peak = (!is_known(peak)).then(without_pole).flatten().unwrap_or(peak);
+        if !(peak.value + peak.error).is_finite() {
+            return peak;
+        }
         sort_by(&mut likeliest, |&place| -below[place]);
         let cost = if function == Function::Density { 3 + sums.jumps().len() } else { 1 };
         let mut sum = if function == Function::Distribution { beyond() } else { Estimate::exact(0.0) };
         sum += at_most(LEAST_MASS * (below.len() - likeliest.len()) as f64);
-        let mut largest: f64 = if function == Function::Density { sums.rate() } else { 1.0 };
+        let mut largest: f64 = if function == Function::Density { sums.rate() } else { peak.value.max(1.0) };
         for (done, &index) in likeliest.iter().enumerate() {
             Monitor::checkpoint();
             let remainder = largest * below[index] * (likeliest.len() - done) as f64;

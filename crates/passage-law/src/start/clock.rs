@@ -131,7 +131,7 @@ impl Clock {
             if t > 0.0 && wanted.is_met_by(difference) && !examination::is_running() {
                 return Estimate::new(difference.value.max(0.0), difference.error);
             }
-            let window = Window { start: s, end, length: t, closed: [false, true] };
+            let window = Window { length: t, ..Window::between(s, end, [false, true]) };
             let measure = || measure.get(|| Measure::new(engine, s + demand.span.0, s + last));
             let integral = |_| Some(measure().integrate(|_, _| Estimate::exact(1.0), window, &[]));
             let found = choose(

@@ -6,7 +6,7 @@
 use super::{Variable, sampling, sorted};
 use crate::Error;
 use crate::distribution::Function;
-use crate::integral::{Factor, add_mean};
+use crate::integral::{Factor, SAME_CUT, add_mean};
 use first_passage_numerics::{Estimate, Integrand, Tolerance};
 use first_passage_toolkit::{UNKNOWN, between, search, tolerance, within};
 use passage_engine::{beyond_horizon, no_expectation};
@@ -303,10 +303,11 @@ impl Expectation<'_> {
     fn outward(&self, mut total: Estimate, direction: f64) -> Result<Estimate, Error> {
         let ends = self.ends(direction);
         let probes = self.with_peak(self.probes(&ends, direction)?, direction);
+        // The probe at the end of a block may be that of a landmark within rounding of it.
         let beyond = |x: f64| {
             let later = probes.iter().skip(
                 probes
-                    .partition_point(|probe| direction * (probe.0 - x) < 0.0)
+                    .partition_point(|probe| direction * (probe.0 - x) < -SAME_CUT * x)
                     .min(probes.len().saturating_sub(1)),
             );
             MARGIN * later.map(|probe| probe.1.exp()).sum::<f64>()
