@@ -26,8 +26,10 @@ impl Columns {
             jumps[0].push(if mass.is_finite() { mass - exponent } else { mass.into() });
             jumps[1..].iter_mut().zip(delayed).for_each(|(column, &part)| column.push(part));
         });
-        if jumps[0].iter().any(|early| early.l1_norm() < share * mass) {
-            jumps[0] = delays.undelayed_jumps(points).unwrap_or(std::mem::take(&mut jumps[0]));
+        if jumps[0].iter().any(|early| early.l1_norm() < share * mass)
+            && let Some(early) = delays.undelayed_jumps(points)
+        {
+            jumps[0] = early;
         }
         Self { exponents, jumps }
     }

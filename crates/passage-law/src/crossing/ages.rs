@@ -341,10 +341,9 @@ impl Integral<'_> {
             });
         // A break of the kernel at the old end must stay beyond it. A node that rounds across hides a layer of U′, or magnifies a pole.
         let clearance = |cut: Cut| {
-            let of_size = |size: f64| 2.0 * f64::EPSILON * size;
-            let fitting =
-                |own: f64| if own < (0.5 * length).min(SHORT * cut.age) { own } else { of_size(cut.age) };
-            self.on_break(cut.age, 0.0).map_or(0.0, |size| fitting(of_size(size)))
+            let Some(size) = self.on_break(cut.age, 0.0) else { return 0.0 };
+            let [of_size, of_age] = [size, cut.age].map(|x| 2.0 * f64::EPSILON * x);
+            if of_size < (0.5 * length).min(SHORT * cut.age) { of_size } else { of_age }
         };
         let oldest = if clearance(old) > 0.0 { old.age - clearance(old) } else { f64::INFINITY };
         // So must one at the young end, where the position has the digits that the age has lost.

@@ -264,14 +264,14 @@ impl Mixture<'_> {
         };
         let mut likeliest: Vec<usize> = (0..below.len()).filter(|&index| below[index] > 0.0).collect();
         // However unlikely the last sum is, the density of the rest may have a pole just after it.
-        let nearest = likeliest.last().filter(|_| function == Function::LevelDensity);
+        let nearest = likeliest.last().copied().filter(|_| function == Function::LevelDensity);
+        let of_nearest = nearest.map(|index| of_rest(function, sums.position(index))).unwrap_or_default();
         let without_pole = || {
             let [near, far] =
                 [POLE_SPAN.recip(), 1.0].map(|share| at_level(function, share * self.slack.abs()));
             (near.value - near.error <= LEAST_POLE * (far.value + far.error)).then_some(far)
         };
-        let peak = nearest.map(|&index| of_rest(function, sums.position(index))).unwrap_or_default();
-        let peak = (!is_known(peak)).then(without_pole).flatten().unwrap_or(peak);
+        let peak = if is_known(of_nearest) { of_nearest } else { without_pole().unwrap_or(of_nearest) };
         if !(peak.value + peak.error).is_finite() {
             return peak;
         }
@@ -299,6 +299,8 @@ impl Mixture<'_> {
             so_far.set((sum.value - sum.error).max(0.0));
             let given = if function == Function::Density {
                 of_rest(function, y) + carried_over(y)
+            } else if nearest == Some(index) {
+                of_nearest
             } else {
                 of_rest(function, y)
             };

@@ -126,7 +126,7 @@ impl Variable for Subordinator {
     }
 
     fn has_density(&self) -> bool {
-        !passage_engine::has_only_atoms(&**self.law.engine.model())
+        !self.law.engine.has_only_atoms()
     }
 
     fn horizon(&self) -> f64 {
